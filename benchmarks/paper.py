@@ -11,8 +11,8 @@ from pathlib import Path
 import opfcore
 from benchmarks.measuring import Row
 from benchmarks.report import markdown_table
+from opfcore.algorithms.sequential import percent_gap
 from opfcore.io.paper import PaperBound, PaperRun, table1, table2
-from opfcore.studies.sequential import percent_gap
 
 _ALLOWANCE = 0.01
 """Percentage points: the paper prints its gaps to two decimals."""

@@ -19,8 +19,8 @@ from opfcore.settings import CONE_LABELS
 @options.as_json
 def bound(source: str, cone: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Prove a cost that no feasible point can beat."""
+    from opfcore.storage.export import record
     from opfcore.studies.bound import bound
-    from opfcore.studies.storage.export import record
 
     case = options.open_case(source, dc_lines)
     with showing_progress(f"Solving the {CONE_LABELS[cone]} relaxation"):

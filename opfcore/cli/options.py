@@ -15,9 +15,9 @@ from opfcore.settings import CONES, DEFAULT_ALPHA, DEFAULT_SOLVER, METHODS, PENA
 from opfcore.studies.sweep.grid import DEFAULT_MU_MAX, DEFAULT_MU_MIN, DEFAULT_POINTS, SCALES
 
 if TYPE_CHECKING:
+    from opfcore.algorithms.penalized import Start
     from opfcore.io.case import Case
-    from opfcore.studies.penalized import Start
-    from opfcore.studies.results import Solution, Sweep
+    from opfcore.results import Solution, Sweep
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -27,7 +27,8 @@ def option(*names: str, **settings: Any) -> Decorator:
     kind = settings.get("type", type(settings.get("default")))
     if kind in (float, int):
         settings.setdefault("metavar", "X" if kind is float else "N")
-    return click.option(*names, **{"show_default": True} | settings)
+    settings.setdefault("show_default", True)
+    return click.option(*names, **settings)
 
 
 def choice(*words: str) -> click.Choice[str]:
@@ -103,7 +104,7 @@ def outputs(formats: str) -> Decorator:
 
 
 def check_outputs(paths: list[str], result_type: "type[Solution | Sweep]", source: str) -> None:
-    from opfcore.studies.storage.export import require_export_path
+    from opfcore.storage.export import require_export_path
 
     for path in paths:
         require_export_path(path, result_type)
@@ -127,6 +128,6 @@ def open_case(source: str, dc_lines: bool = False, *, named: bool = False) -> "C
 
 def open_start(text: str, opened: "Case") -> "Start":
     """What `--start` means, for the `start` of a study."""
-    from opfcore.studies.storage.start import read_start
+    from opfcore.storage.start import read_start
 
     return text if text in ("flat", "file") else read_start(text, opened)

@@ -7,7 +7,7 @@ from opfcore.cli.output import ABSENT, money, print_sentences, print_table, smal
 from opfcore.settings import CONE_LABELS
 
 if TYPE_CHECKING:
-    from opfcore.studies.results import Point
+    from opfcore.results import Point
 
 
 def _cost(point: "Point") -> str:

@@ -12,7 +12,7 @@ from opfcore.cli.solve_report import print_solution
 from opfcore.settings import CONES
 
 if TYPE_CHECKING:
-    from opfcore.studies.results import Point
+    from opfcore.results import Point
 
 
 @click.command()
@@ -58,9 +58,9 @@ def solve(
 
     Without --mu the cone, alpha and mu are chosen for you. Ctrl-C gives the best point so far.
     """
-    from opfcore.studies.results import Solution
+    from opfcore.results import Solution
+    from opfcore.storage.export import export, record
     from opfcore.studies.solve import solve
-    from opfcore.studies.storage.export import export, record
 
     options.check_outputs(outputs, Solution, source)
     case = options.open_case(source, dc_lines)

@@ -15,7 +15,7 @@ from opfcore.cli.points import print_points
 from opfcore.settings import CONE_LABELS
 
 if TYPE_CHECKING:
-    from opfcore.studies.results import Solution
+    from opfcore.results import Solution
 
 _SHORT_TABLE = 12
 _STOPPED = {

@@ -11,7 +11,7 @@ from opfcore.cli.progress import showing_progress
 from opfcore.studies.sweep.grid import distinct_cones
 
 if TYPE_CHECKING:
-    from opfcore.studies.results import Point
+    from opfcore.results import Point
 
 
 @click.command()
@@ -33,8 +33,8 @@ def sweep(
     source: str, start: str, dc_lines: bool, outputs: list[str], as_json: bool, **settings: Any
 ) -> int:
     """Solve one penalized round at each of a range of mu."""
-    from opfcore.studies.results import Sweep
-    from opfcore.studies.storage.export import export, record
+    from opfcore.results import Sweep
+    from opfcore.storage.export import export, record
     from opfcore.studies.sweep.study import sweep
 
     options.check_outputs(outputs, Sweep, source)

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 @options.as_json
 def theory(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Check the paper's theorems at a start point, and run one round."""
-    from opfcore.studies.storage.export import record
+    from opfcore.storage.export import record
     from opfcore.studies.theory import STARTS, theory
 
     case = options.open_case(source, dc_lines)

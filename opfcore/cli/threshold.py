@@ -24,7 +24,7 @@ from opfcore.settings import CONE_LABELS
 @options.as_json
 def threshold(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Find the smallest mu at which one round is tight."""
-    from opfcore.studies.storage.export import record
+    from opfcore.storage.export import record
     from opfcore.studies.threshold import threshold
 
     case = options.open_case(source, dc_lines)

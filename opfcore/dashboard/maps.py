@@ -16,7 +16,7 @@ from opfcore.network.model import Network
 from opfcore.plots.maps.layouts import LAYOUTS, bus_links, place_buses
 from opfcore.plots.maps.network import network_map
 from opfcore.plots.maps.voltage import COLOURS, voltage_map
-from opfcore.studies.results import Point
+from opfcore.results import Point
 
 LAYOUT = url.choice("layout", "auto", list(LAYOUTS))
 BUS = url.integer("bus", None)

@@ -3,10 +3,10 @@
 from typing import Any
 
 from opfcore.dashboard import show
+from opfcore.report.numbers import money
+from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, FEASIBILITY_TOLERANCE, RANK_TOLERANCE
 from opfcore.solvers.status import Status
-from opfcore.studies.findings import money
-from opfcore.studies.results import Point, Solution
 
 POINT_FORMATS = {
     "μ": "%.5g",

@@ -16,7 +16,7 @@ from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
-from opfcore.studies.storage.study import SavedResult, Study, read_study, study_json
+from opfcore.storage.study import SavedResult, Study, read_study, study_json
 
 _MENU = "study_menu"
 

@@ -15,8 +15,6 @@ Result = TypeVar("Result")
 class Lost:
     """Stands for the result of a task that ended every worker that tried it."""
 
-    message: str = "The worker process crashed on this task repeatedly; memory may have run out."
-
 
 class Executor(Protocol):
     def run(

@@ -4,12 +4,13 @@ import numpy as np
 
 from opfcore.arrays import Floats
 from opfcore.network.model import Network
+from opfcore.notes import Note, note
 
 _TOLERANCE = 1e-6
 
 
-def capacity_shortfall(network: Network) -> str | None:
-    """A sentence on the first island whose load provably cannot be met, or None."""
+def capacity_shortfall(network: Network) -> Note | None:
+    """The first island whose load provably cannot be met, or None."""
     buses, branches, generators = network.buses, network.branches, network.generators
     impedance = 1 / branches.admittance
     half = branches.charging / 2
@@ -17,20 +18,17 @@ def capacity_shortfall(network: Network) -> str | None:
     charging = charging + np.bincount(branches.to_bus, half, len(buses))
     active = (buses.load.real, generators.p_max, -buses.shunt.real, impedance.real)
     reactive = (buses.load.imag, generators.q_max, buses.shunt.imag + charging, impedance.imag)
-    return _shortfall(network, "load", "MW", *active) or _shortfall(
-        network, "reactive load", "MVAr", *reactive
-    )
+    return _shortfall(network, False, *active) or _shortfall(network, True, *reactive)
 
 
 def _shortfall(
     network: Network,
-    name: str,
-    unit: str,
+    reactive: bool,
     load: Floats,
     capacity: Floats,
     shunt_supply: Floats,
     series_loss: Floats,
-) -> str | None:
+) -> Note | None:
     buses = network.buses
     count = len(buses.references)
     best_voltage = np.where(shunt_supply > 0, buses.v_max, buses.v_min)
@@ -42,18 +40,12 @@ def _shortfall(
     short[buses.island[network.branches.from_bus[series_loss < 0]]] = False
     if not short.any():
         return None
-
-    def amount(per_unit: float) -> str:
-        return f"{per_unit * network.base_mva:,.7g} {unit}"
-
-    island = short.argmax()
-    place = f" in the island of bus {buses.ids[buses.references[island]]}" if count > 1 else ""
-    sentence = (
-        f"The {name}{place} is {amount(demand[island])}, but the generators in service can supply "
-        f"at most {amount(supply[island])}"
+    island, base = short.argmax(), network.base_mva
+    return note(
+        "capacity_shortfall",
+        reactive=reactive,
+        island_bus=int(buses.ids[buses.references[island]]) if count > 1 else None,
+        demand=float(base * demand[island]),
+        supply=float(base * supply[island]),
+        shunts=float(base * shunts[island]),
     )
-    if shunts[island] > 0:
-        return f"{sentence}, and shunts and line charging {amount(shunts[island])}."
-    if shunts[island] < 0:
-        return f"{sentence}, of which shunts draw at least {amount(-shunts[island])}."
-    return f"{sentence}."

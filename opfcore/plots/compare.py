@@ -7,9 +7,9 @@ import plotly.graph_objects as go
 
 from opfcore.io.load import load_case
 from opfcore.plots.theme import CONE_STYLES, KEY, as_text, legend_entry, log_axis, new_figure
+from opfcore.results import Bound
 from opfcore.settings import CONES
 from opfcore.studies.compare import Comparison
-from opfcore.studies.results import Bound
 
 _LEAST_GAP = 1e-3
 _POWERS = range(-3, 3)

@@ -6,6 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from opfcore.algorithms.sequential import paper_round
 from opfcore.plots.sweep.curve import Trace, point_hover
 from opfcore.plots.theme import (
     CONE_STYLES,
@@ -19,9 +20,8 @@ from opfcore.plots.theme import (
     new_figure,
     selection_ring,
 )
+from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, FEASIBILITY_TOLERANCE, RANK_TOLERANCE
-from opfcore.studies.results import Point, Solution
-from opfcore.studies.sequential import paper_round
 
 _FLOOR = 1e-12
 """Smaller values, zero among them, are drawn here."""

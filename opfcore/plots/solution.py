@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from opfcore.algorithms.provenance import require_result_of
 from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
@@ -21,8 +22,7 @@ from opfcore.plots.theme import (
     legend_entry,
     new_figure,
 )
-from opfcore.studies.provenance import require_result_of
-from opfcore.studies.results import Solution
+from opfcore.results import Solution
 
 Trace = dict[str, Any]
 _COLOUR = CONE_STYLES["socp"].colour

@@ -32,14 +32,14 @@ class ConicRelaxation:
         solution = DIRECT_SOLVERS[solver](replace(program, likely_form=self._last_form))
         self._last_form = solution.form
         if solution.x is None:
-            return Relaxed(solution.status, solution.message)
+            return Relaxed(solution.status, solution.ending)
         width = self._lifting.width
         variables, rest = solution.x[:width], solution.x[width : width + self._rest]
         voltage, lifted, gap = self._read(variables, objective.start_voltage)
         bound = constant + objective.scale * solution.lower_objective
         return Relaxed(
             solution.status,
-            solution.message,
+            solution.ending,
             bound,
             self._formulation.point(voltage, rest),
             lifted,

@@ -8,6 +8,7 @@ from scipy import sparse
 from opfcore.arrays import Complexes, Floats, Ints, Sparse
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.notes import Note
 from opfcore.solvers.status import Status
 
 
@@ -34,7 +35,7 @@ class Relaxed:
     """What a conic solver found. The values are None unless the status has values."""
 
     status: Status
-    message: str
+    ending: Note
     lower_bound: float = np.nan
     """Of the objective; only meaningful without a penalty."""
     state: OperatingPoint | None = None

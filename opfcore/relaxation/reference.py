@@ -14,6 +14,7 @@ from scipy import sparse
 
 from opfcore.arrays import Complexes
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.notes import note
 from opfcore.relaxation.formulation import convex_angle_limits, typical_price
 from opfcore.relaxation.lifted_matrix import LiftedMatrix, Relaxed, voltages_of
 from opfcore.settings import Settings
@@ -112,17 +113,17 @@ class ReferenceModel:
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # a Rust solver's panic is no Exception
-            return Relaxed(Status.FAILED, f"{solver} failed: {error}")
+            return Relaxed(Status.FAILED, note("solver_crashed", solver=solver, error=str(error)))
         status = STATUSES.get(self.problem.status, Status.FAILED)
-        message = f"{solver} ended with {self.problem.status}"
+        ending = note("solver_ended", solver=solver, word=self.problem.status)
         if not status.has_values:
-            return Relaxed(status, message)
+            return Relaxed(status, ending)
         first, second = np.array(self.pairs, dtype=int).reshape(-1, 2).T
         lifted = LiftedMatrix(self.diagonal.value, first, second, self.above.value[:-1])
         voltage = voltages_of(self.network, lifted) if self.start is None else self.v.value
         gap = None if self.start is None else lifted.diagonal - abs(voltage) ** 2
         state = OperatingPoint(voltage, self.p.value, self.q.value)
-        return Relaxed(status, message, self.scale * self.problem.value, state, lifted, gap)
+        return Relaxed(status, ending, self.scale * self.problem.value, state, lifted, gap)
 
     def _flows(self, w_ff: Any, w_tt: Any, w_ft: Any) -> tuple[Any, Any]:
         """MATPOWER's branch model."""

@@ -11,6 +11,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from opfcore.notes import note
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.program import Cones, ConicProgram, ConicSolution
 from opfcore.solvers.status import Status
@@ -63,7 +64,8 @@ def solve_with_clarabel(program: ConicProgram) -> ConicSolution:
             # A Rust panic is a BaseException whose class cannot be imported.
             if type(error).__name__ != "PanicException":
                 raise
-            solution = ConicSolution(Status.FAILED, f"Clarabel panicked: {error}")
+            crash = note("solver_crashed", solver="Clarabel", error=f"it panicked ({error})")
+            solution = ConicSolution(Status.FAILED, crash)
         if solution.status not in (Status.INACCURATE, Status.FAILED):
             return replace(solution, form=form)
         if best is None or best.status is Status.FAILED:
@@ -112,7 +114,9 @@ def _solve_dual(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
 def _solution(word: str, x: list[float], objective: float) -> ConicSolution:
     status = STATUSES[word]
     values = np.array(x) if status.has_values else None
-    return ConicSolution(status, f"Clarabel ended with {word}", values, objective)
+    return ConicSolution(
+        status, note("solver_ended", solver="Clarabel", word=word), values, objective
+    )
 
 
 def _cones(cones: Cones) -> list[Any]:

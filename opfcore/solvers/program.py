@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Floats, Sparse
+from opfcore.notes import Note
 from opfcore.solvers.status import Status
 
 
@@ -55,7 +56,7 @@ class ConicProgram:
 @dataclass(frozen=True, eq=False)
 class ConicSolution:
     status: Status
-    message: str
+    ending: Note
     """The solver's own word."""
     x: Floats | None = None
     lower_objective: float = np.nan

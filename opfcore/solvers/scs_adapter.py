@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Ints
+from opfcore.notes import note
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.program import ConicProgram, ConicSolution
 from opfcore.solvers.status import Status
@@ -64,8 +65,10 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
     ):
         status = Status.LIMIT
     values = raw["x"] if status.has_values else None
-    word = "its limit, far from converged" if status is Status.LIMIT else info["status"]
-    return ConicSolution(status, f"SCS ended with {word}", values, min(info["pobj"], info["dobj"]))
+    ending = note("solver_ended", solver="SCS", word=info["status"])
+    if status is Status.LIMIT:
+        ending = note("solver_at_limit", solver="SCS")
+    return ConicSolution(status, ending, values, min(info["pobj"], info["dobj"]))
 
 
 def _row_order(count: int, semidefinite: tuple[int, ...]) -> Ints:

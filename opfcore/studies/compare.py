@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
+from opfcore.algorithms.sequential import percent_gap
 from opfcore.io.paper import table1
+from opfcore.report.numbers import listed
+from opfcore.results import Bound
 from opfcore.settings import CONE_LABELS, CONES
-from opfcore.studies.findings import listed
-from opfcore.studies.results import Bound
-from opfcore.studies.sequential import percent_gap
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,23 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from opfcore.algorithms.automatic import (
+    SMALL_NETWORK,
+    AutomaticRun,
+    choose_alpha,
+    with_convex_angle_limits,
+)
+from opfcore.algorithms.bound import lower_bound
+from opfcore.algorithms.penalized import PenalizedRelaxation, Start, start_point
+from opfcore.algorithms.sequential import Run, run_fixed
+from opfcore.algorithms.solution import summarize
 from opfcore.errors import SettingsError
-from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
+from opfcore.notes import note
+from opfcore.report.notes import in_words, worded
+from opfcore.results import Bound, Point, Solution
 from opfcore.settings import (
     CONES,
     DEFAULT_ALPHA,
@@ -20,17 +32,6 @@ from opfcore.settings import (
 )
 from opfcore.solvers.deadline import seconds_left, time_limited
 from opfcore.solvers.status import Status
-from opfcore.studies.automatic import (
-    SMALL_NETWORK,
-    AutomaticRun,
-    choose_alpha,
-    with_convex_angle_limits,
-)
-from opfcore.studies.bound import bound as lower_bound
-from opfcore.studies.penalized import PenalizedRelaxation, Start, start_point
-from opfcore.studies.results import Bound, Point, Solution
-from opfcore.studies.sequential import Run, run_fixed
-from opfcore.studies.solution import summarize
 
 DEFAULT_ROUNDS = 200
 STOP_RULES = ("converged", "paper")
@@ -75,7 +76,9 @@ def solve(
             require_positive(name, value)
     loaded = load_case(case)
     network, began = network_of(loaded), time.perf_counter()
-    run = Run(on_round or (lambda _: None), on_progress or (lambda _: None), rounds)
+    run = Run(
+        lambda point: on_round(worded(point)) if on_round else None, in_words(on_progress), rounds
+    )
     if mu is None:
         network = with_convex_angle_limits(network)
         if alpha is None:
@@ -96,7 +99,7 @@ def solve(
             if run.optimum is None and run.best and run.best.state:
                 run.optimum = relaxation.unpenalized_solution(run.best.state)
             if not (run.rounds and run.rounds[-1].status is Status.INFEASIBLE):
-                proof = _prove(run, loaded, bound, solver)
+                proof = _prove(run, network_of(loaded), bound, solver)
                 if automatic:
                     automatic.try_other_starts(proof)
         except KeyboardInterrupt:
@@ -104,28 +107,25 @@ def solve(
     blank = Point(
         cone, mu or (automatic.mu if automatic else 0.0), settings.alpha, Status.LIMIT, "conic", 0.0
     )
-    return summarize(
-        loaded, run, blank, proof, automatic=mu is None, seconds=time.perf_counter() - began
-    )
+    seconds = time.perf_counter() - began
+    return worded(summarize(loaded, run, blank, proof, automatic=mu is None, seconds=seconds))
 
 
 def _affordable_cone(network: Network) -> str:
     return "sdp" if len(network.buses) <= SMALL_NETWORK else "socp"
 
 
-def _prove(run: Run, case: Case, choice: str, solver: str) -> Bound | None:
+def _prove(run: Run, network: Network, choice: str, solver: str) -> Bound | None:
     """The bound asked for; for `auto`, the strongest affordable one that converges."""
     if choice == "none":
         return None
-    cones = (
-        CONES[CONES.index(_affordable_cone(network_of(case))) :] if choice == "auto" else (choice,)
-    )
+    cones = CONES[CONES.index(_affordable_cone(network)) :] if choice == "auto" else (choice,)
     found = None
     for cone in cones:
         if not seconds_left():
             break
-        run.on_progress("Computing the lower bound")
-        found = lower_bound(case, cone, solver=solver)
+        run.on_progress(note("computing_bound"))
+        found = lower_bound(network, cone, solver)
         if found.status in (Status.OPTIMAL, Status.INFEASIBLE):
             break
     return found

@@ -6,10 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from opfcore.algorithms.penalized import PenalizedRelaxation, Start, start_point
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.relaxation.certificate import inside_dual_cone
 from opfcore.relaxation.penalty import penalty_matrix
+from opfcore.report.notes import worded
+from opfcore.results import Point, Threshold
 from opfcore.settings import (
     CONE_LABELS,
     CONES,
@@ -20,8 +23,6 @@ from opfcore.settings import (
     require_mu_range,
 )
 from opfcore.solvers.status import Status
-from opfcore.studies.penalized import PenalizedRelaxation, Start, start_point
-from opfcore.studies.results import Point, Threshold
 
 _PRECISION = 1e-5
 """Relative width to which an end of a tight range is bracketed."""
@@ -160,7 +161,7 @@ class _Search:
         network, settings = self.relaxation.network, self.relaxation.settings
         points = list(self.solved.values())
         if not self.margins and not any(point.status.has_values for point in points):
-            return points[0].status, points[0].message
+            return points[0].status, worded(points[0]).message
         if not inside_dual_cone(self.cone, penalty_matrix(network, settings.alpha, settings.eta)):
             return Status.OPTIMAL, (
                 f"With alpha = {settings.alpha:g} the penalty matrix M is outside the dual of the "

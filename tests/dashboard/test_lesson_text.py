@@ -8,7 +8,7 @@ import pytest
 
 from opfcore.dashboard.views.lesson_text import filled, lesson_texts
 from opfcore.dashboard.views.lessons import LESSONS
-from opfcore.studies.storage.values import decode, encode
+from opfcore.storage.values import decode, encode
 
 NOT_A_RESULT = re.compile(r"\[\[.*?\]\]|(?<!\\)\$.*?\$|generator 2|case9mod|towards 1")
 

@@ -11,7 +11,7 @@ from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.work import pool
 from opfcore.dashboard.work.board import Board
 from opfcore.paths import ROOT
-from opfcore.studies.storage.study import VERSION
+from opfcore.storage.study import VERSION
 
 
 @pytest.mark.parametrize("version", range(1, VERSION + 1))

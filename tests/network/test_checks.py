@@ -9,6 +9,7 @@ from opfcore.errors import CaseError
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
 from opfcore.network.capacity import capacity_shortfall
+from opfcore.report.notes import sentence
 from tests.io.samples import sample
 
 CUT_OFF = "mpc.branch(2:3, BR_STATUS) = 0;"
@@ -109,11 +110,11 @@ def test_a_case_made_by_hand_may_lack_the_optional_columns():
 
 @pytest.mark.parametrize("name", ["case10ba", "case16am", "case118zh", "case136ma"])
 def test_cases_shipped_with_more_load_than_capacity(name):
-    assert "can supply at most 10 MW" in capacity_shortfall(network_of(load_case(name)))
+    assert "can supply at most 10 MW" in sentence(capacity_shortfall(network_of(load_case(name))))
 
 
 @pytest.mark.parametrize(
-    ("statements", "sentence"),
+    ("statements", "words"),
     [
         ("", None),
         ("mpc.gen(:, PMAX) = 80.5", None),
@@ -125,6 +126,6 @@ def test_cases_shipped_with_more_load_than_capacity(name):
         ("mpc.gen(:, QMAX) = 4", "8 MVAr, and shunts and line charging 15.73 MVAr"),
     ],
 )
-def test_a_shortfall_is_claimed_only_where_it_is_proved(statements, sentence):
+def test_a_shortfall_is_claimed_only_where_it_is_proved(statements, words):
     found = capacity_shortfall(network_of(sample(statements)))
-    assert found is None if sentence is None else sentence in found
+    assert found is None if words is None else words in sentence(found)

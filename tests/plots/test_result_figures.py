@@ -9,8 +9,8 @@ from opfcore import plots
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
 from opfcore.plots.maps.network import Panel, Scale, network_map
+from opfcore.results import Point, Sweep
 from opfcore.solvers.status import Status
-from opfcore.studies.results import Point, Sweep
 from opfcore.studies.solve import solve
 
 CASE = "nesta_case5_pjm"

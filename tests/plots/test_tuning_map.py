@@ -10,7 +10,7 @@ from opfcore.errors import SettingsError
 from opfcore.plots.tuning.figure import SHADES, tuning_map
 from opfcore.plots.tuning.raster import Raster
 from opfcore.solvers.status import Status
-from opfcore.studies.storage.values import decode, encode
+from opfcore.storage.values import decode, encode
 from opfcore.studies.tuning.grid import Grid
 from opfcore.studies.tuning.results import Cell, Edge, Survey, Tuning
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import opfcore
+from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
 from opfcore.relaxation.reference import ReferenceModel
 from opfcore.settings import CONES, PENALTIES, Settings
-from opfcore.studies.penalized import PenalizedRelaxation
 from tests.relaxation.networks import random_case
 
 CASE, _ = random_case(3, awkward=True)

@@ -1,7 +1,7 @@
+from opfcore.report.findings import sweep_sentence, tight_ranges
+from opfcore.results import Bound, Point, Threshold
 from opfcore.solvers.status import Status
 from opfcore.studies.compare import Comparison, comparison_sentence
-from opfcore.studies.findings import sweep_sentence, tight_ranges
-from opfcore.studies.results import Bound, Point, Threshold
 
 
 def curve(cone, marks):

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 import opfcore
+from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.lessons import bounds, cones, landing, landscape, margins, rounds
+from opfcore.lessons.plane import with_reactive_floor
 from opfcore.network.build import network_of
 from opfcore.relaxation.penalty import flat_start
 from opfcore.settings import CONES, Settings
-from opfcore.studies.lessons import bounds, cones, landing, landscape, margins, rounds
-from opfcore.studies.lessons.plane import with_reactive_floor
-from opfcore.studies.penalized import PenalizedRelaxation
 
 
 def value_at(plane, values, x, y):

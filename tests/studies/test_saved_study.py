@@ -8,10 +8,10 @@ from scipy import sparse
 from opfcore.errors import OpfError
 from opfcore.executors.interface import Lost
 from opfcore.io.load import load_case
+from opfcore.storage.study import VERSION, SavedResult, Study, read_study, study_json
+from opfcore.storage.values import decode, encode
 from opfcore.studies.bound import bound
 from opfcore.studies.solve import solve
-from opfcore.studies.storage.study import VERSION, SavedResult, Study, read_study, study_json
-from opfcore.studies.storage.values import decode, encode
 
 
 @pytest.fixture(scope="module")

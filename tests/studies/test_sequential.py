@@ -7,10 +7,11 @@ import pytest
 from pypower.api import case9
 
 import opfcore
+from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.notes import note
+from opfcore.report.findings import solution_sentence
+from opfcore.results import Point
 from opfcore.solvers.status import Status
-from opfcore.studies.findings import solution_sentence
-from opfcore.studies.penalized import PenalizedRelaxation
-from opfcore.studies.results import Point
 
 SLOW = {"cone": "parabolic", "mu": 1e4, "alpha": 1}
 
@@ -79,7 +80,15 @@ def test_the_best_point_so_far_survives(monkeypatch, ending):
             return solve(self, cone, mu)
         if ending == "interrupted":
             raise KeyboardInterrupt
-        return Point(cone, mu, 5, Status.FAILED, "conic", 0.0, message="NumericalError")
+        return Point(
+            cone,
+            mu,
+            5,
+            Status.FAILED,
+            "conic",
+            0.0,
+            reasons=(note("solver_ended", solver="Clarabel", word="NumericalError"),),
+        )
 
     monkeypatch.setattr(PenalizedRelaxation, "solve", third_goes_wrong)
     found = opfcore.solve("nesta_case5_pjm", cone="sdp", mu=5000)

@@ -1,8 +1,10 @@
 import pytest
 
 import opfcore
+from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.executors.interface import Lost
-from opfcore.studies.penalized import PenalizedRelaxation
+from opfcore.notes import note
+from opfcore.report.notes import sentence
 from opfcore.studies.sweep.grid import mu_values
 
 PJM = "nesta_case5_pjm"
@@ -50,7 +52,9 @@ def test_a_lost_task_is_a_failed_point_for_each_cone(monkeypatch):
 
     monkeypatch.setattr("opfcore.executors.interface.InProcess.run", lose)
     points = opfcore.sweep(PJM, points=1).points
-    assert [(point.status, point.message) for point in points] == [("failed", Lost().message)] * 3
+    assert [(point.status, point.message) for point in points] == [
+        ("failed", sentence(note("worker_lost")))
+    ] * 3
 
 
 @pytest.mark.parametrize("wrong", [{"cones": []}, {"cones": ["sdp", "x"]}, {"scale": "cubic"}])

@@ -8,15 +8,15 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import opfcore
+from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.io.edits import apply_edits, parse_edits
+from opfcore.lessons.plane import balanced
 from opfcore.network.build import network_of
 from opfcore.network.equations import branch_flows
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import OperatingPoint
 from opfcore.relaxation.penalty import flat_start
 from opfcore.settings import CONES, Settings
-from opfcore.studies.lessons.plane import balanced
-from opfcore.studies.penalized import PenalizedRelaxation
 from opfcore.studies.theory.distance import project
 from opfcore.studies.theory.measures import measure
 from opfcore.studies.theory.theorems import theorems

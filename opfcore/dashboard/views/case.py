@@ -11,7 +11,7 @@ from opfcore.errors import OpfError
 from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.plots.maps.network import Panel, Scale, network_map
-from opfcore.studies.findings import money
+from opfcore.report.numbers import money
 from opfcore.studies.info import info
 
 TABS = {"overview": "Overview", "edits": "What-if edits", "tables": "Tables", "catalog": "Catalog"}

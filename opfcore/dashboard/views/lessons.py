@@ -6,15 +6,15 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from opfcore.algorithms.sequential import PAPER_RULE, percent_gap, saving
 from opfcore.dashboard.controls import MU_HELP
 from opfcore.dashboard.work.tasks import Task
-from opfcore.plots.lessons import curves, sets
+from opfcore.lessons import bounds, cones, landing, landscape, margins, rounds
+from opfcore.lessons.figures import curves, sets
+from opfcore.lessons.plane import FLOORS, reactive_floor
+from opfcore.report.numbers import listed
+from opfcore.results import Solution
 from opfcore.settings import CONE_LABELS, CONES
-from opfcore.studies.findings import listed
-from opfcore.studies.lessons import bounds, cones, landing, landscape, margins, rounds
-from opfcore.studies.lessons.plane import FLOORS, reactive_floor
-from opfcore.studies.results import Solution
-from opfcore.studies.sequential import PAPER_RULE, percent_gap, saving
 
 
 @dataclass(frozen=True)

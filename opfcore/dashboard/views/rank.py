@@ -13,11 +13,11 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.plots.rank.figure import gap_maps
+from opfcore.results import Bound, Point
 from opfcore.settings import CONE_LABELS, Settings
 from opfcore.studies.bound import bound
 from opfcore.studies.rank.study import RankGaps, rank_gaps
 from opfcore.studies.rank.verdict import verdict
-from opfcore.studies.results import Bound, Point
 from opfcore.studies.sweep.point import solve_point
 
 MEASURES = {

@@ -17,9 +17,10 @@ from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
 from opfcore.io.case import Case
 from opfcore.network.model import Network
 from opfcore.plots.rounds import rounds_figure
+from opfcore.report.findings import solution_sentence
+from opfcore.report.numbers import money, weight
+from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, CONES, require_positive
-from opfcore.studies.findings import money, solution_sentence, weight
-from opfcore.studies.results import Point, Solution
 from opfcore.studies.solve import BOUNDS, DEFAULT_ROUNDS, STOP_RULES, solve
 
 MOST_ROUNDS = 1000

@@ -18,8 +18,8 @@ from opfcore.plots.solution import (
     price_figure,
     voltage_figure,
 )
-from opfcore.studies.results import Solution
-from opfcore.studies.storage.export import export_bytes
+from opfcore.results import Solution
+from opfcore.storage.export import export_bytes
 
 RESULTS = {
     "voltages": "Voltages",

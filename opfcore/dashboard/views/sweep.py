@@ -16,10 +16,11 @@ from opfcore.dashboard.work.tasks import PROGRESS, Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.plots.sweep.figure import sweep_figure
+from opfcore.report.findings import sweep_sentence
+from opfcore.report.numbers import weight
+from opfcore.results import Bound, Point, Sweep, Threshold
 from opfcore.settings import CONE_LABELS, CONES, Settings, require_positive
 from opfcore.studies.bound import bound
-from opfcore.studies.findings import sweep_sentence, weight
-from opfcore.studies.results import Bound, Point, Sweep, Threshold
 from opfcore.studies.sweep.grid import SCALES, mu_values
 from opfcore.studies.sweep.point import solve_point
 from opfcore.studies.threshold import threshold

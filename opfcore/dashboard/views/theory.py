@@ -16,7 +16,7 @@ from opfcore.io.records import json_text
 from opfcore.network.build import network_of
 from opfcore.plots.theory import jacobian_figure, margins_figure
 from opfcore.settings import Settings, require_positive
-from opfcore.studies.storage.export import record
+from opfcore.storage.export import record
 from opfcore.studies.theory import STARTS, Theory
 from opfcore.studies.theory.independence import KINDS
 from opfcore.studies.theory.study import check_hypotheses

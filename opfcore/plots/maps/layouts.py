@@ -54,7 +54,8 @@ def place_buses(buses: int, links: Ints, layout: str = "auto") -> Floats:
     if buses > (most := LAYOUTS[layout].most_buses):
         raise SettingsError(f"The {LAYOUTS[layout].label} layout takes up to {most} buses.")
     if buses < 3:
-        return np.array([[-1.0, 0.0], [1.0, 0.0]])[:buses] * (buses - 1)
+        side_by_side: Floats = np.array([[-1.0, 0.0], [1.0, 0.0]])[:buses] * (buses - 1)
+        return side_by_side
     graph = nx.empty_graph(buses)
     graph.add_edges_from(links.tolist())
     # Unseen lines between the islands keep them together on the page.

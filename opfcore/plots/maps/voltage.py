@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import plotly.graph_objects as go
 
+from opfcore.algorithms.provenance import require_result_of
 from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
@@ -15,9 +16,8 @@ from opfcore.network.report import at_reference, binding_limits
 from opfcore.plots.maps.layouts import bus_positions
 from opfcore.plots.maps.network import Panel, Scale, network_map
 from opfcore.plots.theme import HEAT
+from opfcore.results import Point, Solution
 from opfcore.settings import require_choice
-from opfcore.studies.provenance import require_result_of
-from opfcore.studies.results import Point, Solution
 
 COLOURS = {"magnitude": "Magnitude", "angle": "Angle"}
 

@@ -18,10 +18,10 @@ from opfcore.plots.maps.network import Panel, Scale, network_map
 from opfcore.plots.rank.labels import labels
 from opfcore.plots.rank.panels import LAYERS, panel_of, scale_of
 from opfcore.plots.theme import DIVERGING, as_text
+from opfcore.results import Bound, Point, Solution
 from opfcore.settings import CONE_LABELS, require_choice
 from opfcore.studies.rank.study import KINDS, MARGIN_FLOOR, Finding, RankGaps, rank_gaps
 from opfcore.studies.rank.verdict import headline
-from opfcore.studies.results import Bound, Point, Solution
 
 _ALL_MARKED_UP_TO = 8
 _MARKED = 5

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, ConeStyle, as_text, translucent
-from opfcore.studies.findings import money, tight_ranges, weight
-from opfcore.studies.results import Point, Threshold
+from opfcore.report.findings import tight_ranges
+from opfcore.report.numbers import money, weight
+from opfcore.results import Point, Threshold
 
 Trace = dict[str, Any]
 GAP, LANES, COST = "y2", "y3", "y"

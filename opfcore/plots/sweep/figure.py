@@ -20,9 +20,9 @@ from opfcore.plots.theme import (
     new_figure,
     selection_ring,
 )
+from opfcore.results import Bound, Point, Sweep, Threshold
 from opfcore.settings import CONES
 from opfcore.solvers.status import Status
-from opfcore.studies.results import Bound, Point, Sweep, Threshold
 
 
 def sweep_figure(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from opfcore.algorithms.provenance import require_result_of
 from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
@@ -13,9 +14,9 @@ from opfcore.network.equations import power_mismatch
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.report import element_name
 from opfcore.relaxation.cones import CONE_BY_NAME
+from opfcore.results import Bound, Point, Solution
 from opfcore.settings import require_choice
 from opfcore.solvers.status import Status
-from opfcore.studies.provenance import require_result_of
 from opfcore.studies.rank.measures import (
     BusSets,
     basis_cycles,
@@ -24,7 +25,6 @@ from opfcore.studies.rank.measures import (
     invented_losses,
     line_distances,
 )
-from opfcore.studies.results import Bound, Point, Solution
 
 # The floors are some ten times what a converged SDP leaves where the true value is zero.
 RANK_FLOOR = 1e-5

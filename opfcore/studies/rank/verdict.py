@@ -3,10 +3,10 @@
 import math
 from textwrap import shorten
 
+from opfcore.results import Bound, Point
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 from opfcore.studies.rank.study import KINDS, RankGaps, tightness
-from opfcore.studies.results import Bound, Point
 
 _SAME_COST = 1e-6
 _PLURALS = {"line": "lines", "bus": "buses", "cycle": "cycles", "clique": "cliques"}

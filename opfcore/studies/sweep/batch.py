@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, replace
 from numbers import Real
 from typing import Any
 
+from opfcore.algorithms.penalized import start_point
 from opfcore.errors import CaseError, SettingsError
 from opfcore.executors.interface import executor_for, usable_cores
 from opfcore.io.case import Case
@@ -19,8 +20,7 @@ from opfcore.network.build import network_of
 from opfcore.settings import CONES, DEFAULT_ALPHA, DEFAULT_SOLVER, Settings, require_choice
 from opfcore.solvers.registry import require_solver
 from opfcore.solvers.status import Status
-from opfcore.studies.penalized import start_point
-from opfcore.studies.storage.journal import BatchPoint, Journal, batch_point
+from opfcore.storage.journal import BatchPoint, Journal, batch_point
 from opfcore.studies.sweep.grid import (
     DEFAULT_MU_MAX,
     DEFAULT_MU_MIN,
@@ -109,7 +109,7 @@ def batch(
 
 
 def _settings_for(alphas: Any, settings: Settings) -> list[Settings]:
-    values = dict.fromkeys([alphas] if isinstance(alphas, Real) else alphas)
+    values: dict[Any, None] = dict.fromkeys([alphas] if isinstance(alphas, Real) else alphas)
     if not values:
         raise SettingsError("Give at least one alpha.")
     return [replace(settings, alpha=alpha) for alpha in values]

@@ -2,11 +2,11 @@
 
 import threading
 
+from opfcore.algorithms.penalized import start_point
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
+from opfcore.results import Point
 from opfcore.settings import Settings
-from opfcore.studies.penalized import start_point
-from opfcore.studies.results import Point
 from opfcore.studies.sweep.steps import Step, StepSolver
 
 _idle: list[StepSolver] = []

@@ -5,15 +5,17 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 
+from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.errors import OpfError
 from opfcore.executors.interface import Executor, Lost
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
+from opfcore.notes import Note, note
+from opfcore.report.notes import worded
+from opfcore.results import Point
 from opfcore.settings import Settings
 from opfcore.solvers.status import Status
-from opfcore.studies.penalized import PenalizedRelaxation
-from opfcore.studies.results import Point
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +29,11 @@ class Step:
     mu: float
     cones: tuple[str, ...]
 
-    def failed(self, cone: str, message: str, seconds: float = 0.0) -> Point:
+    def failed(self, cone: str, reason: Note, seconds: float = 0.0) -> Point:
         alpha = self.settings.alpha
-        return Point(cone, self.mu, alpha, Status.FAILED, "conic", seconds, message=message)
+        return worded(
+            Point(cone, self.mu, alpha, Status.FAILED, "conic", seconds, reasons=(reason,))
+        )
 
 
 class StepSolver:
@@ -48,13 +52,13 @@ class StepSolver:
     def _solve(self, step: Step, cone: str) -> Point:
         began = time.perf_counter()
         try:
-            return self._relaxation(step).solve(cone, step.mu)
+            return worded(self._relaxation(step).solve(cone, step.mu))
         except OpfError:
             raise
         except Exception as error:  # out of memory, say: the other points may still succeed
             self._last = None
-            message = f"The solve ended in {type(error).__name__}: {error}"
-            return step.failed(cone, message, time.perf_counter() - began)
+            reason = note("solve_raised", kind=type(error).__name__, error=str(error))
+            return step.failed(cone, reason, time.perf_counter() - began)
 
     def _relaxation(self, step: Step) -> PenalizedRelaxation:
         if self._last is None or self._last[0].case.fingerprint != step.case.fingerprint:
@@ -75,6 +79,6 @@ def solve_steps(
     with closing(executor.run(StepSolver(keep_arrays), steps)) as finished:
         for step, points in finished:
             if isinstance(points, Lost):
-                points = [step.failed(cone, points.message) for cone in step.cones]
+                points = [step.failed(cone, note("worker_lost")) for cone in step.cones]
             for point in points:
                 yield step, point

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
+from opfcore.algorithms.penalized import Start, start_point
 from opfcore.executors.interface import executor_for
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
+from opfcore.results import Point, Sweep
 from opfcore.settings import CONES, DEFAULT_ALPHA, DEFAULT_SOLVER, Settings
 from opfcore.solvers.registry import require_solver
-from opfcore.studies.penalized import Start, start_point
-from opfcore.studies.results import Point, Sweep
 from opfcore.studies.sweep.grid import (
     DEFAULT_MU_MAX,
     DEFAULT_MU_MIN,

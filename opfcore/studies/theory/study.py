@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from opfcore.algorithms.penalized import Start, start_point
 from opfcore.errors import SettingsError
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
@@ -18,7 +19,6 @@ from opfcore.settings import (
     require_positive,
 )
 from opfcore.solvers.registry import require_solver
-from opfcore.studies.penalized import Start, start_point
 from opfcore.studies.solve import solve
 from opfcore.studies.theory.distance import project
 from opfcore.studies.theory.independence import ActiveSet

@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
 from opfcore.relaxation.formulation import typical_price
+from opfcore.report.notes import worded
+from opfcore.results import Point
 from opfcore.settings import Settings
-from opfcore.studies.penalized import PenalizedRelaxation
-from opfcore.studies.results import Point
 
 PENALTY_ROLES = {"full": "as in the theorems", "voltage": "as in the experiments"}
 _DECADES = range(-3, 5)
@@ -52,7 +53,7 @@ def trial(
     nearest = max(margins, key=margins.__getitem__, default=10.0**centre)
     chosen = min(proven, default=nearest) if mu is None else mu
     say(f"Solving one round at mu = {chosen:g}, {settings.penalty} penalty")
-    point = relaxation.solve(cone, chosen)
+    point = worded(relaxation.solve(cone, chosen))
     finding = _finding(point)
     if mu is None and not proven and not point.tight and margins:
         finding += f" No power of ten from {min(margins):g} to {max(margins):g} is proven tight."

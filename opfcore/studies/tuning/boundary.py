@@ -2,7 +2,7 @@
 
 import math
 
-from opfcore.studies.penalized import PenalizedRelaxation
+from opfcore.algorithms.penalized import PenalizedRelaxation
 
 PRECISION = 1e-3
 _CHECKED_AT = 5e-3

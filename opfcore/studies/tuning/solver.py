@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from functools import lru_cache
 
+from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.sequential import saving
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
@@ -12,9 +14,8 @@ from opfcore.relaxation.certificate import inside_dual_cone
 from opfcore.relaxation.formulation import formulate
 from opfcore.relaxation.penalty import flat_start, penalty_matrix
 from opfcore.relaxation.smooth import SmoothSolver
+from opfcore.report.notes import worded
 from opfcore.settings import CONES, FEASIBILITY_TOLERANCE, Settings
-from opfcore.studies.penalized import PenalizedRelaxation
-from opfcore.studies.sequential import saving
 from opfcore.studies.tuning.boundary import boundary, just_inside
 from opfcore.studies.tuning.results import Bracket, Cell, Edge, Survey
 
@@ -46,7 +47,7 @@ class TuningSolver:
             cost=point.cost,
             rank_gap=point.rank_gap,
             max_violation=point.max_violation,
-            message=point.message,
+            message=worded(point).message,
             rounds=count if latest.feasible else None,
         )
 

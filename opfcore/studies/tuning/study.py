@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 
+from opfcore.algorithms.penalized import Start, start_point
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.settings import CONES, DEFAULT_SOLVER, Settings, require_count
-from opfcore.studies.penalized import Start, start_point
 from opfcore.studies.sweep.grid import distinct_cones
 from opfcore.studies.tuning.grid import ALPHA_RANGE, Grid, usual_mu_range
 from opfcore.studies.tuning.results import Bracket, Edge, Tuning

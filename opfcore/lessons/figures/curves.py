@@ -6,7 +6,10 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from opfcore.plots.lessons.parts import FEASIBLE, LEFT, RIGHT, label, mark_setting, two_panels
+from opfcore.lessons.bounds import NOISE, Bounds
+from opfcore.lessons.figures.parts import FEASIBLE, LEFT, RIGHT, label, mark_setting, two_panels
+from opfcore.lessons.margins import Margins
+from opfcore.lessons.rounds import ROUNDS, Rivals
 from opfcore.plots.theme import (
     CONE_STYLES,
     COST_TITLE,
@@ -16,11 +19,8 @@ from opfcore.plots.theme import (
     NEUTRAL,
     translucent,
 )
+from opfcore.results import Solution
 from opfcore.settings import CONES
-from opfcore.studies.lessons.bounds import NOISE, Bounds
-from opfcore.studies.lessons.margins import Margins
-from opfcore.studies.lessons.rounds import ROUNDS, Rivals
-from opfcore.studies.results import Solution
 
 
 def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.arrays import Floats
 from opfcore.io.load import load_case
+from opfcore.lessons.cones import CASE, feasible_dispatch
+from opfcore.lessons.plane import Plane, balanced
 from opfcore.network.build import network_of
+from opfcore.report.notes import worded
+from opfcore.results import Point
 from opfcore.settings import Settings
-from opfcore.studies.lessons.cones import CASE, feasible_dispatch
-from opfcore.studies.lessons.plane import Plane, balanced
-from opfcore.studies.penalized import PenalizedRelaxation
-from opfcore.studies.results import Point
 
 CONE = "sdp"
 MUS = (10, 100, 200, 300, 500, 700, 1000, 1500, 2000, 3000, 5000, 10_000, 30_000, 100_000)
@@ -36,7 +37,7 @@ def landing(degrees: float) -> Landing:
     solved = {mu: relaxation.solve(CONE, mu) for mu in MUS}
     outputs = {mu: at.state.p[1:] * network.base_mva for mu, at in solved.items() if at.state}
     if len(outputs) < len(solved):
-        raise RuntimeError(next(at.message for at in solved.values() if not at.state))
+        raise RuntimeError(next(worded(at).message for at in solved.values() if not at.state))
     return Landing(
         plane=feasible_dispatch(network),
         start=start.p[1:] * network.base_mva,

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from opfcore.algorithms.provenance import require_result_of
 from opfcore.errors import SettingsError
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
@@ -11,9 +12,8 @@ from opfcore.io.output_files import FilePath, require_writable, write_atomically
 from opfcore.io.records import csv_bytes, json_text, plain
 from opfcore.io.write import case_text
 from opfcore.network.build import network_of
-from opfcore.studies.provenance import require_result_of
-from opfcore.studies.results import Solution, Sweep
-from opfcore.studies.storage.solved_case import solved_case
+from opfcore.results import Solution, Sweep
+from opfcore.storage.solved_case import solved_case
 
 FORMATS = {Solution: ("json", "csv", "m"), Sweep: ("json", "csv")}
 _TABLES = ("rounds", "buses", "generators", "branches", "binding")

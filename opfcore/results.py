@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from opfcore.arrays import Floats
 from opfcore.network.model import OperatingPoint
 from opfcore.network.report import BranchResult, BusResult, GeneratorResult, Limit
+from opfcore.notes import Note
 from opfcore.relaxation.certificate import Certificate
 from opfcore.relaxation.lifted_matrix import LiftedMatrix
 from opfcore.solvers.status import Status
@@ -28,6 +29,8 @@ class Bound:
     state: OperatingPoint | None = field(default=None, repr=False)
     """Voltages read from W along a spanning tree: no operating point unless W has rank one."""
     max_violation: float | None = None
+    reasons: tuple[Note, ...] = field(default=(), repr=False)
+    """What `message` says, as codes with values."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,8 @@ class Point:
     """None where the certificate holds, for then W = vv*."""
     certificate: Certificate | None = field(default=None, repr=False)
     """None where no smooth solve was tried or none converged."""
+    reasons: tuple[Note, ...] = field(default=(), repr=False)
+    """What `message` says, as codes with values."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,3 +131,5 @@ class Solution:
     generators: tuple[GeneratorResult, ...] = field(default=(), repr=False)
     branches: tuple[BranchResult, ...] = field(default=(), repr=False)
     binding: tuple[Limit, ...] = field(default=(), repr=False)
+    reasons: tuple[Note, ...] = field(default=(), repr=False)
+    """What `notes` says, as codes with values."""

@@ -2,18 +2,15 @@
 
 from dataclasses import replace
 
+from opfcore.algorithms.sequential import PAPER_RULE, Run, paper_round, percent_gap, saving
 from opfcore.io.case import Case
 from opfcore.network import report
 from opfcore.network.build import network_of
+from opfcore.notes import Note, note
+from opfcore.results import Bound, Point, Solution
 from opfcore.solvers.status import Status
-from opfcore.studies.results import Bound, Point, Solution
-from opfcore.studies.sequential import PAPER_RULE, Run, paper_round, percent_gap, saving
 
 _BOUND_TOLERANCE = 1e-6
-_ENDINGS = {
-    "interrupted": "The run was interrupted.",
-    "time_limit": "The time limit was reached.",
-}
 
 
 def summarize(
@@ -45,7 +42,8 @@ def summarize(
         alpha=point.alpha,
         automatic=automatic,
         stopped=run.stopped,
-        notes=(*run.notes, *_caveats(run, point, proof, automatic)),
+        notes=(),
+        reasons=(*run.notes, *_caveats(run, point, proof, automatic)),
         seconds=seconds,
         rounds=tuple(run.rounds),
         best_round=None if point.state is None else number,
@@ -71,55 +69,46 @@ def _unless_refuted(proof: Bound | None, point: Point) -> Bound | None:
         return proof
     if proof.bound - point.cost <= _BOUND_TOLERANCE * max(abs(point.cost), 1.0):
         return proof
-    message = (
-        f"The bound of {proof.bound:,.8g} $/h is above a verified cost, so it is inexact and "
-        "is not used. The case may be badly scaled: check its base MVA."
-    )
-    return replace(proof, status=Status.INACCURATE, bound=None, message=message)
+    reason = note("bound_refuted", bound=proof.bound)
+    return replace(proof, status=Status.INACCURATE, bound=None, reasons=(reason,))
 
 
-def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> list[str]:
-    notes = [_ENDINGS[run.stopped]] if run.stopped in _ENDINGS else []
+def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> list[Note]:
+    notes = [note(run.stopped)] if run.stopped in ("interrupted", "time_limit") else []
     if run.stopped == "failed":
         last = run.rounds[-1]
         if last.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-            return [last.message]
-        notes.append(f"Round {len(run.rounds)} gave no values: {last.message.rstrip('.')}.")
+            return list(last.reasons)
+        notes.append(note("round_without_values", number=len(run.rounds), causes=last.reasons))
     if proof and proof.status is Status.INFEASIBLE:
-        return [*notes, proof.message]
+        return [*notes, *proof.reasons]
     if not automatic and point.feasible and run.rounds[-1].state and not run.rounds[-1].feasible:
-        notes.append(
-            "The last rounds were no longer feasible: this mu is too small to hold them. "
-            "Try a larger one, or automatic mode."
-        )
+        notes.append(note("feasibility_lost"))
     if not point.feasible:
-        advice = "The case may have none." if automatic else "Try a larger mu or more rounds."
-        notes.append(f"No feasible point was found. {advice if point.state else ''}".strip())
+        has_values = point.state is not None
+        notes.append(note("no_feasible_point", automatic=automatic, has_values=has_values))
     if proof is None:
-        notes.append("No lower bound was computed, so no optimality gap is proven.")
+        notes.append(note("no_bound_computed"))
     elif proof.bound is None:
-        notes.append(proof.message)
+        notes.extend(proof.reasons)
     return notes
 
 
 def _with_tables(solution: Solution, case: Case, run: Run, point: Point) -> Solution:
     if point.state is None:
         return solution
-    network, prices, notes = network_of(case), None, solution.notes
+    network, prices, reasons = network_of(case), None, solution.reasons
     if point.feasible and run.optimum:
         # Prices are multipliers of an optimum, so they mean nothing at a point far from one.
         reachable = network.cost(run.optimum.state.dispatch)
         if abs(saving(point.cost, reachable)) <= PAPER_RULE:
             prices = run.optimum.prices
         elif saving(point.cost, reachable) > 0:
-            notes += (
-                f"This point is not optimal, so it has no prices: {reachable:,.2f} $/h is "
-                "within reach, with more rounds, a smaller mu or automatic mode.",
-            )
+            reasons += (note("no_prices", reachable=reachable),)
     branches = report.branch_results(case, network, point.state)
     return replace(
         solution,
-        notes=notes,
+        reasons=reasons,
         state=point.state,
         losses_mw=sum(branch.loss_mw for branch in branches),
         buses=report.bus_results(case, network, point.state, prices),

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 from opfcore.errors import OpfError, SettingsError
 from opfcore.io.output_files import FilePath, writing
 from opfcore.io.records import json_text, plain
+from opfcore.results import Point
 from opfcore.solvers.status import Status
-from opfcore.studies.results import Point
 
 Key: TypeAlias = tuple[str, str, float]
 """The digest of a problem, a cone and a mu."""
@@ -27,7 +27,8 @@ class BatchPoint(Point):
 
 def batch_point(values: dict[str, Any]) -> BatchPoint:
     known = {each.name: values[each.name] for each in fields(BatchPoint) if each.repr}
-    return BatchPoint(**known | {"status": Status(known["status"])})
+    known["status"] = Status(known["status"])
+    return BatchPoint(**known)
 
 
 class Journal:

@@ -4,23 +4,14 @@ import math
 from collections.abc import Sequence
 from itertools import groupby
 
+from opfcore.algorithms.sequential import saving
+from opfcore.report.notes import sentence
+from opfcore.report.numbers import listed, money, weight
+from opfcore.results import Bound, Point, Solution, Threshold
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
-from opfcore.studies.results import Bound, Point, Solution, Threshold
-from opfcore.studies.sequential import saving
 
-
-def money(cost: float) -> str:
-    return f"{cost:z,.2f} $/h" if abs(cost) >= 1 else f"{cost:z.4g} $/h"
-
-
-def weight(mu: float) -> str:
-    """A value of mu to five digits."""
-    return f"{mu:,.0f}" if 1e4 <= mu < 1e7 else f"{mu:,.5g}".replace("e+0", "e").replace("e+", "e")
-
-
-def listed(words: Sequence[str], last: str = "and") -> str:
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+_WHY_NO_POINT = ("round_without_values", "no_feasible_point")
 
 
 def tight_ranges(
@@ -101,7 +92,7 @@ def solution_sentence(solution: Solution) -> str:
     if not solution.feasible or solution.cost is None:
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED) and solution.notes:
             return solution.notes[-1]
-        reasons = [note for note in solution.notes if note.startswith(("Round", "No feasible"))]
+        reasons = [sentence(note) for note in solution.reasons if note.code in _WHY_NO_POINT]
         return " ".join([f"{rounds} gave no operating point.", *reasons])
     if solution.rounds[-1].feasible:
         text = f"Round {solution.k_f} is the first feasible one; after {rounds} the cost is "

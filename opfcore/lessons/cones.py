@@ -6,12 +6,13 @@ import numpy as np
 
 from opfcore.arrays import Complexes, Floats
 from opfcore.io.load import load_case
+from opfcore.lessons.plane import Plane, dispatch_plane
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.relaxation.formulation import Objective, formulate
+from opfcore.report.notes import sentence
 from opfcore.settings import CONES, DEFAULT_SOLVER
-from opfcore.studies.lessons.plane import Plane, dispatch_plane
 
 CASE = "three_bus"
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))
@@ -70,7 +71,7 @@ def outline(network: Network, cone: str) -> Floats:
         linear[second : second + 2] = -direction.real, -direction.imag
         found = relaxation.solve(Objective(0.0, linear, 0 * linear, 1.0), DEFAULT_SOLVER)
         if found.state is None:
-            raise RuntimeError(found.message)
+            raise RuntimeError(sentence(found.ending))
         return complex(*found.state.p[1:]) * network.base_mva
 
     def side(start: complex, end: complex) -> list[complex]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from opfcore.errors import OpfError
 from opfcore.io.case import Case
-from opfcore.studies.storage.values import decode, encode
+from opfcore.storage.values import decode, encode
 
 FORMAT = "opfcore-study"
 VERSION = 1

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.notes import Note, note
 from opfcore.relaxation.certificate import inside_dual_cone
 from opfcore.relaxation.formulation import convex_angle_limits, typical_price
 from opfcore.relaxation.penalty import penalty_matrix
 from opfcore.relaxation.smooth import KktPoint, neutral_point
-from opfcore.settings import CONE_LABELS
+from opfcore.results import Bound, Point
 from opfcore.solvers.status import Status
-from opfcore.studies.penalized import PenalizedRelaxation
-from opfcore.studies.results import Bound, Point
-from opfcore.studies.sequential import PAPER_RULE, Run, saving
 
 SMALL_NETWORK = 600
 """Up to this many buses an SDP solve takes seconds, and a local solve a fraction of one."""
@@ -75,13 +75,13 @@ class AutomaticRun:
                 break
         # Slow rounds look like convergence, so the unpenalized problem decides where they lead.
         if point is not None and point.state is not None and self.run.rounds_left:
-            self.run.on_progress("Following the rounds to their limit")
+            self.run.on_progress(note("following_to_limit"))
             self._finish_at(self.relaxation.unpenalized_solution(point.state))
         self._describe()
 
     def try_other_starts(self, bound: Bound | None) -> None:
         """Where the bound leaves room, a better local optimum may exist."""
-        for label, guess in self._other_starts(bound):
+        for start, guess in self._other_starts(bound):
             best = self.run.best
             proven = (
                 best
@@ -91,14 +91,14 @@ class AutomaticRun:
             )
             if proven or not self.run.rounds_left:
                 return
-            self.run.on_progress(f"Trying {label}")
+            self.run.on_progress(note("trying_start", start=start))
             local = self.relaxation.unpenalized_solution(guess)
             if local and (best is None or saving(best.cost, self._cost(local)) > 0.1 * PAPER_RULE):
                 self._finish_at(local)
                 if self.run.best is not best:
                     number = len(self.run.rounds)
                     self.run.notes.append(
-                        f"Round {number} starts at a better local optimum, from {label}."
+                        note("round_from_better_optimum", number=number, start=start)
                     )
 
     def _first_feasible_round(self) -> Point | None:
@@ -106,19 +106,16 @@ class AutomaticRun:
         for attempt in range(12):
             if not run.rounds_left:
                 return None
-            run.on_progress("Looking for a mu that makes the relaxation tight")
+            run.on_progress(note("seeking_tight_mu"))
             nearest = relaxation.local_solution(self.mu)
             if nearest and (point := self._tight_round(self.mu, 6 if self.small else 1)):
                 return point
             if nearest and (attempt >= self.conic_rounds or run.rounds_left == 1):
-                run.notes.append(
-                    f"No round from the start was tight, so round {len(run.rounds) + 1} starts "
-                    "from a local solution of the penalized problem."
-                )
+                run.notes.append(note("round_from_local_solution", number=len(run.rounds) + 1))
                 if point := self._round_from(nearest, self.mu):
                     return point
             self.mu *= _MU_STEP
-            run.on_progress(f"Round {len(run.rounds) + 1}: conic solve at mu = {self.mu:.3g}")
+            run.on_progress(note("solving_conic_round", number=len(run.rounds) + 1, mu=self.mu))
             point = run.add(relaxation.solve(self.conic_cone, self.mu))
             if point.feasible:
                 return point
@@ -136,7 +133,7 @@ class AutomaticRun:
         for _ in range(tries):
             local = self.relaxation.local_solution(mu)
             if local and inside_dual_cone(self.cone, local.dual_matrix) and self.run.rounds_left:
-                self.run.on_progress(f"Round {len(self.run.rounds) + 1} at mu = {mu:.3g}")
+                self.run.on_progress(note("solving_round", number=len(self.run.rounds) + 1, mu=mu))
                 point = self.run.add(self.relaxation.solve(self.cone, mu))
                 return point if point.feasible else None
             mu *= _MU_STEP
@@ -164,18 +161,18 @@ class AutomaticRun:
         elif self._round_from(optimum, 0.0):
             self.run.optimum, self.run.stopped = optimum, "converged"
 
-    def _other_starts(self, bound: Bound | None) -> Iterator[tuple[str, OperatingPoint]]:
+    def _other_starts(self, bound: Bound | None) -> Iterator[tuple[Note, OperatingPoint]]:
         if bound and bound.state and (self.small or self.run.stopped != "converged"):
-            yield f"the solution of the {CONE_LABELS[bound.cone]} bound", bound.state
+            yield note("start_from_bound", cone=bound.cone), bound.state
         if not self.small or (bound and bound.status is Status.INFEASIBLE):
             return
         neutral, buses = neutral_point(self.network), self.network.buses
-        yield "the middle of the limits", neutral
+        yield note("start_in_middle"), neutral
         random = np.random.default_rng(0)
         for _ in range(min(_RANDOM_STARTS, 50 * _RANDOM_STARTS // len(buses))):
             level = np.clip(random.uniform(0.9, 1.1), buses.v_min, buses.v_max)
             angle = np.angle(neutral.voltage) + random.normal(0, 0.1, len(buses))
-            yield "a random start (seeded)", replace(neutral, voltage=level * np.exp(1j * angle))
+            yield note("start_at_random"), replace(neutral, voltage=level * np.exp(1j * angle))
 
     def _cost(self, local: KktPoint) -> float:
         return self.network.cost(local.state.dispatch)
@@ -185,13 +182,9 @@ class AutomaticRun:
         if not tight:
             return
         first, last = tight[0], tight[-1]
-        self.run.notes.insert(
-            0,
-            f"Chose the {CONE_LABELS[last.cone]} cone and alpha = {last.alpha:g}. The first tight "
-            f"round had mu = {first.mu:.7g}, the last mu = {last.mu:.7g}.",
+        chosen = note(
+            "settings_chosen", cone=last.cone, alpha=last.alpha, first_mu=first.mu, last_mu=last.mu
         )
+        self.run.notes.insert(0, chosen)
         if self.run.stopped == "converged":
-            self.run.notes.append(
-                f"Round {len(self.run.rounds)} starts from the local optimum of the unpenalized "
-                "problem that the earlier rounds were approaching, and stays there."
-            )
+            self.run.notes.append(note("round_from_optimum", number=len(self.run.rounds)))

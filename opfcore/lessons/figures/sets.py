@@ -5,7 +5,8 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 
-from opfcore.plots.lessons.parts import (
+from opfcore.lessons.cones import Regions, cone_slices
+from opfcore.lessons.figures.parts import (
     FEASIBLE,
     LEFT,
     RIGHT,
@@ -15,6 +16,8 @@ from opfcore.plots.lessons.parts import (
     mark_setting,
     two_panels,
 )
+from opfcore.lessons.landing import CONE, Landing
+from opfcore.lessons.landscape import Landscape
 from opfcore.plots.theme import (
     CONE_STYLES,
     COST_TITLE,
@@ -25,9 +28,6 @@ from opfcore.plots.theme import (
     translucent,
 )
 from opfcore.settings import CONES
-from opfcore.studies.lessons.cones import Regions, cone_slices
-from opfcore.studies.lessons.landing import CONE, Landing
-from opfcore.studies.lessons.landscape import Landscape
 
 
 def landscape_figure(found: Landscape) -> go.Figure:

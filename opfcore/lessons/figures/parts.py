@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from opfcore.lessons.plane import Plane
 from opfcore.plots.theme import HIGHLIGHT, themed, translucent
-from opfcore.studies.lessons.plane import Plane
 
 FEASIBLE = "#8E7BDB"
 LEFT, RIGHT = {"row": 1, "col": 1}, {"row": 1, "col": 2}

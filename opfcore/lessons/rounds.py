@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from opfcore.io.load import load_case
+from opfcore.lessons.optima import Optimum, local_optima
 from opfcore.network.build import network_of
+from opfcore.results import Solution
 from opfcore.studies.bound import bound
-from opfcore.studies.lessons.optima import Optimum, local_optima
-from opfcore.studies.results import Solution
 from opfcore.studies.solve import solve
 
 CASE = "case9mod"

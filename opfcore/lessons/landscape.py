@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from opfcore.arrays import Floats
+from opfcore.lessons.optima import Optimum, local_optima
+from opfcore.lessons.plane import Plane, voltage_plane, with_reactive_floor
 from opfcore.network.build import network_of
-from opfcore.studies.lessons.optima import Optimum, local_optima
-from opfcore.studies.lessons.plane import Plane, voltage_plane, with_reactive_floor
 
 CASE = "two_bus"
 STARTS = 12

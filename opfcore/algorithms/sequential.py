@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.notes import Note, note
 from opfcore.relaxation.smooth import KktPoint
+from opfcore.results import Point
 from opfcore.solvers.deadline import seconds_left
-from opfcore.studies.penalized import PenalizedRelaxation
-from opfcore.studies.results import Point
 
 PAPER_RULE = 1e-4
 """The paper stops at the first round that lowers the cost by no more than this share."""
@@ -21,10 +22,10 @@ class Run:
     """The record of a run. It is complete at any moment, so an interruption loses nothing."""
 
     on_round: Callable[[Point], None]
-    on_progress: Callable[[str], None]
+    on_progress: Callable[[Note], object]
     max_rounds: int
     rounds: list[Point] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     stopped: str = "rounds"
     optimum: KktPoint | None = None
     """The best local optimum of the unpenalized problem seen so far."""
@@ -67,7 +68,7 @@ def paper_round(rounds: list[Point]) -> int | None:
 
 def run_fixed(run: Run, relaxation: PenalizedRelaxation, cone: str, mu: float, stop: str) -> None:
     while run.rounds_left:
-        run.on_progress(f"Round {len(run.rounds) + 1} at mu = {mu:g}")
+        run.on_progress(note("solving_round", number=len(run.rounds) + 1, mu=mu))
         point = run.add(relaxation.solve(cone, mu))
         if point.state is None:
             run.stopped = "failed"

@@ -5,8 +5,8 @@ import math
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.results import Bound, Point, Solution
 from opfcore.settings import FEASIBILITY_TOLERANCE
-from opfcore.studies.results import Bound, Point, Solution
 
 
 def require_result_of(network: Network, result: Bound | Point | Solution) -> None:

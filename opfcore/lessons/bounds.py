@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from opfcore.arrays import Floats
+from opfcore.lessons.optima import local_optima
+from opfcore.lessons.plane import with_reactive_floor
 from opfcore.network.build import network_of
 from opfcore.settings import CONES
 from opfcore.studies.bound import bound
-from opfcore.studies.lessons.optima import local_optima
-from opfcore.studies.lessons.plane import with_reactive_floor
 
 CASE = "three_bus"
 NOISE = 1e-6

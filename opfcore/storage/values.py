@@ -3,6 +3,7 @@
 import base64
 import dataclasses
 import importlib
+import itertools
 import math
 import pkgutil
 from collections import defaultdict
@@ -14,17 +15,26 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-import opfcore.studies
-
 _ARRAY_TYPES = {"b": "|b1", "i": "<i8", "u": "<i8", "f": "<f8", "c": "<c16"}
-_NOT_RESULTS = ("opfcore.executors", "opfcore.studies.storage", "opfcore.studies.sweep.batch")
+_NOT_RESULTS = (
+    "opfcore.relaxation.reference",
+    "opfcore.lessons.figures",
+    "opfcore.executors",
+    "opfcore.storage",
+    "opfcore.studies.sweep.batch",
+)
 
 
 @cache
 def allowed_types() -> dict[str, list[Any]]:
     """The frozen dataclasses and enums that the studies define or use, by their bare names."""
     found: dict[str, list[Any]] = defaultdict(list)
-    for module in pkgutil.walk_packages(opfcore.studies.__path__, "opfcore.studies."):
+    for kind in filter(_is_plain_data, vars(importlib.import_module("opfcore.results")).values()):
+        found[kind.__name__].append(kind)
+    homes = ("relaxation", "algorithms", "studies", "lessons")
+    packages = [importlib.import_module(f"opfcore.{home}") for home in homes]
+    walks = (pkgutil.walk_packages(each.__path__, f"{each.__name__}.") for each in packages)
+    for module in itertools.chain(*walks):
         if module.name.startswith(_NOT_RESULTS):
             continue
         for kind in vars(importlib.import_module(module.name)).values():

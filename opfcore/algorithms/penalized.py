@@ -7,15 +7,18 @@ from typing import TypeAlias
 
 import numpy as np
 
+from opfcore.algorithms.infeasibility import explained
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.notes import Note, note
 from opfcore.relaxation.certificate import Certificate, certify
 from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.relaxation.formulation import Objective, formulate
 from opfcore.relaxation.lifted_matrix import Relaxed
 from opfcore.relaxation.penalty import flat_start, penalized
 from opfcore.relaxation.smooth import KktPoint, SmoothSolver
+from opfcore.results import Point, Solution
 from opfcore.settings import (
     CONES,
     FEASIBILITY_TOLERANCE,
@@ -27,8 +30,6 @@ from opfcore.settings import (
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.registry import DIRECT_SOLVERS, require_solver
 from opfcore.solvers.status import Status
-from opfcore.studies.infeasibility import explained
-from opfcore.studies.results import Point, Solution
 
 Start: TypeAlias = str | OperatingPoint | Point | Solution
 
@@ -126,14 +127,14 @@ class PenalizedRelaxation:
         found = self._solve_conic(cone, mu)
         if found.state is None or found.bus_gap is None:
             return replace(
-                blank, status=found.status, message=found.message, certificate=certificate
+                blank, status=found.status, reasons=(found.ending,), certificate=certificate
             )
         bus_gap = np.maximum(found.bus_gap, 0.0)
         gap, converged = float(bus_gap.sum()), found.status is Status.OPTIMAL
         raw = replace(
             self._measured(blank, found.state),
             status=found.status,
-            message="" if converged else f"{found.message}, short of its tolerance.",
+            reasons=() if converged else (note("short_of_tolerance", ending=found.ending),),
             rank_gap=gap,
             tight=converged and gap < RANK_TOLERANCE,
             bus_gap=bus_gap,
@@ -141,13 +142,12 @@ class PenalizedRelaxation:
             certificate=certificate,
         )
         if converged and mu < _FAINT_PENALTY * abs(raw.cost or 0):
-            note = "The penalty is below the solver's tolerance, so the rank gap is not reliable."
-            raw = replace(raw, message=note)
+            raw = replace(raw, reasons=(note("faint_penalty"),))
         if self.settings.refine and bus_gap.max() < _NEARLY_TIGHT:
-            return self._refined(raw, found.state, found.message)
+            return self._refined(raw, found.state, found.ending)
         return raw
 
-    def _refined(self, raw: Point, state: OperatingPoint, solver_said: str) -> Point:
+    def _refined(self, raw: Point, state: OperatingPoint, ending: Note) -> Point:
         """Only the certificate, or the solver's own rank gap, may call the result tight."""
         local = self._local.get(raw.mu)
         if local is None or not _close(local.state, state):
@@ -157,8 +157,8 @@ class PenalizedRelaxation:
         self._remember(raw.mu, local)
         certificate = certify(raw.cone, local.dual_matrix / raw.mu)
         if certificate.holds:
-            note = f"Refined after {solver_said}, at a rank gap of {raw.rank_gap:.1e}."
-            return self._exact(replace(raw, certificate=certificate, message=note), local)
+            reason = note("refined", ending=ending, rank_gap=raw.rank_gap)
+            return self._exact(replace(raw, certificate=certificate, reasons=(reason,)), local)
         raw = replace(raw, certificate=certificate)
         same_cost = math.isclose(
             self.network.cost(local.state.dispatch), raw.cost or 0, rel_tol=1e-6
@@ -215,7 +215,7 @@ class PenalizedRelaxation:
         if cone in self._infeasible:  # the penalty does not change the constraints
             return self._infeasible[cone]
         if not seconds_left():
-            return Relaxed(Status.LIMIT, "The time limit was reached.")
+            return Relaxed(Status.LIMIT, note("time_limit"))
         if self.settings.solver in DIRECT_SOLVERS:
             if cone not in self._conic:
                 self._conic[cone] = ConicRelaxation(self._formulation, cone, penalized=True)

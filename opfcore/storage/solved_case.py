@@ -12,7 +12,7 @@ from opfcore.io.tables import with_all_columns
 from opfcore.network.build import network_of
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.service import in_service
-from opfcore.studies.results import Solution
+from opfcore.results import Solution
 
 
 def solved_case(case: Case, solution: Solution) -> Case:

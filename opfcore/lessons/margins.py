@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.arrays import Floats, Ints
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
 from opfcore.relaxation.certificate import Certificate, certify
 from opfcore.relaxation.penalty import flat_start, penalty_matrix
 from opfcore.settings import CONES, Settings
-from opfcore.studies.penalized import PenalizedRelaxation
 
 CASE = "nesta_case5_pjm"
 MUS = (100, 200, 300, 500, 1000, 2000, 3000, 5000, 10_000, 20_000, 30_000, 100_000, 1_000_000)

@@ -1,0 +1,44 @@
+"""Notes as sentences. Each module here words the codes of one topic, and is found by itself."""
+
+import pkgutil
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass, replace
+from importlib import import_module
+from typing import Any, TypeVar, cast
+
+from opfcore.notes import Note
+from opfcore.report.notes.table import sentence
+
+__all__ = ["in_words", "sentence", "worded"]
+
+Result = TypeVar("Result")
+
+for _topic in pkgutil.iter_modules(__path__, f"{__name__}."):
+    import_module(_topic.name)
+
+
+def worded(result: Result) -> Result:
+    """The result with its `message` or `notes` written from its `reasons`, in its parts too."""
+    if isinstance(result, tuple):
+        parts = tuple(map(worded, result))
+        unchanged = all(new is old for new, old in zip(parts, result, strict=True))
+        return result if unchanged else cast(Result, parts)
+    if not is_dataclass(result) or isinstance(result, type):
+        return result
+    held = {each.name: getattr(result, each.name) for each in fields(result) if each.init}
+    changes: dict[str, Any] = {
+        name: new for name, old in held.items() if (new := worded(old)) is not old
+    }
+    if sentences := tuple(map(sentence, held.get("reasons", ()))):
+        if "notes" in held:
+            changes["notes"] = sentences
+        if "message" in held:
+            changes["message"] = " ".join(sentences)
+    return replace(result, **changes) if changes else result
+
+
+def in_words(listener: Callable[[str], object] | None) -> Callable[[Note], object]:
+    """A callback for an algorithm's progress, from a user's callback that takes text."""
+    if listener is None:
+        return lambda _: None
+    return lambda note: listener(sentence(note))

@@ -1,0 +1,112 @@
+"""What a run of rounds is doing, what it chose, and how it ended."""
+
+from opfcore.notes import Note
+from opfcore.report.notes.solves import clause
+from opfcore.report.notes.table import sentence, wording
+from opfcore.settings import CONE_LABELS
+
+
+@wording
+def solving_round(number: int, mu: float) -> str:
+    return f"Round {number} at mu = {mu:g}"
+
+
+@wording
+def solving_conic_round(number: int, mu: float) -> str:
+    return f"Round {number}: conic solve at mu = {mu:.3g}"
+
+
+@wording
+def seeking_tight_mu() -> str:
+    return "Looking for a mu that makes the relaxation tight"
+
+
+@wording
+def following_to_limit() -> str:
+    return "Following the rounds to their limit"
+
+
+@wording
+def computing_bound() -> str:
+    return "Computing the lower bound"
+
+
+@wording
+def trying_start(start: Note) -> str:
+    return f"Trying {sentence(start)}"
+
+
+@wording
+def start_from_bound(cone: str) -> str:
+    return f"the solution of the {CONE_LABELS[cone]} bound"
+
+
+@wording
+def start_in_middle() -> str:
+    return "the middle of the limits"
+
+
+@wording
+def start_at_random() -> str:
+    return "a random start (seeded)"
+
+
+@wording
+def settings_chosen(cone: str, alpha: float, first_mu: float, last_mu: float) -> str:
+    return (
+        f"Chose the {CONE_LABELS[cone]} cone and alpha = {alpha:g}. The first tight "
+        f"round had mu = {first_mu:.7g}, the last mu = {last_mu:.7g}."
+    )
+
+
+@wording
+def round_from_local_solution(number: int) -> str:
+    return (
+        f"No round from the start was tight, so round {number} starts "
+        "from a local solution of the penalized problem."
+    )
+
+
+@wording
+def round_from_optimum(number: int) -> str:
+    return (
+        f"Round {number} starts from the local optimum of the unpenalized "
+        "problem that the earlier rounds were approaching, and stays there."
+    )
+
+
+@wording
+def round_from_better_optimum(number: int, start: Note) -> str:
+    return f"Round {number} starts at a better local optimum, from {sentence(start)}."
+
+
+@wording
+def round_without_values(number: int, causes: tuple[Note, ...]) -> str:
+    return f"Round {number} gave no values: {'. '.join(map(clause, causes))}."
+
+
+@wording
+def interrupted() -> str:
+    return "The run was interrupted."
+
+
+@wording
+def feasibility_lost() -> str:
+    return (
+        "The last rounds were no longer feasible: this mu is too small to hold them. "
+        "Try a larger one, or automatic mode."
+    )
+
+
+@wording
+def no_feasible_point(automatic: bool, has_values: bool) -> str:
+    advice = "The case may have none." if automatic else "Try a larger mu or more rounds."
+    return f"No feasible point was found. {advice if has_values else ''}".strip()
+
+
+@wording
+def no_prices(reachable: float) -> str:
+    return (
+        f"This point is not optimal, so it has no prices: {reachable:,.2f} $/h is "
+        "within reach, with more rounds, a smaller mu or automatic mode."
+    )

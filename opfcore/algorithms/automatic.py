@@ -7,6 +7,7 @@ import numpy as np
 
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
+from opfcore.algorithms.sizes import SMALL_NETWORK
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
 from opfcore.relaxation.certificate import inside_dual_cone
@@ -16,8 +17,6 @@ from opfcore.relaxation.smooth import KktPoint, neutral_point
 from opfcore.results import Bound, Point
 from opfcore.solvers.status import Status
 
-SMALL_NETWORK = 600
-"""Up to this many buses an SDP solve takes seconds, and a local solve a fraction of one."""
 _CONIC_ROUNDS_UP_TO = 120
 """Above this many buses a conic round costs hundreds of local solves, so it is a last resort."""
 _FIRST_MU = 0.01

@@ -9,11 +9,12 @@ from opfcore.errors import SettingsError
 from opfcore.io.load import load_case
 from opfcore.plots.rank.figure import rank_map
 from opfcore.plots.rank.spectra import clique_spectra
+from opfcore.report.rank import KINDS
 from opfcore.results import Bound
 from opfcore.settings import CONES, Settings
 from opfcore.solvers.status import Status
 from opfcore.studies.bound import bound
-from opfcore.studies.rank.study import KINDS, rank_gaps
+from opfcore.studies.rank import rank_gaps
 from opfcore.studies.sweep.point import solve_point
 
 CASE = "nesta_case5_pjm"

@@ -10,11 +10,11 @@ from opfcore.io.load import load_case
 from opfcore.network.model import OperatingPoint
 from opfcore.relaxation.certificate import Certificate
 from opfcore.relaxation.lifted_matrix import LiftedMatrix
+from opfcore.report.rank import KINDS, headline, verdict
 from opfcore.results import Bound, Point
 from opfcore.solvers.status import Status
 from opfcore.studies.bound import bound
-from opfcore.studies.rank.study import KINDS, rank_gaps
-from opfcore.studies.rank.verdict import headline, verdict
+from opfcore.studies.rank import rank_gaps
 from opfcore.studies.sweep.study import sweep
 
 FLAT = OperatingPoint(np.ones(3, dtype=complex), np.array([2.5, 2.0, 2.0]), np.zeros(3))

@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from opfcore.io.load import load_case
-from opfcore.network.build import network_of
-from opfcore.network.graph import bus_pairs
-from opfcore.studies.rank.measures import (
+from opfcore.algorithms.rank.measures import (
     basis_cycles,
     block_spectra,
     cycle_mismatches,
     invented_losses,
     line_distances,
 )
+from opfcore.io.load import load_case
+from opfcore.network.build import network_of
+from opfcore.network.graph import bus_pairs
 
 
 def hermitian(rows):

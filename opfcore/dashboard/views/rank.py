@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import streamlit as st
 
+from opfcore.algorithms.rank.result import RankGaps
 from opfcore.dashboard import controls, maps, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.views import rank_player, rank_table
@@ -13,11 +14,11 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.plots.rank.figure import gap_maps
+from opfcore.report.rank import verdict
 from opfcore.results import Bound, Point
 from opfcore.settings import CONE_LABELS, Settings
 from opfcore.studies.bound import bound
-from opfcore.studies.rank.study import RankGaps, rank_gaps
-from opfcore.studies.rank.verdict import verdict
+from opfcore.studies.rank import rank_gaps
 from opfcore.studies.sweep.point import solve_point
 
 MEASURES = {

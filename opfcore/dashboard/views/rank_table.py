@@ -4,10 +4,11 @@ from typing import Any
 
 import streamlit as st
 
+from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.dashboard import maps, show, url
 from opfcore.dashboard.text import plain
 from opfcore.plots.rank.spectra import clique_spectra
-from opfcore.studies.rank.study import KINDS, Finding, RankGaps
+from opfcore.report.rank import KINDS
 
 ITEM = url.integer("item", None)
 """The position of the element picked in the table."""
@@ -53,16 +54,16 @@ def worst(gaps: RankGaps, measure: str, focus: int | None) -> None:
 
     def pick(index: int) -> None:
         ITEM.set(index)
-        maps.BUS.set(int(gaps.network.buses.ids[gaps.element(kind.element, index)[1][0]]))
+        maps.BUS.set(int(gaps.network.buses.ids[gaps.element(ELEMENTS[measure], index)[1][0]]))
 
     table, figure = st.columns(2) if measure == "clique" else (st.container(), None)
     with table:
-        st.caption(_HINT if findings else f"No {kind.element} stands out.")
+        st.caption(_HINT if findings else f"No {ELEMENTS[measure]} stands out.")
         if findings:
             show.table(
-                [_row(gaps, kind.element, each, focus) for each in findings],
+                [_row(gaps, ELEMENTS[measure], each, focus) for each in findings],
                 f"worst_{measure}",
-                formats={KINDS[key].title: "%.3g" for key in _COLUMNS[kind.element]},
+                formats={KINDS[key].title: "%.3g" for key in _COLUMNS[ELEMENTS[measure]]},
                 height=_HEIGHT,
                 on_select=lambda row: pick(findings[row].index),
             )

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from opfcore.algorithms.rank.noise import MARGIN_FLOOR
+from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.case import Case
@@ -18,10 +20,10 @@ from opfcore.plots.maps.network import Panel, Scale, network_map
 from opfcore.plots.rank.labels import labels
 from opfcore.plots.rank.panels import LAYERS, panel_of, scale_of
 from opfcore.plots.theme import DIVERGING, as_text
+from opfcore.report.rank import KINDS, headline
 from opfcore.results import Bound, Point, Solution
 from opfcore.settings import CONE_LABELS, require_choice
-from opfcore.studies.rank.study import KINDS, MARGIN_FLOOR, Finding, RankGaps, rank_gaps
-from opfcore.studies.rank.verdict import headline
+from opfcore.studies.rank import rank_gaps
 
 _ALL_MARKED_UP_TO = 8
 _MARKED = 5
@@ -101,7 +103,7 @@ def gap_maps(
 
 def _worst(gaps: RankGaps, measure: str) -> Sequence[Finding]:
     """Few enough to tell apart; and none where they would be most of the network."""
-    if KINDS[measure].element in ("cycle", "clique") or len(gaps.network.buses) < 20:
+    if ELEMENTS[measure] in ("cycle", "clique") or len(gaps.network.buses) < 20:
         return gaps.worst(measure, 1)
     return gaps.worst(measure, None if gaps.count(measure) <= _ALL_MARKED_UP_TO else _MARKED)
 
@@ -126,7 +128,7 @@ def _names(
     panel: int,
     panels: int,
 ) -> list[dict[str, Any]]:
-    if not marked or KINDS[measure].element not in ("bus", "line"):
+    if not marked or ELEMENTS[measure] not in ("bus", "line"):
         return []
     groups = list({frozenset(each.buses): list(each.buses) for each in marked}.values())
     texts = ["–".join(map(str, gaps.network.buses.ids[buses])) for buses in groups]

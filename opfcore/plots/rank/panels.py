@@ -5,13 +5,15 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from opfcore.algorithms.rank.noise import usual_floors
+from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.arrays import Floats
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.maps.traces import Panel
 from opfcore.plots.theme import HEAT
-from opfcore.studies.rank.study import KINDS, Finding, RankGaps, usual_floors
+from opfcore.report.rank import KINDS
 
 LAYERS = {
     "distance": ("gap", "distance"),
@@ -36,7 +38,7 @@ def panel_of(gaps: RankGaps, measure: str, marked: Sequence[Finding], title: str
     on_buses, on_lines = (key if key in gaps.measures else None for key in LAYERS[measure])
     buses = _on_buses(gaps, on_buses) if on_buses else None
     lines = _on_lines(gaps, on_lines) if on_lines else None
-    element = KINDS[measure].element
+    element = ELEMENTS[measure]
     return Panel(
         bus_values=None if buses is None else abs(np.nan_to_num(buses)),
         line_values=None if lines is None else abs(lines),

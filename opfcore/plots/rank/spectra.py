@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from opfcore.algorithms.rank.result import RankGaps
 from opfcore.plots import theme
-from opfcore.studies.rank.study import RankGaps
 
 _STYLES = {
     "largest": {"color": theme.NEUTRAL, "symbol": "circle"},

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from opfcore.algorithms.rank.noise import RANK_FLOOR
 from opfcore.arrays import Floats
 from opfcore.plots import theme
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.tuning.raster import Raster
 from opfcore.settings import CONE_LABELS, require_choice
-from opfcore.studies.rank.study import RANK_FLOOR
 from opfcore.studies.tuning.advice import gap_text, setting_text
 from opfcore.studies.tuning.results import COST_FLOOR_PERCENT, Cell, Tuning
 

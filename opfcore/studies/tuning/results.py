@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby, pairwise
 
+from opfcore.algorithms.rank.noise import tightness
 from opfcore.algorithms.sequential import saving
 from opfcore.solvers.status import Status
-from opfcore.studies.rank.study import tightness
 from opfcore.studies.tuning.grid import Grid
 
 COST_FLOOR_PERCENT = 1e-3

@@ -1,15 +1,38 @@
 """What the rank measures of one relaxation come to, in plain words."""
 
 import math
+from dataclasses import dataclass
 from textwrap import shorten
 
+from opfcore.algorithms.rank.noise import tightness
+from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
 from opfcore.results import Bound, Point
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
-from opfcore.studies.rank.study import KINDS, RankGaps, tightness
 
 _SAME_COST = 1e-6
 _PLURALS = {"line": "lines", "bus": "buses", "cycle": "cycles", "clique": "cliques"}
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    unit: str
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})"
+
+
+KINDS = {
+    "distance": Kind("Line distance from rank one", "λ₂/λ₁"),
+    "loss": Kind("Invented loss", "MVA"),
+    "gap": Kind("Bus rank gap", "p.u.²"),
+    "margin": Kind("Certificate margin", "p.u."),
+    "mismatch": Kind("Power mismatch", "MVA"),
+    "cycle": Kind("Angle mismatch", "deg"),
+    "clique": Kind("Clique distance from rank one", "λ₂/λ₁"),
+}
 
 
 def headline(gaps: RankGaps) -> str:
@@ -73,7 +96,7 @@ def _worst_of(gaps: RankGaps, measure: str) -> str | None:
     if not count or measure == "distance" or (measure == "cycle" and not gaps.count("distance")):
         return None
     (worst,) = gaps.worst(measure, 1)
-    among = f"{count:,} of {len(gaps.measures[measure].values):,} {_PLURALS[kind.element]}"
+    among = f"{count:,} of {len(gaps.measures[measure].values):,} {_PLURALS[ELEMENTS[measure]]}"
     lead = "The certificate fails at" if measure == "margin" else f"{kind.label} stands out on"
     value = f"{worst.value:.3g}" if "/" in kind.unit else f"{worst.value:.3g} {kind.unit}"
     name = shorten(worst.element, 70, placeholder=" …")

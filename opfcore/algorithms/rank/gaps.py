@@ -1,0 +1,70 @@
+"""Where a solved relaxation departs from rank one, element by element."""
+
+import numpy as np
+
+from opfcore.algorithms.rank.measures import (
+    BusSets,
+    basis_cycles,
+    block_spectra,
+    cycle_mismatches,
+    invented_losses,
+    line_distances,
+)
+from opfcore.algorithms.rank.noise import against_noise, floors_of
+from opfcore.algorithms.rank.result import RankGaps
+from opfcore.arrays import Floats, Sparse
+from opfcore.network.equations import power_mismatch
+from opfcore.network.model import Network, OperatingPoint
+from opfcore.relaxation.cones import CONE_BY_NAME
+from opfcore.results import Bound, Point
+
+
+def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
+    if result.state is None:
+        return RankGaps(result, network)
+    cliques = CONE_BY_NAME[result.cone].blocks(network)
+    cycles = basis_cycles(network)
+    if result.lifted is None:
+        values, spectra = _of_rank_one(network, result.state, cliques, cycles)
+    else:
+        values, spectra = _of_matrix(network, result.lifted.matrix(), cliques, cycles)
+    values["mismatch"] = abs(power_mismatch(network, result.state)) * network.base_mva
+    if isinstance(result, Point):
+        if result.bus_gap is not None:
+            values["gap"] = result.bus_gap
+        if result.certificate is not None:
+            values["margin"] = result.certificate.bus_margin
+    measures = against_noise(values, floors_of(network, result, spectra), result)
+    return RankGaps(result, network, measures, cliques, tuple(spectra), cycles)
+
+
+def _of_matrix(
+    network: Network, matrix: Sparse, cliques: BusSets, cycles: BusSets
+) -> tuple[dict[str, Floats], list[Floats]]:
+    branches = network.branches
+    spectra, bus_gap = block_spectra(matrix, cliques)
+    beyond_first = [abs(each[1:]).max(initial=0) / (each[0] or 1) for each in spectra]
+    values = {
+        "distance": line_distances(matrix, branches.from_bus, branches.to_bus),
+        "loss": invented_losses(network, matrix) * network.base_mva,
+        "gap": bus_gap,
+        "cycle": np.degrees(cycle_mismatches(matrix, cycles)),
+        "clique": np.array(beyond_first),
+    }
+    return values, spectra
+
+
+def _of_rank_one(
+    network: Network,
+    state: OperatingPoint,
+    cliques: BusSets,
+    cycles: BusSets,
+) -> tuple[dict[str, Floats], list[Floats]]:
+    """Where a certificate holds, W is vv* exactly."""
+    squares = abs(state.voltage) ** 2
+    spectra = [np.eye(1, len(buses))[0] * squares[list(buses)].sum() for buses in cliques]
+    lines = len(network.branches)
+    sizes = {"distance": lines, "loss": lines, "gap": len(squares), "cycle": len(cycles)}
+    return {
+        key: np.zeros(size) for key, size in (sizes | {"clique": len(cliques)}).items()
+    }, spectra

@@ -1,0 +1,67 @@
+"""Which values of the rank measures can be told from the solver's noise."""
+
+import numpy as np
+
+from opfcore.algorithms.rank.result import Measure
+from opfcore.arrays import Floats
+from opfcore.network.model import Network
+from opfcore.results import Bound, Point
+from opfcore.solvers.status import Status
+
+# The floors are some ten times what a converged SDP leaves where the true value is zero.
+RANK_FLOOR = 1e-5
+POWER_FLOOR = 1e-3
+ANGLE_FLOOR_DEG = 1e-3
+MARGIN_FLOOR = 1e-3
+_INACCURATE_FACTOR = 10.0
+
+
+def tightness(
+    status: Status, tight: bool, rank_gap: float | None, max_violation: float | None
+) -> str:
+    """`tight`, `not tight`, or `undecided` where the solve failed or its gap may be noise."""
+    if tight:
+        return "tight"
+    factor = _INACCURATE_FACTOR if status is Status.INACCURATE else 1.0
+    excess = max((rank_gap or 0) / RANK_FLOOR, (max_violation or 0) / POWER_FLOOR)
+    return "not tight" if excess > factor else "undecided"
+
+
+def usual_floors(network: Network) -> dict[str, float]:
+    """In the units of each measure."""
+    power = POWER_FLOOR * network.base_mva
+    return {
+        "distance": RANK_FLOOR,
+        "loss": power,
+        "gap": RANK_FLOOR,
+        "margin": MARGIN_FLOOR,
+        "mismatch": power,
+        "cycle": ANGLE_FLOOR_DEG,
+        "clique": RANK_FLOOR,
+    }
+
+
+def floors_of(network: Network, result: Point | Bound, spectra: list[Floats]) -> dict[str, float]:
+    """The usual floors, raised where this solve shows itself less accurate."""
+    factor = _INACCURATE_FACTOR if result.status is Status.INACCURATE else 1.0
+    if result.cone != "parabolic":
+        # These cones forbid negative eigenvalues, so any that appear measure the error.
+        factor = max(factor, -100 * min(float(each[-1]) for each in spectra) / RANK_FLOOR)
+    floors = {key: factor * floor for key, floor in usual_floors(network).items()}
+    return floors | {"margin": MARGIN_FLOOR}  # the certificate owes nothing to the conic solver
+
+
+def against_noise(
+    values: dict[str, Floats], floors: dict[str, float], result: Point | Bound
+) -> dict[str, Measure]:
+    sizes = {key: -each if key == "margin" else abs(each) for key, each in values.items()}
+    stands_out = {key: size > floors[key] for key, size in sizes.items()}
+    # A short line can invent megawatts at a tiny distance, a long one little at a large distance.
+    stands_out["distance"] = stands_out["loss"] = stands_out["distance"] | stands_out["loss"]
+    tight = isinstance(result, Point) and result.tight
+    measures = {}
+    for key, size in sizes.items():
+        found = np.flatnonzero(stands_out[key] & (not tight or key == "mismatch"))
+        order = np.argsort(-size[found], kind="stable")
+        measures[key] = Measure(values[key], floors[key], found[order])
+    return measures

@@ -1,0 +1,41 @@
+"""Where on the network a relaxation is not tight."""
+
+from opfcore.algorithms.provenance import require_result_of
+from opfcore.algorithms.rank.gaps import measure_rank
+from opfcore.algorithms.rank.result import RankGaps
+from opfcore.errors import SettingsError
+from opfcore.io.load import CaseSource, load_case
+from opfcore.network.build import network_of
+from opfcore.results import Bound, Point, Solution
+
+
+def rank_gaps(case: CaseSource, result: Point | Bound | Solution) -> RankGaps:
+    """Measure where on the network a solved relaxation is not tight.
+
+    Parameters
+    ----------
+    case : Case, str or path
+        The case that `result` was computed on.
+    result : Bound, Point or Solution
+        A relaxation without penalty, one with a penalty, or a run. Of a run, the round that gave
+        its result is measured.
+
+    Returns
+    -------
+    RankGaps
+        The measures of each branch, bus, cycle and clique, and which of them stand out.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> gaps = opfcore.rank_gaps("case9", opfcore.bound("case9", "socp"))
+    >>> gaps.count("cycle")
+    1
+    """
+    network = network_of(load_case(case))
+    require_result_of(network, result)
+    if isinstance(result, Solution):
+        if result.best_round is None:
+            raise SettingsError(f"This run has no point to measure: its status is {result.status}.")
+        result = result.rounds[result.best_round - 1]
+    return measure_rank(network, result)

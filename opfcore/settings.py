@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from opfcore.errors import SettingsError
+from opfcore.models import CONES as CONES
+from opfcore.models import MODELS
 
-CONES = ("sdp", "socp", "parabolic")
-CONE_LABELS = {"sdp": "SDP", "socp": "SOCP", "parabolic": "parabolic"}
+CONE_LABELS = {cone: MODELS[cone].label for cone in CONES}
 PENALTIES = ("voltage", "full")
 METHODS = ("auto", "conic")
 

@@ -8,6 +8,7 @@ import numpy as np
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
 from opfcore.algorithms.sizes import SMALL_NETWORK
+from opfcore.models import MODELS
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
 from opfcore.relaxation.certificate import inside_dual_cone
@@ -28,7 +29,7 @@ _RANDOM_STARTS = 12
 
 def choose_alpha(network: Network, cone: str, eta: float) -> float:
     """Small, as that leaves the voltages free to move, but with M well inside the dual cone."""
-    alpha = 5.0 if cone == "parabolic" else 1.0
+    alpha = MODELS[cone].first_alpha
     while not inside_dual_cone(cone, penalty_matrix(network, alpha / 2, eta)) and alpha < 1e9:
         alpha *= 2
     return alpha

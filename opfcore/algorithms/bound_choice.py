@@ -3,10 +3,10 @@
 from opfcore.algorithms.bound import lower_bound
 from opfcore.algorithms.sequential import Run
 from opfcore.algorithms.sizes import affordable_cone
+from opfcore.models import cones_from
 from opfcore.network.model import Network
 from opfcore.notes import note
 from opfcore.results import Bound
-from opfcore.settings import CONES
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.status import Status
 
@@ -15,7 +15,7 @@ def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound 
     """The bound asked for; for `auto`, the strongest affordable one that converges."""
     if choice == "none":
         return None
-    cones = CONES[CONES.index(affordable_cone(network)) :] if choice == "auto" else (choice,)
+    cones = cones_from(affordable_cone(network)) if choice == "auto" else (choice,)
     found = None
     for cone in cones:
         if not seconds_left():

@@ -7,8 +7,8 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.lessons.optima import local_optima
 from opfcore.lessons.plane import with_reactive_floor
+from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
-from opfcore.settings import CONES
 from opfcore.studies.bound import bound
 
 CASE = "three_bus"
@@ -36,7 +36,7 @@ def bounds_at(q_min: float) -> Bounds:
     """With generator 2 bound to supply at least `q_min` MVAr."""
     case = with_reactive_floor(CASE, q_min)
     values, eigenvalues = {}, {}
-    for cone in CONES:
+    for cone in PAPER_CONES:
         found = bound(case, cone)
         if found.bound is None or found.lifted is None:
             raise RuntimeError(found.message)

@@ -7,12 +7,13 @@ import numpy as np
 from opfcore.arrays import Complexes, Floats
 from opfcore.io.load import load_case
 from opfcore.lessons.plane import Plane, dispatch_plane
+from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.relaxation.formulation import Objective, formulate
 from opfcore.report.notes import sentence
-from opfcore.settings import CONES, DEFAULT_SOLVER
+from opfcore.settings import DEFAULT_SOLVER
 
 CASE = "three_bus"
 _CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))
@@ -57,7 +58,9 @@ def feasible_dispatch(network: Network) -> Plane:
 
 def regions() -> Regions:
     network = network_of(load_case(CASE))
-    return Regions(feasible_dispatch(network), {cone: outline(network, cone) for cone in CONES})
+    return Regions(
+        feasible_dispatch(network), {cone: outline(network, cone) for cone in PAPER_CONES}
+    )
 
 
 def outline(network: Network, cone: str) -> Floats:

@@ -6,10 +6,11 @@ from itertools import pairwise
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.arrays import Floats, Ints
 from opfcore.io.load import load_case
+from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
 from opfcore.relaxation.certificate import Certificate, certify
 from opfcore.relaxation.penalty import flat_start, penalty_matrix
-from opfcore.settings import CONES, Settings
+from opfcore.settings import Settings
 
 CASE = "nesta_case5_pjm"
 MUS = (100, 200, 300, 500, 1000, 2000, 3000, 5000, 10_000, 20_000, 30_000, 100_000, 1_000_000)
@@ -40,15 +41,15 @@ def margins(alpha: float) -> Margins:
         for low, high in pairwise(MUS)
         for step in range(_STEPS_BETWEEN)
     ]
-    certificates: dict[str, dict[float, Certificate]] = {cone: {} for cone in CONES}
+    certificates: dict[str, dict[float, Certificate]] = {cone: {} for cone in PAPER_CONES}
     for mu in (*steps, MUS[-1]):
-        for cone in CONES:
+        for cone in PAPER_CONES:
             certificates[cone][mu] = _certificate(relaxation, cone, mu)
     return Margins(
         bus_ids=network.buses.ids,
         allowance=certify("parabolic", penalty_matrix(network, alpha)).bus_margin,
         certificates=certificates,
-        thresholds={cone: _crossing(relaxation, cone, certificates[cone]) for cone in CONES},
+        thresholds={cone: _crossing(relaxation, cone, certificates[cone]) for cone in PAPER_CONES},
     )
 
 

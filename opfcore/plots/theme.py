@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from opfcore.settings import CONE_LABELS
+from opfcore.models import MODELS
 
 
 class ConeStyle(NamedTuple):
@@ -19,11 +19,9 @@ class ConeStyle(NamedTuple):
         return {"color": self.colour, "dash": self.dash, "width": width}
 
 
-# Okabe and Ito's vermilion, blue and green; the blue lightened to show on a dark page too.
 CONE_STYLES = {
-    "sdp": ConeStyle(CONE_LABELS["sdp"], "#D55E00", "solid", "circle"),
-    "socp": ConeStyle(CONE_LABELS["socp"], "#2484D1", "dash", "square"),
-    "parabolic": ConeStyle(CONE_LABELS["parabolic"], "#009E73", "dashdot", "diamond"),
+    name: ConeStyle(model.label, model.colour, model.dash, model.symbol)
+    for name, model in MODELS.items()
 }
 NEUTRAL = "#7D8694"
 FAINT = "rgba(125,134,148,0.22)"

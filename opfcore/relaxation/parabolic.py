@@ -7,6 +7,7 @@ from opfcore.arrays import Ints, Sparse
 from opfcore.network.equations import selection
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
+from opfcore.relaxation import socp
 from opfcore.relaxation.formulation import Rows
 from opfcore.relaxation.lifting import Forms, Lifting, no_rows
 from opfcore.solvers.patterns import entry_rows
@@ -73,6 +74,14 @@ class ParabolicLifting(Lifting):
             first,
             n + np.searchsorted(self._pair_keys, keys) + m * (first > second),
         )
+
+
+def lift(network: Network, penalized: bool) -> ParabolicLifting:
+    return ParabolicLifting(network, penalized)
+
+
+def blocks(network: Network) -> list[list[int]]:
+    return socp.blocks(network)
 
 
 def dual_test_matrix(matrix: Sparse) -> Sparse:

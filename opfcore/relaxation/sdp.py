@@ -6,6 +6,7 @@ from itertools import combinations
 
 from opfcore.arrays import Sparse
 from opfcore.network.model import Network
+from opfcore.relaxation.blocks import BlockLifting
 from opfcore.relaxation.cover import Cover, Overlap, Tie, branch_ties
 
 
@@ -30,6 +31,14 @@ def cover(network: Network) -> Cover:
         if bus_block[bus] != bus_block[above]
     ]
     return _merged(blocks, overlaps, bus_block, ties)
+
+
+def lift(network: Network, penalized: bool) -> BlockLifting:
+    return BlockLifting(network, penalized, cover(network))
+
+
+def blocks(network: Network) -> list[list[int]]:
+    return cover(network).blocks
 
 
 def dual_test_matrix(matrix: Sparse) -> Sparse:

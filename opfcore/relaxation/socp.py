@@ -7,6 +7,7 @@ from scipy import sparse
 from opfcore.arrays import Sparse
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
+from opfcore.relaxation.blocks import BlockLifting
 from opfcore.relaxation.cover import Cover, branch_ties
 
 
@@ -23,6 +24,14 @@ def cover(network: Network) -> Cover:
             else:
                 overlaps.append((block, bus_block[bus], [bus]))
     return Cover(blocks, overlaps, bus_block, {pair: k for k, pair in enumerate(joined)}, ties)
+
+
+def lift(network: Network, penalized: bool) -> BlockLifting:
+    return BlockLifting(network, penalized, cover(network))
+
+
+def blocks(network: Network) -> list[list[int]]:
+    return cover(network).blocks
 
 
 def dual_test_matrix(matrix: Sparse) -> Sparse:

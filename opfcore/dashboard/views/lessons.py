@@ -12,9 +12,10 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.lessons import bounds, cones, landing, landscape, margins, rounds
 from opfcore.lessons.figures import curves, sets
 from opfcore.lessons.plane import FLOORS, reactive_floor
+from opfcore.models import PAPER_CONES
 from opfcore.report.numbers import listed
 from opfcore.results import Solution
-from opfcore.settings import CONE_LABELS, CONES
+from opfcore.settings import CONE_LABELS
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def _landscape(results: list[landscape.Landscape], q_min: float) -> Scene:
 
 def _cones(results: list[cones.Regions], tie: float) -> Scene:
     (found,) = results
-    ratios = {cone: found.area(cone) / found.feasible_area for cone in CONES}
+    ratios = {cone: found.area(cone) / found.feasible_area for cone in PAPER_CONES}
     reading = (
         f"Left: the SDP cone allows {cones.sdp_share(tie):.0%} of the SOCP cone's disc. Right: the "
         f"regions are {ratios['sdp']:.2f} (SDP), {ratios['socp']:.2f} (SOCP) and "
@@ -133,7 +134,7 @@ def _landing(results: list[landing.Landing], mu: int, _degrees: float) -> Scene:
 
 def _margins(results: list[margins.Margins], mu: float, alpha: float) -> Scene:
     now, weakest = results
-    proven = [CONE_LABELS[cone] for cone in CONES if now.certificates[cone][mu].holds]
+    proven = [CONE_LABELS[cone] for cone in PAPER_CONES if now.certificates[cone][mu].holds]
     failing = now.bus_ids[now.demand(mu) >= now.allowance].tolist()
     reading = f"At μ = {mu:,} and α = {alpha:g} the certificate holds for "
     reading += f"{listed(proven)}." if proven else "no cone."
@@ -155,7 +156,7 @@ def _margins(results: list[margins.Margins], mu: float, alpha: float) -> Scene:
 
 def _rounds(results: list[Any], mu: float) -> Scene:
     rivals: rounds.Rivals = results[0]
-    runs: dict[str, Solution] = dict(zip(CONES, results[1:], strict=True))
+    runs: dict[str, Solution] = dict(zip(PAPER_CONES, results[1:], strict=True))
     endings: dict[str, list[str]] = {}
     for cone, run in runs.items():
         ending = "no feasible point"
@@ -229,7 +230,7 @@ LESSONS = {
     ),
     6: Lesson(
         (_mu(rounds.MUS, 10_000),),
-        lambda mu: [Task(rounds.rivals), *(Task(rounds.run, cone, mu) for cone in CONES)],
+        lambda mu: [Task(rounds.rivals), *(Task(rounds.run, cone, mu) for cone in PAPER_CONES)],
         _rounds,
         "solve",
     ),

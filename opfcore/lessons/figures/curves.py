@@ -10,6 +10,7 @@ from opfcore.lessons.bounds import NOISE, Bounds
 from opfcore.lessons.figures.parts import FEASIBLE, LEFT, RIGHT, label, mark_setting, two_panels
 from opfcore.lessons.margins import Margins
 from opfcore.lessons.rounds import ROUNDS, Rivals
+from opfcore.models import PAPER_CONES
 from opfcore.plots.theme import (
     CONE_STYLES,
     COST_TITLE,
@@ -20,7 +21,6 @@ from opfcore.plots.theme import (
     translucent,
 )
 from opfcore.results import Solution
-from opfcore.settings import CONES
 
 
 def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:
@@ -31,23 +31,23 @@ def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:
     figure.add_scatter(
         x=floors, y=best, name="best feasible", mode="lines", line=line, hovertemplate=hover, **LEFT
     )
-    for cone in CONES:
+    for cone in PAPER_CONES:
         values = [each.bounds[cone] for each in curves]
         figure.add_trace(_curve(cone, floors, values, hovertemplate=hover), **LEFT)
     figure.update_traces(fill="tonexty", fillcolor=translucent(FEASIBLE, 0.13), selector=1)
     end = {"xanchor": "left", "xshift": 5}
     label(figure, LEFT, "<b>best<br>feasible</b>", floors[-1], best[-1], FEASIBLE, **end)
-    for cone, shift in zip(CONES, (6, 2, -14), strict=True):
+    for cone, shift in zip(PAPER_CONES, (6, 2, -14), strict=True):
         _name(figure, LEFT, cone, floors[-1], curves[-1].bounds[cone], yshift=shift, **end)
     mark_setting(figure, LEFT, now.q_min)
 
     for index, (name, opacity) in enumerate((("λ₂", 1.0), ("λ₃", 0.5)), start=1):
-        values = [float(now.eigenvalues[cone][index]) for cone in CONES]
+        values = [float(now.eigenvalues[cone][index]) for cone in PAPER_CONES]
         figure.add_bar(
-            x=[CONE_STYLES[cone].label for cone in CONES],
+            x=[CONE_STYLES[cone].label for cone in PAPER_CONES],
             y=values,
             name=name,
-            marker_color=[translucent(CONE_STYLES[cone].colour, opacity) for cone in CONES],
+            marker_color=[translucent(CONE_STYLES[cone].colour, opacity) for cone in PAPER_CONES],
             text=[f"{name}<br>{value if abs(value) > NOISE else 0:.2g}" for value in values],
             textposition="outside",
             constraintext="none",
@@ -131,7 +131,7 @@ def margins_figure(found: Margins, mu: float) -> go.Figure:
 
 def rounds_figure(rivals: Rivals, runs: Mapping[str, Solution]) -> go.Figure:
     figure = two_panels("Cost by round; hollow is not feasible", "Rank gap by round", share=0.64)
-    for cone, size in zip(reversed(CONES), (10, 10, 7), strict=True):
+    for cone, size in zip(reversed(PAPER_CONES), (10, 10, 7), strict=True):
         style, points = CONE_STYLES[cone], runs[cone].rounds
         rounds = list(range(1, len(points) + 1))
         symbols = [style.symbol + ("" if point.feasible else "-open") for point in points]

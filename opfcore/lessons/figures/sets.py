@@ -18,6 +18,7 @@ from opfcore.lessons.figures.parts import (
 )
 from opfcore.lessons.landing import CONE, Landing
 from opfcore.lessons.landscape import Landscape
+from opfcore.models import PAPER_CONES
 from opfcore.plots.theme import (
     CONE_STYLES,
     COST_TITLE,
@@ -27,7 +28,6 @@ from opfcore.plots.theme import (
     NEUTRAL,
     translucent,
 )
-from opfcore.settings import CONES
 
 
 def landscape_figure(found: Landscape) -> go.Figure:
@@ -69,7 +69,7 @@ def landscape_figure(found: Landscape) -> go.Figure:
 def cones_figure(found: Regions, tie: float) -> go.Figure:
     figure = two_panels("The values of W₁₂ that each cone allows", "Each relaxation's region")
     slices = cone_slices(tie)
-    for cone in reversed(CONES):
+    for cone in reversed(PAPER_CONES):
         style, edge, outline = CONE_STYLES[cone], slices[cone], found.outlines[cone]
         drawn = {"name": style.label, "mode": "lines", "line": style.line(), "hoverinfo": "name"}
         shade = translucent(style.colour, 0.3 if cone == "sdp" else 0.1)

@@ -1,0 +1,128 @@
+"""One record for each model of the network. Code asks the record what a model can do.
+
+No numerical library is imported here, so that `opfcore --help` stays quick.
+"""
+
+from dataclasses import dataclass
+from enum import Flag, auto
+from importlib import import_module
+from types import ModuleType
+from typing import Literal, NamedTuple
+
+
+class Can(Flag):
+    """What a model can do, and what its module must then define."""
+
+    BOUND = auto()
+    """No feasible point costs less than its optimum. Unless it is a cone: `relax`."""
+    TAKE_PENALTY = auto()
+    """It can be penalized towards a start: `lift` and `blocks`."""
+    BE_CERTIFIED = auto()
+    """A smooth solve can prove it tight: `dual_test_matrix`."""
+    APPROXIMATE = auto()
+    """Its optimum may lie on either side of the true one: `approximate`."""
+
+    CONE = BOUND | TAKE_PENALTY | BE_CERTIFIED
+
+
+class Growth(NamedTuple):
+    """The time of one solve: enough to tell seconds from minutes."""
+
+    seconds_at_1000_buses: float
+    power: float
+
+    def seconds(self, buses: int) -> float:
+        return float(0.003 + self.seconds_at_1000_buses * (buses / 1000) ** self.power)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    name: str
+    """In commands, URLs and saved studies."""
+    label: str
+    module: str
+    """Where it is stated."""
+    can: Can
+    time: Growth
+    penalized_time: Growth | None = None
+    """Where it differs from `time`."""
+    strength: int = 0
+    """A model of higher strength usually gives a higher bound."""
+    semidefinite: bool = False
+    """Whether it forbids negative eigenvalues in its blocks of W."""
+    first_alpha: float = 1.0
+    """Where automatic mode starts to look for alpha."""
+    in_paper: bool = False
+    colour: str = "#7D8694"
+    dash: str = "dot"
+    symbol: str = "cross"
+
+    def implementation(self) -> ModuleType:
+        return import_module(self.module)
+
+
+ConeName = Literal["sdp", "socp", "parabolic"]
+"""For editors and type checkers. At run time the records decide."""
+
+# The colours are Okabe and Ito's; the blue is lightened to show on a dark page too.
+_RECORDS = (
+    Model(
+        name="sdp",
+        label="SDP",
+        module="opfcore.relaxation.sdp",
+        can=Can.CONE,
+        time=Growth(9.0, 1.35),
+        penalized_time=Growth(14.0, 1.35),
+        strength=40,
+        semidefinite=True,
+        in_paper=True,
+        colour="#D55E00",
+        dash="solid",
+        symbol="circle",
+    ),
+    Model(
+        name="socp",
+        label="SOCP",
+        module="opfcore.relaxation.socp",
+        can=Can.CONE,
+        time=Growth(0.7, 1.15),
+        penalized_time=Growth(3.5, 1.15),
+        strength=20,
+        semidefinite=True,
+        in_paper=True,
+        colour="#2484D1",
+        dash="dash",
+        symbol="square",
+    ),
+    Model(
+        name="parabolic",
+        label="parabolic",
+        module="opfcore.relaxation.parabolic",
+        can=Can.CONE,
+        time=Growth(0.4, 1.15),
+        penalized_time=Growth(1.0, 1.15),
+        strength=10,
+        first_alpha=5.0,
+        in_paper=True,
+        colour="#009E73",
+        dash="dashdot",
+        symbol="diamond",
+    ),
+)
+MODELS = {model.name: model for model in sorted(_RECORDS, key=lambda model: -model.strength)}
+
+
+def models_that(ability: Can) -> tuple[str, ...]:
+    """Their names, strongest first."""
+    return tuple(name for name, model in MODELS.items() if ability in model.can)
+
+
+def cones_from(strongest: str) -> tuple[str, ...]:
+    """A cone and then each weaker one, to fall back on."""
+    limit = MODELS[strongest].strength
+    return (strongest, *(name for name in CONES if MODELS[name].strength < limit))
+
+
+CONES = models_that(Can.CONE)
+PAPER_CONES = tuple(name for name in CONES if MODELS[name].in_paper)
+"""The three that the lessons teach."""

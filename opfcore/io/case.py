@@ -1,6 +1,7 @@
 """A case as its file states it: MATPOWER's version 2 tables, in MW and degrees."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -11,7 +12,51 @@ from opfcore.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The tables of one case, every row kept. Never change them in place: use `replace`."""
+    """The tables of one case, every row kept. Never change them in place: use `replace`.
+
+    Attributes
+    ----------
+    name : str
+        The catalog name, or the file's name without its extension.
+    base_mva : float
+        The power that is 1 p.u.
+    bus, gen, branch : array
+        MATPOWER's tables of those names.
+    gencost, dcline, dclinecost : array or None
+        MATPOWER's optional tables.
+    bus_names : tuple of str or None
+        One for each row of `bus`.
+    dc_lines : bool
+        Whether the rows of `dcline` are modelled.
+    best_known_cost : float or None
+        A published cost of a feasible point, in $/h.
+    notices : tuple of str
+        What a user should know about how the file was read, in sentences.
+    left_out : tuple of str
+        What the file holds that affects the OPF and is not modelled, such as "soft limits".
+    coordinates : array or None
+        x and y (or longitude and latitude) for each row of `bus`; NaN where unknown.
+    current_scale : array or None
+        Two columns for each row of `branch`. Where they are not 0, `RATE_A` limits current
+        instead of apparent power: the current at the from and the to end, expressed as MVA at
+        1 p.u., is at most `RATE_A` times these.
+    branch_shunts : array or None
+        `GS` and `BS` at the from end, then at the to end, for each row of `branch`: iron losses,
+        magnetizing and line reactors. `bus` already includes those of the branches in service.
+    areas : array or None
+        MATPOWER's table of that name. It is only kept for export.
+    labels : mapping of str to tuple of str
+        Text for each row of a table: `gentype`, `genfuel`, `gen_name` and `branch_name`; and
+        `bus_source`, `gen_source` and `branch_source`, which name the pandapower element of a
+        row, such as "line 3".
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> case = opfcore.load_case("case9")
+    >>> len(case.bus), case.base_mva, case.left_out
+    (9, 100.0, ())
+    """
 
     name: str
     base_mva: float
@@ -23,18 +68,26 @@ class Case:
     dclinecost: Floats | None = field(default=None, repr=False)
     bus_names: tuple[str, ...] | None = field(default=None, repr=False)
     dc_lines: bool = False
-    """Whether the rows of `dcline` are modelled."""
     best_known_cost: float | None = None
-    """A published cost of a feasible point, in $/h."""
     notices: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
+    coordinates: Floats | None = field(default=None, repr=False)
+    current_scale: Floats | None = field(default=None, repr=False)
+    branch_shunts: Floats | None = field(default=None, repr=False)
+    areas: Floats | None = field(default=None, repr=False)
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the content, for caches."""
+        """A digest of the problem, for caches. Coordinates, areas and labels are no part of it."""
         digest = hashlib.sha256(
             repr((float(self.base_mva), self.dc_lines, self.bus_names, self.notices)).encode()
         )
-        for table in (self.bus, self.gen, self.branch, self.gencost, self.dcline, self.dclinecost):
+        tables = [self.bus, self.gen, self.branch, self.gencost, self.dcline, self.dclinecost]
+        # Saved studies and batch journals hold the digests of cases that lack these two.
+        if self.current_scale is not None or self.branch_shunts is not None:
+            tables += [self.current_scale, self.branch_shunts]
+        for table in tables:
             values = np.ascontiguousarray([] if table is None else table, dtype=float)
             digest.update(repr(values.shape).encode() + values.tobytes())
         return digest.hexdigest()

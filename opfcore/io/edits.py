@@ -16,6 +16,7 @@ import numpy as np
 from opfcore.arrays import Floats, Ints
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
+from opfcore.io.branch_shunts import with_shunts_switched
 from opfcore.io.case import Case
 from opfcore.io.tables import with_all_columns
 
@@ -153,7 +154,8 @@ def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
         table = tables[name] if name in tables else _editable(case, name)
         change = _change_cost if name == "gencost" else _change_columns
         tables[name] = change(table, _rows(case, edit), edit)
-    return with_all_columns(replace(case, best_known_cost=None, **tables))
+    edited = replace(case, best_known_cost=None, **tables)
+    return with_all_columns(with_shunts_switched(case, edited))
 
 
 def _editable(case: Case, name: str) -> Floats:

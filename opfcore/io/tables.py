@@ -12,7 +12,20 @@ from opfcore.io import columns as col
 from opfcore.io.case import Case
 
 _FEWEST_COLUMNS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4, "dcline": 17, "dclinecost": 4}
+_FEWEST_COLUMNS["areas"] = 1
+ATTACHED = {
+    "coordinates": ("bus", 2),
+    "current_scale": ("branch", 2),
+    "branch_shunts": ("branch", 4),
+}
+"""Our own tables: the table whose rows each follows, and its number of columns."""
+LABELS = {"gentype": "gen", "genfuel": "gen", "gen_name": "gen", "branch_name": "branch"}
+LABELS |= {f"{table}_source": table for table in ("bus", "gen", "branch")}
 _GEN_COLUMNS, _BRANCH_COLUMNS = col.APF + 1, col.ANGMAX + 1
+_READ_AS_VERSION_1 = (
+    "As in MATPOWER, the case is read as version 1, which has no angle limits or capability "
+    "curves. Set its version to '2' to use those columns."
+)
 
 # Fields that change the OPF in MATPOWER, one of its extensions, PowerModels or pandapower.
 _NOT_MODELLED = {
@@ -42,15 +55,23 @@ def case_from_fields(fields: Mapping[str, Any], name: str, notices: tuple[str, .
     if base_mva.size != 1:
         raise CaseError("baseMVA must be one number.")
     bus, gen, branch = (_table(key, fields[key]) for key in ("bus", "gen", "branch"))
+    left_out = _texts(fields.get("left_out"))
     if _version(fields, gen) == "1":
-        notices += _version_1_notices(gen, branch)
+        if _has_version_2_limits(gen, branch):
+            notices += (_READ_AS_VERSION_1,)
+            left_out += ("angle limits and capability curves",)
         gen, branch = _from_version_1(gen, branch)
-    listed = fields.get("bus_name")
-    names = np.ravel(np.array(() if listed is None else listed, dtype=object))
+    names = _texts(fields.get("bus_name"))
     if len(names) not in (0, len(bus)):
         notices += (f"The bus names are left out: there are {len(names)} for {len(bus)} buses.",)
     if np.nan_to_num(branch[:, len(col.HEADINGS["branch"]) :]).any():
         notices += ("The branch columns after the 21st are not MATPOWER's, and are not modelled.",)
+        left_out += ("branch columns after the 21st",)
+    unmodelled = _unmodelled(fields)
+    for meaning, keys in unmodelled.items():
+        notices += (f"The case's {meaning} ({', '.join(keys)}) are not modelled.",)
+    rows = {"bus": len(bus), "gen": len(gen), "branch": len(branch)}
+    labels = {key: _texts(fields.get(key)) for key in LABELS}
     case = Case(
         name=name,
         base_mva=base_mva.item(),
@@ -60,8 +81,14 @@ def case_from_fields(fields: Mapping[str, Any], name: str, notices: tuple[str, .
         gencost=_optional_table("gencost", fields.get("gencost")),
         dcline=_optional_table("dcline", fields.get("dcline")),
         dclinecost=_optional_table("dclinecost", fields.get("dclinecost")),
-        bus_names=tuple(map(_bus_name, names)) if len(names) == len(bus) else None,
-        notices=notices + _unmodelled_notices(fields),
+        bus_names=names if len(names) == len(bus) else None,
+        notices=notices,
+        left_out=tuple(dict.fromkeys((*left_out, *unmodelled))),
+        coordinates=_if_it_fits("coordinates", fields.get("coordinates"), (len(bus), 2)),
+        current_scale=fields.get("current_scale"),
+        branch_shunts=fields.get("branch_shunts"),
+        areas=_if_it_fits("areas", fields.get("areas")),
+        labels={key: texts for key, texts in labels.items() if 0 < len(texts) == rows[LABELS[key]]},
     )
     return with_all_columns(case)
 
@@ -78,6 +105,8 @@ def with_all_columns(case: Case) -> Case:
     }
     for key in ("gencost", "dcline", "dclinecost"):
         tables[key] = _optional_table(key, getattr(case, key))
+    for key, (followed, columns) in ATTACHED.items():
+        tables[key] = _attached(key, getattr(case, key), (len(tables[followed]), columns))
     for table in tables.values():
         if table is not None:
             table.flags.writeable = False
@@ -112,6 +141,24 @@ def _optional_table(key: str, value: Any) -> Floats | None:
     return table if table is not None and len(table) else None
 
 
+def _attached(key: str, value: Any, shape: tuple[int, int]) -> Floats | None:
+    table = None if value is None else np.atleast_2d(_numbers(key, value))
+    if table is None or not table.size:
+        return None
+    if table.shape != shape:
+        followed = ATTACHED[key][0]
+        raise CaseError(f"{key} needs {shape[1]} columns, and one row for each row of {followed}.")
+    return table
+
+
+def _if_it_fits(key: str, value: Any, shape: tuple[int, int] | None = None) -> Floats | None:
+    """A table that the OPF does not need is never a reason to refuse a case."""
+    try:
+        return _optional_table(key, value) if shape is None else _attached(key, value, shape)
+    except CaseError:
+        return None
+
+
 def _version(fields: Mapping[str, Any], gen: Floats) -> str:
     stated = fields.get("version")
     if stated is None:
@@ -134,30 +181,30 @@ def _from_version_1(gen: Floats, branch: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def _version_1_notices(gen: Floats, branch: Floats) -> tuple[str, ...]:
+def _has_version_2_limits(gen: Floats, branch: Floats) -> bool:
     limits = branch[:, col.ANGMIN :] if branch.shape[1] == _BRANCH_COLUMNS else branch[:, :0]
     curves = gen[:, col.PC1 : col.QC2MAX + 1] if gen.shape[1] > 14 else gen[:, :0]
-    if not (np.any((limits != 0) & (abs(limits) < 360)) or curves.any()):
-        return ()
-    return (
-        "As in MATPOWER, the case is read as version 1, which has no angle limits or capability "
-        "curves. Set its version to '2' to use those columns.",
-    )
+    return bool(np.any((limits != 0) & (abs(limits) < 360)) or curves.any())
 
 
-def _bus_name(value: Any) -> str:
+def _texts(value: Any) -> tuple[str, ...]:
+    return () if value is None else tuple(map(_text, np.ravel(np.array(value, dtype=object))))
+
+
+def _text(value: Any) -> str:
     if isinstance(value, str):
         return str(value)
     array = np.asarray(value, dtype=object)
     return str(array.item()).removesuffix(".0") if array.size == 1 and value is not None else ""
 
 
-def _unmodelled_notices(fields: Mapping[str, Any]) -> tuple[str, ...]:
-    notices = []
-    for meaning, keys in _NOT_MODELLED.items():
-        if present := [key for key in keys if _has_content(fields.get(key))]:
-            notices.append(f"The case's {meaning} ({', '.join(present)}) are not modelled.")
-    return tuple(notices)
+def _unmodelled(fields: Mapping[str, Any]) -> dict[str, list[str]]:
+    """What the case holds that is not modelled, and in which of its fields."""
+    return {
+        meaning: present
+        for meaning, keys in _NOT_MODELLED.items()
+        if (present := [key for key in keys if _has_content(fields.get(key))])
+    }
 
 
 def _has_content(value: Any) -> bool:

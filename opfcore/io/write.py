@@ -5,12 +5,23 @@ import re
 from opfcore.arrays import Floats
 from opfcore.io.case import Case
 from opfcore.io.columns import HEADINGS
+from opfcore.io.tables import LABELS
 
 _KEYWORDS = re.compile(
     "break|case|catch|classdef|continue|else|elseif|end|for|function|global|if|otherwise|parfor"
     "|persistent|return|spmd|switch|try|while|mpc"
 )
 _LONGEST_NAME = 63
+_HEADINGS = HEADINGS | {
+    "areas": ("AREA_I", "PRICE_REF_BUS"),
+    "coordinates": ("X", "Y"),
+    "current_scale": ("FROM", "TO"),
+    "branch_shunts": ("GS_FROM", "BS_FROM", "GS_TO", "BS_TO"),
+}
+_CURRENT_LIMITS = [
+    "%   Where current_scale is not 0, RATE_A limits current. opfcore reads that table; MATPOWER",
+    "%   does not, and limits apparent power unless run with mpoption('opf.flow_lim', 'I').",
+]
 
 
 def function_name(name: str) -> str:
@@ -25,22 +36,30 @@ def case_text(case: Case) -> str:
     """The text of a version 2 `.m` file, to be saved as UTF-8."""
     name = function_name(case.name)
     lines = [f"function mpc = {name}", f"%{name.upper()}  Written by opfcore."]
-    lines += [f"%   {' '.join(notice.split())}" for notice in case.notices]
+    lines += [f"%   {_comment(notice)}" for notice in case.notices]
+    if case.current_scale is not None:
+        lines += _CURRENT_LIMITS
     if case.dc_lines and case.dcline is not None:
         lines.append("%   Switch the DC lines on when solving: toggle_dcline(mpc, 'on').")
     lines += ["", "mpc.version = '2';", f"mpc.baseMVA = {_number(float(case.base_mva))};"]
-    for key in HEADINGS:
+    for key in _HEADINGS:
         if (table := getattr(case, key)) is not None:
             lines += _table(key, table)
-    if case.bus_names is not None:
-        lines += ["", "mpc.bus_name = {", *(f"\t{_string(name)};" for name in case.bus_names), "};"]
+    texts = {"bus_name": case.bus_names, **case.labels, "left_out": case.left_out}
+    for key in ("bus_name", *LABELS, "left_out"):
+        if column := texts.get(key):
+            lines += ["", f"mpc.{key} = {{", *(f"\t{_string(text)};" for text in column), "};"]
     return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> str:
+    return "".join(letter if letter.isprintable() else "?" for letter in " ".join(text.split()))
 
 
 def _table(key: str, table: Floats) -> list[str]:
     if not len(table):
         return ["", f"mpc.{key} = zeros(0, {table.shape[1]});"]
-    headings = "\t".join(HEADINGS[key][: table.shape[1]])
+    headings = "\t".join(_HEADINGS[key][: table.shape[1]])
     rows = ("\t" + "\t".join(map(_number, row)) + ";" for row in table.tolist())
     return ["", f"%\t{headings}", f"mpc.{key} = [", *rows, "];"]
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from opfcore.arrays import Floats
+from opfcore.arrays import Complexes, Floats
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
@@ -14,22 +14,25 @@ from opfcore.network.checks import Table
 from opfcore.network.costs import cost_of
 from opfcore.network.model import Branches, Buses, Generators, Network, OperatingPoint
 from opfcore.network.rules import rules_of
-from opfcore.network.service import InService, in_service, reference_buses
+from opfcore.network.service import InService, in_service, left_out_of, reference_buses
 
 _NO_LIMIT_FROM = 1e10
 
 
 @dataclass(frozen=True)
 class _Content:
-    """A case that equals any other with the same fingerprint."""
+    """A case that equals any other that gives the same network."""
 
     fingerprint: str
+    left_out: tuple[str, ...]
+    coordinates: bytes
     case: Case = field(compare=False)
 
 
 def network_of(case: Case) -> Network:
     """The in-service network. Cases of equal content share one object: do not change it."""
-    return _cached(_Content(case.fingerprint, case))
+    places = b"" if case.coordinates is None else np.asarray(case.coordinates).tobytes()
+    return _cached(_Content(case.fingerprint, tuple(case.left_out), places, case))
 
 
 @lru_cache(maxsize=8)
@@ -50,11 +53,12 @@ def _build(case: Case) -> Network:
         base_mva=float(case.base_mva),
         buses=_buses(case, on, notices),
         generators=_generators(on, case.base_mva),
-        branches=_branches(on, case.base_mva, notices),
+        branches=_branches(case, on, notices),
         cost=cost_of(case, on, notices),
         rules=rules_of(on, case.base_mva, notices),
         file_point=_file_point(on, case.base_mva),
         notices=tuple(notices),
+        left_out=(*case.left_out, *left_out_of(case, on)),
     )
 
 
@@ -74,6 +78,7 @@ def _buses(case: Case, on: InService, notices: list[str]) -> Buses:
         v_max=np.where(bus[col.VMAX] >= _NO_LIMIT_FROM, np.inf, bus[col.VMAX]),
         island=island,
         references=reference_buses(on, island, notices),
+        coordinates=None if case.coordinates is None else case.coordinates[bus.rows],
     )
 
 
@@ -104,7 +109,7 @@ def _generators(on: InService, base_mva: float) -> Generators:
     )
 
 
-def _branches(on: InService, base_mva: float, notices: list[str]) -> Branches:
+def _branches(case: Case, on: InService, notices: list[str]) -> Branches:
     branch = on.branch
     branch.require_finite(col.BR_R, col.BR_X, col.BR_B, col.TAP, col.SHIFT)
     branch.require_numbers(col.RATE_A)
@@ -117,6 +122,8 @@ def _branches(on: InService, base_mva: float, notices: list[str]) -> Branches:
     ratio = np.where(branch[col.TAP] == 0, 1.0, branch[col.TAP])
     branch.refuse(abs(np.log10(abs(ratio))) > 6, "TAP is {}, far from any real ratio", col.TAP)
     angle_min, angle_max = _angle_limits(branch, notices)
+    limit = np.where((rating == 0) | (rating >= _NO_LIMIT_FROM), np.inf, rating / case.base_mva)
+    on_power, on_current = _limits_by_kind(case, branch, limit)
     return Branches(
         rows=branch.rows,
         from_bus=on.positions(branch[col.F_BUS]),
@@ -124,10 +131,32 @@ def _branches(on: InService, base_mva: float, notices: list[str]) -> Branches:
         admittance=np.reciprocal(impedance),
         charging=branch[col.BR_B].copy(),
         tap=ratio * np.exp(1j * np.radians(branch[col.SHIFT])),
-        rating=np.where((rating == 0) | (rating >= _NO_LIMIT_FROM), np.inf, rating / base_mva),
+        rating=on_power,
         angle_min=angle_min,
         angle_max=angle_max,
+        current_limits=on_current,
+        end_shunts=_end_shunts(case, branch),
     )
+
+
+def _limits_by_kind(case: Case, branch: Table, limit: Floats) -> tuple[Floats, Floats | None]:
+    """Each rating as a limit on apparent power, or else on the current at the two ends."""
+    if case.current_scale is None:
+        return limit, None
+    scale = case.current_scale[branch.rows].T
+    is_current = np.any(scale != 0, axis=0)
+    faulty = is_current & ~np.all(scale > 0, axis=0)
+    branch.refuse(faulty, "its current_scale must be positive at both ends, or 0 at both")
+    on_current = np.where(is_current, scale, np.inf) * limit
+    return np.where(is_current, np.inf, limit), on_current if (on_current < np.inf).any() else None
+
+
+def _end_shunts(case: Case, branch: Table) -> Complexes | None:
+    if case.branch_shunts is None:
+        return None
+    shunts = case.branch_shunts[branch.rows].T / case.base_mva
+    branch.refuse(~np.all(np.isfinite(shunts), axis=0), "its branch_shunts hold NaN or Inf")
+    return np.asarray(shunts[0::2] + 1j * shunts[1::2], dtype=np.complex128)
 
 
 def _angle_limits(branch: Table, notices: list[str]) -> tuple[Floats, Floats]:

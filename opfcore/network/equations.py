@@ -39,6 +39,8 @@ class Equations:
     """v_from conj(v_to), whose argument is the branch's angle difference."""
     from_flow: Sparse
     to_flow: Sparse
+    current_squared: Sparse
+    """|i|^2 at each from end, then at each to end."""
     injection: Sparse
     """Complex power that leaves each bus into its branches and its shunt."""
     generation: Sparse
@@ -70,6 +72,17 @@ def equations_of(network: Network) -> Equations:
     to_flow = scaled(series, drop_squared - through) + scaled(charging, at_to @ magnitude)
     injection = at_from.T @ from_flow + at_to.T @ to_flow + scaled(buses.shunt.conj(), magnitude)
     sending = scaled(1 / branches.tap, at_from)
+
+    def current_squared(own: Complexes, voltage_squared: Sparse, with_drop: Sparse) -> Sparse:
+        """|own u + y d|^2, for an end's voltage u; `with_drop` is u conj(d)."""
+        mixed = scaled(2 * own * series, with_drop).real
+        in_series = scaled(abs(series) ** 2, drop_squared)
+        return scaled(abs(own) ** 2, voltage_squared) + mixed + in_series
+
+    shunts = np.zeros((2, m)) if branches.end_shunts is None else branches.end_shunts
+    turns = abs(branches.tap) ** 2
+    inside = current_squared(shunts[0] * turns - charging, sending_squared, through)
+    to_current = current_squared(charging - shunts[1], at_to @ magnitude, through - drop_squared)
     return Equations(
         sending=sending,
         drop=sending - at_to,
@@ -78,6 +91,7 @@ def equations_of(network: Network) -> Equations:
         cross=scaled(branches.tap, sending_squared - through),
         from_flow=from_flow,
         to_flow=to_flow,
+        current_squared=sparse.vstack([scaled(1 / turns, inside), to_current], format="csr"),
         injection=injection.tocsr(),
         generation=selection(network.generators.bus, n).T.tocsr(),
     )
@@ -88,6 +102,21 @@ def branch_flows(network: Network, voltage: Complexes) -> tuple[Complexes, Compl
     equations = equations_of(network)
     terms = equations.terms(voltage)
     return equations.from_flow @ terms, equations.to_flow @ terms
+
+
+def branch_currents(network: Network, terms: Floats) -> Floats:
+    """The magnitude of the current, in two rows: from ends and to ends."""
+    squared: Floats = equations_of(network).current_squared @ terms
+    return np.sqrt(np.maximum(squared, 0)).reshape(2, -1)
+
+
+def branch_loading(network: Network, voltage: Complexes) -> Floats:
+    """The share of its limit, on apparent power or current, that each branch uses; else NaN."""
+    branches = network.branches
+    by_power = np.maximum(*map(abs, branch_flows(network, voltage))) / branches.rating
+    currents = branch_currents(network, equations_of(network).terms(voltage))
+    by_current = (currents / branches.current_max.reshape(2, -1)).max(axis=0)
+    return np.where(np.isfinite(branches.nominal_rating), np.maximum(by_power, by_current), np.nan)
 
 
 def power_mismatch(network: Network, point: OperatingPoint) -> Complexes:

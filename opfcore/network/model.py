@@ -23,6 +23,8 @@ class Buses:
     """The AC island of each bus, from 0."""
     references: Ints
     """The reference bus of each island."""
+    coordinates: Floats | None = None
+    """x and y of each bus, NaN where unknown. None if the case has none."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -56,11 +58,29 @@ class Branches:
     tap: Complexes
     """Ratio and phase shift of the ideal transformer at the from end."""
     rating: Floats
+    """The limit on apparent power, at both ends."""
     angle_min: Floats
     angle_max: Floats
+    current_limits: Floats | None = None
+    """The limits on current, in two rows: from ends and to ends. None if no branch has one."""
+    end_shunts: Complexes | None = None
+    """In the same two rows, the part of `Buses.shunt` whose current counts as the branch's."""
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def current_max(self) -> Floats:
+        """The limit on current at each from end, then at each to end."""
+        if self.current_limits is None:
+            return np.full(2 * len(self), np.inf)
+        return self.current_limits.ravel()
+
+    @property
+    def nominal_rating(self) -> Floats:
+        """The apparent power that the limits of either kind allow at a voltage of 1 p.u."""
+        by_current: Floats = self.current_max.reshape(2, -1).min(axis=0)
+        return np.minimum(self.rating, by_current)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,3 +143,5 @@ class Network:
     file_point: OperatingPoint
     """The operating point stored in the case. A reference bus keeps its angle from here."""
     notices: tuple[str, ...]
+    left_out: tuple[str, ...] = ()
+    """What the case holds that affects the OPF and is not modelled, such as "DC lines"."""

@@ -101,6 +101,17 @@ def reference_buses(on: InService, island: Ints, notices: list[str]) -> Ints:
     return references
 
 
+def left_out_of(case: Case, on: InService) -> tuple[str, ...]:
+    """What the tables state and the network does not model."""
+    found = []
+    if case.dcline is not None and not case.dc_lines and (case.dcline[:, col.DC_STATUS] > 0).any():
+        found.append("DC lines")
+    with_reference = on.islands()[on.bus[col.BUS_TYPE] == col.REF]
+    if len(set(with_reference)) < len(with_reference):
+        found.append("the fixed angle of a second reference bus")
+    return tuple(found)
+
+
 def _buses(bus: Table, chosen: Bools) -> str:
     return listing("bus", "buses", bus[col.BUS_I][chosen])
 

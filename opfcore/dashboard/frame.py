@@ -11,9 +11,9 @@ from opfcore.dashboard.cases import CASE, DC_LINES, EDITS
 from opfcore.dashboard.navigation import PAGES, navigation_bar
 from opfcore.dashboard.study_files import study_controls
 from opfcore.dashboard.text import plain
-from opfcore.dashboard.work.desk import desk
 from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.status import status_bar
+from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.errors import OpfError
 from opfcore.paths import ASSETS
 
@@ -32,7 +32,7 @@ def page(name: str, view: Callable[[], None], *, headline: str | None = None) ->
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1
     url.adopt_url(name)
-    desk().begin(name, (CASE.get(), EDITS.get(), str(DC_LINES.get())))
+    tab_jobs().begin(name, (CASE.get(), EDITS.get(), str(DC_LINES.get())))
 
     navigation = st.container(horizontal=True, key="navigation", gap=None, wrap=False)
     show.load_plotly()
@@ -42,7 +42,7 @@ def page(name: str, view: Callable[[], None], *, headline: str | None = None) ->
     notes = st.container(key="notes")
     with st.container(key="page"):
         _draw(view)
-    desk().end()
+    tab_jobs().end()
 
     with navigation:
         navigation_bar(name)

@@ -13,7 +13,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from opfcore.dashboard.work.desk import desk
+from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.io.records import csv_bytes
 from opfcore.paths import ASSETS
 
@@ -65,7 +65,7 @@ def figure(
     size = height or chart.layout.height or 420
     data = {
         "figure": chart.to_json(validate=False),
-        "name": re.sub(r"\W+", "_", f"{desk().subject}_{name}").strip("_"),
+        "name": re.sub(r"\W+", "_", f"{tab_jobs().subject}_{name}").strip("_"),
         "height": size if isinstance(size, str) else f"{size}px",
         "clickable": on_click is not None,
     }

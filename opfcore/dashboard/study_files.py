@@ -9,8 +9,8 @@ from streamlit.delta_generator import DeltaGenerator
 from opfcore.dashboard import cases, url
 from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.text import plain
-from opfcore.dashboard.work.board import Work
-from opfcore.dashboard.work.desk import Desk, desk
+from opfcore.dashboard.work.tab_jobs import TabJobs, tab_jobs
+from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.errors import OpfError
 from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
@@ -44,7 +44,7 @@ def _save_button(page: str) -> None:
         return
     st.download_button(
         "Save study",
-        partial(_study_file, page, dict(url.view()), case, desk()),
+        partial(_study_file, page, dict(url.view()), case, tab_jobs()),
         re.sub(r"[^\w.-]+", "_", case.name) + ".study.json",
         "application/json",
         on_click="ignore",
@@ -53,8 +53,8 @@ def _save_button(page: str) -> None:
     )
 
 
-def _study_file(page: str, view: dict[str, str], case: Case, mine: Desk) -> str:
-    results = {work.key: SavedResult(work.name, work.result) for work in mine.results()}
+def _study_file(page: str, view: dict[str, str], case: Case, tab: TabJobs) -> str:
+    results = {each.key: SavedResult(each.name, each.result) for each in tab.results()}
     return study_json(Study(page, view, case, results))
 
 
@@ -74,11 +74,11 @@ def _open() -> None:
         name = cases.keep_upload(study.case)
     url.set_view(study.settings)
     cases.CASE.set(name)
-    mine = desk()
-    mine.release(mine.orders)
-    mine.orders = {}
-    mine.restored = {
-        key: Work(key, saved.function, finished=True, result=saved.value)
+    tab = tab_jobs()
+    tab.release(tab.jobs)
+    tab.jobs = {}
+    tab.restored = {
+        key: QueuedTask(key, saved.function, finished=True, result=saved.value)
         for key, saved in study.results.items()
     }
     if study.page in PAGES:

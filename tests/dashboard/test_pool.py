@@ -4,16 +4,16 @@ import psutil
 import pytest
 
 from opfcore.dashboard.work import pool as pool_module
-from opfcore.dashboard.work.board import Board
 from opfcore.dashboard.work.pool import CRASHED, Pool
+from opfcore.dashboard.work.task_queue import TaskQueue
 from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
 from tests.dashboard import chores
 
 
 @pytest.fixture(scope="module")
-def board():
-    pool = Pool(Board(), workers=1)
-    yield pool.board
+def task_queue():
+    pool = Pool(TaskQueue(), workers=1)
+    yield pool.task_queue
     pool.close()
 
 
@@ -24,54 +24,54 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
-def start(board, task):
-    work = board.find(task)
-    board.want("a page", [work])
-    return work
+def start(task_queue, task):
+    entry = task_queue.find(task)
+    task_queue.request("a page", [entry])
+    return entry
 
 
-def finish(board, task):
-    work = start(board, task)
-    wait_until(lambda: work.finished)
-    return work
+def finish(task_queue, task):
+    entry = start(task_queue, task)
+    wait_until(lambda: entry.finished)
+    return entry
 
 
-def test_partial_results_and_progress_arrive_in_order(board):
-    work = finish(board, Task(chores.count_up, 4, on_number=PARTIAL, on_text=PROGRESS))
-    assert (work.partials, work.progress, work.result) == ([0, 1, 2, 3], "at 3", 4)
+def test_partial_results_and_progress_arrive_in_order(task_queue):
+    entry = finish(task_queue, Task(chores.count_up, 4, on_number=PARTIAL, on_text=PROGRESS))
+    assert (entry.partials, entry.progress, entry.result) == ([0, 1, 2, 3], "at 3", 4)
 
 
-def test_tasks_share_the_bounded_pool(board):
-    works = [board.find(Task(chores.process_id, number)) for number in range(6)]
-    for owner, work in enumerate(works):
-        board.want(owner, [work])
-    wait_until(lambda: all(work.finished for work in works))
-    assert len({work.result for work in works}) == 1
+def test_tasks_share_the_bounded_pool(task_queue):
+    entries = [task_queue.find(Task(chores.process_id, number)) for number in range(6)]
+    for requester, entry in enumerate(entries):
+        task_queue.request(requester, [entry])
+    wait_until(lambda: all(entry.finished for entry in entries))
+    assert len({entry.result for entry in entries}) == 1
 
 
-def test_a_task_that_reports_is_stopped_without_losing_the_warm_process(board, monkeypatch):
+def test_a_task_that_reports_is_stopped_without_losing_the_warm_process(task_queue, monkeypatch):
     monkeypatch.setattr(pool_module, "GRACE_SECONDS", 120)
-    work = start(board, Task(chores.report_for_ever, on_tick=PARTIAL))
-    wait_until(lambda: work.partials)
-    assert finish(board, Task(chores.process_id, "next")).result == work.partials[0]
-    assert not work.finished
+    entry = start(task_queue, Task(chores.report_for_ever, on_tick=PARTIAL))
+    wait_until(lambda: entry.partials)
+    assert finish(task_queue, Task(chores.process_id, "next")).result == entry.partials[0]
+    assert not entry.finished
 
 
-def test_a_task_that_does_not_listen_loses_its_process(board):
-    work = start(board, Task(chores.spin, on_start=PARTIAL))
-    wait_until(lambda: work.partials)
-    board.want("a page", [])
-    wait_until(lambda: not psutil.pid_exists(work.partials[0]))
-    assert finish(board, Task(abs, -3)).result == 3
+def test_a_task_that_does_not_listen_loses_its_process(task_queue):
+    entry = start(task_queue, Task(chores.spin, on_start=PARTIAL))
+    wait_until(lambda: entry.partials)
+    task_queue.request("a page", [])
+    wait_until(lambda: not psutil.pid_exists(entry.partials[0]))
+    assert finish(task_queue, Task(abs, -3)).result == 3
 
 
-def test_a_crash_is_a_message_and_is_not_kept(board):
-    work = finish(board, Task(chores.crash))
-    assert work.error == CRASHED
-    assert not board.find(Task(chores.crash)).finished
-    assert finish(board, Task(abs, -4)).result == 4
+def test_a_crash_is_a_message_and_is_not_kept(task_queue):
+    entry = finish(task_queue, Task(chores.crash))
+    assert entry.error == CRASHED
+    assert not task_queue.find(Task(chores.crash)).finished
+    assert finish(task_queue, Task(abs, -4)).result == 4
 
 
-def test_errors_and_panics_are_messages(board):
-    assert finish(board, Task(chores.refuse)).error == "Bus 7 has no name."
-    assert "the solver panicked" in finish(board, Task(chores.panic)).error
+def test_errors_and_panics_are_messages(task_queue):
+    assert finish(task_queue, Task(chores.refuse)).error == "Bus 7 has no name."
+    assert "the solver panicked" in finish(task_queue, Task(chores.panic)).error

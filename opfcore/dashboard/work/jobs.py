@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from opfcore.dashboard.text import duration, plain
-from opfcore.dashboard.work.desk import Order, desk
 from opfcore.dashboard.work.pool import shared_pool
+from opfcore.dashboard.work.tab_jobs import PageJob, tab_jobs
 from opfcore.dashboard.work.tasks import Task
 
 Result = TypeVar("Result")
@@ -48,53 +48,55 @@ def run(
     core. Failures, and the button that heavy work waits for, are drawn where this is called.
     """
     tasks = [tasks] if isinstance(tasks, Task) else tasks
-    mine = desk()
-    slot = (mine.page, name)
-    order = mine.orders.get(slot)
-    is_new = order is None or [work.key for work in order.works] != [task.key for task in tasks]
-    if order is None or is_new:
-        order = mine.orders[slot] = _new_order(tasks, label, seconds, order)
-    mine.active.append(slot)
-    mine.submit(slot)
+    tab = tab_jobs()
+    slot = (tab.page, name)
+    job = tab.jobs.get(slot)
+    is_new = job is None or [entry.key for entry in job.entries] != [task.key for task in tasks]
+    if job is None or is_new:
+        job = tab.jobs[slot] = _new_job(tasks, label, seconds, job)
+    tab.active.append(slot)
+    tab.submit(slot)
     if is_new and len(tasks) == 1 and seconds < _GLANCE_SECONDS:
-        with (changed := shared_pool().board.changed):
-            changed.wait_for(lambda: order.works[0].finished, _GLANCE_SECONDS)
+        with (changed := shared_pool().task_queue.changed):
+            changed.wait_for(lambda: job.entries[0].finished, _GLANCE_SECONDS)
 
-    order.shown = order.arrived
-    done = order.shown[0] == len(order.works)
-    if order.state == "held" and not done:
-        _gate(name, order, _seconds_left(order, seconds))
-    _failures(slot, order, tasks)
-    partials = [partial for work in order.works for partial in work.partials]
-    return Job([work.result for work in order.works], partials, done, order.busy)
+    job.shown = job.arrived
+    done = job.shown[0] == len(job.entries)
+    if job.state == "held" and not done:
+        _gate(name, job, _seconds_left(job, seconds))
+    _failures(slot, job, tasks)
+    partials = [partial for entry in job.entries for partial in entry.partials]
+    return Job([entry.result for entry in job.entries], partials, done, job.busy)
 
 
-def _new_order(tasks: Sequence[Task[Any]], label: str, seconds: float, old: Order | None) -> Order:
-    before = {work.key: work for work in (old.works if old else ()) if work.error is None}
-    found = {key: work for key, work in before.items() if work.finished} | desk().restored
+def _new_job(
+    tasks: Sequence[Task[Any]], label: str, seconds: float, old: PageJob | None
+) -> PageJob:
+    before = {entry.key: entry for entry in (old.entries if old else ()) if entry.error is None}
+    found = {key: entry for key, entry in before.items() if entry.finished} | tab_jobs().restored
     for task in tasks:
         if task.key not in found:
-            found[task.key] = shared_pool().board.find(task)
-    order = Order(label, [found[task.key] for task in tasks])
+            found[task.key] = shared_pool().task_queue.find(task)
+    job = PageJob(label, [found[task.key] for task in tasks])
     # Less of what was already let through needs no second click.
     let_through = old is not None and old.state == "running"
-    known = let_through and all(work.finished or work.key in before for work in order.works)
-    if _seconds_left(order, seconds) > HEAVY_SECONDS and not known:
-        order.state = "held"
-    return order
+    known = let_through and all(entry.finished or entry.key in before for entry in job.entries)
+    if _seconds_left(job, seconds) > HEAVY_SECONDS and not known:
+        job.state = "held"
+    return job
 
 
-def _seconds_left(order: Order, seconds: float) -> float:
-    left = sum(not work.finished for work in order.works)
-    return seconds * left / len(order.works) / min(left, shared_pool().workers) if left else 0.0
+def _seconds_left(job: PageJob, seconds: float) -> float:
+    left = sum(not entry.finished for entry in job.entries)
+    return seconds * left / len(job.entries) / min(left, shared_pool().workers) if left else 0.0
 
 
-def _gate(name: str, order: Order, seconds: float) -> None:
-    left, workers = len(order.works) - order.shown[0], shared_pool().workers
+def _gate(name: str, job: PageJob, seconds: float) -> None:
+    left, workers = len(job.entries) - job.shown[0], shared_pool().workers
     scope = f"{left:,} tasks on {min(left, workers)} cores" if left > 1 else "one core"
     with st.container(horizontal=True, vertical_alignment="center", key=f"gate_{name}"):
         st.markdown(
-            f":material/hourglass_top: **{plain(order.label)}** will take roughly "
+            f":material/hourglass_top: **{plain(job.label)}** will take roughly "
             f"**{duration(seconds)}** ({scope}). You can cancel at any time.",
             width="stretch",
         )
@@ -103,18 +105,20 @@ def _gate(name: str, order: Order, seconds: float) -> None:
             key=f"start_{name}",
             type="primary",
             on_click=setattr,
-            args=(order, "state", "running"),
+            args=(job, "state", "running"),
             help="Heavy work does not start by itself.",
         )
 
 
-def _failures(slot: tuple[str, str], order: Order, tasks: Sequence[Task[Any]]) -> None:
+def _failures(slot: tuple[str, str], job: PageJob, tasks: Sequence[Task[Any]]) -> None:
     def try_again() -> None:
-        pairs = zip(order.works, tasks, strict=True)
-        order.works = [shared_pool().board.find(t) if w.error else w for w, t in pairs]
-        order.state = "running"
+        pairs = zip(job.entries, tasks, strict=True)
+        job.entries = [
+            shared_pool().task_queue.find(t) if entry.error else entry for entry, t in pairs
+        ]
+        job.state = "running"
 
-    if messages := list(dict.fromkeys(work.error for work in order.works if work.error)):
+    if messages := list(dict.fromkeys(entry.error for entry in job.entries if entry.error)):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.error(plain(" ".join(messages[:2])), icon=":material/error:")
             help = "Run the tasks that failed once more."

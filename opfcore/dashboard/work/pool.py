@@ -8,8 +8,8 @@ import time
 from contextlib import closing, suppress
 from typing import Any
 
-from opfcore.dashboard.work.board import Board, Work
 from opfcore.dashboard.work.runner import REPORT_SECONDS, Event, Request, Runner, describe_failure
+from opfcore.dashboard.work.task_queue import QueuedTask, TaskQueue
 from opfcore.dashboard.work.tasks import Task
 from opfcore.executors.interface import Lost, executor_for
 from opfcore.executors.local import Worker
@@ -24,12 +24,12 @@ _CLUSTER_BATCH = 10_000
 
 
 class Pool:
-    """Runs the board's work. With a scheduler, tasks that report nothing midway go to Dask."""
+    """Runs the queue's tasks. With a scheduler, tasks that report nothing midway go to Dask."""
 
-    def __init__(self, board: Board, workers: int, scheduler: str | None = None) -> None:
-        self.board, self.workers, self.scheduler = board, workers, scheduler
+    def __init__(self, task_queue: TaskQueue, workers: int, scheduler: str | None = None) -> None:
+        self.task_queue, self.workers, self.scheduler = task_queue, workers, scheduler
         self._closed = False
-        self._slots = [_Slot(board) for _ in range(workers)]
+        self._slots = [_Slot(task_queue) for _ in range(workers)]
         self._threads = [
             threading.Thread(target=self._serve_locally, args=(slot,), daemon=True)
             for slot in self._slots
@@ -43,64 +43,65 @@ class Pool:
 
     def close(self) -> None:
         """For a pool that ends before its process does. Otherwise the workers see to it."""
-        with self.board.changed:
+        with self.task_queue.changed:
             self._closed = True
-            self.board.changed.notify_all()
+            self.task_queue.changed.notify_all()
         for thread in self._threads:
             thread.join()
 
     def _is_remote(self, task: Task[Any]) -> bool:
         return bool(self.scheduler) and not task.reports
 
-    def _next(self, remote: bool, most: int) -> list[Work]:
+    def _next(self, remote: bool, most: int) -> list[QueuedTask]:
         """Nothing, if none came for a while."""
-        with self.board.changed:
-            works = self.board.changed.wait_for(
+        with self.task_queue.changed:
+            entries = self.task_queue.changed.wait_for(
                 lambda: (
-                    self._closed or self.board.take(lambda t: self._is_remote(t) == remote, most)
+                    self._closed
+                    or self.task_queue.take(lambda t: self._is_remote(t) == remote, most)
                 ),
                 IDLE_SECONDS / 2,
             )
-        return works if isinstance(works, list) else []
+        return entries if isinstance(entries, list) else []
 
     def _serve_locally(self, slot: "_Slot") -> None:
         while not self._closed:
             slot.keep_warm()
-            while works := self._next(remote=False, most=1):
-                slot.perform(works[0])
+            while entries := self._next(remote=False, most=1):
+                slot.perform(entries[0])
                 slot.keep_warm(only_if_gone=True)
         slot.end()
 
     def _serve_cluster(self) -> None:
         while not self._closed:
-            if works := self._next(remote=True, most=_CLUSTER_BATCH):
-                self._run_on_cluster(works)
+            if entries := self._next(remote=True, most=_CLUSTER_BATCH):
+                self._run_on_cluster(entries)
 
-    def _run_on_cluster(self, works: list[Work]) -> None:
-        left = {work.task: work for work in works if work.task}
+    def _run_on_cluster(self, entries: list[QueuedTask]) -> None:
+        left = {entry.task: entry for entry in entries if entry.task}
         try:
             results = executor_for(scheduler=self.scheduler).run(Task.perform, list(left))
             with closing(results):
                 for task, result in results:
-                    work = left.pop(task)
-                    work.size += len(pickle.dumps(result))
+                    entry = left.pop(task)
+                    entry.size += len(pickle.dumps(result))
                     lost = isinstance(result, Lost)
-                    self.board.finish(work, *((None, CRASHED) if lost else (result,)))
-                    if not all(work.owners for work in left.values()):
+                    self.task_queue.finish(entry, *((None, CRASHED) if lost else (result,)))
+                    if not all(entry.requesters for entry in left.values()):
                         break
         except Exception as error:
             message = describe_failure(error)
             while left:
-                self.board.finish(left.popitem()[1], error=message)
-        for work in left.values():
-            self.board.give_back(work)
+                self.task_queue.finish(left.popitem()[1], error=message)
+        for entry in left.values():
+            self.task_queue.requeue(entry)
 
 
 class _Slot:
     """One place in the pool. Its process is replaced when it crashes or has to be ended."""
 
-    def __init__(self, board: Board) -> None:
-        self._board = board
+    def __init__(self, task_queue: TaskQueue) -> None:
+        self._tasks = task_queue
         self._worker: Worker | None = None
         self._replies: queue.SimpleQueue[Any] = queue.SimpleQueue()
 
@@ -116,12 +117,12 @@ class _Slot:
             self._worker.end()
         self._worker, self._replies = None, queue.SimpleQueue()
 
-    def perform(self, work: Work) -> None:
+    def perform(self, entry: QueuedTask) -> None:
         try:
-            self._follow(work)
+            self._follow(entry)
         except Exception as error:
             self.end()
-            self._board.finish(work, error=describe_failure(error))
+            self._tasks.finish(entry, error=describe_failure(error))
 
     def _ask(self, request: Request | None) -> None:
         if self._worker and self._worker.process.poll() is not None:
@@ -130,46 +131,46 @@ class _Slot:
         self._worker = self._worker or Worker()
         self._worker.ask(pickle.dumps((job, request)), self._replies)
 
-    def _follow(self, work: Work) -> None:
-        self._ask(work.task)
+    def _follow(self, entry: QueuedTask) -> None:
+        self._ask(entry.task)
         wanted_at = time.monotonic()
         while True:
-            if work.owners:
+            if entry.requesters:
                 wanted_at = time.monotonic()
             elif time.monotonic() - wanted_at > GRACE_SECONDS:
                 self.end()
-                return self._board.give_back(work)
+                return self._tasks.requeue(entry)
             try:
                 reply = self._replies.get(timeout=REPORT_SECONDS)[1]
             except queue.Empty:
                 continue
             if reply is None:
                 self.end()
-                return self._board.finish(work, error=CRASHED)
+                return self._tasks.finish(entry, error=CRASHED)
             events, error = pickle.loads(reply)
             if error is not None:
                 raise error
-            if self._record(work, events):
+            if self._record(entry, events):
                 return None
             assert self._worker
-            request = "report" if work.owners else "stop"
+            request = "report" if entry.requesters else "stop"
             self._worker.ask(pickle.dumps((None, request)), self._replies)
 
-    def _record(self, work: Work, events: list[Event]) -> bool:
+    def _record(self, entry: QueuedTask, events: list[Event]) -> bool:
         """Whether the task has ended."""
         for kind, data in events:
             value = pickle.loads(data)
             if kind == "progress":
-                work.progress = str(value)
+                entry.progress = str(value)
                 continue
-            work.size += len(data)
+            entry.size += len(data)
             if kind == "partial":
-                work.partials.append(value)
+                entry.partials.append(value)
                 continue
             if kind == "stopped":
-                self._board.give_back(work)
+                self._tasks.requeue(entry)
             else:
-                self._board.finish(work, **{kind: value})
+                self._tasks.finish(entry, **{kind: value})
             return True
         return False
 
@@ -185,5 +186,5 @@ def shared_pool() -> Pool:
             asked = os.environ.get(WORKERS_VARIABLE, "")
             default = max(2, min(os.cpu_count() or 2, 6))
             workers = int(asked) if asked.isdecimal() and int(asked) else default
-            _shared.append(Pool(Board(), workers, os.environ.get(SCHEDULER_VARIABLE) or None))
+            _shared.append(Pool(TaskQueue(), workers, os.environ.get(SCHEDULER_VARIABLE) or None))
         return _shared[0]

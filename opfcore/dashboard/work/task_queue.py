@@ -1,0 +1,102 @@
+"""Who wants which task, which one runs next, and the results kept for reuse."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from opfcore.dashboard.work.tasks import Task
+
+CACHE_BYTES = 512 * 2**20
+_BOOKKEEPING_BYTES = 2048
+
+
+@dataclass(eq=False)
+class QueuedTask:
+    """A task and what has come of it. All who request the same task share one entry."""
+
+    key: str
+    name: str
+    task: Task[Any] | None = None
+    """Dropped at the end, with the case that it holds."""
+    running: bool = False
+    finished: bool = False
+    result: Any = None
+    error: str | None = None
+    partials: list[Any] = field(default_factory=list)
+    """They outlast Cancel and a crash, until the next attempt reports its first."""
+    progress: str = ""
+    size: int = _BOOKKEEPING_BYTES
+    requesters: set[Hashable] = field(default_factory=set)
+
+
+class TaskQueue:
+    """Shared by all browsers. A result is found only by the content of its task."""
+
+    def __init__(self, cache_bytes: int = CACHE_BYTES) -> None:
+        self.changed = threading.Condition()
+        self._requested: OrderedDict[Hashable, list[QueuedTask]] = OrderedDict()
+        self._open: dict[str, QueuedTask] = {}
+        self._cache: OrderedDict[str, QueuedTask] = OrderedDict()
+        self._cache_bytes, self._cached_bytes = cache_bytes, 0
+
+    def find(self, task: Task[Any]) -> QueuedTask:
+        """The task's entry in the cache, else the one in progress, else a new one."""
+        with self.changed:
+            if task.key in self._cache:
+                self._cache.move_to_end(task.key)
+                return self._cache[task.key]
+            return self._open.get(task.key) or QueuedTask(task.key, task.name, task)
+
+    def request(self, requester: Hashable, entries: Sequence[QueuedTask]) -> None:
+        """Replace what the requester asked for. What nobody wants now is dropped or stopped."""
+        with self.changed:
+            before = self._requested.pop(requester, [])
+            for entry in before:
+                entry.requesters.discard(requester)
+            if unfinished := [entry for entry in entries if not entry.finished]:
+                self._requested[requester] = unfinished
+            for entry in unfinished:
+                entry.requesters.add(requester)
+                self._open.setdefault(entry.key, entry)
+            for entry in before:
+                if not entry.requesters and not entry.running:
+                    self._close(entry)
+            self.changed.notify_all()
+
+    def take(self, fits: Callable[[Task[Any]], bool], most: int = 1) -> list[QueuedTask]:
+        """The next tasks to run, from the requester who has waited longest."""
+        with self.changed:
+            for requester, entries in self._requested.items():
+                waiting = [e for e in entries if e.task and not e.running and fits(e.task)][:most]
+                if waiting:
+                    self._requested.move_to_end(requester)
+                    for entry in waiting:
+                        entry.running = True
+                    return waiting
+            return []
+
+    def finish(self, entry: QueuedTask, result: Any = None, error: str | None = None) -> None:
+        with self.changed:
+            entry.result, entry.error, entry.task = result, error, None
+            entry.finished, entry.running = True, False
+            self._close(entry)
+            if error is None and entry.key not in self._cache:
+                self._cache[entry.key] = entry
+                self._cached_bytes += entry.size
+                while self._cached_bytes > self._cache_bytes:
+                    self._cached_bytes -= self._cache.popitem(last=False)[1].size
+            self.changed.notify_all()
+
+    def requeue(self, entry: QueuedTask) -> None:
+        """It was stopped, and starts anew if anyone has requested it since."""
+        with self.changed:
+            entry.running, entry.progress = False, ""
+            if not entry.requesters:
+                self._close(entry)
+            self.changed.notify_all()
+
+    def _close(self, entry: QueuedTask) -> None:
+        if self._open.get(entry.key) is entry:
+            del self._open[entry.key]

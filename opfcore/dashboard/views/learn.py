@@ -1,14 +1,18 @@
 """The Learn page: one lesson at a time."""
 
+from collections.abc import Sequence
 from itertools import product
+from typing import Any
 
 import streamlit as st
 
 from opfcore.dashboard import show, url, widgets
 from opfcore.dashboard.navigation import PAGES, link
-from opfcore.dashboard.views.lesson_text import filled, lesson_texts
-from opfcore.dashboard.views.lessons import LESSONS, Dial, Lesson
 from opfcore.dashboard.work import jobs
+from opfcore.dashboard.work.tasks import Task
+from opfcore.lessons.course import LESSONS
+from opfcore.lessons.lesson import Dial, Lesson
+from opfcore.lessons.text import filled, lesson_texts
 
 LESSON = url.integer("lesson", 1, 1, len(LESSONS))
 _ANSWER_PIXELS = 65
@@ -37,7 +41,7 @@ def learn_view() -> None:
             st.markdown(f"**Try.** {text.hint}")
 
     st.markdown(text.idea)
-    job = jobs.run("lesson", lesson.tasks(*values), "Computing the lesson")
+    job = jobs.run("lesson", _tasks(lesson, values), "Computing the lesson")
     if len(job.finished) < len(job.results):
         return
     scene = lesson.scene(job.finished, *values)
@@ -57,6 +61,10 @@ def learn_view() -> None:
             lesson.page, f"Open in {PAGES[lesson.page].title}", help=help, fresh=True, **scene.link
         )
     _work_ahead(lesson)
+
+
+def _tasks(lesson: Lesson, values: Sequence[float]) -> list[Task[Any]]:
+    return [Task(call.func, *call.args, **call.keywords) for call in lesson.calls(*values)]
 
 
 def _dial(dial: Dial) -> float:
@@ -79,5 +87,5 @@ def _turn_to(number: int) -> None:
 def _work_ahead(lesson: Lesson) -> None:
     """With every position of the dials solved, the figure follows them without a pause."""
     positions = product(*(dial.values for dial in lesson.dials))
-    tasks = {task.key: task for values in positions for task in lesson.tasks(*values)}
+    tasks = {task.key: task for values in positions for task in _tasks(lesson, values)}
     jobs.run("ahead", list(tasks.values()), "Solving ahead")

@@ -1,11 +1,12 @@
-"""The lessons' words, from assets/lessons. Their numbers are filled in from what was computed."""
+"""The lessons' words, from each text.md. Their numbers are filled in from what was computed."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
-from opfcore.paths import ASSETS
+from opfcore.lessons.course import LESSONS
 
 _BLANK = re.compile(r"\[\[(\w+)(?::([^\]]+))?\]\]")
 """`[[name]]` or `[[name:format]]`."""
@@ -26,7 +27,8 @@ class LessonText:
 def lesson_texts() -> dict[int, LessonText]:
     """By number. A file has a title and its idea, then the sections Try, Question and Answer."""
     texts = {}
-    for number, path in enumerate(sorted((ASSETS / "lessons").glob("*.md")), start=1):
+    for number, lesson in LESSONS.items():
+        path = Path(__file__).with_name(lesson.folder) / "text.md"
         title, body = path.read_text(encoding="utf-8").split("\n", 1)
         sections = (" ".join(part.split()) for part in re.split(r"(?m)^## \w+$", body))
         texts[number] = LessonText(title.removeprefix("# "), *sections)

@@ -1,4 +1,4 @@
-"""Lesson 2: a slice through the three cones, and what each makes of a feasible set."""
+"""What this lesson solves for."""
 
 from dataclasses import dataclass
 

@@ -1,5 +1,6 @@
 """What the lessons' figures share. Curves are labelled where they run, so none needs a legend."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
 from opfcore.lessons.plane import Plane
-from opfcore.plots.theme import HIGHLIGHT, themed, translucent
+from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, themed, translucent
 
 FEASIBLE = "#8E7BDB"
 LEFT, RIGHT = {"row": 1, "col": 1}, {"row": 1, "col": 2}
@@ -66,3 +67,16 @@ def mark_setting(figure: go.Figure, panel: dict[str, int], x: float) -> None:
     figure.add_vline(
         x, line={"color": HIGHLIGHT, "width": 2, "dash": "dot"}, opacity=0.6, layer="below", **panel
     )
+
+
+def cone_curve(cone: str, x: Sequence[float], y: Sequence[float | None], **more: Any) -> go.Scatter:
+    style = CONE_STYLES[cone]
+    drawn = {"name": style.label, "mode": "lines", "line": style.line(), "showlegend": False}
+    return go.Scatter(x=x, y=y, **drawn | more)
+
+
+def cone_name(
+    figure: go.Figure, panel: dict[str, int], cone: str, x: float, y: float, **placement: Any
+) -> None:
+    style = CONE_STYLES[cone]
+    label(figure, panel, f"<b>{style.label}</b>", x, y, style.colour, **placement)

@@ -7,8 +7,13 @@ import pytest
 
 import opfcore
 from opfcore.algorithms.penalized import PenalizedRelaxation
-from opfcore.lessons import bounds, cones, landing, landscape, margins, rounds
+from opfcore.lessons.bounds import compute as bounds
+from opfcore.lessons.cones import compute as cones
+from opfcore.lessons.landing import compute as landing
+from opfcore.lessons.landscape import compute as landscape
+from opfcore.lessons.margins import compute as margins
 from opfcore.lessons.plane import with_reactive_floor
+from opfcore.lessons.rounds import compute as rounds
 from opfcore.network.build import network_of
 from opfcore.relaxation.penalty import flat_start
 from opfcore.settings import CONES, Settings

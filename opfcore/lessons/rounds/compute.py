@@ -1,4 +1,4 @@
-"""Lesson 6: the sequential algorithm beside a local solver, on a case with several optima."""
+"""What this lesson solves for."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Lesson 1: the feasible set of two buses, and its local optima."""
+"""What this lesson solves for."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Lesson 3: the three bounds and the rank of W, as a case is made harder."""
+"""What this lesson solves for."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Lesson 4: the path of the relaxed optimum as the penalty grows."""
+"""What this lesson solves for."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import numpy as np
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.arrays import Floats
 from opfcore.io.load import load_case
-from opfcore.lessons.cones import CASE, feasible_dispatch
+from opfcore.lessons.cones.compute import CASE, feasible_dispatch
 from opfcore.lessons.plane import Plane, balanced
 from opfcore.network.build import network_of
 from opfcore.report.notes import worded

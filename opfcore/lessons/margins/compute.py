@@ -1,4 +1,4 @@
-"""Lesson 5: the certificate of each cone against mu, and the parabolic one bus by bus."""
+"""What this lesson solves for."""
 
 from dataclasses import dataclass
 from itertools import pairwise

@@ -1,0 +1,1 @@
+"""The three bounds and the rank of W, as a case is made harder."""

@@ -1,0 +1,36 @@
+"""This lesson's controls, and what it makes of its results."""
+
+from functools import partial
+
+from opfcore.lessons.bounds import compute
+from opfcore.lessons.bounds.figure import bounds_figure
+from opfcore.lessons.lesson import Lesson, Scene, floor_dial
+from opfcore.lessons.plane import FLOORS, reactive_floor
+
+
+def scene(results: list[compute.Bounds], q_min: float) -> Scene:
+    now = next(each for each in results if each.q_min == q_min)
+    hardest = results[-1]
+    if now.rank_one("sdp"):
+        reading = (
+            f"The SDP's W has rank one, so its bound of {now.bounds['sdp']:,.0f} $/h is the cost "
+            "of a real operating point: that point is proven globally optimal."
+        )
+    else:
+        reading = (
+            "The SDP's W is not of rank one, so it is no operating point. Its bound still proves "
+            f"that no point is more than {now.gap_percent('sdp'):.2g}% cheaper than "
+            f"{now.best_cost:,.0f} $/h."
+        )
+    numbers = {"q_min": hardest.q_min, "gap": hardest.gap_percent("sdp")}
+    link = {"case": compute.CASE, "edits": reactive_floor(q_min)}
+    return Scene(bounds_figure(results, now), reading, numbers, link)
+
+
+LESSON = Lesson(
+    "bounds",
+    (floor_dial(10),),
+    lambda _: [partial(compute.bounds_at, at) for at in FLOORS],
+    scene,
+    "rank_gaps",
+)

@@ -1,0 +1,1 @@
+"""The path of the relaxed optimum as the penalty grows."""

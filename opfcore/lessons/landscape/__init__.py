@@ -1,0 +1,1 @@
+"""The feasible set of two buses, and its local optima."""

@@ -1,0 +1,1 @@
+"""The sequential algorithm beside a local solver, on a case with several optima."""

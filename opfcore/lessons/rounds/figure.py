@@ -1,0 +1,60 @@
+"""This lesson's figure."""
+
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+
+from opfcore.lessons.drawing import FEASIBLE, LEFT, RIGHT, cone_curve, label, two_panels
+from opfcore.lessons.rounds.compute import ROUNDS, Rivals
+from opfcore.models import PAPER_CONES
+from opfcore.plots.theme import CONE_STYLES, COST_TITLE, GAP_TITLE, NEUTRAL
+from opfcore.results import Solution
+
+
+def rounds_figure(rivals: Rivals, runs: Mapping[str, Solution]) -> go.Figure:
+    figure = two_panels("Cost by round; hollow is not feasible", "Rank gap by round", share=0.64)
+    for cone, size in zip(reversed(PAPER_CONES), (10, 10, 7), strict=True):
+        style, points = CONE_STYLES[cone], runs[cone].rounds
+        rounds = list(range(1, len(points) + 1))
+        symbols = [style.symbol + ("" if point.feasible else "-open") for point in points]
+        drawn = {
+            "mode": "lines+markers",
+            "marker": {"symbol": symbols, "size": size},
+            "cliponaxis": False,
+        }
+        costs, gaps = [point.cost for point in points], [point.rank_gap for point in points]
+        figure.add_trace(
+            cone_curve(cone, rounds, costs, hovertemplate="%{y:,.2f} $/h", **drawn), **LEFT
+        )
+        figure.add_trace(cone_curve(cone, rounds, gaps, showlegend=True, **drawn), **RIGHT)
+    levels = [
+        (optimum.cost, FEASIBLE, _optimum_name(rivals, optimum.cost)) for optimum in rivals.optima
+    ]
+    levels.append((rivals.bound, NEUTRAL, "<b>SDP bound</b>"))
+    for cost, colour, text in levels:
+        line = {"color": colour, "width": 1.5}
+        figure.add_shape(
+            type="line", x0=0, x1=ROUNDS + 0.6, y0=cost, y1=cost, line=line, layer="below", **LEFT
+        )
+        label(
+            figure,
+            LEFT,
+            f"{text}<br>{cost:,.0f}",
+            ROUNDS + 0.8,
+            cost,
+            colour,
+            xanchor="left",
+            align="left",
+        )
+    figure.update_xaxes(title="Round", tickvals=(1, *range(5, ROUNDS + 1, 5)), showgrid=False)
+    figure.update_xaxes(range=(0, ROUNDS + 8), **LEFT)
+    figure.update_xaxes(range=(0, ROUNDS + 1), **RIGHT)
+    figure.update_yaxes(title=COST_TITLE, tickformat=",", showgrid=False, **LEFT)
+    figure.update_yaxes(title=GAP_TITLE, rangemode="tozero", **RIGHT)
+    corner = {"orientation": "v", "x": 0.01, "y": 0.88, "yanchor": "top"}
+    return figure.update_layout(showlegend=True, legend=corner | {"traceorder": "reversed"})
+
+
+def _optimum_name(rivals: Rivals, cost: float) -> str:
+    above = rivals.percent_above_best(cost)
+    return f"<b>local, +{above:.0f}%</b>" if above else "<b>best found</b>"

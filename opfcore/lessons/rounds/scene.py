@@ -1,0 +1,50 @@
+"""This lesson's controls, and what it makes of its results."""
+
+from functools import partial
+from typing import Any
+
+from opfcore.algorithms.sequential import PAPER_RULE, percent_gap, saving
+from opfcore.lessons.lesson import Lesson, Scene, mu_dial
+from opfcore.lessons.rounds import compute
+from opfcore.lessons.rounds.figure import rounds_figure
+from opfcore.models import PAPER_CONES
+from opfcore.report.numbers import listed
+from opfcore.results import Solution
+from opfcore.settings import CONE_LABELS
+
+
+def scene(results: list[Any], mu: float) -> Scene:
+    rivals: compute.Rivals = results[0]
+    runs: dict[str, Solution] = dict(zip(PAPER_CONES, results[1:], strict=True))
+    endings: dict[str, list[str]] = {}
+    for cone, run in runs.items():
+        ending = "no feasible point"
+        if run.feasible:
+            falling = saving(run.rounds[-2].cost, run.rounds[-1].cost) > PAPER_RULE
+            course = "still falling" if falling else "ending"
+            ending = f"feasible from round {run.k_f}, {course} at {run.cost:,.0f} $/h"
+        endings.setdefault(ending, []).append(CONE_LABELS[cone])
+    worst = rivals.optima[-1]
+    above = rivals.percent_above_best(worst.cost)
+    reading = f"A local solver stops {above:.0f}% too high from {worst.starts} of {compute.STARTS} "
+    reading += "random starts. The rounds, with "
+    reading += "; with ".join(f"{listed(names)}: {ending}" for ending, names in endings.items())
+    best, bound = rivals.optima[0].cost, rivals.bound
+    numbers = {"best": best, "bound": bound, "gap": percent_gap(best, bound) or 0.0}
+    link = {
+        "case": compute.CASE,
+        "mode": "fixed",
+        "mu": mu,
+        "alpha": compute.ALPHA,
+        "rounds": compute.ROUNDS,
+    }
+    return Scene(rounds_figure(rivals, runs), f"{reading}.", numbers, link)
+
+
+LESSON = Lesson(
+    "rounds",
+    (mu_dial(compute.MUS, 10_000),),
+    lambda mu: [partial(compute.rivals), *(partial(compute.run, cone, mu) for cone in PAPER_CONES)],
+    scene,
+    "solve",
+)

@@ -44,7 +44,7 @@ _STREAMLIT_FLAGS = {
 def app(port: int | None, workers: int | None, scheduler: str | None, browser: bool) -> None:
     """Start the dashboard, for this computer only."""
     from opfcore.dashboard.work.pool import SCHEDULER_VARIABLE, WORKERS_VARIABLE, shared_pool
-    from opfcore.executors.interface import executor_for
+    from opfcore.executors.choice import executor_for
 
     port = choose_port(port)
     if workers:

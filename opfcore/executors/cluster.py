@@ -8,12 +8,12 @@ import time
 import uuid
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
+from contextlib import nullcontext
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 from opfcore.errors import OpfError, SettingsError
-from opfcore.executors.interface import Lost, Result, Task
+from opfcore.executors.interface import Executor, Lost, Result, Task
 
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 120
@@ -29,47 +29,77 @@ def _run_on_worker(run: str, job: bytes, task: bytes) -> Any:
     return _this_thread.job(pickle.loads(task))
 
 
-@dataclass(frozen=True)
-class DaskCluster:
-    address: str
+class DaskCluster(Executor):
+    def __init__(self, address: str) -> None:
+        self.address = address
+        self._client: Any = None
+
+    def __enter__(self) -> Self:
+        self._client = self._checked_client()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._client.close()
+        self._client = None
 
     def run(
         self, job: Callable[[Task], Result], tasks: Sequence[Task]
     ) -> Generator[tuple[Task, Result | Lost], None, None]:
-        with self._connect() as client:
-            from distributed import KilledWorker
-
-            self._require_same_version(client)
-            run, packed_job = uuid.uuid4().hex, pickle.dumps(job)
-            waiting = enumerate(tasks)
+        with nullcontext(self._client) if self._client else self._checked_client() as client:
             running: dict[Any, Task] = {}
-            finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-            while True:
-                # A short queue: the scheduler never holds a whole batch of cases.
-                room = _TASKS_PER_THREAD * self._threads(client) - len(running)
-                for index, task in islice(waiting, max(room, 0)):
-                    arguments = run, packed_job, pickle.dumps(task)
-                    key = f"opfcore-{run}-{index}"
-                    future = client.submit(_run_on_worker, *arguments, key=key, priority=-index)
-                    running[future] = task
-                    future.add_done_callback(finished.put)
-                if not running:
-                    return
-                try:
-                    future = finished.get(timeout=1)
-                    result = future.result(timeout=NO_WORKER_SECONDS)
-                except queue.Empty:
-                    continue
-                except TimeoutError:
-                    if future.status == "error":  # the job's own
-                        raise
-                    finished.put(future)  # its worker died before handing it over; Dask redoes it
-                    continue
-                except KilledWorker:
-                    result = Lost()
-                except CancelledError as error:
-                    raise self._gone() from error
-                yield running.pop(future), result
+            try:
+                yield from self._results(client, job, tasks, running)
+            finally:
+                for future in running:
+                    future.release()  # Dask drops a task that no client wants
+
+    def _results(
+        self,
+        client: Any,
+        job: Callable[[Task], Result],
+        tasks: Sequence[Task],
+        running: dict[Any, Task],
+    ) -> Generator[tuple[Task, Result | Lost], None, None]:
+        from distributed import KilledWorker
+
+        run, packed_job = uuid.uuid4().hex, pickle.dumps(job)
+        waiting = enumerate(tasks)
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        while True:
+            # A short queue: the scheduler never holds a whole batch of cases.
+            room = _TASKS_PER_THREAD * self._threads(client) - len(running)
+            for index, task in islice(waiting, max(room, 0)):
+                arguments = run, packed_job, pickle.dumps(task)
+                key = f"opfcore-{run}-{index}"
+                future = client.submit(_run_on_worker, *arguments, key=key, priority=-index)
+                running[future] = task
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            try:
+                future = finished.get(timeout=1)
+                result = future.result(timeout=NO_WORKER_SECONDS)
+            except queue.Empty:
+                continue
+            except TimeoutError:
+                if future.status == "error":  # the job's own
+                    raise
+                finished.put(future)  # its worker died before handing it over; Dask redoes it
+                continue
+            except KilledWorker:
+                result = Lost()
+            except CancelledError as error:
+                raise self._gone() from error
+            yield running.pop(future), result
+
+    def _checked_client(self) -> Any:
+        client = self._connect()
+        try:
+            self._require_same_version(client)
+        except BaseException:
+            client.close()
+            raise
+        return client
 
     def _connect(self) -> Any:
         try:

@@ -1,127 +1,113 @@
-"""Worker processes on this machine, kept warm between runs.
-
-They are plain subprocesses. Those of `multiprocessing` would run the user's script again unless it
-has a `__main__` guard, break the whole pool when one crashes, and outlive a killed parent.
-"""
+"""Tasks in worker processes on this machine, kept warm between runs."""
 
 import atexit
-import os
-import pickle
 import queue
-import subprocess
-import sys
 import threading
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import IO, Any, TypeAlias, cast
+from itertools import islice
+from typing import Any, NamedTuple, Self
 
-from opfcore.executors.interface import Lost, Result, Task
-from opfcore.executors.worker import receive, send
-from opfcore.threads import ONE_THREAD
+from opfcore.executors.interface import Executor, Lost, Result, Task
+from opfcore.executors.supervisor import Supervisor
 
-_ATTEMPTS = 3
-_Replies: TypeAlias = "queue.SimpleQueue[tuple[Worker, bytes | None]]"
-
-
-class Worker:
-    """One process, which answers one request at a time: see `worker.py`."""
-
-    def __init__(self) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "opfcore.executors.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-            # Out of reach of Ctrl-C: the parent gets it, and ends the workers quietly.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-        self._requests = cast(IO[bytes], self.process.stdin)
-        self._replies = cast(IO[bytes], self.process.stdout)
-
-    def ask(self, request: bytes, replies: _Replies) -> None:
-        """The reply arrives in `replies`; it is None if the worker died."""
-
-        def exchange() -> None:
-            try:
-                send(self._requests, request)
-                replies.put((self, receive(self._replies)))
-            except (EOFError, OSError, ValueError):
-                replies.put((self, None))
-
-        threading.Thread(target=exchange, daemon=True).start()
-
-    def end(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        for pipe in (self._requests, self._replies):
-            with suppress(OSError):
-                pipe.close()
-
-
-_idle: deque[Worker] = deque()
-
-
-def _take_worker() -> Worker:
-    with suppress(IndexError):
-        while (worker := _idle.pop()).process.poll() is not None:
-            worker.end()
-        return worker
-    return Worker()
+_shared_idle: deque[Supervisor] = deque()
+"""The workers of runs outside `with`. They end after some idle minutes, or with this process."""
 
 
 @atexit.register
-def end_idle_workers() -> None:
-    while _idle:
-        _idle.pop().end()
+def end_idle_workers(idle: deque[Supervisor] = _shared_idle) -> None:
+    while idle:
+        idle.pop().end()
 
 
-def _next_reply(replies: _Replies) -> tuple[Worker, bytes | None]:
-    while True:
-        with suppress(queue.Empty):
-            return replies.get(timeout=0.2)  # on Windows, Ctrl-C cannot end an endless wait
+class LocalProcesses(Executor):
+    def __init__(self, workers: int) -> None:
+        self.workers = workers
+        self._runs: list[_Run] = []
+        self._idle = _shared_idle
 
+    def __enter__(self) -> Self:
+        self._idle = deque()
+        return self
 
-@dataclass(frozen=True)
-class LocalProcesses:
-    workers: int
+    def __exit__(self, *_: object) -> None:
+        for run in self._runs:
+            run.close()
+        end_idle_workers(self._idle)
+        self._idle = _shared_idle
 
     def run(
         self, job: Callable[[Task], Result], tasks: Sequence[Task]
     ) -> Generator[tuple[Task, Result | Lost], None, None]:
-        waiting = deque(range(len(tasks)))
-        crashes: Counter[int] = Counter()
-        busy: dict[Worker, int] = {}
-        replies: _Replies = queue.SimpleQueue()
-
-        def assign(worker: Worker, new_job: Any = None) -> None:
-            busy[worker] = waiting.popleft()
-            worker.ask(pickle.dumps((new_job, tasks[busy[worker]])), replies)
-
+        waiting, run = iter(tasks), _Run(self._idle)
+        self._runs.append(run)
         try:
-            while waiting or busy:
-                while waiting and len(busy) < self.workers:
-                    assign(_take_worker(), job)
-                worker, reply = _next_reply(replies)
-                index = busy.pop(worker)
-                if reply is None:
-                    worker.end()
-                    crashes[index] += 1
-                    if crashes[index] < _ATTEMPTS:
-                        waiting.appendleft(index)
-                    else:
-                        yield tasks[index], Lost()
-                    continue
-                if waiting:
-                    assign(worker)
-                else:
-                    _idle.append(worker)
-                result, error = pickle.loads(reply)
-                if error is not None:
-                    raise error
-                yield tasks[index], result
+            for task in islice(waiting, self.workers):
+                run.start(run.hire(job), task)
+            while run.busy:
+                outcome = run.next_outcome()
+                if outcome.error:
+                    raise outcome.error
+                for task in islice(waiting, 1):
+                    run.start(outcome.supervisor, task)
+                yield outcome.task, outcome.result
         finally:
-            for worker in busy:
-                worker.end()
+            run.close()
+            self._runs.remove(run)
+
+
+class _Outcome(NamedTuple):
+    supervisor: Supervisor
+    task: Any
+    result: Any = None
+    error: BaseException | None = None
+
+
+class _Run:
+    """The workers of one run, each followed by a thread while it has a task."""
+
+    def __init__(self, idle: deque[Supervisor]) -> None:
+        self.busy: dict[Supervisor, threading.Thread] = {}
+        self._idle = idle
+        self._hired: list[Supervisor] = []
+        self._outcomes: queue.SimpleQueue[_Outcome] = queue.SimpleQueue()
+        self._wanted = True
+
+    def hire(self, job: Callable[[Any], Any]) -> Supervisor:
+        try:
+            supervisor = self._idle.pop()
+        except IndexError:
+            supervisor = Supervisor()
+        self._hired.append(supervisor)
+        supervisor.assign(job)
+        return supervisor
+
+    def start(self, supervisor: Supervisor, task: Any) -> None:
+        thread = threading.Thread(target=self._follow, args=(supervisor, task), daemon=True)
+        thread.start()
+        self.busy[supervisor] = thread
+
+    def next_outcome(self) -> _Outcome:
+        while True:
+            with suppress(queue.Empty):
+                outcome = self._outcomes.get(timeout=0.2)  # Windows: Ctrl-C ends no endless wait
+                del self.busy[outcome.supervisor]
+                return outcome
+
+    def close(self) -> None:
+        """Stop the tasks under way, and hand the workers back."""
+        self._wanted = False
+        while self.busy:
+            self.busy.popitem()[1].join()
+        while self._hired:
+            self._idle.append(self._hired.pop())
+
+    def _follow(self, supervisor: Supervisor, task: Any) -> None:
+        try:
+            result = supervisor.perform(task, lambda: self._wanted)
+        except BaseException as error:
+            self._outcomes.put(_Outcome(supervisor, task, error=error))
+        else:
+            self._outcomes.put(_Outcome(supervisor, task, result))

@@ -2,6 +2,7 @@
 
 import os
 import time
+from pathlib import Path
 
 from opfcore.errors import CaseError
 
@@ -32,6 +33,22 @@ def report_for_ever(on_tick):
 
 def crash():
     os._exit(1)
+
+
+def crash_once(mark, on_step):
+    on_step("began")
+    if not Path(mark).exists():
+        Path(mark).touch()
+        crash()
+    on_step("ended")
+
+
+def report_once_then_hang(mark, on_step):
+    with Path(mark).open("a") as file:
+        file.write("x")
+    if Path(mark).read_text() == "x":
+        on_step("first")
+    time.sleep(600)
 
 
 def refuse():

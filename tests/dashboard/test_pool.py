@@ -3,7 +3,6 @@ import time
 import psutil
 import pytest
 
-from opfcore.dashboard.work import pool as pool_module
 from opfcore.dashboard.work.pool import CRASHED, Pool
 from opfcore.dashboard.work.task_queue import TaskQueue
 from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
@@ -50,7 +49,7 @@ def test_tasks_share_the_bounded_pool(task_queue):
 
 
 def test_a_task_that_reports_is_stopped_without_losing_the_warm_process(task_queue, monkeypatch):
-    monkeypatch.setattr(pool_module, "GRACE_SECONDS", 120)
+    monkeypatch.setattr("opfcore.executors.supervisor.GRACE_SECONDS", 120)
     entry = start(task_queue, Task(chores.report_for_ever, on_tick=PARTIAL))
     wait_until(lambda: entry.partials)
     assert finish(task_queue, Task(chores.process_id, "next")).result == entry.partials[0]
@@ -70,6 +69,22 @@ def test_a_crash_is_a_message_and_is_not_kept(task_queue):
     assert entry.error == CRASHED
     assert not task_queue.find(Task(chores.crash)).finished
     assert finish(task_queue, Task(abs, -4)).result == 4
+
+
+def test_a_task_that_crashes_once_is_tried_again(task_queue, tmp_path):
+    entry = finish(task_queue, Task(chores.crash_once, str(tmp_path / "mark"), on_step=PARTIAL))
+    assert (entry.error, entry.partials) == (None, ["began", "ended"])
+
+
+def test_partial_results_outlast_cancel_and_a_resume_that_reports_nothing(task_queue, tmp_path):
+    mark = tmp_path / "mark"
+    entry = start(task_queue, Task(chores.report_once_then_hang, str(mark), on_step=PARTIAL))
+    for attempts in ("x", "xx"):
+        task_queue.request("a page", [entry])
+        wait_until(lambda attempts=attempts: entry.partials and mark.read_text() == attempts)
+        task_queue.request("a page", [])
+        wait_until(lambda: not entry.running)
+        assert entry.partials == ["first"] and not entry.finished
 
 
 def test_errors_and_panics_are_messages(task_queue):

@@ -58,6 +58,15 @@ def test_workers_need_none_of_our_files(cluster, tmp_path, monkeypatch):
     assert_same(remote.points, opfcore.sweep("mine.m", **GRID).points)
 
 
+def test_one_connection_serves_run_after_run_and_a_cancelled_one_leaves_nothing(cluster):
+    with dask_executor.DaskCluster(cluster.address) as executor:
+        for _ in range(2):
+            cancelled = executor.run(str, range(50))
+            next(cancelled)
+            cancelled.close()
+            assert dict(executor.run(abs, [-1, -2, -3])) == {-1: 1, -2: 2, -3: 3}
+
+
 def test_a_worker_killed_midway_loses_nothing(cluster, tmp_path):
     def kill_midway(done, total):
         if done == total // 4:

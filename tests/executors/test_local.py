@@ -5,7 +5,8 @@ import psutil
 import pytest
 
 from opfcore.executors import local
-from opfcore.executors.interface import Lost, executor_for
+from opfcore.executors.choice import executor_for
+from opfcore.executors.interface import Lost
 from tests.executors.jobs import Counting, obey
 
 
@@ -54,6 +55,24 @@ def test_closing_a_run_ends_the_busy_worker():
     assert next(run) == (1, 1)
     run.close()
     assert sum(map(psutil.pid_exists, workers)) == 1
+
+
+def test_inside_with_the_workers_serve_run_after_run_and_then_end():
+    with executor_for(2) as executor:
+        workers = processes_of(executor)
+        assert all(processes_of(executor) == workers for _ in range(3))
+        abandoned = executor.run(obey, ["hang", 1])
+        assert next(abandoned) == (1, 1)
+    assert not any(map(psutil.pid_exists, workers))
+
+
+def test_a_cancelled_run_leaves_nothing_to_the_next():
+    with executor_for(2) as executor:
+        for _ in range(3):
+            cancelled = executor.run(str, range(50))
+            next(cancelled)
+            cancelled.close()
+            assert dict(executor.run(abs, [-1, -2, -3])) == {-1: 1, -2: 2, -3: 3}
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -1,67 +1,44 @@
-"""The dashboard's side of a worker process: one task at a time, reporting while it runs."""
+"""What the dashboard's worker processes run."""
 
 import importlib
 import pickle
-import queue
-import threading
 import traceback
-from contextlib import suppress
+from collections.abc import Callable
 from functools import partial
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
 from opfcore.dashboard.work.tasks import Callback, Task
 from opfcore.errors import OpfError
+from opfcore.executors.worker import Stopped
 
-REPORT_SECONDS = 0.05
 _NEEDED_FIRST = ("opfcore.studies.sweep.point", "opfcore.studies.solve", "networkx")
-Request = Task[Any] | Literal["warm", "report", "stop"]
-Event = tuple[str, bytes]
-"""`partial`, `progress`, `result`, `error` or `stopped`, and a pickled value."""
 
 
-class _Stopped(BaseException):
-    """No handler for solver failures is to take this for one."""
+class Outcome(NamedTuple):
+    packed_result: bytes = b""
+    """Pickled, so that its size in the cache is known."""
+    error: str | None = None
 
 
-class Runner:
-    """Answers each request with the events since the last, after a short wait for the first."""
+def run_task(task: Task[Any], report: Callable[[Any], None] | None = None) -> Outcome:
+    """`report` gets a pair for each call of a callback: its kind, and the pickled value."""
 
-    def __call__(self, request: Request) -> list[Event]:
-        if request == "warm":
-            for module in _NEEDED_FIRST:
-                importlib.import_module(module)
-            return []
-        if isinstance(request, Task):
-            self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
-            self._stopping = False
-            threading.Thread(target=self._perform, args=(request,), daemon=True).start()
-        elif request == "stop":
-            self._stopping = True
-        events = []
-        with suppress(queue.Empty):
-            events.append(self._events.get(timeout=REPORT_SECONDS))
-            while True:
-                events.append(self._events.get_nowait())
-        return events
+    def pass_on(kind: Callback, value: Any) -> None:
+        if report:
+            report((kind, pickle.dumps(value)))
 
-    def _perform(self, task: Task[Any]) -> None:
-        try:
-            callbacks = {kind: partial(self._report, kind.value) for kind in Callback}
-            result = task.perform(callbacks)
-            # A task that was told to stop through a callback may return less than its all.
-            self._send("stopped" if self._stopping and task.reports else "result", result)
-        except _Stopped:
-            self._send("stopped", None)
-        except BaseException as error:  # a solver's panic is no Exception
-            self._send("error", describe_failure(error))
+    try:
+        callbacks = {kind: partial(pass_on, kind) for kind in Callback}
+        return Outcome(pickle.dumps(task.perform(callbacks)))
+    except Stopped:
+        raise
+    except BaseException as error:  # a solver's panic is no Exception
+        return Outcome(error=describe_failure(error))
 
-    def _report(self, kind: str, value: Any) -> None:
-        if self._stopping:
-            raise _Stopped
-        self._send(kind, value)
 
-    def _send(self, kind: str, value: Any) -> None:
-        self._events.put((kind, pickle.dumps(value)))
+def warm_up() -> None:
+    for module in _NEEDED_FIRST:
+        importlib.import_module(module)
 
 
 def describe_failure(error: BaseException) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 from opfcore.algorithms.penalized import start_point
 from opfcore.errors import CaseError, SettingsError
-from opfcore.executors.interface import executor_for, usable_cores
+from opfcore.executors.choice import executor_for, usable_cores
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.output_files import FilePath

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from opfcore.algorithms.penalized import Start, start_point
-from opfcore.executors.interface import executor_for
+from opfcore.executors.choice import executor_for
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.results import Point, Sweep

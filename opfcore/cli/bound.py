@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 from opfcore.cli import options
-from opfcore.cli.output import NO_ANSWER, money, print_facts, print_json, say
+from opfcore.cli.output import NO_ANSWER, bound_money, money, print_facts, print_json, say
 from opfcore.cli.progress import showing_progress
+from opfcore.report.numbers import gap_text
 from opfcore.settings import CONE_LABELS
 
 
@@ -32,14 +33,12 @@ def bound(source: str, cone: str, dc_lines: bool, as_json: bool, **settings: Any
             ("Case", case.name),
             ("Cone", CONE_LABELS[cone]),
             ("Solver status", found.status),
-            ("Lower bound", "none" if found.bound is None else f"{money(found.bound)} $/h"),
+            ("Lower bound", bound_money(found.bound)),
         ]
         if best := case.best_known_cost:
             facts.append(("Best known cost", f"{money(best)} $/h"))
             if found.bound is not None:
-                facts.append(
-                    ("Gap between them", f"{100 * (best - found.bound) / abs(best):z.3f}%")
-                )
+                facts.append(("Gap between them", gap_text(100 * (best - found.bound) / abs(best))))
         print_facts([*facts, ("Time", f"{found.seconds:.2f} s")])
     if found.bound is None:
         say(found.message)

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from opfcore.io.records import json_text
+from opfcore.report.numbers import rounded_bound
 
 NO_ANSWER = 1
 BAD_INPUT = 2
@@ -83,6 +84,10 @@ def number(value: float | None, form: str = ".6g") -> str:
 def money(value: float | None) -> str:
     """To the cent, and to six digits where the cost is small."""
     return number(value, ".2f" if value is None or abs(value) >= 1000 else "#.6g")
+
+
+def bound_money(bound: float | None) -> str:
+    return "none" if bound is None else f"{money(rounded_bound(bound, digits=6))} $/h"
 
 
 def small(value: float | None) -> str:

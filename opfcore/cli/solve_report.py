@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from opfcore.cli.output import (
+    bound_money,
     money,
     number,
     print_facts,
@@ -12,6 +13,7 @@ from opfcore.cli.output import (
     yes_no,
 )
 from opfcore.cli.points import print_points
+from opfcore.report.numbers import gap_text
 from opfcore.settings import CONE_LABELS
 
 if TYPE_CHECKING:
@@ -63,9 +65,11 @@ def _costs(found: "Solution") -> list[tuple[str, str]]:
     elif found.cost is not None:
         facts.append(("Relaxed cost", f"{money(found.cost)} $/h: not a solution"))
     if found.bound_cone is not None:
-        facts.append(("Lower bound", f"{money(found.bound)} $/h ({CONE_LABELS[found.bound_cone]})"))
+        facts.append(
+            ("Lower bound", f"{bound_money(found.bound)} ({CONE_LABELS[found.bound_cone]})")
+        )
     if found.gap_percent is not None:
-        facts.append(("Proven gap", f"{found.gap_percent:z.4f}%"))
+        facts.append(("Proven gap", gap_text(found.gap_percent)))
     if found.best_known_cost is not None:
         facts.append(("Best known cost", f"{money(found.best_known_cost)} $/h"))
     if found.feasible:

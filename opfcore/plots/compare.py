@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from opfcore.io.load import load_case
 from opfcore.plots.theme import CONE_STYLES, KEY, as_text, legend_entry, log_axis, new_figure
+from opfcore.report.numbers import bound_money, gap_text
 from opfcore.results import Bound
 from opfcore.settings import CONES
 from opfcore.studies.compare import Comparison
@@ -86,9 +87,9 @@ def _dots(cone: str, rows: list[Comparison], paper: bool) -> dict[str, Any]:
 def _hover(row: Comparison) -> str:
     lines = [f"<b>{as_text(row.case)}, {CONE_STYLES[row.result.cone].label}</b>"]
     if row.result.bound is not None:
-        lines.append(f"Bound {row.result.bound:,.2f} $/h in {row.result.seconds:.2g} s")
+        lines.append(f"Bound {bound_money(row.result.bound)} in {row.result.seconds:.2g} s")
     if row.paper_bound is not None:
         lines.append(f"The paper: {row.paper_bound:,.2f} $/h in {row.paper_seconds:g} s")
     if row.gap_percent is not None:
-        lines.append(f"Gap {row.gap_percent:z.4f}%")
+        lines.append(f"Gap {gap_text(row.gap_percent)}")
     return "<br>".join(lines)

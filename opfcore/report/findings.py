@@ -1,12 +1,11 @@
 """What a sweep or a run shows, in one sentence of plain words."""
 
-import math
 from collections.abc import Sequence
 from itertools import groupby
 
 from opfcore.algorithms.sequential import saving
 from opfcore.report.notes import sentence
-from opfcore.report.numbers import listed, money, weight
+from opfcore.report.numbers import gap_text, listed, money, weight
 from opfcore.results import Bound, Point, Solution, Threshold
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
@@ -81,9 +80,9 @@ def _price(cost: float, bounds: Sequence[Bound], best_known: float | None) -> st
         return text
     gap = 100 * saving(cost, reference)
     name = "the best lower bound" if best_known is None else "the best known"
-    if abs(gap) < 0.005:
+    if abs(gap) <= 0.01:
         return f"{text}, within 0.01% of {name}"
-    return f"{text}, {abs(gap):.2f}% {'above' if gap > 0 else 'below'} {name}"
+    return f"{text}, {gap_text(abs(gap), 2)} {'above' if gap > 0 else 'below'} {name}"
 
 
 def solution_sentence(solution: Solution) -> str:
@@ -101,9 +100,8 @@ def solution_sentence(solution: Solution) -> str:
         text = f"The result is round {solution.best_round} of {count}, at {money(solution.cost)}"
     if solution.gap_percent is None or solution.bound_cone is None:
         return f"{text}, with no lower bound to prove how good that is."
-    share = f"{math.ceil(1000 * max(solution.gap_percent, 1e-3)) / 1000:g}"  # rounded up: a proof
     text += f", and the {CONE_LABELS[solution.bound_cone]} bound proves that no feasible point "
-    text += f"is more than {share}% cheaper."
+    text += f"is more than {gap_text(solution.gap_percent)} cheaper."
     if not solution.rounds[-1].feasible and not solution.automatic:
         text += " The last rounds were not feasible: they need a larger μ."
     elif solution.stopped not in ("converged", "paper_rule"):

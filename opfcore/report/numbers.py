@@ -1,10 +1,39 @@
 """How numbers and lists are written."""
 
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def money(cost: float) -> str:
     return f"{cost:z,.2f} $/h" if abs(cost) >= 1 else f"{cost:z.4g} $/h"
+
+
+def bound_money(bound: float) -> str:
+    """A lower bound, rounded down, so that the printed one is true too."""
+    return money(rounded_bound(bound, digits=3 if abs(bound) >= 1 else 4))
+
+
+def rounded_bound(bound: float, digits: int = 3) -> float:
+    """Down to the cent, or further where that leaves fewer significant digits than asked."""
+    return _rounded(bound, max(2, digits - 1 - Decimal(bound).adjusted()), ROUND_FLOOR)
+
+
+def gap_text(percent: float, decimals: int = 3) -> str:
+    """A gap in percent, rounded up, so that it never claims more than is proven."""
+    return f"{rounded_gap(percent, decimals):.{decimals}f}%"
+
+
+def rounded_gap(percent: float, decimals: int = 3) -> float:
+    """The number in `gap_text`, for a table."""
+    return _rounded(percent, decimals, ROUND_CEILING)
+
+
+def _rounded(value: float, decimals: int, direction: str) -> float:
+    written = Decimal(repr(float(value)))  # in binary, 0.1 is a little more than a tenth
+    if not written.is_finite():
+        return value
+    rounded = written.quantize(Decimal(10) ** -decimals, direction, Context(prec=400))
+    return float(rounded) or 0.0  # never -0.0
 
 
 def weight(mu: float) -> str:

@@ -6,7 +6,7 @@ from statistics import median
 
 from opfcore.algorithms.sequential import percent_gap
 from opfcore.io.paper import table1
-from opfcore.report.numbers import listed
+from opfcore.report.numbers import gap_text, listed
 from opfcore.results import Bound
 from opfcore.settings import CONE_LABELS, CONES
 
@@ -59,8 +59,8 @@ def comparison_sentence(rows: Sequence[Comparison]) -> str:
         if own:
             gap = median(row.gap_percent or 0.0 for row in own)
             seconds = median(row.result.seconds for row in own)
-            shown = "under 0.01" if gap < 0.01 else f"{gap:.2f}"
-            parts.append(f"{shown}% for {CONE_LABELS[cone]} (in {seconds:.2g} s)")
+            shown = "under 0.01%" if gap < 0.01 else gap_text(gap, 2)
+            parts.append(f"{shown} for {CONE_LABELS[cone]} (in {seconds:.2g} s)")
     typical = "median " * (len({row.case for row in rows}) > 1)
     text = f"The {typical}gap to a feasible cost is {listed(parts)}" if parts else "No gap is known"
     differences = [abs(d) for row in rows if (d := row.difference_from_paper) is not None]

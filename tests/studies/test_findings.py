@@ -27,7 +27,7 @@ def test_only_feasible_costs_are_quoted():
     points = curve("sdp", "TTT") + curve("socp", "TTT") + curve("parabolic", "nnx")
     assert sweep_sentence(points, best_known_cost=99) == (
         "SDP and SOCP are tight over the whole range, but parabolic nowhere in this range; the "
-        "cheapest feasible point found this way costs 110.00 $/h, 11.11% above the best known; "
+        "cheapest feasible point found this way costs 110.00 $/h, 11.12% above the best known; "
         "1 of 9 solves failed."
     )
 

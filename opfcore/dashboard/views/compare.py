@@ -14,6 +14,7 @@ from opfcore.io.catalog import find_recipe
 from opfcore.io.paper import table1
 from opfcore.network.build import network_of
 from opfcore.plots.compare import gaps_and_times
+from opfcore.report.numbers import rounded_bound, rounded_gap
 from opfcore.settings import CONE_LABELS
 from opfcore.studies.bound import bound
 from opfcore.studies.compare import Comparison, comparison_sentence
@@ -125,9 +126,9 @@ def _row(row: Comparison, solved_here: bool) -> dict[str, Any]:
         "Case": row.case,
         "Cone": CONE_LABELS[row.result.cone],
         "Status": str(row.result.status),
-        "Bound ($/h)": row.result.bound,
+        "Bound ($/h)": row.result.bound and rounded_bound(row.result.bound, digits=1),
         "Paper ($/h)": row.paper_bound,
-        "Gap (%)": row.gap_percent,
+        "Gap (%)": row.gap_percent and rounded_gap(row.gap_percent),
         "Feasible cost ($/h)": row.feasible_cost,
         "Cost from": "automatic mode" if solved_here else "best known",
         "Time (s)": row.result.seconds,

@@ -14,6 +14,7 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.plots.rank.figure import gap_maps
+from opfcore.report.numbers import bound_money
 from opfcore.report.rank import verdict
 from opfcore.results import Bound, Point
 from opfcore.settings import CONE_LABELS, Settings
@@ -105,7 +106,7 @@ def _facts(result: Point | Bound) -> list[show.Fact]:
     facts = [show.Fact(f"Solver ({CONE_LABELS[result.cone]})", str(result.status), result.message)]
     if isinstance(result, Bound) and result.bound is not None:
         help = "No feasible point costs less."
-        facts.append(show.Fact("Lower bound", f"{result.bound:,.2f} $/h", help))
+        facts.append(show.Fact("Lower bound", bound_money(result.bound), help))
     if isinstance(result, Point) and result.feasible:
         facts.append(show.Fact("Cost", f"{result.cost:,.2f} $/h", "Without the penalty."))
     if result.max_violation is not None:

@@ -1,6 +1,5 @@
 """The Solve page: the sequential algorithm or automatic mode, round by round."""
 
-import math
 from typing import Any
 
 import streamlit as st
@@ -18,7 +17,7 @@ from opfcore.io.case import Case
 from opfcore.network.model import Network
 from opfcore.plots.rounds import rounds_figure
 from opfcore.report.findings import solution_sentence
-from opfcore.report.numbers import money, weight
+from opfcore.report.numbers import bound_money, gap_text, money, weight
 from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, CONES, require_positive
 from opfcore.studies.solve import BOUNDS, DEFAULT_ROUNDS, STOP_RULES, solve
@@ -108,12 +107,12 @@ def _verdict(solution: Solution) -> list[show.Fact]:
         show.Fact("Cost", cost, "Of the best verified point, without the penalty."),
         show.Fact(
             f"{CONE_LABELS[solution.bound_cone]} bound" if solution.bound_cone else "Lower bound",
-            "none" if bound is None else money(bound),
+            "none" if bound is None else bound_money(bound),
             "No feasible point costs less.",
         ),
         show.Fact(
             "Proven gap",
-            "none" if gap is None else f"{math.ceil(1000 * gap) / 1000:.3f}%",
+            "none" if gap is None else gap_text(gap),
             "(cost − bound) / cost",
         ),
         *three_facts(solution),

@@ -18,6 +18,7 @@ from opfcore.plots.solution import (
     price_figure,
     voltage_figure,
 )
+from opfcore.report.numbers import rounded_gap
 from opfcore.results import Solution
 from opfcore.storage.export import export_bytes
 
@@ -101,7 +102,10 @@ def _prices(case: Case, view: maps.MapView, solution: Solution) -> None:
 
 
 def paper_measures(solution: Solution) -> None:
-    def row(name: str, *values: float | None) -> dict[str, Any]:
+    def row(
+        name: str, number: int | None, cost: float | None, *gaps: float | None
+    ) -> dict[str, Any]:
+        values = (number, cost, *(gap and rounded_gap(gap, 2) for gap in gaps))
         titles = ("Round", "Cost ($/h)", "Gap to best known (%)", "Gap to SDP bound (%)")
         return {"The paper's measure": name, **dict(zip(titles, values, strict=True))}
 

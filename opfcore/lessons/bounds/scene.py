@@ -6,6 +6,7 @@ from opfcore.lessons.bounds import compute
 from opfcore.lessons.bounds.figure import bounds_figure
 from opfcore.lessons.lesson import Lesson, Scene, floor_dial
 from opfcore.lessons.plane import FLOORS, reactive_floor
+from opfcore.report.numbers import gap_text, rounded_gap
 
 
 def scene(results: list[compute.Bounds], q_min: float) -> Scene:
@@ -19,10 +20,10 @@ def scene(results: list[compute.Bounds], q_min: float) -> Scene:
     else:
         reading = (
             "The SDP's W is not of rank one, so it is no operating point. Its bound still proves "
-            f"that no point is more than {now.gap_percent('sdp'):.2g}% cheaper than "
+            f"that no point is more than {gap_text(now.gap_percent('sdp'), 1)} cheaper than "
             f"{now.best_cost:,.0f} $/h."
         )
-    numbers = {"q_min": hardest.q_min, "gap": hardest.gap_percent("sdp")}
+    numbers = {"q_min": hardest.q_min, "gap": rounded_gap(hardest.gap_percent("sdp"), 1)}
     link = {"case": compute.CASE, "edits": reactive_floor(q_min)}
     return Scene(bounds_figure(results, now), reading, numbers, link)
 

@@ -1,5 +1,6 @@
 """This lesson's controls, and what it makes of its results."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,7 @@ from opfcore.lessons.lesson import Lesson, Scene, mu_dial
 from opfcore.lessons.rounds import compute
 from opfcore.lessons.rounds.figure import rounds_figure
 from opfcore.models import PAPER_CONES
-from opfcore.report.numbers import listed
+from opfcore.report.numbers import listed, rounded_gap
 from opfcore.results import Solution
 from opfcore.settings import CONE_LABELS
 
@@ -30,7 +31,11 @@ def scene(results: list[Any], mu: float) -> Scene:
     reading += "random starts. The rounds, with "
     reading += "; with ".join(f"{listed(names)}: {ending}" for ending, names in endings.items())
     best, bound = rivals.optima[0].cost, rivals.bound
-    numbers = {"best": best, "bound": bound, "gap": percent_gap(best, bound) or 0.0}
+    numbers = {
+        "best": best,
+        "bound": math.floor(bound),
+        "gap": rounded_gap(percent_gap(best, bound) or 0.0, 1),
+    }
     link = {
         "case": compute.CASE,
         "mode": "fixed",

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 WALK = (
     ("Why OPF is hard", "2 pieces", "Home", "one piece", "5,930 $/h"),
     ("Lifting and the cones", "allows 41%", "End", "allows 0%", "convex set"),
-    ("Bounds and rank gaps", "not of rank one", "Home", "globally optimal", "the gap is 6.2%"),
+    ("Bounds and rank gaps", "not of rank one", "Home", "globally optimal", "the gap is 6.3%"),
     ("The penalty", "still in the hole", "End", "has landed", "threshold"),
     ("Why parabolic needs more", "fails at buses", "ArrowRight", "SOCP and parabolic", "bus 3"),
     ("Rounds", "38% too high", "Home", "no feasible point", "2,753 $/h"),

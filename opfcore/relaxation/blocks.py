@@ -10,8 +10,8 @@ from opfcore.network.equations import selection
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
 from opfcore.relaxation.cover import Cover
-from opfcore.relaxation.formulation import Rows
 from opfcore.relaxation.lifting import Forms, Lifting, no_rows, without_noise
+from opfcore.relaxation.rows import Rows
 from opfcore.solvers.program import Cones
 
 

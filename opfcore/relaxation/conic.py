@@ -8,9 +8,10 @@ from scipy import sparse
 from opfcore.arrays import Complexes, Floats, Sparse
 from opfcore.network.equations import equations_of, selection
 from opfcore.relaxation.cones import CONE_BY_NAME
-from opfcore.relaxation.formulation import Formulation, Objective, Rows
+from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.lifted_matrix import LiftedMatrix, Relaxed, voltages_of
 from opfcore.relaxation.lifting import LiftedTerms, without_noise
+from opfcore.relaxation.rows import Multipliers, Rows
 from opfcore.settings import DEFAULT_SOLVER
 from opfcore.solvers.program import Cones, ConicProgram
 from opfcore.solvers.registry import DIRECT_SOLVERS
@@ -31,8 +32,11 @@ class ConicRelaxation:
         program, constant = self.program(objective)
         solution = DIRECT_SOLVERS[solver](replace(program, likely_form=self._last_form))
         self._last_form = solution.form
+        multipliers = None
+        if solution.duals is not None:
+            multipliers = self.multipliers(program, objective.scale * solution.duals)
         if solution.x is None:
-            return Relaxed(solution.status, solution.ending)
+            return Relaxed(solution.status, solution.ending, multipliers=multipliers)
         width = self._lifting.width
         variables, rest = solution.x[:width], solution.x[width : width + self._rest]
         voltage, lifted, gap = self._read(variables, objective.start_voltage)
@@ -44,7 +48,19 @@ class ConicRelaxation:
             self._formulation.point(voltage, rest),
             lifted,
             gap,
+            multipliers,
         )
+
+    def multipliers(self, program: ConicProgram, duals: Floats) -> Multipliers:
+        """Those of the network's rows, from the duals of all rows. The cone's are not needed."""
+        formulation = self._formulation
+        of_equalities = duals[: len(formulation.equalities.bound)]
+        of_limits = duals[program.row_cones.zero :][: len(formulation.inequalities.bound)]
+        rated = np.flatnonzero(np.isfinite(formulation.ratings))
+        _, active, reactive = duals[len(program.offset) - 3 * len(rated) :].reshape(-1, 3).T
+        flows = np.zeros(len(formulation.ratings), dtype=complex)
+        flows[rated] = (active + 1j * reactive) / np.maximum(formulation.ratings[rated], 1)
+        return Multipliers(formulation.stack.by_name(of_equalities, of_limits), flows)
 
     def least_violation(self) -> Floats | None:
         """The z that passes the limits by the least in sum; None if none is found."""

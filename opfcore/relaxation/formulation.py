@@ -3,8 +3,9 @@
 A cone ties the terms to W (`conic`); the smooth problem ties them to voltages (`smooth`).
 """
 
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -12,14 +13,7 @@ from scipy import sparse
 from opfcore.arrays import Bools, Complexes, Floats, Sparse
 from opfcore.network.equations import equations_of, selection
 from opfcore.network.model import Branches, Network, OperatingPoint
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """`matrix @ z` against `bound`."""
-
-    matrix: Sparse
-    bound: Floats
+from opfcore.relaxation.rows import Ranges, Rows, Stack, at_least, at_most, between, equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +37,27 @@ class Objective:
 class Formulation:
     network: Network
     term_count: int
-    equalities: Rows
-    """Active power balance per bus, reactive balance per bus, then the fixed quantities."""
-    inequalities: Rows
+    rows: Mapping[str, Ranges]
     flows: Sparse
     """z to the complex flow at every from end and then every to end."""
     ratings: Floats
     cost: Objective
+
+    @cached_property
+    def stack(self) -> Stack:
+        return Stack(self.rows)
+
+    @property
+    def equalities(self) -> Rows:
+        return self.stack.equalities
+
+    @property
+    def inequalities(self) -> Rows:
+        return self.stack.inequalities
+
+    def with_rows(self, more: Mapping[str, Ranges]) -> "Formulation":
+        """With further rows, or with others in the place of those of the same name."""
+        return replace(self, rows={**self.rows, **more})
 
     @property
     def dispatch(self) -> slice:
@@ -87,25 +95,22 @@ def formulate(network: Network) -> Formulation:
         turn = selection(limited, len(branches), np.exp(-1j * angle[limited]))
         return (turn @ equations.cross @ terms).imag
 
-    equalities, inequalities = _split(
-        [
-            (balance.real, -buses.load.real, -buses.load.real),
-            (balance.imag, -buses.load.imag, -buses.load.imag),
-            (equations.magnitude @ terms, np.maximum(buses.v_min, 0) ** 2, buses.v_max**2),
-            (p, generators.p_min, generators.p_max),
-            (q, generators.q_min, generators.q_max),
-            (beyond(branches.angle_max), -np.inf, 0.0),
-            (beyond(branches.angle_min), 0.0, np.inf),
-            (rules.matrix @ dispatch, rules.lower, rules.upper),
-            (segments - piecewise, -np.inf, -cost.segment_intercept / price),
-        ]
-    )
+    rows = {
+        "active_balance": equal(balance.real, -buses.load.real),
+        "reactive_balance": equal(balance.imag, -buses.load.imag),
+        "voltage": between(buses.v_min**2, equations.magnitude @ terms, buses.v_max**2),
+        "active_power": between(generators.p_min, p, generators.p_max),
+        "reactive_power": between(generators.q_min, q, generators.q_max),
+        "angle_max": at_most(beyond(branches.angle_max), 0.0),
+        "angle_min": at_least(beyond(branches.angle_min), 0.0),
+        "rules": between(rules.lower, rules.matrix @ dispatch, rules.upper),
+        "cost_segments": at_most(segments - piecewise, -cost.segment_intercept / price),
+    }
     linear = np.concatenate([np.zeros(term_count), cost.linear, np.full(len(curves), price)])
     return Formulation(
         network=network,
         term_count=term_count,
-        equalities=equalities,
-        inequalities=inequalities,
+        rows=rows,
         flows=sparse.vstack([equations.from_flow, equations.to_flow], format="csr") @ terms,
         ratings=np.tile(branches.rating, 2),
         cost=Objective(cost.constant, linear, cost.quadratic @ dispatch, price),
@@ -122,18 +127,3 @@ def typical_price(network: Network) -> float:
     )
     slopes = slopes[slopes > 0]
     return float(np.quantile(slopes, 0.75)) if len(slopes) else 1.0
-
-
-def _split(ranges: list[tuple[Sparse, Floats | float, Floats | float]]) -> tuple[Rows, Rows]:
-    """Turn `lower <= matrix @ z <= upper` into equalities and upper limits."""
-    matrix = sparse.vstack([rows for rows, _, _ in ranges], format="csr")
-    matrix.eliminate_zeros()
-    lower = np.concatenate([np.broadcast_to(low, rows.shape[0]) for rows, low, _ in ranges])
-    upper = np.concatenate([np.broadcast_to(high, rows.shape[0]) for rows, _, high in ranges])
-    fixed = lower == upper
-    below, above = np.isfinite(upper) & ~fixed, np.isfinite(lower) & ~fixed
-    bound = np.concatenate([upper[below], -lower[above]])
-    # Solvers measure residuals against the largest bound, so a limit of 9999 must not set it.
-    shrink = 1 / np.maximum(abs(bound), 1)
-    limits = sparse.diags_array(shrink) @ sparse.vstack([matrix[below], -matrix[above]])
-    return Rows(matrix[fixed], upper[fixed]), Rows(limits.tocsr(), bound * shrink)

@@ -9,6 +9,7 @@ from opfcore.arrays import Complexes, Floats, Ints, Sparse
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note
+from opfcore.relaxation.rows import Multipliers
 from opfcore.solvers.status import Status
 
 
@@ -37,11 +38,13 @@ class Relaxed:
     status: Status
     ending: Note
     lower_bound: float = np.nan
-    """Of the objective; only meaningful without a penalty."""
+    """The solver's word on the objective, unchecked; only meaningful without a penalty."""
     state: OperatingPoint | None = None
     lifted: LiftedMatrix | None = None
     bus_gap: Floats | None = None
     """W_ii - |v_i|^2; None without a penalty, where there is no v."""
+    multipliers: Multipliers | None = None
+    """The last ones, whatever the status; if infeasible, the solver's certificate of that."""
 
 
 def voltages_of(network: Network, lifted: LiftedMatrix) -> Complexes:

@@ -14,7 +14,7 @@ from opfcore.arrays import Complexes, Ints, Sparse
 from opfcore.network.equations import equations_of, selection
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
-from opfcore.relaxation.formulation import Rows
+from opfcore.relaxation.rows import Rows
 from opfcore.solvers.patterns import entries_of_rows, entry_rows
 from opfcore.solvers.program import Cones
 

@@ -8,8 +8,8 @@ from opfcore.network.equations import selection
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
 from opfcore.relaxation import socp
-from opfcore.relaxation.formulation import Rows
 from opfcore.relaxation.lifting import Forms, Lifting, no_rows
+from opfcore.relaxation.rows import Rows
 from opfcore.solvers.patterns import entry_rows
 from opfcore.solvers.program import Cones
 

@@ -85,7 +85,7 @@ def _solve_primal(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
     cones = _cones(program.row_cones) + _cones(program.variable_cones)
     hessian = sparse.diags_array(2 * program.quadratic, format="csc")
     word, raw = _run((hessian, program.linear, matrix, offset, cones), attempt)
-    return _solution(word, raw.x, min(raw.obj_val, raw.obj_val_dual))
+    return _solution(word, raw.x, min(raw.obj_val, raw.obj_val_dual), raw.z[: len(program.offset)])
 
 
 def _solve_dual(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
@@ -108,15 +108,14 @@ def _solve_dual(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
         (sparse.diags_array(diagonal, format="csc"), linear, matrix, offset, cones), attempt
     )
     word = _OF_THE_DUAL.get(word, word)
-    return _solution(word, raw.z[:width], -max(raw.obj_val, raw.obj_val_dual))
+    return _solution(word, raw.z[:width], -max(raw.obj_val, raw.obj_val_dual), raw.x[:rows])
 
 
-def _solution(word: str, x: list[float], objective: float) -> ConicSolution:
+def _solution(word: str, x: list[float], objective: float, duals: list[float]) -> ConicSolution:
     status = STATUSES[word]
     values = np.array(x) if status.has_values else None
-    return ConicSolution(
-        status, note("solver_ended", solver="Clarabel", word=word), values, objective
-    )
+    ending = note("solver_ended", solver="Clarabel", word=word)
+    return ConicSolution(status, ending, values, objective, np.array(duals))
 
 
 def _cones(cones: Cones) -> list[Any]:

@@ -61,5 +61,7 @@ class ConicSolution:
     x: Floats | None = None
     lower_objective: float = np.nan
     """The smaller of the primal and the dual objective."""
+    duals: Floats | None = None
+    """The last multipliers of the rows, whatever the status; if infeasible, its certificate."""
     form: int = 0
     """Which of an adapter's equivalent forms of the program gave it."""

@@ -65,10 +65,11 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
     ):
         status = Status.LIMIT
     values = raw["x"] if status.has_values else None
+    duals = raw["y"][: len(program.offset)]
     ending = note("solver_ended", solver="SCS", word=info["status"])
     if status is Status.LIMIT:
         ending = note("solver_at_limit", solver="SCS")
-    return ConicSolution(status, ending, values, min(info["pobj"], info["dobj"]))
+    return ConicSolution(status, ending, values, min(info["pobj"], info["dobj"]), duals)
 
 
 def _row_order(count: int, semidefinite: tuple[int, ...]) -> Ints:

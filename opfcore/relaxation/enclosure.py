@@ -1,0 +1,75 @@
+"""A box that holds z at every operating point, from the limits and from what they imply."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from opfcore.arrays import Floats, Sparse
+from opfcore.network.model import Network
+from opfcore.relaxation.formulation import formulate
+from opfcore.solvers.patterns import entry_rows
+
+_WIDENING = 1e-9
+"""Implied limits are widened by this share, far more than the rounding of their sums."""
+_PASSES = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Enclosure:
+    lower: Floats
+    upper: Floats
+
+
+def largest_drops(network: Network) -> Floats:
+    """The most that |d| can be on each branch: by its voltages, or by the current of its rating."""
+    buses, branches = network.buses, network.branches
+    ratio = abs(branches.tap)
+    low = buses.v_min[branches.from_bus] / ratio, buses.v_min[branches.to_bus]
+    high = buses.v_max[branches.from_bus] / ratio, buses.v_max[branches.to_bus]
+    drops = high[0] + high[1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for least, most in zip(low, high, strict=True):
+            current = branches.rating / least + abs(branches.charging) / 2 * most
+            drops = np.fmin(drops, current / abs(branches.admittance))
+    return np.asarray(drops * (1 + _WIDENING))
+
+
+@lru_cache(maxsize=8)
+def enclosure_of(network: Network) -> Enclosure:
+    """A limit stays infinite where nothing implies one."""
+    formulation, buses, branches = formulate(network), network.buses, network.branches
+    drops = largest_drops(network)
+    through = np.tile(drops * buses.v_max[branches.from_bus] / abs(branches.tap), 2)
+    units = network.generators
+    curves = np.full(len(formulation.cost.linear) - formulation.dispatch.stop, np.inf)
+    lower = np.concatenate(
+        [buses.v_min**2, -through, 0 * branches.charging, units.p_min, units.q_min, -curves]
+    )
+    upper = np.concatenate([buses.v_max**2, through, drops**2, units.p_max, units.q_max, curves])
+
+    stack, beyond_terms = formulation.stack, np.arange(len(lower)) >= formulation.term_count
+    no_floor, no_cap = np.isinf(lower) & beyond_terms, np.isinf(upper) & beyond_terms
+    for _ in range(_PASSES if no_floor.any() or no_cap.any() else 0):
+        for matrix, limit in ((stack.matrix, stack.upper), (-stack.matrix, -stack.lower)):
+            floors, caps = _implied(matrix, limit, lower, upper)
+            lower = np.where(no_floor, np.maximum(lower, floors), lower)
+            upper = np.where(no_cap, np.minimum(upper, caps), upper)
+    return Enclosure(lower, upper)
+
+
+def _implied(matrix: Sparse, limit: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """What `matrix @ z <= limit` asks of each entry of z, when the others take the least room."""
+    row, column, weight = entry_rows(matrix), matrix.indices, matrix.data
+    least = weight * np.where(weight > 0, lower[column], upper[column])
+    endless = np.isinf(least)
+    finite = np.where(endless, 0.0, least)
+    others = np.bincount(row, finite, len(limit))[row] - finite
+    sizes = np.bincount(row, abs(finite), len(limit)) + abs(limit)
+    others = others - _WIDENING * sizes[row]
+    others[np.bincount(row, endless, len(limit))[row] > endless] = -np.inf
+    reach = (limit[row] - others) / weight
+    floors, caps = np.full(len(lower), -np.inf), np.full(len(lower), np.inf)
+    np.maximum.at(floors, column[weight < 0], reach[weight < 0])
+    np.minimum.at(caps, column[weight > 0], reach[weight > 0])
+    return floors, caps

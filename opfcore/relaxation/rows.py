@@ -1,0 +1,95 @@
+"""Linear constraints with names, the form in which solvers take them, and their multipliers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from opfcore.arrays import Complexes, Floats, Sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """`matrix @ z` against `bound`."""
+
+    matrix: Sparse
+    bound: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Ranges:
+    """`lower <= matrix @ z <= upper`. An absent limit is infinite."""
+
+    matrix: Sparse
+    lower: Floats
+    upper: Floats
+
+
+def between(lower: Floats | float, matrix: Sparse, upper: Floats | float) -> Ranges:
+    count = matrix.shape[0]
+    return Ranges(matrix, np.broadcast_to(lower, count), np.broadcast_to(upper, count))
+
+
+def equal(matrix: Sparse, value: Floats) -> Ranges:
+    return between(value, matrix, value)
+
+
+def at_most(matrix: Sparse, upper: Floats | float) -> Ranges:
+    return between(-np.inf, matrix, upper)
+
+
+def at_least(matrix: Sparse, lower: Floats | float) -> Ranges:
+    return between(lower, matrix, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Multipliers:
+    """Prices of the constraints, in $/h per unit of each. Those left out count as zero."""
+
+    rows: Mapping[str, Floats]
+    """By the name of the rows: positive for an upper limit, negative for a lower one."""
+    flows: Complexes | None = None
+    """Of the rating at each from end, then each to end: k prices Re(conj(k) s) <= |k| rating."""
+
+
+class Stack:
+    """Named ranges one below the other, split into the equalities and upper limits of solvers."""
+
+    def __init__(self, named: Mapping[str, Ranges]) -> None:
+        parts = named.values()
+        ends = np.cumsum([len(part.lower) for part in parts]).tolist()
+        self.places = dict(zip(named, map(slice, [0, *ends], ends), strict=False))
+        self.matrix: Sparse = sparse.vstack([part.matrix for part in parts], format="csr")
+        self.matrix.eliminate_zeros()
+        self.lower: Floats = np.concatenate([part.lower for part in parts])
+        self.upper: Floats = np.concatenate([part.upper for part in parts])
+
+        fixed = self.lower == self.upper
+        capped = np.flatnonzero(np.isfinite(self.upper) & ~fixed)
+        floored = np.flatnonzero(np.isfinite(self.lower) & ~fixed)
+        self._fixed, self._limited = np.flatnonzero(fixed), np.concatenate([capped, floored])
+        bound = np.concatenate([self.upper[capped], self.lower[floored]])
+        # Solvers measure residuals against the largest bound, so a limit of 9999 must not set it.
+        signs = np.repeat([1.0, -1.0], [len(capped), len(floored)])
+        self._factors = signs / np.maximum(abs(bound), 1)
+        limits = sparse.diags_array(self._factors) @ self.matrix[self._limited]
+        self.equalities = Rows(self.matrix[self._fixed], self.upper[self._fixed])
+        self.inequalities = Rows(limits.tocsr(), bound * self._factors)
+
+    def by_name(self, equality_duals: Floats, inequality_duals: Floats) -> dict[str, Floats]:
+        """A solver's multipliers of `equalities` and `inequalities`, one for each named row."""
+        signed = np.zeros(len(self.lower))
+        np.add.at(signed, self._limited, self._factors * inequality_duals)
+        signed[self._fixed] = equality_duals
+        return {name: signed[place] for name, place in self.places.items()}
+
+    def stacked(self, by_name: Mapping[str, Floats]) -> Floats:
+        """One multiplier for each row of `matrix`."""
+        signed = np.zeros(len(self.lower))
+        for name, values in by_name.items():
+            signed[self.places[name]] = values
+        return signed
+
+    def equality_duals(self, by_name: Mapping[str, Floats]) -> Floats:
+        return self.stacked(by_name)[self._fixed]

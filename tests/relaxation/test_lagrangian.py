@@ -1,0 +1,85 @@
+"""The checked bound, against costs of points that PYPOWER's equations make feasible."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import opfcore
+from opfcore.io import columns as col
+from opfcore.network.build import network_of
+from opfcore.network.equations import hermitian_form
+from opfcore.relaxation.conic import ConicRelaxation
+from opfcore.relaxation.formulation import formulate
+from opfcore.relaxation.lagrangian import checked_bound, proves_infeasible
+from opfcore.relaxation.quadratic_form import form_of
+from opfcore.relaxation.rows import Multipliers
+from tests.relaxation.networks import one_bus_case, random_case
+
+
+def solved(case, cone="sdp"):
+    formulation = formulate(network_of(case))
+    found = ConicRelaxation(formulation, cone, penalized=False).solve(formulation.cost, "clarabel")
+    return formulation, found
+
+
+def test_prices_are_found_by_name():
+    formulation, found = solved(one_bus_case())
+    assert found.multipliers.rows["active_balance"] == pytest.approx([3000], rel=1e-6)
+    by_hand = Multipliers({"active_balance": np.array([3000.0])})
+    assert 1800 - 1e-9 < checked_bound(formulation, by_hand).value <= 1800
+    assert checked_bound(formulation, Multipliers({})).value == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_multipliers_give_a_true_bound(seed):
+    case, feasible_cost = random_case(seed, awkward=seed % 2)
+    formulation, found = solved(case)
+    best = checked_bound(formulation, found.multipliers).value
+    assert best == pytest.approx(found.lower_bound, rel=1e-6) and best <= feasible_cost
+    random = np.random.default_rng(seed)
+    for size in (1e-2, 1, 1e2, 1e4):
+        rows = {
+            name: values + size * random.normal(size=len(values))
+            for name, values in found.multipliers.rows.items()
+        }
+        spoilt = replace(found.multipliers, rows=rows)
+        assert -np.inf < checked_bound(formulation, spoilt).value < best
+        assert not proves_infeasible(formulation, spoilt)
+
+
+@pytest.mark.parametrize("name", ["case9", "case30pwl"])
+def test_outputs_without_limits_still_get_a_bound(name):
+    case = opfcore.load_case(name)
+    gen = np.vstack([case.gen, case.gen[:1]])
+    gen[:, [col.PMAX, col.QMAX, col.QMIN]] = np.inf, np.inf, -np.inf
+    bus = case.bus.copy()
+    bus[4, col.VMAX] = np.inf
+    gencost = np.vstack([case.gencost, case.gencost[:1]])
+    formulation, found = solved(replace(case, bus=bus, gen=gen, gencost=gencost))
+    checked = checked_bound(formulation, found.multipliers).value
+    assert checked == pytest.approx(found.lower_bound, rel=1e-5)
+
+
+def test_a_certificate_of_infeasibility_is_checked():
+    formulation, found = solved(opfcore.load_case("case10ba"), "socp")
+    assert proves_infeasible(formulation, found.multipliers)
+
+
+def test_multipliers_that_are_no_numbers_show_nothing():
+    formulation = formulate(network_of(one_bus_case()))
+    broken = Multipliers({"active_balance": np.array([np.nan])})
+    assert checked_bound(formulation, broken).value == -np.inf
+
+
+def test_the_quadratic_form_is_bounded_by_its_lowest_eigenvalue():
+    case, _ = random_case(0, awkward=True)
+    case.branch[:, col.RATE_A] = 0
+    network = network_of(case)
+    weights = np.random.default_rng(0).normal(size=formulate(network).term_count)
+    lowest = np.linalg.eigvalsh(hermitian_form(network, weights).toarray())[0]
+    form = form_of(network)
+    least, shift = form.least(weights)
+    assert 1 <= least / (lowest * (network.buses.v_max**2).sum()) < 1.25
+    assert form.least(weights, shift)[0] == least
+    assert form.least(weights, shift / 2)[0] == -np.inf

@@ -9,6 +9,8 @@ import numpy as np
 
 from opfcore.arrays import Floats
 
+_EDITS_NAMED = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Case:
@@ -49,6 +51,8 @@ class Case:
         Text for each row of a table: `gentype`, `genfuel`, `gen_name` and `branch_name`; and
         `bus_source`, `gen_source` and `branch_source`, which name the pandapower element of a
         row, such as "line 3".
+    edits : tuple of str
+        The what-if edits that were made to the file's tables, such as "load*1.1".
 
     Examples
     --------
@@ -76,6 +80,15 @@ class Case:
     branch_shunts: Floats | None = field(default=None, repr=False)
     areas: Floats | None = field(default=None, repr=False)
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    edits: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        """The name with the edits, for a figure's caption: "case30 with load*1.1"."""
+        if not self.edits:
+            return self.name
+        named, others = self.edits[:_EDITS_NAMED], len(self.edits) - _EDITS_NAMED
+        return f"{self.name} with {', '.join(named)}" + f" and {others} more" * (others > 0)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -37,6 +37,8 @@ QUANTITIES = {
     "qd": Quantity("bus", "reactive load", "MVAr", (col.QD,)),
     "vmin": Quantity("bus", "lowest voltage", "p.u.", (col.VMIN,), signed=False),
     "vmax": Quantity("bus", "highest voltage", "p.u.", (col.VMAX,), signed=False),
+    "gs": Quantity("bus", "shunt conductance", "MW at 1 p.u.", (col.GS,)),
+    "bs": Quantity("bus", "shunt susceptance", "MVAr at 1 p.u.", (col.BS,)),
     "pmin": Quantity("gen", "lowest active power", "MW", (col.PMIN,)),
     "pmax": Quantity("gen", "highest active power", "MW", (col.PMAX,)),
     "qmin": Quantity("gen", "lowest reactive power", "MVAr", (col.QMIN,)),
@@ -48,6 +50,11 @@ QUANTITIES = {
     "c2": Quantity("gencost", "quadratic cost", "$/MW²h", signed=False),
     "rating": Quantity("branch", "rating", "MVA", (col.RATE_A,), signed=False),
     "angle": Quantity("branch", "angle limit", "degrees", (col.ANGMIN, col.ANGMAX), "=", False),
+    "r": Quantity("branch", "resistance", "p.u.", (col.BR_R,)),
+    "x": Quantity("branch", "reactance", "p.u.", (col.BR_X,)),
+    "b": Quantity("branch", "charging susceptance", "p.u.", (col.BR_B,)),
+    "tap": Quantity("branch", "tap ratio", "p.u.", (col.TAP,), signed=False),
+    "shift": Quantity("branch", "phase shift", "degrees", (col.SHIFT,)),
     "branch_on": Quantity("branch", "status", "", (col.BR_STATUS,), "="),
 }
 _ELEMENTS = {"bus": "bus", "gen": "generator", "gencost": "generator", "branch": "branch"}
@@ -92,6 +99,8 @@ class Edit:
             return "cannot be negative"
         if self.quantity == "rating" and self.scale and self.value == 0:
             return "needs a factor above 0, since a rating of 0 means no limit"
+        if self.quantity == "tap" and self.value == 0:
+            return "needs a number above 0"
         return None
 
     @classmethod
@@ -154,8 +163,18 @@ def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
         table = tables[name] if name in tables else _editable(case, name)
         change = _change_cost if name == "gencost" else _change_columns
         tables[name] = change(table, _rows(case, edit), edit)
-    edited = replace(case, best_known_cost=None, **tables)
+    edited = replace(case, best_known_cost=None, edits=(*case.edits, *map(str, edits)), **tables)
     return with_all_columns(with_shunts_switched(case, edited))
+
+
+def present_value(case: Case, quantity: str, element: int) -> float | None:
+    """The value that an edit would replace. None where it is not one number of a table."""
+    name, columns = QUANTITIES[quantity].table, QUANTITIES[quantity].columns
+    if not columns or quantity == "load":
+        return None
+    row = _rows(case, Edit(quantity, 1, element))[0]
+    value = float(getattr(with_all_columns(case), name)[row, columns[-1]])
+    return 1.0 if quantity == "tap" and value == 0 else value
 
 
 def _editable(case: Case, name: str) -> Floats:
@@ -182,6 +201,8 @@ def _rows(case: Case, edit: Edit) -> Ints:
 
 def _change_columns(table: Floats, rows: Ints, edit: Edit) -> Floats:
     cells = np.ix_(rows, np.array(QUANTITIES[edit.quantity].columns))
+    if edit.quantity == "tap":  # MATPOWER writes 0 for a ratio of 1
+        table[cells] = np.where(table[cells] == 0, 1.0, table[cells])
     if edit.quantity == "angle":
         table[cells] = [-edit.value, edit.value]
     elif edit.scale and edit.value:

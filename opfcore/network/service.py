@@ -153,6 +153,9 @@ def _energized(on: InService, case: Case, notices: list[str]) -> InService:
     members = _buses(on.bus, island == island[stranded.argmax()])
     hint = "" if case.dc_lines or case.dcline is None else ", and DC lines are switched off"
     problem = f"bus {{}} has load, but its island ({members}) has no generator in service{hint}"
+    if case.edits and stranded.any():  # the user's edits are at fault, not a row of the file
+        cause = problem.format(int(on.bus[col.BUS_I][stranded.argmax()]))
+        raise CaseError(f"In {case.title}, {cause}.")
     on.bus.refuse(stranded, problem, col.BUS_I)
     notices.append(f"Left out, with no load and no path to a generator: {_buses(on.bus, dead)}.")
     return on.at(~dead)

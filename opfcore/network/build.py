@@ -134,6 +134,7 @@ def _branches(case: Case, on: InService, notices: list[str]) -> Branches:
         rating=on_power,
         angle_min=angle_min,
         angle_max=angle_max,
+        shift=np.radians(branch[col.SHIFT]),
         current_limits=on_current,
         end_shunts=_end_shunts(case, branch),
     )

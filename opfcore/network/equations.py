@@ -46,8 +46,9 @@ class Equations:
     generation: Sparse
     """Generator outputs to their sum per bus."""
 
-    def terms(self, voltage: Complexes) -> Floats:
-        drop = self.drop @ voltage
+    def terms(self, voltage: Complexes, drop: Complexes | None = None) -> Floats:
+        """`drop` may give d more precisely than the voltages do."""
+        drop = self.drop @ voltage if drop is None else drop
         through = (self.sending @ voltage) * drop.conj()
         return np.concatenate([abs(voltage) ** 2, through.real, through.imag, abs(drop) ** 2])
 
@@ -119,10 +120,12 @@ def branch_loading(network: Network, voltage: Complexes) -> Floats:
     return np.where(np.isfinite(branches.nominal_rating), np.maximum(by_power, by_current), np.nan)
 
 
-def power_mismatch(network: Network, point: OperatingPoint) -> Complexes:
+def power_mismatch(
+    network: Network, point: OperatingPoint, terms: Floats | None = None
+) -> Complexes:
     """Generation less load less injection at each bus: zero at a power flow solution."""
     equations = equations_of(network)
-    injected = equations.injection @ equations.terms(point.voltage)
+    injected = equations.injection @ (equations.terms(point.voltage) if terms is None else terms)
     mismatch: Complexes = equations.generation @ (point.p + 1j * point.q) - injected
     return mismatch - network.buses.load
 

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from opfcore.arrays import Floats
+from opfcore.network.angles import angle_differences
 from opfcore.network.equations import equations_of, power_mismatch
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.network.tie_currents import terms_at
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,7 @@ class Range:
 
 
 def limit_ranges(network: Network, point: OperatingPoint) -> dict[str, Range]:
-    return lifted_ranges(network, equations_of(network).terms(point.voltage), point.dispatch)
+    return lifted_ranges(network, terms_at(network, point), point.dispatch)
 
 
 def lifted_ranges(network: Network, terms: Floats, dispatch: Floats) -> dict[str, Range]:
@@ -33,7 +35,7 @@ def lifted_ranges(network: Network, terms: Floats, dispatch: Floats) -> dict[str
     equations = equations_of(network)
     magnitude = np.sqrt(np.maximum(equations.magnitude @ terms, 0))
     flow = np.maximum(abs(equations.from_flow @ terms), abs(equations.to_flow @ terms))
-    angle = np.angle(equations.cross @ terms)
+    angle = angle_differences(branches, equations.cross @ terms)
     p, q = np.split(dispatch, 2)
     rules = network.rules
     return {
@@ -47,6 +49,7 @@ def lifted_ranges(network: Network, terms: Floats, dispatch: Floats) -> dict[str
 
 
 def max_violation(network: Network, point: OperatingPoint) -> float:
-    excesses = [limit.excess for limit in limit_ranges(network, point).values()]
-    worst = np.concatenate([abs(power_mismatch(network, point)), *excesses]).max()
+    terms = terms_at(network, point)
+    excesses = [limit.excess for limit in lifted_ranges(network, terms, point.dispatch).values()]
+    worst = np.concatenate([abs(power_mismatch(network, point, terms)), *excesses]).max()
     return float(worst) if np.isfinite(worst) else np.inf

@@ -65,6 +65,8 @@ class Branches:
     """The limits on current, in two rows: from ends and to ends. None if no branch has one."""
     end_shunts: Complexes | None = None
     """In the same two rows, the part of `Buses.shunt` whose current counts as the branch's."""
+    shift: Floats | None = None
+    """The tap's angle as the file gives it, which may pass half a turn."""
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -6,9 +6,11 @@ import numpy as np
 
 from opfcore.arrays import Complexes
 from opfcore.io.case import Case
-from opfcore.network.equations import branch_flows
+from opfcore.network.angles import bus_angles
+from opfcore.network.equations import equations_of
 from opfcore.network.feasibility import Range, limit_ranges
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.network.tie_currents import terms_at
 
 BINDING_TOLERANCE = 1e-5
 
@@ -79,7 +81,7 @@ def bus_results(
         BusResult(int(row[0]), name, False) for row, name in zip(case.bus, names, strict=True)
     ]
     voltage = at_reference(network, point.voltage)
-    magnitude, angle = abs(voltage).tolist(), np.degrees(np.angle(voltage)).tolist()
+    magnitude, angle = abs(voltage).tolist(), np.degrees(bus_angles(network, voltage)).tolist()
     for bus, row in enumerate(network.buses.rows):
         price = None if prices is None else complex(prices[bus]) / network.base_mva
         parts = () if price is None else (price.real, price.imag)
@@ -102,7 +104,8 @@ def generator_results(
 
 def branch_results(case: Case, network: Network, point: OperatingPoint) -> tuple[BranchResult, ...]:
     results = [BranchResult(int(row[0]), int(row[1]), False) for row in case.branch]
-    from_flow, to_flow = (flow * network.base_mva for flow in branch_flows(network, point.voltage))
+    equations, terms = equations_of(network), network.base_mva * terms_at(network, point)
+    from_flow, to_flow = equations.from_flow @ terms, equations.to_flow @ terms
     ratings = network.branches.rating * network.base_mva
     for row, sent, received, rating in zip(
         network.branches.rows, from_flow.tolist(), to_flow.tolist(), ratings.tolist(), strict=True

@@ -7,6 +7,7 @@ import numpy as np
 
 from opfcore.arrays import Floats, Sparse
 from opfcore.network.model import Network
+from opfcore.network.ties import largest_currents
 from opfcore.relaxation.formulation import formulate
 from opfcore.solvers.patterns import entry_rows
 
@@ -23,16 +24,7 @@ class Enclosure:
 
 def largest_drops(network: Network) -> Floats:
     """The most that |d| can be on each branch: by its voltages, or by the current of its rating."""
-    buses, branches = network.buses, network.branches
-    ratio = abs(branches.tap)
-    low = buses.v_min[branches.from_bus] / ratio, buses.v_min[branches.to_bus]
-    high = buses.v_max[branches.from_bus] / ratio, buses.v_max[branches.to_bus]
-    drops = high[0] + high[1]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        for least, most in zip(low, high, strict=True):
-            current = branches.rating / least + abs(branches.charging) / 2 * most
-            drops = np.fmin(drops, current / abs(branches.admittance))
-    return np.asarray(drops * (1 + _WIDENING))
+    return (1 + _WIDENING) * largest_currents(network) / abs(network.branches.admittance)
 
 
 @lru_cache(maxsize=8)

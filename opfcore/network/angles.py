@@ -1,0 +1,44 @@
+"""Angles that may pass 180 degrees, as behind a transformer with a shift of 210.
+
+A complex voltage gives its angle only up to whole turns. MATPOWER keeps the turns, and so do the
+angle limits in its files.
+"""
+
+import numpy as np
+
+from opfcore.arrays import Complexes, Floats
+from opfcore.network.graph import angles_along_tree, spanning_tree
+from opfcore.network.model import Branches, Network
+
+
+def angle_centres(branches: Branches) -> Floats:
+    """Each angle difference is read within half a turn of this: mid-range, or else the shift."""
+    centres = np.array(np.angle(branches.tap) if branches.shift is None else branches.shift)
+    narrow = branches.angle_max - branches.angle_min <= np.pi + 1e-12
+    centres[narrow] = (branches.angle_min[narrow] + branches.angle_max[narrow]) / 2
+    return centres
+
+
+def angle_differences(branches: Branches, cross: Complexes) -> Floats:
+    """From v_from conj(v_to) on each branch; further axes may hold further points."""
+    return _nearest(np.angle(cross).T, angle_centres(branches)).T
+
+
+def bus_angles(network: Network, voltage: Complexes) -> Floats:
+    """The voltages' angles, with the turns that the angle differences add up to."""
+    branches, (parents, children) = network.branches, spanning_tree(network)
+    across = angle_differences(
+        branches, voltage[branches.from_bus] * voltage[branches.to_bus].conj()
+    )
+    rise: dict[tuple[int, int], float] = {}
+    for sending, receiving, angle in zip(
+        branches.from_bus.tolist(), branches.to_bus.tolist(), across.tolist(), strict=True
+    ):
+        rise[receiving, sending], rise[sending, receiving] = angle, -angle
+    steps = [rise[edge] for edge in zip(parents.tolist(), children.tolist(), strict=True)]
+    at_references = np.angle(voltage[network.buses.references])[network.buses.island]
+    return _nearest(np.angle(voltage), at_references + angles_along_tree(network, np.array(steps)))
+
+
+def _nearest(angle: Floats, centre: Floats) -> Floats:
+    return np.asarray(angle + 2 * np.pi * np.round((centre - angle) / (2 * np.pi)))

@@ -1,0 +1,136 @@
+"""Ties: branches of next to no impedance, such as closed breakers, and the buses that they join.
+
+Buses joined by ties form a group with one root. The root's voltage and the drops over a tree of
+the strongest ties give the voltages of the others, the members. Each further tie closes a loop.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import lru_cache
+from heapq import heappop, heappush
+
+import numpy as np
+from scipy import sparse
+
+from opfcore.arrays import Bools, Complexes, Floats, Ints, Sparse
+from opfcore.network.model import Network
+
+TIE_IMPEDANCE = 0.999e-6
+"""In p.u. Below this, a difference of two voltages is too coarse a measure of a branch's flow."""
+_SAME_RATIO = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Ties:
+    branches: Ints
+    """Positions among the network's branches: one tie for each member, then one for each loop."""
+    members: Ints
+    root: Ints
+    """Of each bus. A bus without ties is its own."""
+    ratio: Complexes
+    """Each bus's voltage over its root's, when no current flows."""
+    rise: Sparse
+    """The ties' drops to what they add to each bus's voltage."""
+    loops: Sparse
+    """Kirchhoff's voltage law: `loops @ drops` is `mismatch` times the closing tie's v_from."""
+    mismatch: Complexes
+    """Zero unless the taps around a loop disagree."""
+
+    @property
+    def closing(self) -> Ints:
+        return self.branches[len(self.members) :]
+
+
+def is_tie(network: Network) -> Bools:
+    return abs(network.branches.admittance) * TIE_IMPEDANCE > 1
+
+
+@lru_cache(maxsize=8)
+def ties_of(network: Network) -> Ties | None:
+    """None if the network has no ties."""
+    if not is_tie(network).any():
+        return None
+    branches, n = network.branches, len(network.buses)
+    tree = _strongest_tree(network)
+    on_tree = np.array([tie for _, _, tie in tree])
+    closing = np.setdiff1d(np.flatnonzero(is_tie(network)), on_tree)
+    count = len(on_tree) + len(closing)
+
+    root, ratio = np.arange(n), np.ones(n, dtype=complex)
+    paths: dict[int, dict[int, complex]] = defaultdict(dict)
+    for place, (parent, child, tie) in enumerate(tree):
+        # The drop is v_from / tap - v_to.
+        tap = complex(branches.tap[tie])
+        turns, by_drop = (1 / tap, -1.0) if branches.from_bus[tie] == parent else (tap, tap)
+        root[child], ratio[child] = root[parent], turns * ratio[parent]
+        paths[child] = {**paths[parent], place: by_drop / ratio[child]}
+    entries = [(bus, place, value) for bus, path in paths.items() for place, value in path.items()]
+    rows, columns, values = zip(*entries, strict=True)
+    from_root = sparse.csr_array((values, (rows, columns)), shape=(n, count), dtype=complex)
+
+    sending, receiving = branches.from_bus[closing], branches.to_bus[closing]
+    around = sparse.diags_array(ratio[receiving]) @ (from_root[receiving] - from_root[sending])
+    mismatch = 1 / branches.tap[closing] - ratio[receiving] / ratio[sending]
+    return Ties(
+        branches=np.concatenate([on_tree, closing]),
+        members=np.array([child for _, child, _ in tree]),
+        root=root,
+        ratio=ratio,
+        rise=(sparse.diags_array(ratio) @ from_root).tocsr(),
+        loops=(around + sparse.eye_array(len(closing), count, k=len(on_tree))).tocsr(),
+        mismatch=np.where(abs(mismatch * branches.tap[closing]) < _SAME_RATIO, 0, mismatch),
+    )
+
+
+def largest_injections(network: Network) -> Floats:
+    """The most current that each bus can send into its ties, within the limits."""
+    buses, units, branches = network.buses, network.generators, network.branches
+    output = np.hypot(np.maximum(units.p_max, -units.p_min), np.maximum(units.q_max, -units.q_min))
+    power = abs(buses.load) + np.bincount(units.bus, output, len(buses))
+    ratio = abs(branches.tap)
+    sending, receiving = buses.v_max[branches.from_bus] / ratio, buses.v_max[branches.to_bus]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        currents = np.where(power > 0, power / buses.v_min, 0) + abs(buses.shunt) * buses.v_max
+        series = np.where(is_tie(network), 0, largest_currents(network))
+        half = abs(branches.charging) / 2
+        currents += np.bincount(branches.from_bus, (series + half * sending) / ratio, len(buses))
+        currents += np.bincount(branches.to_bus, series + half * receiving, len(buses))
+    return np.where(np.isnan(currents), np.inf, currents)
+
+
+def largest_currents(network: Network) -> Floats:
+    """The most current in each branch's series element: by its voltages, or by its rating."""
+    buses, branches = network.buses, network.branches
+    ratio = abs(branches.tap)
+    low = buses.v_min[branches.from_bus] / ratio, buses.v_min[branches.to_bus]
+    high = buses.v_max[branches.from_bus] / ratio, buses.v_max[branches.to_bus]
+    currents: Floats = (high[0] + high[1]) * abs(branches.admittance)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for least, most in zip(low, high, strict=True):
+            currents = np.fmin(
+                currents, branches.rating / least + abs(branches.charging) / 2 * most
+            )
+    return currents
+
+
+def _strongest_tree(network: Network) -> list[tuple[int, int, int]]:
+    """(parent, child, tie), parents first. The bus that can inject most is its group's root."""
+    branches = network.branches
+    onward: dict[int, list[tuple[float, int, int, int]]] = defaultdict(list)
+    for tie in np.flatnonzero(is_tie(network)).tolist():
+        ends = int(branches.from_bus[tie]), int(branches.to_bus[tie])
+        for near, far in (ends, ends[::-1]):
+            onward[near].append((-abs(branches.admittance[tie]), near, far, tie))
+    injections = largest_injections(network)
+    tree, reached = [], set()
+    for root in sorted(onward, key=lambda bus: -injections[bus]):
+        frontier = [] if root in reached else sorted(onward[root])
+        reached.add(root)
+        while frontier:
+            _, parent, child, tie = heappop(frontier)
+            if child not in reached:
+                reached.add(child)
+                tree.append((parent, child, tie))
+                for edge in onward[child]:
+                    heappush(frontier, edge)
+    return tree

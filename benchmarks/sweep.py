@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from benchmarks.measuring import Row, isolated, timed
+from opfcore.algorithms.sweep.grid import mu_values
 from opfcore.settings import CONES, Settings
-from opfcore.studies.sweep.grid import mu_values
 
 MU_MIN, MU_MAX, ALPHA = 10.0, 1e4, 5.0
 

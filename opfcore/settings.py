@@ -4,14 +4,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Literal, get_args
 
 from opfcore.errors import SettingsError
 from opfcore.models import CONES as CONES
 from opfcore.models import MODELS
 
 CONE_LABELS = {cone: MODELS[cone].label for cone in CONES}
-PENALTIES = ("voltage", "full")
-METHODS = ("auto", "conic")
+PenaltyName = Literal["voltage", "full"]
+MethodName = Literal["auto", "conic"]
+StartName = Literal["flat", "file"]
+ScaleName = Literal["log", "linear"]
+PENALTIES: tuple[PenaltyName, ...] = get_args(PenaltyName)
+METHODS: tuple[MethodName, ...] = get_args(MethodName)
+STARTS: tuple[StartName, ...] = get_args(StartName)
+SCALES: tuple[ScaleName, ...] = get_args(ScaleName)
 
 DEFAULT_ALPHA = 5.0
 DEFAULT_SOLVER = "clarabel"

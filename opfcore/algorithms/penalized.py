@@ -2,12 +2,13 @@
 
 import math
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import TypeAlias
 
 import numpy as np
 
 from opfcore.algorithms.infeasibility import explained
+from opfcore.algorithms.provenance import numbered
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
@@ -23,7 +24,9 @@ from opfcore.settings import (
     CONES,
     FEASIBILITY_TOLERANCE,
     RANK_TOLERANCE,
+    STARTS,
     Settings,
+    StartName,
     require_choice,
     require_positive,
 )
@@ -31,7 +34,7 @@ from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.registry import DIRECT_SOLVERS, require_solver
 from opfcore.solvers.status import Status
 
-Start: TypeAlias = str | OperatingPoint | Point | Solution
+Start: TypeAlias = StartName | OperatingPoint | Point | Solution
 
 _NEARLY_TIGHT = 1e-4
 """A conic solution with no bus's rank gap above this is worth refining."""
@@ -40,9 +43,9 @@ _FAINT_PENALTY = 1e-8
 _KEPT_SOLUTIONS = 8
 
 
-def start_point(network: Network, start: Start) -> OperatingPoint:
+def start_point(network: Network, start: str | Start) -> OperatingPoint:
     if isinstance(start, str):
-        require_choice("start", start, ("flat", "file"))
+        require_choice("start", start, STARTS)
         return flat_start(network) if start == "flat" else network.file_point
     point = start.state if isinstance(start, Point | Solution) else start
     if not isinstance(point, OperatingPoint):
@@ -85,7 +88,8 @@ class PenalizedRelaxation:
         point = self._solve(
             Point(cone, float(mu), float(self.settings.alpha), Status.OPTIMAL, "conic", 0.0)
         )
-        return replace(point, seconds=time.perf_counter() - began)
+        point = replace(point, seconds=time.perf_counter() - began, settings=asdict(self.settings))
+        return numbered(point, self.network)
 
     def certificate(self, cone: str, mu: float) -> Certificate | None:
         """The test alone, with no conic solve. None where the smooth solve does not converge."""

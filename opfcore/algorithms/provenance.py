@@ -1,12 +1,22 @@
-"""Whether a result belongs to the case that it is shown or written with."""
+"""What ties a result to its case: the numbers of the elements, and a check that it belongs."""
 
 import math
+from dataclasses import replace
+from typing import TypeVar
 
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.results import Bound, Point, Solution
+from opfcore.results import Bound, Point, Solution, Theory
 from opfcore.settings import FEASIBILITY_TOLERANCE
+
+WithArrays = TypeVar("WithArrays", Bound, Point, Solution, Theory)
+
+
+def numbered(result: WithArrays, network: Network) -> WithArrays:
+    """The result with the bus and the generator that each entry of its arrays belongs to."""
+    ids = network.buses.ids.copy()  # the network is cached, so a user's change must not reach it
+    return replace(result, bus_ids=ids, generator_ids=network.generators.rows + 1)
 
 
 def require_result_of(network: Network, result: Bound | Point | Solution) -> None:

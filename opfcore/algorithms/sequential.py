@@ -1,7 +1,7 @@
 """The paper's Algorithm 1: each round starts where the last one ended."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -9,6 +9,7 @@ from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.notes import Note, note
 from opfcore.relaxation.smooth import KktPoint
 from opfcore.results import Point
+from opfcore.results.measures import saving as saving
 from opfcore.solvers.deadline import seconds_left
 
 PAPER_RULE = 1e-4
@@ -47,12 +48,6 @@ class Run:
         return next((point for point in verified if saving(point.cost, least) < 1e-8), None)
 
 
-def saving(before: float | None, after: float | None) -> float:
-    """By what share of itself the cost fell."""
-    assert before is not None and after is not None
-    return (before - after) / max(abs(after), 1e-6)
-
-
 def percent_gap(cost: float | None, reference: float | None) -> float | None:
     """As the paper defines its gaps: in percent of the cost, not of the reference."""
     return None if cost is None or reference is None else -100 * saving(reference, cost)
@@ -66,10 +61,21 @@ def paper_round(rounds: list[Point]) -> int | None:
     return None
 
 
+def rounds_at(relaxation: PenalizedRelaxation, cone: str, mu: float) -> Iterator[Point]:
+    """The rounds at one mu, each solved when it is asked for, until one gives no point."""
+    while True:
+        point = relaxation.solve(cone, mu)
+        yield point
+        if point.state is None:
+            return
+        relaxation.retarget(start=point.state)
+
+
 def run_fixed(run: Run, relaxation: PenalizedRelaxation, cone: str, mu: float, stop: str) -> None:
+    rounds = rounds_at(relaxation, cone, mu)
     while run.rounds_left:
         run.on_progress(note("solving_round", number=len(run.rounds) + 1, mu=mu))
-        point = run.add(relaxation.solve(cone, mu))
+        point = run.add(next(rounds))
         if point.state is None:
             run.stopped = "failed"
             return
@@ -87,7 +93,6 @@ def run_fixed(run: Run, relaxation: PenalizedRelaxation, cone: str, mu: float, s
             )
             run.stopped = "converged" if saving(point.cost, reachable) <= PAPER_RULE else "stalled"
             return
-        relaxation.retarget(start=point.state)
 
 
 def _settled(rounds: list[Point]) -> bool:

@@ -19,7 +19,7 @@ from opfcore.cli.sweep import report_failures
 from opfcore.settings import CONE_LABELS, DEFAULT_ALPHA
 
 if TYPE_CHECKING:
-    from opfcore.studies.sweep.batch import Batch
+    from opfcore.results import Batch
 
 
 @click.command()
@@ -54,7 +54,7 @@ def batch(
 
     Each point is added to the output as it finishes. Run the same command again to resume.
     """
-    from opfcore.studies.sweep.batch import batch
+    from opfcore.studies.batch import batch
 
     cases = [options.open_case(source, dc_lines, named=True) for source in sources]
     try:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from opfcore.algorithms.sweep.grid import DEFAULT_MU_MAX, DEFAULT_MU_MIN, DEFAULT_POINTS
 from opfcore.cli.output import notify
 from opfcore.errors import CaseError, SettingsError
-from opfcore.settings import CONES, DEFAULT_ALPHA, DEFAULT_SOLVER, METHODS, PENALTIES
-from opfcore.studies.sweep.grid import DEFAULT_MU_MAX, DEFAULT_MU_MIN, DEFAULT_POINTS, SCALES
+from opfcore.settings import CONES, DEFAULT_ALPHA, DEFAULT_SOLVER, METHODS, PENALTIES, SCALES
 
 if TYPE_CHECKING:
     from opfcore.algorithms.penalized import Start

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from opfcore.algorithms.sweep.grid import distinct_cones
 from opfcore.cli import options
 from opfcore.cli.output import NO_ANSWER, print_json, say
 from opfcore.cli.points import print_points
 from opfcore.cli.progress import showing_progress
-from opfcore.studies.sweep.grid import distinct_cones
 
 if TYPE_CHECKING:
     from opfcore.results import Point
@@ -35,7 +35,7 @@ def sweep(
     """Solve one penalized round at each of a range of mu."""
     from opfcore.results import Sweep
     from opfcore.storage.export import export, record
-    from opfcore.studies.sweep.study import sweep
+    from opfcore.studies.sweep import sweep
 
     options.check_outputs(outputs, Sweep, source)
     case = options.open_case(source, dc_lines)

@@ -10,7 +10,7 @@ from opfcore.cli.progress import showing_progress
 from opfcore.settings import CONE_LABELS
 
 if TYPE_CHECKING:
-    from opfcore.studies.theory import Theory
+    from opfcore.results import Theory
 
 
 @click.command()
@@ -46,8 +46,7 @@ def theory(source: str, start: str, dc_lines: bool, as_json: bool, **settings: A
 
 
 def _print_report(found: "Theory", name: str, start: str) -> None:
-    from opfcore.studies.theory.trials import PENALTY_ROLES
-    from opfcore.studies.theory.wording import heading, quantities
+    from opfcore.report.theory import PENALTY_ROLES, heading, quantities
 
     state = f"feasible at {money(found.start_cost)} $/h" if found.feasible else "infeasible"
     print_facts(

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from opfcore.arrays import Floats
 from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, MU_TITLE, NEUTRAL, new_figure, translucent
-from opfcore.studies.theory import Theory
+from opfcore.results import Theory
 
 _CELLS = 150
 """A larger Jacobian is drawn in blocks, so that the figure stays small."""

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from textwrap import shorten
 
-from opfcore.algorithms.rank.noise import tightness
 from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
 from opfcore.results import Bound, Point
+from opfcore.results.measures import tightness
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 

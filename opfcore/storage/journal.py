@@ -2,31 +2,31 @@
 
 import json
 from contextlib import suppress
-from dataclasses import dataclass, field, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from opfcore.errors import OpfError, SettingsError
 from opfcore.io.output_files import FilePath, writing
 from opfcore.io.records import json_text, plain
-from opfcore.results import Point
+from opfcore.results import BatchPoint
 from opfcore.solvers.status import Status
 
 Key: TypeAlias = tuple[str, str, float]
 """The digest of a problem, a cone and a mu."""
 
 _LINE_START = b'{"case": '
-
-
-@dataclass(frozen=True, eq=False)
-class BatchPoint(Point):
-    """A point without its arrays, and the name of its case."""
-
-    case: str = field(kw_only=True)
+_FIRST_FIELDS = {"cost", "rank_gap", "tight", "feasible", "max_violation", "refined", "message"}
+"""Every release has written these, so a line without them is no result."""
 
 
 def batch_point(values: dict[str, Any]) -> BatchPoint:
-    known = {each.name: values[each.name] for each in fields(BatchPoint) if each.repr}
+    """A field that is newer than the journal takes its default."""
+    missing = _FIRST_FIELDS.difference(values)
+    if missing:
+        raise KeyError(missing)
+    shown = (each.name for each in fields(BatchPoint) if each.repr)
+    known = {name: values[name] for name in shown if name in values}
     known["status"] = Status(known["status"])
     return BatchPoint(**known)
 

@@ -21,7 +21,7 @@ _NOT_RESULTS = (
     "opfcore.lessons.figures",
     "opfcore.executors",
     "opfcore.storage",
-    "opfcore.studies.sweep.batch",
+    "opfcore.studies.batch",
 )
 
 

@@ -1,34 +1,31 @@
 """What a case holds."""
 
-from dataclasses import dataclass
-
 from opfcore.io import columns as col
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
-
-
-@dataclass(frozen=True)
-class Info:
-    """Counts and sums over the elements in service."""
-
-    name: str
-    buses: int
-    generators: int
-    branches: int
-    islands: int
-    load_mw: float
-    load_mvar: float
-    capacity_mw: float
-    base_mva: float
-    sum_r: float
-    """Of the branch resistances, in p.u.: with `sum_x`, a check against another reader."""
-    sum_x: float
-    best_known_cost: float | None
-    notices: tuple[str, ...]
+from opfcore.results import Info
 
 
 def info(case: CaseSource) -> Info:
-    """The size and load of a case, and notices of whatever was changed or left out of it."""
+    """Count what a case holds, and list what was changed or left out when it was read.
+
+    Parameters
+    ----------
+    case : str, path, Case or dict
+        A catalog name, a case file, or anything else that `load_case` takes.
+
+    Returns
+    -------
+    Info
+        Counts and sums over the elements in service.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> found = opfcore.info("case9")
+    >>> found.buses, found.generators, found.branches
+    (9, 3, 9)
+    """
     case = load_case(case)
     network = network_of(case)
     bus, branch = case.bus[network.buses.rows], case.branch[network.branches.rows]

@@ -15,7 +15,7 @@ from opfcore.settings import CONES, Settings
 from opfcore.solvers.status import Status
 from opfcore.studies.bound import bound
 from opfcore.studies.rank import rank_gaps
-from opfcore.studies.sweep.point import solve_point
+from opfcore.studies.sweep import solve_point
 
 CASE = "nesta_case5_pjm"
 

@@ -9,10 +9,9 @@ import pytest
 from opfcore.errors import SettingsError
 from opfcore.plots.tuning.figure import SHADES, tuning_map
 from opfcore.plots.tuning.raster import Raster
+from opfcore.results import Cell, Edge, Grid, Survey, Tuning
 from opfcore.solvers.status import Status
 from opfcore.storage.values import decode, encode
-from opfcore.studies.tuning.grid import Grid
-from opfcore.studies.tuning.results import Cell, Edge, Survey, Tuning
 
 GRID = Grid(("socp",), (1, 1000), (1, 1000), 1)
 

@@ -15,7 +15,7 @@ from opfcore.results import Bound, Point
 from opfcore.solvers.status import Status
 from opfcore.studies.bound import bound
 from opfcore.studies.rank import rank_gaps
-from opfcore.studies.sweep.study import sweep
+from opfcore.studies.sweep import sweep
 
 FLAT = OperatingPoint(np.ones(3, dtype=complex), np.array([2.5, 2.0, 2.0]), np.zeros(3))
 

@@ -2,10 +2,10 @@ import pytest
 
 import opfcore
 from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.sweep.grid import mu_values
 from opfcore.executors.interface import Lost
 from opfcore.notes import note
 from opfcore.report.notes import sentence
-from opfcore.studies.sweep.grid import mu_values
 
 PJM = "nesta_case5_pjm"
 

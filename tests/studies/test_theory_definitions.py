@@ -8,6 +8,11 @@ import pytest
 from pypower.makeYbus import makeYbus
 from scipy import sparse
 
+from opfcore.algorithms.theory.distance import least_distance, project
+from opfcore.algorithms.theory.dual_cone import dual_cone_test
+from opfcore.algorithms.theory.independence import active_set, smallest_singular_pair
+from opfcore.algorithms.theory.jacobians import jacobians
+from opfcore.algorithms.theory.sensitivity import sensitivity
 from opfcore.io.edits import apply_edits, parse_edits
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
@@ -15,11 +20,6 @@ from opfcore.network.feasibility import max_violation
 from opfcore.network.model import OperatingPoint
 from opfcore.relaxation.penalty import flat_start, penalty_matrix
 from opfcore.settings import CONES, Settings
-from opfcore.studies.theory.distance import least_distance, project
-from opfcore.studies.theory.dual_cone import dual_cone_test
-from opfcore.studies.theory.independence import active_set, smallest_singular_pair
-from opfcore.studies.theory.jacobians import jacobians
-from opfcore.studies.theory.sensitivity import sensitivity
 
 
 def awkward_case():

@@ -6,18 +6,19 @@ from types import SimpleNamespace
 
 import pytest
 
+from opfcore.algorithms import tight_mu
+from opfcore.algorithms.least_alpha import least_alpha
+from opfcore.algorithms.tuning.solver import just_inside
 from opfcore.errors import SettingsError
 from opfcore.io.edits import Edit, apply_edits
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
+from opfcore.report.tuning import advice
+from opfcore.results import Cell, Grid, Survey, Tuning
+from opfcore.results.tuning_grid import axis
 from opfcore.solvers.status import Status
 from opfcore.studies.solve import solve
-from opfcore.studies.tuning.advice import advice
-from opfcore.studies.tuning.boundary import boundary, just_inside
-from opfcore.studies.tuning.grid import Grid, axis
-from opfcore.studies.tuning.results import Cell, Survey, Tuning
-from opfcore.studies.tuning.solver import least_alpha
-from opfcore.studies.tuning.study import tune
+from opfcore.studies.tuning import tune
 
 CASE = "nesta_case5_pjm"
 AROUND_THE_PAPER = {"mu_min": 100, "mu_max": 1e4, "alpha_min": 5, "alpha_max": 50, "levels": 1}
@@ -134,7 +135,7 @@ def test_the_conic_solver_overrules_a_failed_certificate(certified_from):
         certificate=lambda _, mu: certified_from and SimpleNamespace(margin=mu - certified_from),
         solve=lambda _, mu: SimpleNamespace(tight=mu >= 200),
     )
-    assert boundary(relaxation, "sdp", 1000, 100) == pytest.approx(200, rel=1e-3)
+    assert tight_mu.edge(relaxation, "sdp", 1000, 100, 1e-3) == pytest.approx(200, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -6,25 +6,12 @@ from opfcore.algorithms.rank.result import Measure
 from opfcore.arrays import Floats
 from opfcore.network.model import Network
 from opfcore.results import Bound, Point
+from opfcore.results.measures import INACCURATE_FACTOR, POWER_FLOOR, RANK_FLOOR
 from opfcore.solvers.status import Status
 
 # The floors are some ten times what a converged SDP leaves where the true value is zero.
-RANK_FLOOR = 1e-5
-POWER_FLOOR = 1e-3
 ANGLE_FLOOR_DEG = 1e-3
 MARGIN_FLOOR = 1e-3
-_INACCURATE_FACTOR = 10.0
-
-
-def tightness(
-    status: Status, tight: bool, rank_gap: float | None, max_violation: float | None
-) -> str:
-    """`tight`, `not tight`, or `undecided` where the solve failed or its gap may be noise."""
-    if tight:
-        return "tight"
-    factor = _INACCURATE_FACTOR if status is Status.INACCURATE else 1.0
-    excess = max((rank_gap or 0) / RANK_FLOOR, (max_violation or 0) / POWER_FLOOR)
-    return "not tight" if excess > factor else "undecided"
 
 
 def usual_floors(network: Network) -> dict[str, float]:
@@ -43,7 +30,7 @@ def usual_floors(network: Network) -> dict[str, float]:
 
 def floors_of(network: Network, result: Point | Bound, spectra: list[Floats]) -> dict[str, float]:
     """The usual floors, raised where this solve shows itself less accurate."""
-    factor = _INACCURATE_FACTOR if result.status is Status.INACCURATE else 1.0
+    factor = INACCURATE_FACTOR if result.status is Status.INACCURATE else 1.0
     if result.cone != "parabolic":
         # These cones forbid negative eigenvalues, so any that appear measure the error.
         factor = max(factor, -100 * min(float(each[-1]) for each in spectra) / RANK_FLOOR)

@@ -20,7 +20,7 @@ from opfcore.results import Bound, Point
 from opfcore.settings import CONE_LABELS, Settings
 from opfcore.studies.bound import bound
 from opfcore.studies.rank import rank_gaps
-from opfcore.studies.sweep.point import solve_point
+from opfcore.studies.sweep import solve_point
 
 MEASURES = {
     "distance": "Lines: distance from rank one",

@@ -4,10 +4,11 @@ import time
 
 import streamlit as st
 
+from opfcore.algorithms.tuning.survey import usual_mu_range
 from opfcore.dashboard import controls, widgets
 from opfcore.network.model import Network
+from opfcore.results.tuning_grid import axis
 from opfcore.settings import require_positive
-from opfcore.studies.tuning.grid import axis, usual_mu_range
 
 FRAME_SECONDS = 0.7
 _SLIDER = "rank_slider_key"

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from opfcore.algorithms.sweep.grid import mu_values
 from opfcore.dashboard import controls, maps, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import link
@@ -19,10 +20,9 @@ from opfcore.plots.sweep.figure import sweep_figure
 from opfcore.report.findings import sweep_sentence
 from opfcore.report.numbers import weight
 from opfcore.results import Bound, Point, Sweep, Threshold
-from opfcore.settings import CONE_LABELS, CONES, Settings, require_positive
+from opfcore.settings import CONE_LABELS, CONES, SCALES, Settings, require_positive
 from opfcore.studies.bound import bound
-from opfcore.studies.sweep.grid import SCALES, mu_values
-from opfcore.studies.sweep.point import solve_point
+from opfcore.studies.sweep import solve_point
 from opfcore.studies.threshold import threshold
 
 MOST_POINTS = 200

@@ -15,14 +15,12 @@ from opfcore.dashboard.work.tasks import PROGRESS, Task
 from opfcore.io.records import json_text
 from opfcore.network.build import network_of
 from opfcore.plots.theory import jacobian_figure, margins_figure
+from opfcore.report.notes.theory import CONSTRAINT_LABELS
+from opfcore.report.theory import PENALTY_ROLES, heading, quantities, summary
+from opfcore.results import Theorem, Theory, Verdict
 from opfcore.settings import Settings, require_positive
 from opfcore.storage.export import record
-from opfcore.studies.theory import STARTS, Theory
-from opfcore.studies.theory.independence import KINDS
-from opfcore.studies.theory.study import check_hypotheses
-from opfcore.studies.theory.theorems import Theorem, Verdict
-from opfcore.studies.theory.trials import PENALTY_ROLES, trial
-from opfcore.studies.theory.wording import heading, quantities, summary
+from opfcore.studies.theory import STARTS, check_hypotheses, trial
 
 START = url.choice("theory_start", "flat", STARTS)
 _START_LABELS = {
@@ -136,7 +134,7 @@ def _constraints(result: Theory) -> None:
     wide = result.generalized_active
     rows = [
         {
-            "Kind": KINDS[kind][0].capitalize(),
+            "Kind": CONSTRAINT_LABELS[kind].capitalize(),
             "Reached or passed": count,
             "Within δ (at most)": wide.counts[kind] if wide else None,
         }

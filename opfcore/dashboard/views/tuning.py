@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from opfcore.algorithms.tuning.survey import ALPHA_RANGE, usual_mu_range
 from opfcore.dashboard import controls, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.views.tuning_details import inspect, select, tables
@@ -15,11 +16,10 @@ from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.plots.tuning.figure import SHADES, tuning_map
+from opfcore.report.tuning import advice
+from opfcore.results import Cell, Grid, Survey, Tuning
 from opfcore.settings import CONES, Settings
-from opfcore.studies.tuning.advice import advice
-from opfcore.studies.tuning.grid import ALPHA_RANGE, Grid, usual_mu_range
-from opfcore.studies.tuning.results import Cell, Survey, Tuning
-from opfcore.studies.tuning.solver import find_edge, solve_cell, survey
+from opfcore.studies.tuning import find_edge, solve_cell, survey
 
 SHADE = url.choice("shade", "cost", list(SHADES))
 ALPHA_MIN = url.number("alpha_min", ALPHA_RANGE[0])

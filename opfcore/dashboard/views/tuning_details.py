@@ -9,9 +9,9 @@ from opfcore.dashboard import controls, show
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
 from opfcore.io.records import csv_bytes
+from opfcore.report.tuning import advice, gap_text, setting_text
+from opfcore.results import Cell, Tuning
 from opfcore.settings import CONE_LABELS, CONES
-from opfcore.studies.tuning.advice import advice, gap_text, setting_text
-from opfcore.studies.tuning.results import Cell, Tuning
 
 
 def select(cone: str, mu: float, alpha: float) -> None:

@@ -11,7 +11,7 @@ from opfcore.dashboard.work.tasks import Callback, Task
 from opfcore.errors import OpfError
 from opfcore.executors.worker import Stopped
 
-_NEEDED_FIRST = ("opfcore.studies.sweep.point", "opfcore.studies.solve", "networkx")
+_NEEDED_FIRST = ("opfcore.studies.sweep", "opfcore.studies.solve", "networkx")
 
 
 class Outcome(NamedTuple):

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from opfcore.algorithms.rank.noise import RANK_FLOOR
 from opfcore.arrays import Floats
 from opfcore.plots import theme
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.tuning.raster import Raster
+from opfcore.report.tuning import gap_text, setting_text
+from opfcore.results import Cell, Tuning
+from opfcore.results.measures import RANK_FLOOR
+from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS, require_choice
-from opfcore.studies.tuning.advice import gap_text, setting_text
-from opfcore.studies.tuning.results import COST_FLOOR_PERCENT, Cell, Tuning
 
 Trace = dict[str, Any]
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from opfcore.arrays import Floats, Ints
-from opfcore.studies.tuning.results import Cell, Tuning
+from opfcore.results import Cell, Tuning
 
 
 @dataclass(frozen=True, eq=False)

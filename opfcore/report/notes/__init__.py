@@ -7,18 +7,21 @@ from importlib import import_module
 from typing import Any, TypeVar, cast
 
 from opfcore.notes import Note
-from opfcore.report.notes.table import sentence
+from opfcore.report.notes.table import LABELLERS, sentence
 
 __all__ = ["in_words", "sentence", "worded"]
 
 Result = TypeVar("Result")
+
+_LISTS_OF_SENTENCES = {"notes", "dependent"}
+_PARAGRAPHS = {"message", "finding", "evidence"}
 
 for _topic in pkgutil.iter_modules(__path__, f"{__name__}."):
     import_module(_topic.name)
 
 
 def worded(result: Result) -> Result:
-    """The result with its `message` or `notes` written from its `reasons`, in its parts too."""
+    """The result with its text fields written from its `reasons`, in its parts too."""
     if isinstance(result, tuple):
         parts = tuple(map(worded, result))
         unchanged = all(new is old for new, old in zip(parts, result, strict=True))
@@ -30,10 +33,10 @@ def worded(result: Result) -> Result:
         name: new for name, old in held.items() if (new := worded(old)) is not old
     }
     if sentences := tuple(map(sentence, held.get("reasons", ()))):
-        if "notes" in held:
-            changes["notes"] = sentences
-        if "message" in held:
-            changes["message"] = " ".join(sentences)
+        changes |= dict.fromkeys(_LISTS_OF_SENTENCES & held.keys(), sentences)
+        changes |= dict.fromkeys(_PARAGRAPHS & held.keys(), " ".join(sentences))
+    if labeller := LABELLERS.get(type(result)):
+        changes |= labeller(result)
     return replace(result, **changes) if changes else result
 
 

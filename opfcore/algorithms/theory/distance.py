@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from opfcore.algorithms.theory.jacobians import Jacobians
 from opfcore.arrays import Floats, Sparse
 from opfcore.network.equations import branch_flows
 from opfcore.network.feasibility import max_violation
@@ -14,7 +15,6 @@ from opfcore.relaxation.formulation import formulate
 from opfcore.relaxation.penalty import penalized, penalty_matrix
 from opfcore.relaxation.smooth import KktPoint, SmoothSolver
 from opfcore.settings import FEASIBILITY_TOLERANCE, Settings
-from opfcore.studies.theory.jacobians import Jacobians
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import groupby, pairwise
+from typing import Any
 
-from opfcore.algorithms.rank.noise import tightness
-from opfcore.algorithms.sequential import saving
+from opfcore.notes import Note
+from opfcore.results.measures import saving, tightness
+from opfcore.results.tuning_grid import Grid
 from opfcore.solvers.status import Status
-from opfcore.studies.tuning.grid import Grid
 
 COST_FLOOR_PERCENT = 1e-3
 """Cost gaps below this count as none."""
@@ -30,6 +31,8 @@ class Cell:
     message: str = ""
     rounds: int | None = None
     """The first feasible round, k_f; None if none of those tried is."""
+    reasons: tuple[Note, ...] = field(default=(), repr=False, compare=False)
+    """What `message` says, as codes with values."""
 
     @property
     def verdict(self) -> str:
@@ -72,13 +75,42 @@ class Survey:
 
 @dataclass(frozen=True)
 class Tuning:
-    """A map of one round over mu and alpha. While it is being computed, cells are missing."""
+    """A map of one round over mu and alpha. While it is being computed, cells are missing.
+
+    Attributes
+    ----------
+    grid : Grid
+        What is tried: `cones`, `mu_range`, `alpha_range` and `levels`.
+    survey : Survey
+        `least_alpha` by cone, up to which the penalty matrix is not inside the dual cone, and
+        `known_cost`, the cost of the best feasible point known beforehand.
+    max_rounds : int
+        How many rounds a setting gets to reach a feasible point.
+    cells : tuple of Cell
+        The first round at each setting, with the `cone`, `mu`, `alpha`, `status`, `tight`,
+        `feasible`, `cost`, `rank_gap`, `max_violation` and `message` of a `Point`. `rounds` is the
+        first feasible round.
+    edges : tuple of Edge
+        Where tightness changes along mu: `cone`, `alpha`, `mu` to 0.1%, whether it `begins`, and a
+        cell just `inside` the tight side.
+    settings : mapping
+        The arguments of `tune` that made this result, by name, with defaults filled in.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> ranges = dict(mu_min=100, mu_max=1000, alpha_min=4, alpha_max=5)
+    >>> found = opfcore.tune("nesta_case5_pjm", "sdp", levels=1, **ranges)
+    >>> [round(edge.mu) for edge in found.edges if edge.alpha == 5]
+    [208]
+    """
 
     grid: Grid
     survey: Survey
     max_rounds: int = 1
     cells: tuple[Cell, ...] = field(default=(), repr=False)
     edges: tuple[Edge, ...] = field(default=(), repr=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
 
     @cached_property
     def solved(self) -> tuple[Cell, ...]:

@@ -3,17 +3,17 @@
 import threading
 
 from opfcore.algorithms.penalized import start_point
+from opfcore.algorithms.sweep.steps import Step, StepSolver
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.results import Point
 from opfcore.settings import Settings
-from opfcore.studies.sweep.steps import Step, StepSolver
 
 _idle: list[StepSolver] = []
 _lock = threading.Lock()
 
 
-def solve_point(case: Case, settings: Settings, cone: str, mu: float) -> Point:
+def first_round(case: Case, settings: Settings, cone: str, mu: float) -> Point:
     """One round from a flat start. Matrices and warm starts are kept for the next call."""
     step = Step(case, settings, start_point(network_of(case), "flat"), mu, (cone,))
     with _lock:

@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 
 from opfcore.errors import SettingsError
-from opfcore.settings import CONES, require_choice, require_count, require_mu_range
+from opfcore.settings import CONES, SCALES, require_choice, require_count, require_mu_range
 
-SCALES = ("log", "linear")
 DEFAULT_MU_MIN = 10.0
 DEFAULT_MU_MAX = 1e5
 DEFAULT_POINTS = 25

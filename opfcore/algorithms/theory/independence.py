@@ -1,59 +1,39 @@
 """Active sets, and whether the gradients of the active constraints are independent (LICQ)."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Floats, Ints, Sparse
+from opfcore.algorithms.theory.jacobians import Jacobians
+from opfcore.arrays import Floats, Sparse
 from opfcore.network.model import Network
 from opfcore.network.report import BINDING_TOLERANCE, element_name
-from opfcore.studies.theory.jacobians import Jacobians
+from opfcore.notes import Note, note
+from opfcore.results import ActiveSet
 
 SINGULAR_BELOW = 1e-7
 """A smaller singular value cannot be told from zero at a point that a solver found."""
 
-KINDS = {
-    "active_balance": ("active power balance", "voltage"),
-    "reactive_balance": ("reactive power balance", "voltage"),
-    "from_active": ("from-side active flow", "flow"),
-    "from_reactive": ("from-side reactive flow", "flow"),
-    "to_active": ("to-side active flow", "flow"),
-    "to_reactive": ("to-side reactive flow", "flow"),
-    "voltage": ("voltage limit", "voltage"),
-    "active_power": ("active power limit", "active_power"),
-    "reactive_power": ("reactive power limit", "reactive_power"),
-    "from_flow": ("from-side rating", "flow"),
-    "to_flow": ("to-side rating", "flow"),
-    "angle_min": ("lower angle limit", "angle"),
-    "angle_max": ("upper angle limit", "angle"),
-    "rule": ("dispatch rule", "rule"),
+_ELEMENTS = {
+    "active_balance": "voltage",
+    "reactive_balance": "voltage",
+    "from_active": "flow",
+    "from_reactive": "flow",
+    "to_active": "flow",
+    "to_reactive": "flow",
+    "voltage": "voltage",
+    "active_power": "active_power",
+    "reactive_power": "reactive_power",
+    "from_flow": "flow",
+    "to_flow": "flow",
+    "angle_min": "angle",
+    "angle_max": "angle",
+    "rule": "rule",
 }
-"""Each kind of constraint in words, and the kind by which `element_name` knows its elements."""
+"""For each kind of constraint, the kind by which `element_name` knows its elements."""
 
 _NAMED = 6
-
-
-@dataclass(frozen=True, eq=False)
-class ActiveSet:
-    """The equalities and the limits within some distance of a point."""
-
-    distance: float
-    """0 for the limits that are reached or passed; delta for the generalized sets."""
-    counts: dict[str, int]
-    """How many limits of each kind are active."""
-    limits: dict[str, Ints] = field(repr=False)
-    """Their positions among the buses, generators, branches or dispatch rules."""
-    jacobian: Sparse = field(repr=False)
-    """One row per equality and active limit."""
-    sigma: float
-    """The Jacobian's smallest singular value; 0 where its rows are dependent."""
-    dependent: tuple[str, ...]
-    """The constraints with the largest part in one dependence; empty if rows outnumber columns."""
-
-    @property
-    def independent(self) -> bool:
-        return self.sigma > 0
 
 
 def active_set(network: Network, jacobians: Jacobians, distance: float = 0.0) -> ActiveSet:
@@ -79,14 +59,12 @@ def active_set(network: Network, jacobians: Jacobians, distance: float = 0.0) ->
     # Limits are what a user can change, so they are named before the equations that tie them.
     is_limit = np.arange(len(share)) >= len(share) - sum(counts.values())
     ranked = np.argsort(-(share + is_limit) * (share > 1e-3), kind="stable")[:_NAMED]
-    names = tuple(constraint_name(network, *row_names[row]) for row in ranked if share[row] > 1e-3)
-    return replace(found, dependent=names)
+    names = tuple(_constraint(network, *row_names[row]) for row in ranked if share[row] > 1e-3)
+    return replace(found, reasons=names)
 
 
-def constraint_name(network: Network, kind: str, index: int) -> str:
-    words, element = KINDS[kind]
-    name = element_name(network, element, index)
-    return name if kind == "rule" else f"{words} of {name}"
+def _constraint(network: Network, kind: str, index: int) -> Note:
+    return note("constraint_of", kind=kind, element=element_name(network, _ELEMENTS[kind], index))
 
 
 def smallest_singular_pair(matrix: Sparse) -> tuple[float, Floats]:

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.errors import OpfError
@@ -12,10 +13,13 @@ from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note, note
-from opfcore.report.notes import worded
 from opfcore.results import Point
 from opfcore.settings import Settings
 from opfcore.solvers.status import Status
+
+_NO_ARRAYS: dict[str, Any] = dict.fromkeys(
+    ("state", "bus_gap", "lifted", "certificate", "bus_ids", "generator_ids")
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +35,8 @@ class Step:
 
     def failed(self, cone: str, reason: Note, seconds: float = 0.0) -> Point:
         alpha = self.settings.alpha
-        return worded(
-            Point(cone, self.mu, alpha, Status.FAILED, "conic", seconds, reasons=(reason,))
-        )
+        blank = Point(cone, self.mu, alpha, Status.FAILED, "conic", seconds)
+        return replace(blank, reasons=(reason,), settings=asdict(self.settings))
 
 
 class StepSolver:
@@ -47,12 +50,12 @@ class StepSolver:
         points = [self._solve(step, cone) for cone in step.cones]
         if self._keep_arrays:
             return points
-        return [replace(p, state=None, bus_gap=None, lifted=None, certificate=None) for p in points]
+        return [replace(point, **_NO_ARRAYS) for point in points]
 
     def _solve(self, step: Step, cone: str) -> Point:
         began = time.perf_counter()
         try:
-            return worded(self._relaxation(step).solve(cone, step.mu))
+            return self._relaxation(step).solve(cone, step.mu)
         except OpfError:
             raise
         except Exception as error:  # out of memory, say: the other points may still succeed

@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from opfcore.studies.theory.study import Theory
-from opfcore.studies.theory.theorems import Theorem, Verdict
-from opfcore.studies.theory.trials import PENALTY_ROLES
+from opfcore.results import Theorem, Theory, Verdict
 
+PENALTY_ROLES = {"full": "as in the theorems", "voltage": "as in the experiments"}
 _OVERALL = {
     Verdict.HOLDS: "applies: every hypothesis holds",
     Verdict.FAILS: "says nothing here: a hypothesis fails",

@@ -3,15 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from opfcore.algorithms.least_alpha import lowest_eigenvalue
+from opfcore.algorithms.theory.distance import Projection, least_distance, project
+from opfcore.algorithms.theory.dual_cone import DualConeTest, dual_cone_test
+from opfcore.algorithms.theory.independence import active_set
+from opfcore.algorithms.theory.jacobians import jacobians
+from opfcore.algorithms.theory.sensitivity import sensitivity
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.notes import Note, note
 from opfcore.relaxation.penalty import penalty_matrix
+from opfcore.results import ActiveSet
 from opfcore.settings import FEASIBILITY_TOLERANCE, Settings
-from opfcore.studies.theory.distance import Projection, least_distance, project
-from opfcore.studies.theory.dual_cone import DualConeTest, dual_cone_test, lowest_eigenvalue
-from opfcore.studies.theory.independence import ActiveSet, active_set
-from opfcore.studies.theory.jacobians import jacobians
-from opfcore.studies.theory.sensitivity import sensitivity
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +43,12 @@ def measure(
     cone: str,
     settings: Settings,
     start: OperatingPoint,
-    say: Callable[[str], None],
+    on_progress: Callable[[Note], object],
 ) -> Measures:
     alpha, eta = settings.alpha, settings.eta
-    say("Projecting the start onto the feasible set")
+    on_progress(note("projecting_start", flat=False))
     projection = project(network, start, settings)
-    say("Testing the active constraints for independence")
+    on_progress(note("testing_independence"))
     matrix, slopes = penalty_matrix(network, alpha, eta), jacobians(network, start)
     if projection and projection.nearest:
         least = projection.distance
@@ -53,7 +56,7 @@ def measure(
         least = least_distance(slopes, lowest_eigenvalue(matrix))
     distances = {0.0, least, projection.distance if projection else least}
     active = {distance: active_set(network, slopes, distance) for distance in distances}
-    say("Testing the penalty matrix against the dual cone")
+    on_progress(note("testing_penalty_matrix"))
     return Measures(
         max_violation=max_violation(network, start),
         sensitivity=sensitivity(network),

@@ -1,7 +1,8 @@
 """What a tuning map comes to, and what to try next, in plain words."""
 
+from opfcore.results import Cell, Tuning
+from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS
-from opfcore.studies.tuning.results import COST_FLOOR_PERCENT, Cell, Tuning
 
 
 def setting_text(cell: Cell) -> str:

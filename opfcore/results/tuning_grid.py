@@ -5,18 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from opfcore.errors import SettingsError
-from opfcore.network.model import Network
-from opfcore.relaxation.formulation import typical_price
 from opfcore.settings import require_count, require_mu_range, require_positive
 
-ALPHA_RANGE = (0.1, 100.0)
 MAX_LEVELS = 5
-
-
-def usual_mu_range(network: Network) -> tuple[float, float]:
-    """Six decades around the case's marginal costs, which set the scale of mu."""
-    decade = math.floor(math.log10(typical_price(network)) + 1e-9)
-    return float(f"1e{decade - 4}"), float(f"1e{decade + 2}")
 
 
 def axis(low: float, high: float, level: int) -> tuple[float, ...]:

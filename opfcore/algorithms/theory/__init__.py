@@ -1,0 +1,1 @@
+"""The paper's definitions and theorems, computed on a case."""

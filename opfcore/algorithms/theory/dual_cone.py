@@ -1,0 +1,25 @@
+"""Where the penalty matrix M lies against the dual of a cone."""
+
+from dataclasses import dataclass
+
+from opfcore.algorithms.least_alpha import least_alpha, penalty_margin
+from opfcore.network.model import Network
+
+
+@dataclass(frozen=True)
+class DualConeTest:
+    """Of M, or of M - I, in the interior of one dual cone."""
+
+    inside: bool
+    margin: float
+    """The largest multiple of I that can be taken away before the matrix leaves the cone."""
+    smallest_alpha: float
+    """It lies inside for every larger alpha, and for no other."""
+
+
+def dual_cone_test(
+    network: Network, cone: str, alpha: float, eta: float, less: float = 0.0
+) -> DualConeTest:
+    """Test M - `less` I."""
+    margin = penalty_margin(network, cone, alpha, eta, less)
+    return DualConeTest(margin > 0, margin, least_alpha(network, cone, eta, less))

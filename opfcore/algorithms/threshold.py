@@ -1,0 +1,143 @@
+"""The smallest mu at which one round is tight."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.tight_mu import CONIC_CHECK, narrow
+from opfcore.notes import Note, note
+from opfcore.relaxation.certificate import inside_dual_cone
+from opfcore.relaxation.penalty import penalty_matrix
+from opfcore.results import Point, Threshold
+from opfcore.solvers.status import Status
+
+_PRECISION = 1e-5
+"""Relative width to which an end of a tight range is bracketed."""
+_SCAN_PER_DECADE = 4
+_CONIC_SCAN_UP_TO = 120
+"""Up to this many buses, each decade that the certificate rejects gets a conic solve too."""
+
+
+def find_threshold(
+    relaxation: PenalizedRelaxation,
+    cone: str,
+    mu_min: float,
+    mu_max: float,
+    on_progress: Callable[[Note], object],
+) -> Threshold:
+    """Scan the range with the certificate, then narrow down each change of its verdict.
+
+    A failed certificate proves nothing, so the conic solver checks just below the answer.
+    """
+    search, alpha = _Search(relaxation, cone, on_progress), relaxation.settings.alpha
+    ranges = search.tight_ranges(mu_min, mu_max)
+    if not ranges:
+        status, causes = search.why_none()
+        reasons = (note("no_tight_mu", mu_min=mu_min, mu_max=mu_max), *causes)
+        return Threshold(cone, alpha, status, None, None, "", reasons=reasons)
+    mu, end = ranges[0]
+    reasons = (note("tight_at_smallest_mu" if mu == mu_min else "tight_from", cone=cone, mu=mu),)
+    if end < mu_max:
+        reasons += (note("tight_up_to", mu=end, again=ranges[1][0] if len(ranges) > 1 else None),)
+    return Threshold(cone, alpha, Status.OPTIMAL, mu, search.costs[mu], "", tuple(ranges), reasons)
+
+
+class _Search:
+    def __init__(
+        self, relaxation: PenalizedRelaxation, cone: str, on_progress: Callable[[Note], object]
+    ) -> None:
+        self.relaxation, self.cone, self.on_progress = relaxation, cone, on_progress
+        self.margins: dict[float, float] = {}
+        self.costs: dict[float, float | None] = {}
+        """The cost at each mu known to be tight."""
+        self.tried: set[float] = set()
+        self.solved: dict[float, Point] = {}
+
+    def tight_ranges(self, low: float, high: float) -> list[tuple[float, float]]:
+        count = math.ceil(_SCAN_PER_DECADE * (math.log10(high) - math.log10(low))) + 1
+        grid = np.geomspace(low, high, max(count, 9)).tolist()
+        for mu in grid:
+            self.margin(mu)
+        self.climb_peaks(grid)
+        if len(self.relaxation.network.buses) <= _CONIC_SCAN_UP_TO:
+            for mu in grid[::_SCAN_PER_DECADE]:
+                if mu < min(self.costs, default=math.inf):
+                    self.solve(mu)
+        elif not self.costs:
+            self.solve(max(self.margins, key=self.margins.__getitem__, default=grid[count // 2]))
+        self.narrow_changes(self.margin)
+        # Where the conic solver finds more than the certificate did, it has the last word.
+        while (
+            self.costs
+            and (below := (1 - CONIC_CHECK) * min(self.costs)) > low
+            and self.solve(below)
+        ):
+            self.tried = {mu for mu in self.tried if mu in self.costs or mu in self.solved}
+            if not self.solve(low):
+                self.narrow_changes(self.solve)
+        ranges: list[tuple[float, float]] = []
+        for before, mu in pairwise([math.nan, *sorted(self.tried)]):
+            if mu in self.costs:
+                ranges.append((ranges.pop()[0] if before in self.costs else mu, mu))
+        return ranges
+
+    def margin(self, mu: float) -> float:
+        self.on_progress(note("threshold_testing", mu=mu))
+        self.tried.add(mu)
+        certificate = self.relaxation.certificate(self.cone, mu)
+        local = self.relaxation.local_solution(mu)
+        if certificate is None or local is None:
+            return -math.inf
+        self.margins[mu] = certificate.margin
+        if certificate.holds:
+            self.costs[mu] = self.relaxation.network.cost(local.state.dispatch)
+        return certificate.margin
+
+    def solve(self, mu: float) -> bool:
+        self.on_progress(note("threshold_solving", mu=mu))
+        self.tried.add(mu)
+        point = self.solved[mu] = self.relaxation.solve(self.cone, mu)
+        if point.tight and point.feasible:
+            self.costs[mu] = point.cost
+        return mu in self.costs
+
+    def climb_peaks(self, grid: list[float]) -> None:
+        """A narrow tight range may hide between grid points, under a peak of the margin."""
+        margins = [self.margins.get(mu, -math.inf) for mu in grid]
+        for k in range(1, len(grid) - 1):
+            rise = margins[k] - min(margins[k - 1], margins[k + 1])
+            if 0 > margins[k] > max(margins[k - 1], margins[k + 1]) and 2 * rise > -margins[k]:
+                best, height, step = grid[k], margins[k], grid[1] / grid[0]
+                while height <= 0 and step > 1.002:
+                    step = math.sqrt(step)
+                    around = [(self.margin(mu), mu) for mu in (best / step, best * step)]
+                    height, best = max((height, best), *around)
+
+    def narrow_changes(self, test: Callable[[float], float]) -> None:
+        def is_tight(mu: float) -> bool:
+            test(mu)
+            return mu in self.costs
+
+        for low, high in list(pairwise(sorted(self.tried))):
+            if (low in self.costs) != (high in self.costs):
+                tight, loose = (low, high) if low in self.costs else (high, low)
+                narrow(is_tight, tight, loose, _PRECISION, self.margins)
+
+    def why_none(self) -> tuple[Status, tuple[Note, ...]]:
+        network, settings = self.relaxation.network, self.relaxation.settings
+        points = list(self.solved.values())
+        if not self.margins and not any(point.status.has_values for point in points):
+            return points[0].status, points[0].reasons
+        if not inside_dual_cone(self.cone, penalty_matrix(network, settings.alpha, settings.eta)):
+            cause = note("penalty_outside_dual_cone", cone=self.cone, alpha=settings.alpha)
+        elif not self.margins:
+            cause = note("no_feasible_point_at_any_mu")
+        else:
+            best = max(self.margins, key=self.margins.__getitem__)
+            certificate = self.relaxation.certificate(self.cone, best)
+            bus = int(network.buses.ids[certificate.bus_margin.argmin()]) if certificate else None
+            cause = note("start_too_far", mu=best, bus=bus)
+        return Status.OPTIMAL, (cause,)

@@ -1,0 +1,25 @@
+"""How two costs compare, and whether a rank gap can be told from the solver's noise."""
+
+from opfcore.solvers.status import Status
+
+# The floors are some ten times what a converged SDP leaves where the true value is zero.
+RANK_FLOOR = 1e-5
+POWER_FLOOR = 1e-3
+INACCURATE_FACTOR = 10.0
+
+
+def saving(before: float | None, after: float | None) -> float:
+    """By what share of itself the cost fell."""
+    assert before is not None and after is not None
+    return (before - after) / max(abs(after), 1e-6)
+
+
+def tightness(
+    status: Status, tight: bool, rank_gap: float | None, max_violation: float | None
+) -> str:
+    """`tight`, `not tight`, or `undecided` where the solve failed or its gap may be noise."""
+    if tight:
+        return "tight"
+    factor = INACCURATE_FACTOR if status is Status.INACCURATE else 1.0
+    excess = max((rank_gap or 0) / RANK_FLOOR, (max_violation or 0) / POWER_FLOOR)
+    return "not tight" if excess > factor else "undecided"

@@ -1,0 +1,108 @@
+"""A map of the penalized relaxation over mu and alpha: coarse first, then sharper."""
+
+from collections.abc import Callable, Sequence
+
+from opfcore.algorithms.penalized import Start, start_point
+from opfcore.algorithms.sweep.grid import distinct_cones
+from opfcore.algorithms.tuning.solver import TuningSolver, kept_solver
+from opfcore.algorithms.tuning.survey import ALPHA_RANGE, usual_mu_range
+from opfcore.algorithms.tuning.survey import survey as survey
+from opfcore.io.case import Case
+from opfcore.io.load import CaseSource, load_case
+from opfcore.models import ConeName
+from opfcore.network.build import network_of
+from opfcore.report.notes import worded
+from opfcore.results import Bracket, Cell, Edge, Grid, Tuning
+from opfcore.settings import (
+    CONES,
+    DEFAULT_SOLVER,
+    PenaltyName,
+    Settings,
+    require_count,
+)
+from opfcore.studies.recording import recorded
+
+
+@recorded
+def tune(
+    case: CaseSource,
+    cones: ConeName | Sequence[str] = CONES,
+    *,
+    mu_min: float | None = None,
+    mu_max: float | None = None,
+    alpha_min: float = ALPHA_RANGE[0],
+    alpha_max: float = ALPHA_RANGE[1],
+    levels: int = 2,
+    rounds: int = 1,
+    eta: float = 0.0,
+    penalty: PenaltyName = "voltage",
+    solver: str = DEFAULT_SOLVER,
+    start: Start = "flat",
+    on_update: Callable[[Tuning], object] | None = None,
+) -> Tuning:
+    """Solve one round on a grid of mu and alpha, and find the boundary of the tight region.
+
+    Parameters
+    ----------
+    case : str, path, Case or dict
+        A catalog name, a case file, or anything else that `load_case` takes.
+    cones : {"sdp", "socp", "parabolic"}, or a sequence of them
+        The relaxations.
+    mu_min, mu_max : float, optional
+        The range of the penalty's weight. By default, six decades around the marginal costs.
+    alpha_min, alpha_max : float
+        The range of what each branch adds to the diagonal of the penalty matrix.
+    levels : int
+        From 1 to 5. The first level has about one value a decade, and each further one
+        halves the steps.
+    rounds : int
+        Where the first round is not feasible, go on for up to this many rounds.
+    eta : float
+        The share of active losses in the penalty matrix: at least 0 and below 1.
+    penalty : {"voltage", "full"}
+        Penalize the distance from the start in voltages alone, or in dispatch and flows too.
+    solver : str
+        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+    start : {"flat", "file"}, Point or Solution
+        The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
+        or an earlier result.
+    on_update : callable, optional
+        Called with the map so far, each time a row of it is done.
+
+    Returns
+    -------
+    Tuning
+        Its `best()` is the cheapest setting that is tight and feasible in one round.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> ranges = dict(mu_min=100, mu_max=1000, alpha_min=4, alpha_max=5)
+    >>> best = opfcore.tune("nesta_case5_pjm", "sdp", levels=1, **ranges).best()
+    >>> best.tight, best.feasible
+    (True, True)
+    """
+    case = load_case(case)
+    network = network_of(case)
+    usual_min, usual_max = usual_mu_range(network)
+    mu_range = (usual_min if mu_min is None else mu_min, usual_max if mu_max is None else mu_max)
+    grid = Grid(distinct_cones(cones), mu_range, (alpha_min, alpha_max), levels)
+    require_count("The number of rounds", rounds)
+    settings = Settings(eta=eta, penalty=penalty, solver=solver)
+    worker = TuningSolver(network, settings, start_point(network, start))
+    for tuning in worker.fill(Tuning(grid, survey(case, eta), rounds)):
+        if on_update is not None:
+            on_update(worded(tuning))
+    return worded(tuning)
+
+
+def solve_cell(
+    case: Case, settings: Settings, cone: str, mu: float, alpha: float, rounds: int
+) -> Cell:
+    """One setting of a map from a flat start, as a task for a worker."""
+    return worded(kept_solver(network_of(case), settings).cell(cone, mu, alpha, rounds))
+
+
+def find_edge(case: Case, settings: Settings, bracket: Bracket) -> Edge:
+    """One edge of a map from a flat start, as a task for a worker."""
+    return worded(kept_solver(network_of(case), settings).edge(bracket))

@@ -29,9 +29,7 @@ _NOT_RESULTS = (
 def allowed_types() -> dict[str, list[Any]]:
     """The frozen dataclasses and enums that the studies define or use, by their bare names."""
     found: dict[str, list[Any]] = defaultdict(list)
-    for kind in filter(_is_plain_data, vars(importlib.import_module("opfcore.results")).values()):
-        found[kind.__name__].append(kind)
-    homes = ("relaxation", "algorithms", "studies", "lessons")
+    homes = ("relaxation", "results", "algorithms", "studies", "lessons")
     packages = [importlib.import_module(f"opfcore.{home}") for home in homes]
     walks = (pkgutil.walk_packages(each.__path__, f"{each.__name__}.") for each in packages)
     for module in itertools.chain(*walks):

@@ -15,6 +15,7 @@ __all__ = [
     "CaseError",
     "CatalogEntry",
     "Info",
+    "Note",
     "OpfError",
     "Point",
     "RankGaps",

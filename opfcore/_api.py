@@ -5,6 +5,7 @@ from opfcore.io.case import Case
 from opfcore.io.catalog import CatalogEntry
 from opfcore.io.catalog import catalog as cases
 from opfcore.io.load import load_case
+from opfcore.notes import Note
 from opfcore.results import Batch, Bound, Info, Point, Solution, Sweep, Theory, Threshold, Tuning
 from opfcore.solvers.status import Status
 from opfcore.storage.export import export

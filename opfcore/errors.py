@@ -2,12 +2,59 @@
 
 
 class OpfError(Exception):
-    """Bad input. The message names the cause and is fit to show to a user as it is."""
+    """Bad input. The message names the cause and is fit to show to a user as it is.
+
+    A solver that fails raises nothing: its result has a `status`.
+
+    Attributes
+    ----------
+    args : tuple of str
+        The message, which `str(error)` gives too.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> try:
+    ...     opfcore.solve("case9", rounds=0)
+    ... except opfcore.OpfError as error:
+    ...     print(error)
+    rounds must be a whole number of at least 1, not 0.
+    """
 
 
 class CaseError(OpfError):
-    """A case cannot be found, read or modelled."""
+    """An `OpfError` for a case that cannot be found, read, edited or modelled.
+
+    Attributes
+    ----------
+    args : tuple of str
+        The message, which `str(error)` gives too.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> try:
+    ...     opfcore.load_case("case9", edits="more load")
+    ... except opfcore.CaseError as error:
+    ...     print(error)
+    'more load' is not an edit; write load*1.1 or rating@3=120.
+    """
 
 
 class SettingsError(OpfError, ValueError):
-    """A setting is outside its range."""
+    """An `OpfError` for a setting that is outside its range. It is a `ValueError` too.
+
+    Attributes
+    ----------
+    args : tuple of str
+        The message, which `str(error)` gives too.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> try:
+    ...     opfcore.solve("case9", mu=-1)
+    ... except opfcore.SettingsError as error:
+    ...     print(error)
+    mu must be a finite number above 0, not -1.
+    """

@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Literal, get_args
+from typing import Literal, cast, get_args
 
 from opfcore.errors import SettingsError
 from opfcore.models import CONES as CONES
-from opfcore.models import MODELS
+from opfcore.models import MODELS, ConeName
 
+ALL_CONES = cast(tuple[ConeName, ...], CONES)
 CONE_LABELS = {cone: MODELS[cone].label for cone in CONES}
 PenaltyName = Literal["voltage", "full"]
 MethodName = Literal["auto", "conic"]

@@ -16,6 +16,7 @@ from opfcore.cli.output import (
 )
 from opfcore.cli.progress import showing_progress
 from opfcore.cli.sweep import report_failures
+from opfcore.io.records import plain
 from opfcore.settings import CONE_LABELS, DEFAULT_ALPHA
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @click.argument("sources", metavar="CASE...", nargs=-1, required=True)
+@options.edits
 @options.option("--output", required=True, metavar="PATH", help="The .jsonl file of results.")
 @options.cones
 @options.mu_grid
@@ -54,9 +56,11 @@ def batch(
 
     Each point is added to the output as it finishes. Run the same command again to resume.
     """
+    from opfcore.storage.export import settings_record
     from opfcore.studies.batch import batch
 
-    cases = [options.open_case(source, dc_lines, named=True) for source in sources]
+    names = [name for source in sources for name in options.matching_files(source)]
+    cases = [options.open_case(name, dc_lines, named=True) for name in names]
     try:
         with showing_progress("Points solved") as progress:
             found = batch(cases, output, on_progress=progress.count, **settings)
@@ -64,7 +68,7 @@ def batch(
         say(f"Interrupted. The finished points are in '{output}'; the same command resumes.")
         return INTERRUPTED
     if as_json:
-        print_json(found)
+        print_json(plain(found) | {"edits": cases[0].edits, "settings": settings_record(found)})
     else:
         _print_summary(found)
         solved = len(found.points) - found.resumed

@@ -7,6 +7,7 @@ import click
 from opfcore.cli import options
 from opfcore.cli.output import NO_ANSWER, bound_money, money, print_facts, print_json, say
 from opfcore.cli.progress import showing_progress
+from opfcore.models import ConeName
 from opfcore.report.numbers import gap_text
 from opfcore.settings import CONE_LABELS
 
@@ -18,7 +19,7 @@ from opfcore.settings import CONE_LABELS
 @options.time_limit
 @options.dc_lines
 @options.as_json
-def bound(source: str, cone: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
+def bound(source: str, cone: ConeName, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Prove a cost that no feasible point can beat."""
     from opfcore.storage.export import record
     from opfcore.studies.bound import bound
@@ -30,7 +31,7 @@ def bound(source: str, cone: str, dc_lines: bool, as_json: bool, **settings: Any
         print_json(record(case, found))
     else:
         facts = [
-            ("Case", case.name),
+            ("Case", case.title),
             ("Cone", CONE_LABELS[cone]),
             ("Solver status", found.status),
             ("Lower bound", bound_money(found.bound)),

@@ -4,6 +4,7 @@ import click
 
 from opfcore.cli import options
 from opfcore.cli.output import money, print_facts, print_json
+from opfcore.io.records import plain
 
 
 @click.command()
@@ -14,14 +15,15 @@ def info(source: str, dc_lines: bool, as_json: bool) -> None:
     """Show the size, load and notices of a case."""
     from opfcore.studies.info import info
 
-    found = info(options.open_case(source, dc_lines))
+    case = options.open_case(source, dc_lines)
+    found = info(case)
     if as_json:
-        print_json(found)
+        print_json(plain(found) | {"edits": case.edits})
         return
     best = found.best_known_cost
     print_facts(
         [
-            ("Case", found.name),
+            ("Case", case.title),
             ("Buses in service", found.buses),
             ("Generators in service", found.generators),
             ("Branches in service", found.branches),

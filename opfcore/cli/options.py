@@ -3,6 +3,7 @@
 Ranges are checked by the functions, so Python and the command line give the same messages.
 """
 
+import glob
 import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,15 @@ import click
 from opfcore.algorithms.sweep.grid import DEFAULT_MU_MAX, DEFAULT_MU_MIN, DEFAULT_POINTS
 from opfcore.cli.output import notify
 from opfcore.errors import CaseError, SettingsError
-from opfcore.settings import CONES, DEFAULT_ALPHA, DEFAULT_SOLVER, METHODS, PENALTIES, SCALES
+from opfcore.settings import (
+    CONES,
+    DEFAULT_ALPHA,
+    DEFAULT_SOLVER,
+    METHODS,
+    PENALTIES,
+    SCALES,
+    STARTS,
+)
 
 if TYPE_CHECKING:
     from opfcore.algorithms.penalized import Start
@@ -46,7 +55,37 @@ def together(*decorators: Decorator) -> Decorator:
 
 ALPHA_HELP = "What each branch adds to the diagonal of the penalty matrix."
 
-case = click.argument("source", metavar="CASE")
+_EDITS = "opfcore.edits"
+
+
+def matching_files(source: str) -> list[str]:
+    """The files that a pattern such as `grids/*.m` stands for: no shell on Windows expands it."""
+    if glob.escape(source) == source or os.path.lexists(source):
+        return [source]
+    pattern = os.path.expanduser(source)  # noqa: PTH111 (Path.expanduser raises on "~name")
+    return sorted(glob.glob(pattern)) or [source]  # noqa: PTH207 (Path.glob needs a relative one)
+
+
+def _one_case(_context: click.Context, _parameter: click.Parameter, source: str) -> str:
+    found = matching_files(source)
+    if len(found) > 1:
+        raise click.UsageError(f"'{source}' matches {len(found)} files; give one case.")
+    return found[0]
+
+
+def _keep_edits(context: click.Context, _parameter: click.Parameter, texts: list[str]) -> None:
+    context.meta[_EDITS] = texts  # for `open_case`, so that no command has to pass them on
+
+
+edits = option(
+    "--edit",
+    multiple=True,
+    metavar="TEXT",
+    expose_value=False,
+    callback=_keep_edits,
+    help='Change the case first, as in "load*1.1,rating@3=120". Repeat for several.',
+)
+case = together(click.argument("source", metavar="CASE", callback=_one_case), edits)
 dc_lines = option("--dc-lines", is_flag=True, help="Model the case's DC lines.")
 as_json = option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 cone = option("--cone", type=choice(*CONES), default="sdp", help="The relaxation.")
@@ -113,13 +152,14 @@ def check_outputs(paths: list[str], result_type: "type[Solution | Sweep]", sourc
 
 
 def open_case(source: str, dc_lines: bool = False, *, named: bool = False) -> "Case":
-    """Load and check a case, and pass its notices on; `named` where it is one of several."""
+    """Load, edit and check a case, and pass its notices on; `named` where it is one of several."""
     from opfcore.io.load import load_case
     from opfcore.network.build import network_of
 
     opened = load_case(source, dc_lines=dc_lines)
     prefix = f"{opened.name}: " if named else ""
     try:
+        opened = load_case(opened, edits=click.get_current_context().meta.get(_EDITS, ()))
         notify(prefix + notice for notice in network_of(opened).notices)
     except CaseError as error:
         raise CaseError(f"{prefix}{error}") from None
@@ -130,4 +170,4 @@ def open_start(text: str, opened: "Case") -> "Start":
     """What `--start` means, for the `start` of a study."""
     from opfcore.storage.start import read_start
 
-    return text if text in ("flat", "file") else read_start(text, opened)
+    return text if text in STARTS else read_start(text, opened)

@@ -81,7 +81,7 @@ def solve(
         if as_json:
             print_json(record(case, found))
         else:
-            print_solution(case.name, found, tables)
+            print_solution(case.title, found, tables)
     refused = [path for path in outputs if path not in writable]
     for path in refused:
         say(f"'{path}' was not written: there is no feasible point to put in a solved case.")

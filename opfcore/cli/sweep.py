@@ -50,7 +50,7 @@ def sweep(
         if as_json:
             print_json(record(case, found))
         else:
-            title = f"{case.name}, alpha {settings['alpha']:g}, {settings['penalty']} penalty"
+            title = f"{case.title}, alpha {settings['alpha']:g}, {settings['penalty']} penalty"
             print_points(found.points, title)
     return report_failures(found.points)
 

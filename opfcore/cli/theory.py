@@ -35,13 +35,13 @@ def theory(source: str, start: str, dc_lines: bool, as_json: bool, **settings: A
     from opfcore.studies.theory import STARTS, theory
 
     case = options.open_case(source, dc_lines)
-    origin = start if start in STARTS else options.open_start(start, case)
+    origin: Any = start if start in STARTS else options.open_start(start, case)
     with showing_progress("Checking") as progress:
         found = theory(case, start=origin, on_progress=progress.describe, **settings)
     if as_json:
         print_json(record(case, found))
     else:
-        _print_report(found, case.name, start)
+        _print_report(found, case.title, start)
     return 0 if any(trial.point.status.has_values for trial in found.trials) else NO_ANSWER
 
 

@@ -35,7 +35,7 @@ def threshold(source: str, start: str, dc_lines: bool, as_json: bool, **settings
         print_json(record(case, found))
     else:
         facts = [
-            ("Case", case.name),
+            ("Case", case.title),
             ("Relaxation", f"{CONE_LABELS[found.cone]}, alpha {found.alpha:g}"),
             ("Solver status", found.status),
             ("Smallest tight mu", "none found" if found.mu is None else f"{found.mu:.6g}"),

@@ -17,16 +17,36 @@ from opfcore.paths import CASES
 
 @dataclass(frozen=True)
 class CatalogEntry:
+    """One case of the catalog.
+
+    Attributes
+    ----------
+    name : str
+        What `load_case` and the commands take.
+    buses, generators, branches : int
+        How many are in service.
+    source, credit : str
+        The collection that the case comes from, and who made it.
+    description : str
+        What the case is.
+    best_known_cost : float or None
+        A published cost of a feasible point, in $/h.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> opfcore.cases("nesta_case5_pjm")[0].buses
+    5
+    """
+
     name: str
     buses: int
-    """In service, like `generators` and `branches`."""
     generators: int
     branches: int
     source: str
     credit: str
     description: str
     best_known_cost: float | None
-    """In $/h, where one is published."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +71,24 @@ class Recipe:
 
 
 def catalog(search: str = "") -> tuple[CatalogEntry, ...]:
-    """The installed cases whose name, source, credit or description has every word searched."""
+    """List the installed cases, or search them.
+
+    Parameters
+    ----------
+    search : str
+        Words that the name, source, credit or description must all contain.
+
+    Returns
+    -------
+    tuple of CatalogEntry
+        The cases that match.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> "case1354pegase" in [entry.name for entry in opfcore.cases("pegase")]
+    True
+    """
     words = search.casefold().split()
     recipes = _recipes().values()
     installed = {package for package in {r.package for r in recipes} if _folder(package)}

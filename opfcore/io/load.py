@@ -1,7 +1,7 @@
 """One way in for every kind of case: a catalog name, a file, an upload or a dictionary."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path, PureWindowsPath
@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 from opfcore.errors import CaseError
 from opfcore.io.case import Case
 from opfcore.io.catalog import Recipe, find_recipe, near_names
-from opfcore.io.edits import apply_edits
+from opfcore.io.edits import Edit, apply_edits, parse_edits
 from opfcore.io.formats import read_fields
 from opfcore.io.limits import MAX_FILE_BYTES
 from opfcore.io.tables import case_from_fields
@@ -18,11 +18,44 @@ from opfcore.io.tables import case_from_fields
 CaseSource: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
 
 
-def load_case(source: CaseSource, *, dc_lines: bool = False) -> Case:
-    """Open a catalog name, a path, or a PYPOWER or pandapower case dictionary.
+def load_case(
+    source: CaseSource, *, dc_lines: bool = False, edits: str | Iterable[str] = ()
+) -> Case:
+    """Open a case, and optionally change it.
 
-    A catalog name wins over a file of the same name. A `Case` is returned as it is.
+    Parameters
+    ----------
+    source : str, path, Case or dict
+        A catalog name, the path of a case file, or a PYPOWER or pandapower case dictionary. A
+        catalog name wins over a file of the same name.
+    dc_lines : bool
+        Whether the case's DC lines are modelled. A `Case` keeps its own choice.
+    edits : str, or several
+        Changes, made in order: "load*1.1, rating@3=120" scales every load and sets the rating of
+        branch 3. The manual's page on case files lists what can be changed.
+
+    Returns
+    -------
+    Case
+        The tables. A `Case` given as `source` is never changed: edits make a copy.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> heavy = opfcore.load_case("case9", edits="load*2")
+    >>> opfcore.info(heavy).load_mw
+    630.0
     """
+    changes = _parsed(edits)
+    return apply_edits(_opened(source, dc_lines), changes)
+
+
+def _parsed(edits: Any) -> list[Edit]:
+    texts = [edits] if isinstance(edits, str) or not isinstance(edits, Iterable) else edits
+    return [edit for text in texts for edit in parse_edits(text)]
+
+
+def _opened(source: CaseSource, dc_lines: bool) -> Case:
     if isinstance(source, Case):
         return source
     if isinstance(source, Mapping):

@@ -17,7 +17,24 @@ _POWERS = range(-3, 3)
 
 
 def comparison_figure(bounds: Mapping[str, Sequence[Bound]]) -> go.Figure:
-    """Bounds by the name or path of their case. Gaps are to its best known cost, if it has one."""
+    """Draw the lower bounds of several relaxations and cases side by side.
+
+    Parameters
+    ----------
+    bounds : mapping of str to sequence of Bound
+        By the name or path of their case. Gaps are to its best known cost, if it has one.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Call its `show()` to see it.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> bounds = [opfcore.bound("case9", cone) for cone in ("sdp", "socp")]
+    >>> figure = opfcore.plots.comparison_figure({"case9": bounds})
+    """
     rows = [
         Comparison(name, result, load_case(name).best_known_cost)
         for name, results in bounds.items()

@@ -28,7 +28,25 @@ _FLOOR = 1e-12
 
 
 def rounds_figure(run: Solution | Sequence[Point], *, selected: int | None = None) -> go.Figure:
-    """A solution, or the rounds so far. `selected` is a round to ring, from 1."""
+    """Draw the cost and the rank gap of a run, round by round.
+
+    Parameters
+    ----------
+    run : Solution, or sequence of Point
+        What `solve` returned, or the rounds so far.
+    selected : int, optional
+        A round to ring, from 1.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Call its `show()` to see it.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> figure = opfcore.plots.rounds_figure(opfcore.solve("case9"))
+    """
     rounds = list(run.rounds if isinstance(run, Solution) else run)
     edges = 0.5, max(len(rounds), 3) + 0.5
     gaps = [_floored(point.rank_gap) for point in rounds]

@@ -12,7 +12,23 @@ _CELLS = 150
 
 
 def margins_figure(result: Theory) -> go.Figure:
-    """The certificate's margin against mu, for both penalties. Above 0 the round is tight."""
+    """Draw the certificate's margin against mu, for both penalties. Above 0 the round is tight.
+
+    Parameters
+    ----------
+    result : Theory
+        What `theory` returned.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Call its `show()` to see it.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> figure = opfcore.plots.margins_figure(opfcore.theory("two_bus", mu=1000))
+    """
     figure, colour, largest = new_figure(), CONE_STYLES[result.cone].colour, 1.0
     styles = {"full": (colour, "solid", "square"), "voltage": (NEUTRAL, "dot", "circle")}
     for trial in result.trials:
@@ -51,7 +67,23 @@ def _compressed(margins: Floats) -> Floats:
 
 
 def jacobian_figure(result: Theory) -> go.Figure:
-    """Where the Jacobian of the equations and of the limits reached at the start is not zero."""
+    """Draw where the Jacobian of the equations and of the limits reached at the start is not zero.
+
+    Parameters
+    ----------
+    result : Theory
+        What `theory` returned.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Call its `show()` to see it.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> figure = opfcore.plots.jacobian_figure(opfcore.theory("two_bus", mu=1000))
+    """
     entries = result.active.jacobian.tocoo()
     rows, columns = entries.shape
     equations, cell = rows - sum(result.active.counts.values()), -(-max(rows, columns) // _CELLS)

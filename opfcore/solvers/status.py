@@ -4,13 +4,39 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
+    """What a solver said. It does not say whether a relaxation is tight or a point is feasible.
+
+    Each member equals its name in small letters.
+
+    Attributes
+    ----------
+    OPTIMAL
+        The solver reached its tolerance.
+    INACCURATE
+        It stopped near the optimum, short of its tolerance.
+    INFEASIBLE
+        No point obeys the constraints.
+    UNBOUNDED
+        The cost can fall without limit.
+    LIMIT
+        It ran out of iterations or time, or was interrupted.
+    FAILED
+        It broke down.
+    has_values : bool
+        Whether the status is `OPTIMAL` or `INACCURATE`, which come with values.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> opfcore.bound("case9", "socp").status == "optimal"
+    True
+    """
+
     OPTIMAL = "optimal"
     INACCURATE = "inaccurate"
-    """Stopped near the optimum but short of the tolerance: values to look at, and no bound."""
     INFEASIBLE = "infeasible"
     UNBOUNDED = "unbounded"
     LIMIT = "limit"
-    """Out of iterations or time, or interrupted."""
     FAILED = "failed"
 
     @property

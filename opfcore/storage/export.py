@@ -12,6 +12,7 @@ from opfcore.io.output_files import FilePath, require_writable, write_atomically
 from opfcore.io.records import csv_bytes, json_text, plain
 from opfcore.io.write import case_text
 from opfcore.network.build import network_of
+from opfcore.network.model import OperatingPoint
 from opfcore.results import Solution, Sweep
 from opfcore.storage.solved_case import solved_case
 
@@ -20,13 +21,24 @@ _TABLES = ("rounds", "buses", "generators", "branches", "binding")
 
 
 def record(case: Case, result: object) -> dict[str, Any]:
-    """What `--json` prints for any result: the case, the result's fields, and notices."""
+    """What `--json` prints for any result: the case, the result's fields, and what made them."""
     tables = _TABLES if isinstance(result, Solution) else ()
     return {
         "case": case.name,
         **plain(result),
         **{name: plain(getattr(result, name)) for name in tables},
         "notices": list(network_of(case).notices),
+        "edits": list(case.edits),
+        "settings": settings_record(result),
+    }
+
+
+def settings_record(result: object) -> dict[str, Any]:
+    """A start that was given as a point has no name, so it is called "given"."""
+    settings = getattr(result, "settings", {})
+    return {
+        name: "given" if isinstance(value, OperatingPoint) else plain(value)
+        for name, value in settings.items()
     }
 
 
@@ -52,9 +64,28 @@ def require_export_path(path: FilePath, result_type: type[Solution | Sweep]) -> 
 
 
 def export(case: CaseSource, result: Solution | Sweep, path: FilePath) -> None:
-    """Write a result of `solve` or `sweep` on `case`, whole or not at all.
+    """Write a result to a file, whole or not at all.
 
-    The extension chooses: `.json`, `.csv`, or for a feasible solution a solved MATPOWER `.m` file.
+    Parameters
+    ----------
+    case : str, path, Case or dict
+        The case that the result is of.
+    result : Solution or Sweep
+        What `solve` or `sweep` returned.
+    path : str or path
+        Its ending chooses the format: `.json`, `.csv`, or for a feasible solution `.m`, a solved
+        MATPOWER file.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> opfcore.export("case9", opfcore.solve("case9"), "solved.m")
+    >>> opfcore.info("solved.m").buses
+    9
     """
     write_atomically(path, export_bytes(load_case(case), result, _format_of(path), Path(path).stem))
 

@@ -28,7 +28,7 @@ from opfcore.network.build import network_of
 from opfcore.report.notes import worded
 from opfcore.results import Batch
 from opfcore.settings import (
-    CONES,
+    ALL_CONES,
     DEFAULT_ALPHA,
     DEFAULT_SOLVER,
     STARTS,
@@ -50,7 +50,7 @@ from opfcore.studies.recording import recorded
 def batch(
     cases: CaseSource | Iterable[CaseSource],
     output: FilePath,
-    cones: ConeName | Sequence[str] = CONES,
+    cones: ConeName | Sequence[ConeName] = ALL_CONES,
     *,
     mu_min: float = DEFAULT_MU_MIN,
     mu_max: float = DEFAULT_MU_MAX,
@@ -123,7 +123,7 @@ def batch(
     >>> opfcore.batch(["case5", "case9"], "two.jsonl", "socp", points=2, workers=1).resumed
     4
     """
-    cones = distinct_cones(cones)
+    chosen = distinct_cones(cones)
     mus = mu_values(mu_min, mu_max, points, scale)
     variants = _settings_for(alphas, Settings(1.0, eta, penalty, solver, method, refine))
     require_solver(solver)
@@ -144,10 +144,10 @@ def batch(
             problem = problem_digest(case, settings, start)
             problems.append((case.name, settings, problem))
             for mu in mus:
-                if missing := tuple(cone for cone in cones if not is_done(problem, cone, mu)):
+                if missing := tuple(cone for cone in chosen if not is_done(problem, cone, mu)):
                     steps[Step(case, settings, origin, mu, missing)] = problem
 
-    total = len(problems) * len(cones) * len(mus)
+    total = len(problems) * len(chosen) * len(mus)
     resumed = total - sum(len(step.cones) for step in steps)
     report = on_progress or (lambda done, total: None)
     report(resumed, total)
@@ -159,7 +159,7 @@ def batch(
     found = [
         replace(journal.points[problem, cone, mu], case=name, settings=asdict(settings))
         for name, settings, problem in problems
-        for cone in cones
+        for cone in chosen
         for mu in mus
     ]
     return Batch(tuple(found), resumed)

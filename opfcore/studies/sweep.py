@@ -21,7 +21,7 @@ from opfcore.network.build import network_of
 from opfcore.report.notes import worded
 from opfcore.results import Point, Sweep
 from opfcore.settings import (
-    CONES,
+    ALL_CONES,
     DEFAULT_ALPHA,
     DEFAULT_SOLVER,
     MethodName,
@@ -36,7 +36,7 @@ from opfcore.studies.recording import recorded
 @recorded
 def sweep(
     case: CaseSource,
-    cones: ConeName | Sequence[str] = CONES,
+    cones: ConeName | Sequence[ConeName] = ALL_CONES,
     *,
     mu_min: float = DEFAULT_MU_MIN,
     mu_max: float = DEFAULT_MU_MAX,
@@ -102,21 +102,21 @@ def sweep(
     >>> [(point.mu, point.tight) for point in found.points]
     [(100.0, False), (1000.0, False), (10000.0, True)]
     """
-    cones = distinct_cones(cones)
+    chosen = distinct_cones(cones)
     mus = mu_values(mu_min, mu_max, points, scale)
     settings = Settings(alpha, eta, penalty, solver, method, refine)
     require_solver(solver)
     executor = executor_for(workers, scheduler)
     case = load_case(case)
     origin = start_point(network_of(case), start)
-    steps = [Step(case, settings, origin, mu, cones) for mu in mus]
+    steps = [Step(case, settings, origin, mu, chosen) for mu in mus]
     found = []
     with closing(solve_steps(steps, executor)) as solved:
         for _, point in solved:
             found.append(worded(point))
             if on_point is not None:
                 on_point(found[-1])
-    return Sweep(tuple(sorted(found, key=lambda point: (cones.index(point.cone), point.mu))))
+    return Sweep(tuple(sorted(found, key=lambda point: (chosen.index(point.cone), point.mu))))
 
 
 def solve_point(case: Case, settings: Settings, cone: str, mu: float) -> Point:

@@ -14,7 +14,7 @@ from opfcore.network.build import network_of
 from opfcore.report.notes import worded
 from opfcore.results import Bracket, Cell, Edge, Grid, Tuning
 from opfcore.settings import (
-    CONES,
+    ALL_CONES,
     DEFAULT_SOLVER,
     PenaltyName,
     Settings,
@@ -26,7 +26,7 @@ from opfcore.studies.recording import recorded
 @recorded
 def tune(
     case: CaseSource,
-    cones: ConeName | Sequence[str] = CONES,
+    cones: ConeName | Sequence[ConeName] = ALL_CONES,
     *,
     mu_min: float | None = None,
     mu_max: float | None = None,

@@ -21,7 +21,7 @@ from opfcore.plots.theme import (
     selection_ring,
 )
 from opfcore.results import Bound, Point, Sweep, Threshold
-from opfcore.settings import CONES
+from opfcore.settings import CONES, ScaleName
 from opfcore.solvers.status import Status
 
 
@@ -31,13 +31,41 @@ def sweep_figure(
     bounds: Sequence[Bound] = (),
     thresholds: Sequence[Threshold] = (),
     best_known_cost: float | None = None,
-    scale: str = "log",
+    scale: ScaleName = "log",
     mu_range: tuple[float, float] | None = None,
     selected: Point | None = None,
 ) -> go.Figure:
-    """Filled markers are tight, hollow ones are not, and a cross is a failed solve.
+    """Draw the rank gap and the cost of a sweep against mu.
 
-    A point's trace has its cone as `meta`, and its `x` is its mu.
+    Filled markers are tight, hollow ones are not, and a cross is a failed solve. A point's trace
+    has its cone as `meta`, and its `x` is its mu.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        What `sweep` returned.
+    bounds : sequence of Bound
+        Lower bounds to draw beside the costs.
+    thresholds : sequence of Threshold
+        Thresholds to mark.
+    best_known_cost : float, optional
+        A cost to draw as a reference, in $/h.
+    scale : {"log", "linear"}
+        The scale of the mu axis.
+    mu_range : (float, float), optional
+        The ends of that axis. By default, those of the points.
+    selected : Point, optional
+        A point to ring.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Call its `show()` to see it.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> figure = opfcore.plots.sweep_figure(opfcore.sweep("case9", "socp", points=3))
     """
     points = sorted(sweep.points, key=lambda point: point.mu)
     cones = [cone for cone in CONES if any(point.cone == cone for point in points)]

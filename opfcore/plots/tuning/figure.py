@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import plotly.graph_objects as go
@@ -29,8 +29,36 @@ _BOUNDARY = {"cost": "#E8590C", "rank": "#2484D1", "rounds": "#E8590C"}
 _GOOD_TO_BAD = theme.SEQUENTIAL[::-1]
 
 
-def tuning_map(tuning: Tuning, shade: str = "cost", *, selected: Cell | None = None) -> go.Figure:
-    """`shade` is `cost`, `rank` or `rounds`. A dot's `customdata` is its [cone, mu, alpha]."""
+def tuning_map(
+    tuning: Tuning,
+    shade: Literal["cost", "rank", "rounds"] = "cost",
+    *,
+    selected: Cell | None = None,
+) -> go.Figure:
+    """Draw where one round is tight over mu and alpha, with one panel for each cone.
+
+    A dot's `customdata` is its [cone, mu, alpha].
+
+    Parameters
+    ----------
+    tuning : Tuning
+        What `tune` returned.
+    shade : {"cost", "rank", "rounds"}
+        Colour by the cost above the best known, by the rank gap, or by the first feasible round.
+    selected : Cell, optional
+        A setting to ring, such as `tuning.best()`.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Call its `show()` to see it.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> found = opfcore.tune("two_bus", "socp", mu_min=100, mu_max=1000, alpha_min=10, levels=1)
+    >>> figure = opfcore.plots.tuning_map(found, "rank")
+    """
     require_choice("shade", shade, tuple(SHADES))
     scale, value = _colouring(tuning, shade)
     xs, ys = _pixel_edges(tuning.grid.mu_range), _pixel_edges(tuning.grid.alpha_range)

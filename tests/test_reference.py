@@ -1,0 +1,74 @@
+"""Every public name can be learnt from `help()`, and docs/api.md says the same."""
+
+import dataclasses
+import doctest
+import inspect
+import re
+from typing import Literal, get_args, get_origin, get_type_hints
+
+import pytest
+
+from docs.make_api import PAGE, entries, page, public_names, sections
+
+PUBLIC = public_names()
+FUNCTIONS = [name for name, member in PUBLIC.items() if not inspect.isclass(member)]
+CLASSES = [name for name in PUBLIC if name not in FUNCTIONS]
+
+
+def described(section):
+    """The kind of each name that has a description."""
+    return {
+        name: entry.kind
+        for entry in entries(section)
+        for name in entry.names.split(", ")
+        if entry.description
+    }
+
+
+def literal_words(annotation):
+    if get_origin(annotation) is Literal:
+        return set(get_args(annotation))
+    return {word for part in get_args(annotation) for word in literal_words(part)}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_function_describes_each_parameter_and_its_result(name):
+    function, parts = PUBLIC[name], sections(PUBLIC[name])
+    assert parts[""] and parts.get("Returns")
+    parameters = described(parts.get("Parameters", ""))
+    assert parameters.keys() == inspect.signature(function).parameters.keys()
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_choices_are_literals_and_are_listed(name):
+    function = PUBLIC[name]
+    hints, kinds = get_type_hints(function), described(sections(function).get("Parameters", ""))
+    for parameter in inspect.signature(function).parameters.values():
+        words = literal_words(hints[parameter.name])
+        assert set(re.findall(r'"(\w+)"', kinds[parameter.name])) == words, parameter.name
+        # Which solvers there are depends on what is installed.
+        if isinstance(parameter.default, str) and parameter.default and parameter.name != "solver":
+            assert parameter.default in words, parameter.name
+
+
+@pytest.mark.parametrize("name", CLASSES)
+def test_a_class_describes_each_field(name):
+    kind, parts = PUBLIC[name], sections(PUBLIC[name])
+    assert parts[""] and parts.get("Attributes")
+    if dataclasses.is_dataclass(kind):
+        fields = {each.name for each in dataclasses.fields(kind) if not each.name.startswith("_")}
+        assert fields - described(parts["Attributes"]).keys() == set()
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_example_runs_and_prints_what_it_shows(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = sections(PUBLIC[name]).get("Examples", "")
+    example = doctest.DocTestParser().get_doctest(text, {}, name, None, None)
+    outcome = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(example)
+    assert outcome.attempted and not outcome.failed
+
+
+def test_the_page_is_current():
+    current = PAGE.read_text(encoding="utf-8") == page()
+    assert current, "run: python docs/make_api.py"

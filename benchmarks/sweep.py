@@ -64,7 +64,8 @@ def _cvxpy(case: str, points: int, *, parameter: bool) -> Row:
     from opfcore.io.load import load_case
     from opfcore.network.build import network_of
     from opfcore.relaxation.penalty import flat_start
-    from opfcore.relaxation.reference import ReferenceModel, cp
+    from opfcore.relaxation.reference import ReferenceModel
+    from opfcore.solvers.cvxpy_adapter import cp
 
     network, settings = network_of(load_case(case)), Settings(alpha=ALPHA)
     start, weight = flat_start(network), cp.Parameter(nonneg=True)

@@ -1,15 +1,23 @@
 """The direct assembly and the certificate's shortcut against the paper's equations in CVXPY."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import opfcore
 from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.io import columns as col
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
+from opfcore.relaxation.formulation import formulate
+from opfcore.relaxation.lagrangian import checked_bound, proves_infeasible
+from opfcore.relaxation.penalty import flat_start
 from opfcore.relaxation.reference import ReferenceModel
 from opfcore.settings import CONES, PENALTIES, Settings
-from tests.relaxation.networks import random_case
+from opfcore.solvers import cvxpy_adapter
+from opfcore.solvers.deadline import time_limited
+from tests.relaxation.networks import one_bus_case, random_case
 
 CASE, _ = random_case(3, awkward=True)
 
@@ -51,3 +59,58 @@ def test_scs_solves_the_same_program(cone):
     by_clarabel = opfcore.solve("nesta_case5_pjm", **settings)
     assert by_scs.cost == pytest.approx(by_clarabel.cost, rel=1e-4)
     assert by_scs.rank_gap == pytest.approx(by_clarabel.rank_gap, rel=1e-2)
+
+
+def through_cvxpy(case, cone="sdp", solver="cvxpy:clarabel"):
+    network = network_of(case)
+    return ReferenceModel(network, cone, Settings(solver=solver)).solve(), formulate(network)
+
+
+@pytest.mark.parametrize("name", ["nesta_case5_pjm", "case9", "case14", "case30", "case30pwl"])
+def test_the_sdp_converges_and_its_multipliers_prove_the_bound(name):
+    found, formulation = through_cvxpy(opfcore.load_case(name))
+    assert found.status == "optimal"
+    proven = checked_bound(formulation, found.multipliers).value
+    assert proven == pytest.approx(opfcore.bound(name).bound, rel=1e-6)
+
+
+def test_an_inaccurate_solve_still_proves_a_bound(monkeypatch):
+    monkeypatch.setitem(cvxpy_adapter._OPTIONS, "SCS", {"max_iters": 60, "eps": 1e-12})
+    found, formulation = through_cvxpy(opfcore.load_case("case9"), solver="cvxpy:scs")
+    assert found.status == "inaccurate"
+    assert 0 < checked_bound(formulation, found.multipliers).value <= 5296.6865  # MATPOWER's cost
+
+
+@pytest.mark.parametrize("cone", CONES)
+def test_an_infeasible_solve_gives_a_certificate(cone):
+    case = opfcore.load_case("case9")
+    branch = case.branch.copy()
+    branch[:, col.RATE_A] = 40  # two branches cannot then serve a load of 125 MW
+    found, formulation = through_cvxpy(replace(case, branch=branch), cone)
+    assert found.status == "infeasible"
+    assert proves_infeasible(formulation, found.multipliers)
+
+
+@pytest.mark.parametrize("cone", CONES)
+def test_a_bus_without_branches_has_a_penalty(cone):
+    network, settings = network_of(one_bus_case()), Settings(penalty="full")
+    found = ReferenceModel(network, cone, settings, 10, flat_start(network)).solve()
+    assert found.bus_gap == pytest.approx(0, abs=1e-5)
+    assert network.cost(found.state.dispatch) == pytest.approx(1800, rel=1e-6)
+
+
+def test_the_time_limit_reaches_the_solver(monkeypatch):
+    monkeypatch.setattr(cvxpy_adapter, "seconds_left", lambda: 1e-3)
+    assert through_cvxpy(opfcore.load_case("case30"))[0].status == "limit"
+
+
+def test_no_solve_begins_after_the_time_limit():
+    with time_limited(1e-9):
+        found, _ = through_cvxpy(CASE)
+    assert (found.status, found.ending.code, found.multipliers) == ("limit", "time_limit", None)
+
+
+def test_ctrl_c_in_scs_is_an_interrupt_and_no_failure(monkeypatch):
+    monkeypatch.setattr("scs.solve", lambda *_, **__: {"info": {"status_val": -5}})
+    with pytest.raises(KeyboardInterrupt):
+        through_cvxpy(CASE, solver="cvxpy:scs")

@@ -1,26 +1,19 @@
 """`opfcore batch`."""
 
-from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from opfcore.cli import INTERRUPTED, options
 from opfcore.cli.output import (
-    money,
-    number,
+    print_blocks,
     print_json,
-    print_sentences,
-    print_table,
     say,
 )
 from opfcore.cli.progress import showing_progress
 from opfcore.cli.sweep import report_failures
 from opfcore.io.records import plain
-from opfcore.settings import CONE_LABELS, DEFAULT_ALPHA
-
-if TYPE_CHECKING:
-    from opfcore.results import Batch
+from opfcore.settings import DEFAULT_ALPHA
 
 
 @click.command()
@@ -56,6 +49,7 @@ def batch(
 
     Each point is added to the output as it finishes. Run the same command again to resume.
     """
+    from opfcore.report.terminal.points import batch_text
     from opfcore.storage.export import settings_record
     from opfcore.studies.batch import batch
 
@@ -70,21 +64,5 @@ def batch(
     if as_json:
         print_json(plain(found) | {"edits": cases[0].edits, "settings": settings_record(found)})
     else:
-        _print_summary(found)
-        solved = len(found.points) - found.resumed
-        print_sentences([f"{solved} points solved and {found.resumed} found in '{output}'."])
+        print_blocks(batch_text(found, output))
     return report_failures(found.points)
-
-
-def _print_summary(found: "Batch") -> None:
-    rows = []
-    for (case, alpha, cone), group in groupby(found.points, lambda p: (p.case, p.alpha, p.cone)):
-        points = list(group)
-        feasible = [point for point in points if point.feasible]
-        best = min(feasible, key=lambda point: point.cost or 0.0, default=None)
-        optimal, tight = sum(p.status == "optimal" for p in points), sum(p.tight for p in points)
-        counts = len(points), optimal, tight, len(feasible)
-        cheapest = money(best.cost if best else None), number(best.mu if best else None, ".5g")
-        rows.append((case, f"{alpha:g}", CONE_LABELS[cone], *counts, *cheapest))
-    headings = "Case,alpha,Cone,Points,Optimal,Tight,Feasible,Best feasible $/h,at mu"
-    print_table(headings.split(","), rows)

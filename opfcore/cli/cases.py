@@ -3,7 +3,7 @@
 import click
 
 from opfcore.cli import options
-from opfcore.cli.output import money, print_json, print_table, say
+from opfcore.cli.output import print_blocks, print_json, say
 
 
 @click.command()
@@ -15,19 +15,14 @@ def cases(words: tuple[str, ...], as_json: bool) -> None:
     A case is listed if its name, source, credit or description has all the WORDS.
     """
     from opfcore.io.catalog import catalog, near_names
+    from opfcore.report.terminal.cases import catalog_text
 
     search = " ".join(words)
     found = catalog(search)
     if as_json:
         print_json({"cases": found})
     elif found:
-        print_table(
-            ("Name", "Buses", "Gens", "Branches", "Best known $/h", "Source"),
-            (
-                (e.name, e.buses, e.generators, e.branches, money(e.best_known_cost), e.source)
-                for e in found
-            ),
-        )
+        print_blocks(catalog_text(found))
     else:
         near = near_names(search)
         say(f"No case matches '{search}'." + (f" Near names: {', '.join(near)}." if near else ""))

@@ -9,11 +9,16 @@ from typing import Any
 import click
 
 from opfcore.io.records import json_text
-from opfcore.report.numbers import rounded_bound
+from opfcore.report.terminal.blocks import Block, Facts, Heading, Sentences, Table
+from opfcore.report.terminal.numbers import ABSENT as ABSENT
+from opfcore.report.terminal.numbers import bound_money as bound_money
+from opfcore.report.terminal.numbers import money as money
+from opfcore.report.terminal.numbers import number as number
+from opfcore.report.terminal.numbers import small as small
+from opfcore.report.terminal.numbers import yes_no as yes_no
 
 NO_ANSWER = 1
 BAD_INPUT = 2
-ABSENT = "-"
 
 
 def _printable(text: str) -> str:
@@ -77,23 +82,14 @@ def print_table(
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def number(value: float | None, form: str = ".6g") -> str:
-    return ABSENT if value is None else format(value, f"z{form}")
-
-
-def money(value: float | None) -> str:
-    """To the cent, and to six digits where the cost is small."""
-    return number(value, ".2f" if value is None or abs(value) >= 1000 else "#.6g")
-
-
-def bound_money(bound: float | None) -> str:
-    return "none" if bound is None else f"{money(rounded_bound(bound, digits=6))} $/h"
-
-
-def small(value: float | None) -> str:
-    """A gap or a violation."""
-    return "0" if value == 0 else number(value, ".2e")
-
-
-def yes_no(fact: bool) -> str:
-    return "yes" if fact else "no"
+def print_blocks(blocks: Iterable[Block]) -> None:
+    for block in blocks:
+        match block:
+            case Facts(rows):
+                print_facts(rows)
+            case Table(headings, cells, title):
+                print_table(headings, cells, title)
+            case Sentences(lines):
+                print_sentences(lines)
+            case Heading(text):
+                click.secho(f"\n{one_line(text)}", bold=True)

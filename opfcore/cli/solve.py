@@ -1,18 +1,14 @@
 """`opfcore solve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from opfcore.cli import INTERRUPTED, options
-from opfcore.cli.output import NO_ANSWER, money, print_json, say, small
+from opfcore.cli.output import NO_ANSWER, print_blocks, print_json, say
 from opfcore.cli.progress import showing_progress
-from opfcore.cli.solve_report import print_solution
 from opfcore.settings import CONES
-
-if TYPE_CHECKING:
-    from opfcore.results import Point
 
 
 @click.command()
@@ -58,6 +54,7 @@ def solve(
 
     Without --mu the cone, alpha and mu are chosen for you. Ctrl-C gives the best point so far.
     """
+    from opfcore.report.terminal.solution import last_round, solution_text
     from opfcore.results import Solution
     from opfcore.storage.export import export, record
     from opfcore.studies.solve import solve
@@ -70,7 +67,7 @@ def solve(
             case,
             start=origin,
             on_progress=progress.describe,
-            on_round=lambda point: progress.remark(_last_round(point)),
+            on_round=lambda point: progress.remark(last_round(point)),
             **settings,
         )
     writable = [path for path in outputs if found.feasible or Path(path).suffix.lower() != ".m"]
@@ -81,16 +78,10 @@ def solve(
         if as_json:
             print_json(record(case, found))
         else:
-            print_solution(case.title, found, tables)
+            print_blocks(solution_text(case.title, found, tables))
     refused = [path for path in outputs if path not in writable]
     for path in refused:
         say(f"'{path}' was not written: there is no feasible point to put in a solved case.")
     if found.stopped == "interrupted":
         return INTERRUPTED
     return 0 if found.status.has_values and not refused else NO_ANSWER
-
-
-def _last_round(point: "Point") -> str:
-    if point.feasible:
-        return f"last round feasible at {money(point.cost)} $/h"
-    return f"last round not feasible, rank gap {small(point.rank_gap)}"

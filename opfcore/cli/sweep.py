@@ -6,8 +6,7 @@ import click
 
 from opfcore.algorithms.sweep.grid import distinct_cones
 from opfcore.cli import options
-from opfcore.cli.output import NO_ANSWER, print_json, say
-from opfcore.cli.points import print_points
+from opfcore.cli.output import NO_ANSWER, print_blocks, print_json, say
 from opfcore.cli.progress import showing_progress
 
 if TYPE_CHECKING:
@@ -33,6 +32,7 @@ def sweep(
     source: str, start: str, dc_lines: bool, outputs: list[str], as_json: bool, **settings: Any
 ) -> int:
     """Solve one penalized round at each of a range of mu."""
+    from opfcore.report.terminal.points import sweep_text
     from opfcore.results import Sweep
     from opfcore.storage.export import export, record
     from opfcore.studies.sweep import sweep
@@ -50,15 +50,14 @@ def sweep(
         if as_json:
             print_json(record(case, found))
         else:
-            title = f"{case.title}, alpha {settings['alpha']:g}, {settings['penalty']} penalty"
-            print_points(found.points, title)
+            print_blocks(sweep_text(case.title, found))
     return report_failures(found.points)
 
 
 def report_failures(points: "tuple[Point, ...]") -> int:
     """Say why points have no values. There is an answer as long as one has."""
-    failed = [point for point in points if not point.status.has_values]
-    messages = [point.message for point in failed]
-    for message in dict.fromkeys(messages):
-        say(f"No values at {messages.count(message)} of {len(points)} points: {message}")
-    return NO_ANSWER if len(failed) == len(points) else 0
+    from opfcore.report.terminal.points import failures
+
+    for failure in failures(points):
+        say(failure)
+    return 0 if any(point.status.has_values for point in points) else NO_ANSWER

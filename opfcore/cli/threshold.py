@@ -5,9 +5,12 @@ from typing import Any
 import click
 
 from opfcore.cli import options
-from opfcore.cli.output import NO_ANSWER, money, print_facts, print_json, print_sentences
+from opfcore.cli.output import (
+    NO_ANSWER,
+    print_blocks,
+    print_json,
+)
 from opfcore.cli.progress import showing_progress
-from opfcore.settings import CONE_LABELS
 
 
 @click.command()
@@ -24,6 +27,7 @@ from opfcore.settings import CONE_LABELS
 @options.as_json
 def threshold(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Find the smallest mu at which one round is tight."""
+    from opfcore.report.terminal.threshold import threshold_text
     from opfcore.storage.export import record
     from opfcore.studies.threshold import threshold
 
@@ -34,14 +38,5 @@ def threshold(source: str, start: str, dc_lines: bool, as_json: bool, **settings
     if as_json:
         print_json(record(case, found))
     else:
-        facts = [
-            ("Case", case.title),
-            ("Relaxation", f"{CONE_LABELS[found.cone]}, alpha {found.alpha:g}"),
-            ("Solver status", found.status),
-            ("Smallest tight mu", "none found" if found.mu is None else f"{found.mu:.6g}"),
-        ]
-        if found.cost is not None:
-            facts.append(("Cost there", f"{money(found.cost)} $/h"))
-        print_facts(facts)
-        print_sentences([found.message])
+        print_blocks(threshold_text(case.title, found))
     return 0 if found.status.has_values else NO_ANSWER

@@ -16,6 +16,7 @@ from streamlit.components.v1 import declare_component
 from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.io.records import csv_bytes
 from opfcore.paths import ASSETS
+from opfcore.report.facts import Fact as Fact
 
 
 @dataclass(frozen=True)
@@ -127,15 +128,6 @@ def download(label: str, content: Callable[[], str | bytes], file_name: str, hel
 def sentence(text: str) -> None:
     """What a figure shows, in plain words."""
     st.html(f'<p class="opf-sentence">{html.escape(text)}</p>')
-
-
-@dataclass(frozen=True)
-class Fact:
-    label: str
-    value: str
-    help: str = ""
-    tone: str = ""
-    """`good`, `bad`, or nothing. The value must say the same in words."""
 
 
 def facts(*items: Fact) -> None:

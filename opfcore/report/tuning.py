@@ -1,5 +1,9 @@
 """What a tuning map comes to, and what to try next, in plain words."""
 
+import math
+
+from opfcore.report.facts import Fact
+from opfcore.report.numbers import rounded_gap
 from opfcore.results import Cell, Tuning
 from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS
@@ -9,10 +13,49 @@ def setting_text(cell: Cell) -> str:
     return f"μ = {cell.mu:g}, α = {cell.alpha:g}"
 
 
-def gap_text(gap: float) -> str:
-    return (
-        f"{float(f'{gap:.2g}'):g}%" if gap >= COST_FLOOR_PERCENT else f"under {COST_FLOOR_PERCENT}%"
-    )
+def excess_text(percent: float) -> str:
+    """How far a cost is above the best known, rounded up to two digits."""
+    if percent < COST_FLOOR_PERCENT:
+        return f"under {COST_FLOOR_PERCENT}%"
+    return f"{rounded_gap(percent, decimals=1 - math.floor(math.log10(percent))):g}%"
+
+
+def alphas_inside(least_alpha: float) -> str:
+    return f"for α > {least_alpha:.3g}" if least_alpha else "for every α"
+
+
+def cell_facts(tuning: Tuning, cell: Cell) -> list[Fact]:
+    is_best, gap = cell == tuning.best(), tuning.cost_gap(cell)
+    setting = f"{CONE_LABELS[cell.cone]}, {setting_text(cell)}"
+    facts = [
+        Fact("Best setting" if is_best else "Selected", setting, "Click the map for another."),
+        Fact("Solver", str(cell.status), cell.message or "What the solver said."),
+    ]
+    if cell.rank_gap is not None:
+        tight = "yes" if cell.tight else "no" if cell.verdict == "not tight" else "undecided"
+        tight += "" if cell.tight else f", gap {cell.rank_gap:.2g}"
+        feasible = "yes" if cell.feasible else f"no, by {cell.max_violation:.2g} p.u."
+        facts += [
+            Fact("Tight", tight, "Whether tr(W − vv*) is zero.", _tone(cell.tight)),
+            Fact("AC feasible", feasible, "To 1e-6 p.u., in round 1.", _tone(cell.feasible)),
+        ]
+    if gap is not None:
+        help = f"The cheapest point known costs {tuning.reference_cost:,.2f} $/h. "
+        help += "That is no proof: the Solve page gives the proven gap."
+        cost = f"{cell.cost:,.2f} $/h ({excess_text(gap)})"
+        facts.append(Fact("Cost (above cheapest known)", cost, help))
+    elif tuning.max_rounds > 1:
+        first = str(cell.rounds or f"none of {tuning.max_rounds}")
+        facts.append(Fact("Feasible round", first, "The first one, k_f in the paper."))
+    if tuning.outside_dual_cone(cell):
+        help = "The paper's guarantee needs M inside the dual cone."
+        least = f"needs α > {tuning.survey.least_alpha[cell.cone]:.3g}"
+        facts.append(Fact("M outside dual cone", least, help, "bad"))
+    return facts
+
+
+def _tone(good: bool) -> str:
+    return "good" if good else "bad"
 
 
 def advice(tuning: Tuning, cone: str | None = None) -> str:
@@ -22,7 +65,7 @@ def advice(tuning: Tuning, cone: str | None = None) -> str:
     if best is None:
         return _why_none(tuning, cells)
     gap, name = tuning.cost_gap(best) or 0.0, CONE_LABELS[best.cone]
-    above = f"{gap_text(gap)} above" if gap >= COST_FLOOR_PERCENT else "which matches"
+    above = f"{excess_text(gap)} above" if gap >= COST_FLOOR_PERCENT else "which matches"
     text = (
         f"Best: {name} at {setting_text(best)}, tight and feasible in one round at "
         f"{best.cost:,.2f} $/h, {above} the best cost known."

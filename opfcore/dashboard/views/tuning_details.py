@@ -9,7 +9,7 @@ from opfcore.dashboard import controls, show
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
 from opfcore.io.records import csv_bytes
-from opfcore.report.tuning import advice, gap_text, setting_text
+from opfcore.report.tuning import advice, alphas_inside, cell_facts
 from opfcore.results import Cell, Tuning
 from opfcore.settings import CONE_LABELS, CONES
 
@@ -22,33 +22,8 @@ def select(cone: str, mu: float, alpha: float) -> None:
 
 
 def inspect(tuning: Tuning, cell: Cell) -> None:
-    is_best, gap = cell == tuning.best(), tuning.cost_gap(cell)
-    setting = f"{CONE_LABELS[cell.cone]}, {setting_text(cell)}"
-    facts = [
-        show.Fact("Best setting" if is_best else "Selected", setting, "Click the map for another."),
-        show.Fact("Solver", str(cell.status), cell.message or "What the solver said."),
-    ]
-    if cell.rank_gap is not None:
-        tight = "yes" if cell.tight else "no" if cell.verdict == "not tight" else "undecided"
-        tight += "" if cell.tight else f", gap {cell.rank_gap:.2g}"
-        feasible = "yes" if cell.feasible else f"no, by {cell.max_violation:.2g} p.u."
-        facts += [
-            show.Fact("Tight", tight, "Whether tr(W − vv*) is zero.", _tone(cell.tight)),
-            show.Fact("AC feasible", feasible, "To 1e-6 p.u., in round 1.", _tone(cell.feasible)),
-        ]
-    if gap is not None:
-        help = f"The cheapest point known costs {tuning.reference_cost:,.2f} $/h. "
-        help += "That is no proof: the Solve page gives the proven gap."
-        cost = f"{cell.cost:,.2f} $/h ({gap_text(gap)})"
-        facts.append(show.Fact("Cost (above cheapest known)", cost, help))
-    elif tuning.max_rounds > 1:
-        first = str(cell.rounds or f"none of {tuning.max_rounds}")
-        facts.append(show.Fact("Feasible round", first, "The first one, k_f in the paper."))
-    if tuning.outside_dual_cone(cell):
-        help = "The paper's guarantee needs M inside the dual cone."
-        least = f"needs α > {tuning.survey.least_alpha[cell.cone]:.3g}"
-        facts.append(show.Fact("M outside dual cone", least, help, "bad"))
-    show.facts(*facts)
+    is_best = cell == tuning.best()
+    show.facts(*cell_facts(tuning, cell))
     carried: dict[str, Any] = {"cone": cell.cone, "mu": cell.mu, "alpha": cell.alpha}
     with st.container(horizontal=True, vertical_alignment="center"):
         link("solve", "Solve with it", help="Run Algorithm 1.", mode="fixed", **carried)
@@ -59,10 +34,6 @@ def inspect(tuning: Tuning, cell: Cell) -> None:
             st.button(
                 "Show the best", type="tertiary", help=help, on_click=controls.MU.set, args=(None,)
             )
-
-
-def _tone(good: bool) -> str:
-    return "good" if good else "bad"
 
 
 def tables(tuning: Tuning) -> None:
@@ -93,7 +64,7 @@ def _best_row(tuning: Tuning, cell: Cell) -> dict[str, Any]:
         "α": cell.alpha,
         "Cost ($/h)": cell.cost,
         "Cost gap (%)": tuning.cost_gap(cell),
-        "M inside the dual cone": f"for α > {least:.3g}" if least else "for every α",
+        "M inside the dual cone": alphas_inside(least),
     }
 
 

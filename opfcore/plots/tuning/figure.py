@@ -11,7 +11,7 @@ from opfcore.arrays import Floats
 from opfcore.plots import theme
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.tuning.raster import Raster
-from opfcore.report.tuning import gap_text, setting_text
+from opfcore.report.tuning import excess_text, setting_text
 from opfcore.results import Cell, Tuning
 from opfcore.results.measures import RANK_FLOOR
 from opfcore.results.tuning import COST_FLOOR_PERCENT
@@ -215,7 +215,7 @@ def _marks(
 def _hover(tuning: Tuning, cell: Cell) -> str:
     lines = [f"<b>{setting_text(cell)}</b>: {cell.verdict}", f"solver: {cell.status}"]
     if (gap := tuning.cost_gap(cell)) is not None:
-        lines.append(f"feasible at {cell.cost:,.2f} $/h, cost gap {gap_text(gap)}")
+        lines.append(f"feasible at {cell.cost:,.2f} $/h, cost gap {excess_text(gap)}")
     elif cell.rank_gap is not None:
         lines.append(f"not feasible, rank gap {cell.rank_gap:.2g} p.u.²")
     if cell.rounds and cell.rounds > 1:

@@ -1,23 +1,13 @@
 """A solution in words and tables."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
-from opfcore.cli.output import (
-    bound_money,
-    money,
-    number,
-    print_facts,
-    print_sentences,
-    print_table,
-    small,
-    yes_no,
-)
-from opfcore.cli.points import print_points
 from opfcore.report.numbers import gap_text
+from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
+from opfcore.report.terminal.numbers import bound_money, money, number, small, yes_no
+from opfcore.report.terminal.points import points_text
+from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS
-
-if TYPE_CHECKING:
-    from opfcore.results import Solution
 
 _SHORT_TABLE = 12
 _STOPPED = {
@@ -27,25 +17,25 @@ _STOPPED = {
 }
 
 
-def print_solution(name: str, found: "Solution", tables: bool) -> None:
-    print_facts([("Case", name), *_verdicts(found), *_costs(found), *_run(found)])
+def solution_text(name: str, found: Solution, tables: bool) -> Iterator[Block]:
+    yield Facts([("Case", name), *_verdicts(found), *_costs(found), *_run(found)])
     if found.notes:
-        print_sentences(["", *found.notes])
+        yield Sentences(["", *found.notes])
     if found.rounds and (tables or 1 < len(found.rounds) <= _SHORT_TABLE):
-        print_points(found.rounds, "Rounds", rounds=True)
+        yield from points_text(found.rounds, "Rounds", rounds=True)
     caveat = "" if found.feasible else " (not a solution)"
     if found.buses and (tables or (found.feasible and len(found.generators) <= _SHORT_TABLE)):
-        _print_generators(found, f"Generators{caveat}")
+        yield _generators(found, f"Generators{caveat}")
     if found.binding and (tables or (found.feasible and len(found.binding) <= _SHORT_TABLE)):
-        _print_limits(found, "Binding limits" if found.feasible else "Limits reached or passed")
+        yield _limits(found, "Binding limits" if found.feasible else "Limits reached or passed")
     if found.buses and tables:
-        _print_buses(found, f"Buses{caveat}")
-        _print_branches(found, f"Branches{caveat}")
+        yield _buses(found, f"Buses{caveat}")
+        yield _branches(found, f"Branches{caveat}")
     elif found.feasible:
-        print_sentences(["", "--tables prints every table; --output writes them to a file."])
+        yield Sentences(["", "--tables prints every table; --output writes them to a file."])
 
 
-def _verdicts(found: "Solution") -> list[tuple[str, str]]:
+def _verdicts(found: Solution) -> list[tuple[str, str]]:
     facts = [("Solver status", str(found.status))]
     if found.state is None:
         return facts
@@ -58,7 +48,7 @@ def _verdicts(found: "Solution") -> list[tuple[str, str]]:
     ]
 
 
-def _costs(found: "Solution") -> list[tuple[str, str]]:
+def _costs(found: Solution) -> list[tuple[str, str]]:
     facts = []
     if found.feasible:
         facts.append(("Cost", f"{money(found.cost)} $/h"))
@@ -77,7 +67,7 @@ def _costs(found: "Solution") -> list[tuple[str, str]]:
     return facts
 
 
-def _run(found: "Solution") -> list[tuple[str, str]]:
+def _run(found: Solution) -> list[tuple[str, str]]:
     chosen = " (automatic)" if found.automatic else ""
     relaxation = f"{CONE_LABELS[found.cone]}, mu {found.mu:.6g}, alpha {found.alpha:g}{chosen}"
     first = "" if found.k_f is None else f"; first feasible in round {found.k_f}"
@@ -85,16 +75,16 @@ def _run(found: "Solution") -> list[tuple[str, str]]:
     return [("Relaxation", relaxation), ("Rounds", rounds), ("Time", f"{found.seconds:.2f} s")]
 
 
-def _print_generators(found: "Solution", title: str) -> None:
+def _generators(found: Solution, title: str) -> Table:
     rows = [
         (row, unit.bus, number(unit.pg_mw, ".3f"), number(unit.qg_mvar, ".3f"))
         for row, unit in enumerate(found.generators, start=1)
         if unit.in_service
     ]
-    print_table(("Generator", "Bus", "P MW", "Q MVAr"), rows, title)
+    return Table(("Generator", "Bus", "P MW", "Q MVAr"), rows, title)
 
 
-def _print_limits(found: "Solution", title: str) -> None:
+def _limits(found: Solution, title: str) -> Table:
     rows = [
         (
             limit.element,
@@ -105,10 +95,10 @@ def _print_limits(found: "Solution", title: str) -> None:
         )
         for limit in found.binding
     ]
-    print_table(("Element", "Kind", "Value", "Limit", "Unit"), rows, title)
+    return Table(("Element", "Kind", "Value", "Limit", "Unit"), rows, title)
 
 
-def _print_buses(found: "Solution", title: str) -> None:
+def _buses(found: Solution, title: str) -> Table:
     rows = [
         (
             bus.id,
@@ -120,10 +110,10 @@ def _print_buses(found: "Solution", title: str) -> None:
         if bus.in_service
     ]
     name = "Name" if any(bus.name for bus in found.buses) else ""
-    print_table(("Bus", "V p.u.", "Angle deg", "$/MWh", "$/MVArh", name), rows, title)
+    return Table(("Bus", "V p.u.", "Angle deg", "$/MWh", "$/MVArh", name), rows, title)
 
 
-def _print_branches(found: "Solution", title: str) -> None:
+def _branches(found: Solution, title: str) -> Table:
     rows = [
         (
             row,
@@ -135,4 +125,10 @@ def _print_branches(found: "Solution", title: str) -> None:
         for row, line in enumerate(found.branches, start=1)
         if line.in_service
     ]
-    print_table(("Branch", "From", "To", "P MW", "Q MVAr", "Loss MW", "Loading %"), rows, title)
+    return Table(("Branch", "From", "To", "P MW", "Q MVAr", "Loss MW", "Loading %"), rows, title)
+
+
+def last_round(point: Point) -> str:
+    if point.feasible:
+        return f"last round feasible at {money(point.cost)} $/h"
+    return f"last round not feasible, rank gap {small(point.rank_gap)}"

@@ -1,0 +1,52 @@
+"""The figures that a page shows in a row, each with a label and a line of help."""
+
+from dataclasses import dataclass
+
+from opfcore.report.numbers import money
+from opfcore.results import Point, Solution
+from opfcore.settings import FEASIBILITY_TOLERANCE, RANK_TOLERANCE
+from opfcore.solvers.status import Status
+
+
+@dataclass(frozen=True)
+class Fact:
+    label: str
+    value: str
+    help: str = ""
+    tone: str = ""
+    """`good`, `bad`, or nothing. The value must say the same in words."""
+
+
+def three_facts(point: Point | Solution) -> list[Fact]:
+    """Status, tightness and AC feasibility, which are never to be merged into one verdict."""
+    refined = " The point was refined on the KKT conditions." if point.refined else ""
+    status = Fact(
+        "Solver",
+        str(point.status),
+        f"What the solver said.{refined}",
+        "" if point.status is Status.OPTIMAL else "bad",
+    )
+    if point.rank_gap is None or point.max_violation is None:
+        return [status]
+    tight = Fact(
+        "Tight",
+        "yes" if point.tight else f"no: {point.rank_gap:.2g}",
+        f"The rank gap tr(W − vv*) is {point.rank_gap:.3g}; tight is below {RANK_TOLERANCE:g}.",
+        "good" if point.tight else "bad",
+    )
+    feasible = Fact(
+        "AC feasible",
+        "yes" if point.feasible else f"no: {point.max_violation:.2g} p.u.",
+        f"The AC equations and limits are violated by at most {point.max_violation:.3g} p.u.; "
+        f"feasible is below {FEASIBILITY_TOLERANCE:g}.",
+        "good" if point.feasible else "bad",
+    )
+    return [status, tight, feasible]
+
+
+def cost_note(point: Point) -> str:
+    if point.cost is None:
+        return ""
+    if not point.feasible:
+        return f"Relaxed cost {money(point.cost)}: no solution"
+    return f"Cost {money(point.cost)}" + point.refined * ", refined point"

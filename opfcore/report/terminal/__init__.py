@@ -1,0 +1,1 @@
+"""What each command prints, as facts, tables and sentences. `cli.output` lays them out."""

@@ -1,0 +1,27 @@
+"""Numbers for a terminal: without separators of thousands, so that they can be copied."""
+
+from opfcore.report.numbers import rounded_bound
+
+ABSENT = "-"
+
+
+def number(value: float | None, form: str = ".6g") -> str:
+    return ABSENT if value is None else format(value, f"z{form}")
+
+
+def money(value: float | None) -> str:
+    """To the cent, and to six digits where the cost is small."""
+    return number(value, ".2f" if value is None or abs(value) >= 1000 else "#.6g")
+
+
+def bound_money(bound: float | None) -> str:
+    return "none" if bound is None else f"{money(rounded_bound(bound, digits=6))} $/h"
+
+
+def small(value: float | None) -> str:
+    """A gap or a violation."""
+    return "0" if value == 0 else number(value, ".2e")
+
+
+def yes_no(fact: bool) -> str:
+    return "yes" if fact else "no"

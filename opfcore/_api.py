@@ -9,10 +9,12 @@ from opfcore.notes import Note
 from opfcore.results import Batch, Bound, Info, Point, Solution, Sweep, Theory, Threshold, Tuning
 from opfcore.solvers.status import Status
 from opfcore.storage.export import export
+from opfcore.storage.study import SavedResult, Study
 from opfcore.studies.batch import batch
 from opfcore.studies.bound import bound
 from opfcore.studies.info import info
 from opfcore.studies.rank import rank_gaps
+from opfcore.studies.saved import open_study
 from opfcore.studies.solve import solve
 from opfcore.studies.sweep import sweep
 from opfcore.studies.theory import theory

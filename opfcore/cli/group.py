@@ -8,6 +8,7 @@ from opfcore.cli.bound import bound
 from opfcore.cli.cases import cases
 from opfcore.cli.info import info
 from opfcore.cli.solve import solve
+from opfcore.cli.study import study
 from opfcore.cli.sweep import sweep
 from opfcore.cli.theory import theory
 from opfcore.cli.threshold import threshold
@@ -32,3 +33,4 @@ group.add_command(sweep)
 group.add_command(threshold)
 group.add_command(theory)
 group.add_command(batch)
+group.add_command(study)

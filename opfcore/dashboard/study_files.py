@@ -1,22 +1,26 @@
 """Save what this browser has solved as one file, and reopen it."""
 
 import re
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from opfcore.dashboard import cases, url
+from opfcore.dashboard.attachments import attachments
 from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.work.saved_results import OpenedResults, results_to_save
 from opfcore.dashboard.work.tab_jobs import TabJobs, tab_jobs
-from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.errors import OpfError
 from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
-from opfcore.storage.study import SavedResult, Study, read_study, study_json
+from opfcore.report.saved import UNCHECKED
+from opfcore.storage.study import Study
+from opfcore.storage.study_file import read_study, study_json
 
 _MENU = "study_menu"
 
@@ -33,6 +37,11 @@ def study_controls(page: str, messages: DeltaGenerator) -> None:
             )
     if message := st.session_state.get("study_error"):
         messages.error(plain(message), icon=":material/error:")
+    if any(saved.unchecked for saved in tab_jobs().saved_on_page()):
+        with messages.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.warning(plain(UNCHECKED), icon=":material/history:")
+            help = "Solve these again and check them. The study's other results stay."
+            st.button("Solve again", on_click=tab_jobs().drop_unchecked, help=help)
     if (target := st.session_state.pop("study_page", page)) != page:
         st.switch_page(PAGES[target].script, query_params=url.view())
 
@@ -42,9 +51,10 @@ def _save_button(page: str) -> None:
         case = cases.original_case()
     except OpfError:
         return
+    study = Study(page, dict(url.view()), case, (), url.defaults_in_use(), dict(attachments()))
     st.download_button(
         "Save study",
-        partial(_study_file, page, dict(url.view()), case, tab_jobs()),
+        partial(_study_file, study, tab_jobs(), _edited_fingerprint()),
         re.sub(r"[^\w.-]+", "_", case.name) + ".study.json",
         "application/json",
         on_click="ignore",
@@ -53,9 +63,16 @@ def _save_button(page: str) -> None:
     )
 
 
-def _study_file(page: str, view: dict[str, str], case: Case, tab: TabJobs) -> str:
-    results = {each.key: SavedResult(each.name, each.result) for each in tab.results()}
-    return study_json(Study(page, view, case, results))
+def _edited_fingerprint() -> str | None:
+    try:
+        return cases.current_case().fingerprint
+    except OpfError:  # an edit does not fit
+        return None
+
+
+def _study_file(study: Study, tab: TabJobs, own_case: str | None) -> str:
+    results = results_to_save(tab.shown_outside_lessons(), tab.opened, own_case)
+    return study_json(replace(study, results=results))
 
 
 def _open() -> None:
@@ -69,24 +86,32 @@ def _open() -> None:
     except OpfError as error:
         st.session_state["study_error"] = f"{file.name}: {error}"
         return
-    name = study.settings.get("case", cases.CASE.default)
+    name = study.settings.get("case", study.case.name)
     if not _is_in_catalog(name, study.case):
         name = cases.keep_upload(study.case)
     url.set_view(study.settings)
     cases.CASE.set(name)
-    tab = tab_jobs()
-    tab.release(tab.jobs)
-    tab.jobs = {}
-    tab.restored = {
-        key: QueuedTask(key, saved.function, finished=True, result=saved.value)
-        for key, saved in study.results.items()
-    }
+    url.keep_saved_defaults(study.defaults)
+    attachments().clear()
+    attachments().update(study.attachments)
+    tab_jobs().start_from(OpenedResults(study.results, _edited_fingerprint()))
+    if study.skipped:
+        st.toast(plain(_left_out(study.skipped)), icon=":material/warning:", duration="infinite")
     if study.page in PAGES:
         st.session_state["study_page"] = study.page
 
 
+def _left_out(skipped: tuple[str, ...]) -> str:
+    more = f" {len(skipped) - 1:,} more were left out." if len(skipped) > 1 else ""
+    return f"{skipped[0]:.200}{more} Pages solve what is missing."
+
+
 def _is_in_catalog(name: str, case: Case) -> bool:
+    """Its notices may have been reworded since the study was saved."""
     try:
-        return find_recipe(name) is not None and load_case(name).fingerprint == case.fingerprint
+        listed = load_case(name) if find_recipe(name) else None
     except OpfError:  # its package is not installed here
         return False
+    if listed is None or (case.coordinates is None) != (listed.coordinates is None):
+        return False
+    return replace(case, notices=listed.notices).fingerprint == listed.fingerprint

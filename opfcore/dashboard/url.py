@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -11,6 +12,12 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 Value = TypeVar("Value")
 
 _OF_ONE_CASE = ("edits", "dc_lines", "mu", "bus", "round", "item")
+_KEPT_BY_A_STUDY = (
+    *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),
+    *("alpha", "alpha_min", "alpha_max", "detail", "shade", "eta", "penalty", "solver"),
+    *("mode", "rounds", "stop", "start", "bound", "theory_start"),
+)
+"""These and the lessons' parameters decide what is solved, so a study keeps their defaults."""
 
 
 def view() -> dict[str, str]:
@@ -31,6 +38,30 @@ def adopt_url(page: str) -> None:
 
 def set_view(new: Mapping[str, str]) -> None:
     st.session_state["view"] = dict(new)
+
+
+def keep_saved_defaults(defaults: Mapping[str, Mapping[str, str]]) -> None:
+    """For each page, an opened study's defaults. They replace today's, on the study's case."""
+    copy = {page: dict(values) for page, values in defaults.items()}
+    st.session_state["saved_defaults"] = view().get("case"), copy
+    st.session_state.pop("used_defaults", None)
+
+
+def defaults_in_use() -> dict[str, dict[str, str]]:
+    """For each page, the values that it took for the parameters that the URL does not name."""
+    saved, used = _saved_defaults(), _of_this_case("used_defaults")
+    return {page: saved.get(page, {}) | used.get(page, {}) for page in saved | used}
+
+
+def _saved_defaults() -> dict[str, dict[str, str]]:
+    return _of_this_case("saved_defaults")
+
+
+def _of_this_case(name: str) -> dict[str, dict[str, str]]:
+    case, pages = st.session_state.get(name, (None, None))
+    if pages is None or case != view().get("case"):
+        st.session_state[name] = _, pages = view().get("case"), {}
+    return cast(dict[str, dict[str, str]], pages)
 
 
 def publish_url() -> None:
@@ -68,7 +99,7 @@ class Param(Generic[Value]):
 
     def get(self) -> Value:
         if self.name not in view():
-            return self.default
+            return self._default()
         text = view()[self.name]
         try:
             return self.parse(text)
@@ -81,10 +112,22 @@ class Param(Generic[Value]):
     def set(self, value: Value) -> None:
         """Call it from a callback, so that the whole page sees the new value."""
         st.session_state.pop("url_notes", None)
+        for defaults in _saved_defaults().values():
+            defaults.pop(self.name, None)
         if value is None or spell(value) == spell(self.default):
             view().pop(self.name, None)
         else:
             view()[self.name] = spell(value)
+
+    def _default(self) -> Value:
+        """That of the opened study, if it has one for this page."""
+        page, value = st.session_state.get("view_page", ""), self.default
+        if self.name in _KEPT_BY_A_STUDY or self.name.startswith("lesson"):
+            with suppress(KeyError, ValueError):
+                value = self.parse(_saved_defaults()[page][self.name])
+            if value is not None:
+                _of_this_case("used_defaults").setdefault(page, {})[self.name] = spell(value)
+        return value
 
 
 def _finite(text: str) -> float:

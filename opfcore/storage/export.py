@@ -22,15 +22,18 @@ _TABLES = ("rounds", "buses", "generators", "branches", "binding")
 
 def record(case: Case, result: object) -> dict[str, Any]:
     """What `--json` prints for any result: the case, the result's fields, and what made them."""
-    tables = _TABLES if isinstance(result, Solution) else ()
     return {
         "case": case.name,
-        **plain(result),
-        **{name: plain(getattr(result, name)) for name in tables},
+        **fields_and_tables(result),
         "notices": list(network_of(case).notices),
         "edits": list(case.edits),
         "settings": settings_record(result),
     }
+
+
+def fields_and_tables(result: object) -> dict[str, Any]:
+    tables = _TABLES if isinstance(result, Solution) else ()
+    return {**plain(result), **{name: plain(getattr(result, name)) for name in tables}}
 
 
 def settings_record(result: object) -> dict[str, Any]:

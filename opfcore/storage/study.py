@@ -1,86 +1,91 @@
-"""A saved study: a case, the settings and the results, as one versioned JSON file."""
+"""A saved study in memory: a case, the dashboard's settings, and results."""
 
-import hashlib
-import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from opfcore.errors import OpfError
 from opfcore.io.case import Case
-from opfcore.storage.values import decode, encode
+from opfcore.io.edits import apply_edits, parse_edits
 
-FORMAT = "opfcore-study"
-VERSION = 1
+VERSION = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SavedResult:
-    function: str
-    """The name of the function that gave it."""
-    value: Any
+    """One result in a saved study, with the request that it answers.
+
+    Attributes
+    ----------
+    kind : str
+        What was asked for: "bound", "point", "threshold", "solution", "theory", or a part of a
+        page, such as a "cell" of the Tuning map.
+    request : mapping of str
+        The settings that made it, by name. Without "case", it is for the study's edited case.
+    value : object
+        The result: a `Bound` for the kind "bound", a `Point` for "point", and so on.
+    unchecked : bool
+        Whether its lower bound, its gap or its status "infeasible" is only the solver's word.
+        This is so in studies of format 1, which were saved before opfcore checked such claims.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> study = opfcore.open_study("case9.study.json")  # doctest: +SKIP
+    >>> [result.request for result in study.results]  # doctest: +SKIP
+    """
+
+    kind: str
+    request: Mapping[str, Any]
+    value: Any = field(repr=False)
+    unchecked: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Study:
+    """What the dashboard's Save study button wrote.
+
+    Attributes
+    ----------
+    page : str
+        The page that was open.
+    settings : mapping of str to str
+        The parameters of the page's URL, the what-if edits among them.
+    case : Case
+        The case before the edits.
+    edited_case : Case
+        The case that the results are for.
+    results : tuple of SavedResult
+        The results, each with its kind and its request.
+    defaults : mapping
+        For each page, the values that it used for the parameters missing from `settings`.
+    attachments : mapping of str
+        Further data by name, such as an uploaded table.
+    skipped : tuple of str
+        A sentence for each result that could not be saved or read.
+    version : int
+        The format of the file.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> study = opfcore.open_study("case9.study.json")  # doctest: +SKIP
+    >>> opfcore.solve(study.edited_case).feasible  # doctest: +SKIP
+    True
+    """
+
     page: str
     settings: Mapping[str, str]
-    """The parameters of the dashboard's URL, the what-if edits among them."""
     case: Case
-    """Before the edits."""
-    results: Mapping[str, SavedResult]
-    """By a digest of the call that gave each."""
+    results: tuple[SavedResult, ...] = field(default=(), repr=False)
+    defaults: Mapping[str, Mapping[str, str]] = field(default_factory=dict, repr=False)
+    attachments: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    skipped: tuple[str, ...] = ()
+    version: int = VERSION
 
-
-def study_json(study: Study) -> str:
-    content = {
-        "page": study.page,
-        "settings": dict(study.settings),
-        "case": encode(study.case),
-        "results": {
-            key: {"function": result.function, "value": encode(result.value)}
-            for key, result in study.results.items()
-        },
-    }
-    head = {"format": FORMAT, "version": VERSION, "sha256": _checksum(content)}
-    return json.dumps(head | content, allow_nan=False, separators=(",", ":"))
-
-
-def read_study(data: bytes | str) -> Study:
-    """Raises OpfError for a file that is not a study, is damaged, or is from a newer opfcore."""
-    try:
-        file = json.loads(data)
-    except (ValueError, RecursionError):
-        raise OpfError("This is not a saved study, or it is damaged: it is not JSON.") from None
-    if not isinstance(file, dict) or file.get("format") != FORMAT:
-        raise OpfError("This is not a saved study.")
-    version = file.get("version")
-    if isinstance(version, int) and version > VERSION:
-        raise OpfError(
-            f"This study was saved by a newer opfcore (format {version}; this one reads up to "
-            f"{VERSION}). Upgrade opfcore to open it."
-        )
-    try:
-        return _study(file)
-    except (ValueError, TypeError, LookupError, AttributeError, RecursionError) as error:
-        cause = error if type(error) is ValueError else "a part is missing or malformed"
-        raise OpfError(f"This study is damaged: {cause}.") from None
-
-
-def _study(file: dict[str, Any]) -> Study:
-    content = {part: file[part] for part in ("page", "settings", "case", "results")}
-    if file["version"] != VERSION or file["sha256"] != _checksum(content):
-        raise ValueError("its content has changed since it was saved")
-    case, settings = decode(file["case"]), file["settings"]
-    if not isinstance(case, Case) or not case.fingerprint:
-        raise ValueError("it holds no case")
-    results = {
-        key: SavedResult(str(result["function"]), decode(result["value"]))
-        for key, result in file["results"].items()
-    }
-    return Study(str(file["page"]), {k: str(v) for k, v in settings.items()}, case, results)
-
-
-def _checksum(content: Mapping[str, Any]) -> str:
-    """Of the content, not of its layout: a file that was only reformatted still opens."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+    @cached_property
+    def edited_case(self) -> Case:
+        case = self.case
+        if self.settings.get("dc_lines") == "1" and case.dcline is not None:
+            case = replace(case, dc_lines=True, best_known_cost=None)
+        return apply_edits(case, parse_edits(self.settings.get("edits", "")))

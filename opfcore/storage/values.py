@@ -1,59 +1,32 @@
-"""Results as strict JSON and back, exactly. Reading builds only the types on an allow-list."""
+"""Results as strict JSON and back, to the last bit. Reading builds only the types in `tags`."""
 
 import base64
 import dataclasses
-import importlib
-import itertools
 import math
-import pkgutil
-from collections import defaultdict
 from collections.abc import Mapping
 from enum import Enum
-from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
+from opfcore.storage.fields import conforms, field_types
+from opfcore.storage.limits import MAX_NESTING, MAX_SIDES, DamagedError
+from opfcore.storage.tags import TYPES, tag_of
+
 _ARRAY_TYPES = {"b": "|b1", "i": "<i8", "u": "<i8", "f": "<f8", "c": "<c16"}
-_NOT_RESULTS = (
-    "opfcore.relaxation.reference",
-    "opfcore.lessons.figures",
-    "opfcore.executors",
-    "opfcore.storage",
-    "opfcore.studies.batch",
-)
+_LARGEST_INTEGER = 2**63 - 1
 
 
-@cache
-def allowed_types() -> dict[str, list[Any]]:
-    """The frozen dataclasses and enums that the studies define or use, by their bare names."""
-    found: dict[str, list[Any]] = defaultdict(list)
-    homes = ("relaxation", "results", "algorithms", "studies", "lessons")
-    packages = [importlib.import_module(f"opfcore.{home}") for home in homes]
-    walks = (pkgutil.walk_packages(each.__path__, f"{each.__name__}.") for each in packages)
-    for module in itertools.chain(*walks):
-        if module.name.startswith(_NOT_RESULTS):
-            continue
-        for kind in vars(importlib.import_module(module.name)).values():
-            if _is_plain_data(kind) and kind not in found[kind.__name__]:
-                found[kind.__name__].append(kind)
-    return dict(found)
-
-
-def _is_plain_data(kind: Any) -> bool:
-    if not (isinstance(kind, type) and kind.__module__.startswith("opfcore.")):
-        return False
-    if kind.__module__.startswith(_NOT_RESULTS):
-        return False
-    frozen = getattr(getattr(kind, "__dataclass_params__", None), "frozen", False)
-    return frozen or issubclass(kind, Enum)
+class UnknownError(DamagedError):
+    """A type or a field that a later opfcore may have added."""
 
 
 def encode(value: Any) -> Any:
     """Raises TypeError for a value that could not be read back."""
     if isinstance(value, Enum):
-        return {"type": _name(value), "value": value.value}
+        return {"type": tag_of(type(value)), "value": value.value}
     if isinstance(value, np.generic):
         return encode(value.item())
     if isinstance(value, float) and not math.isfinite(value):
@@ -73,44 +46,96 @@ def encode(value: Any) -> Any:
         return [encode(item) for item in value]
     if isinstance(value, Mapping):
         return {"type": "dict", "value": encode(list(value.items()))}
-    name = _name(value)
+    tag = tag_of(type(value))
     names = [field.name for field in dataclasses.fields(value) if field.init]
-    return {"type": name, "value": {field: encode(getattr(value, field)) for field in names}}
+    return {"type": tag, "value": {name: encode(getattr(value, name)) for name in names}}
 
 
-def _name(value: Any) -> str:
-    name = type(value).__name__
-    if type(value) not in allowed_types().get(name, ()):
-        raise TypeError(f"A {name} cannot be saved: it is no frozen dataclass of opfcore.studies.")
-    return name
+def decode_array(data: Mapping[str, Any]) -> NDArray[Any]:
+    """It takes no more memory than its text does."""
+    shape = data["shape"]
+    if data["dtype"] not in _ARRAY_TYPES.values() or not _is_shape(shape):
+        raise DamagedError("an array has an unknown type or shape")
+    flat = np.frombuffer(base64.b64decode(data["value"], validate=True), data["dtype"])
+    if math.prod(shape) != len(flat):
+        raise DamagedError("an array does not fill its shape")
+    return flat.reshape(shape).copy()
 
 
-def decode(data: Any) -> Any:
-    """Lists come back as tuples. Raises ValueError, TypeError or KeyError on anything unknown."""
-    if isinstance(data, list):
-        return tuple(map(decode, data))
-    if not isinstance(data, dict):
+def _is_shape(shape: Any) -> bool:
+    return len(shape) <= 3 and all(type(side) is int and 0 <= side <= MAX_SIDES for side in shape)
+
+
+class Decoder:
+    """Reads the values of one file, within one budget."""
+
+    def __init__(self) -> None:
+        self._sides_left = MAX_SIDES
+
+    def decode(self, data: Any, depth: int = 0) -> Any:
+        """Lists come back as tuples. Malformed data raise ValueError, TypeError or LookupError."""
+        if depth > MAX_NESTING:
+            raise DamagedError(f"its values are nested deeper than {MAX_NESTING} levels")
+        if isinstance(data, list):
+            return tuple(self.decode(item, depth + 1) for item in data)
+        if isinstance(data, dict):
+            return self._tagged(data, depth + 1)
+        if isinstance(data, int) and abs(data) > _LARGEST_INTEGER:
+            raise DamagedError("a number is out of range")
         return data
-    name, value = data["type"], data["value"]
-    if name == "float":
-        return float(value)
-    if name == "complex":
-        return complex(*decode(value))
-    if name == "array" and data["dtype"] in _ARRAY_TYPES.values():
-        flat = np.frombuffer(base64.b64decode(value, validate=True), data["dtype"])
-        return flat.reshape(data["shape"]).copy()
-    if name == "sparse":
-        entries, coordinates, shape = decode(value)
+
+    def _tagged(self, data: dict[str, Any], depth: int) -> Any:
+        tag, value = data["type"], data["value"]
+        if tag == "float":
+            if value not in ("inf", "-inf", "nan"):
+                raise DamagedError("a number is out of range")
+            return float(value)
+        if tag == "complex":
+            return complex(*map(float, self.decode(value, depth)))
+        if tag == "array":
+            array = decode_array(data)
+            self._spend(() if array.size else array.shape)
+            return array
+        if tag == "sparse":
+            return self._sparse(*self.decode(value, depth))
+        if tag == "dict":
+            return dict(self.decode(value, depth))
+        if tag not in TYPES:
+            raise UnknownError(f"it holds an unknown type, {tag!r:.60}")
+        if issubclass(TYPES[tag], Enum):
+            return _member(tag, value)
+        return _record(tag, {name: self.decode(item, depth) for name, item in value.items()})
+
+    def _sparse(self, entries: Any, coordinates: Any, shape: Any) -> Any:
+        if not (_is_shape(shape) and len(shape) == 2):
+            raise DamagedError("a sparse matrix has an impossible size")
+        if not all(isinstance(part, np.ndarray) for part in (entries, *coordinates)):
+            raise DamagedError("a sparse matrix is not made of arrays")
+        if any(part.dtype.kind != "i" for part in coordinates):
+            raise DamagedError("the positions in a sparse matrix are not whole numbers")
+        self._spend(shape)
         return sparse.coo_array((entries, coordinates), shape=shape).tocsr()
-    if name == "dict":
-        return dict(decode(value))
-    return _build(name, value)
+
+    def _spend(self, shape: tuple[int, ...]) -> None:
+        self._sides_left -= sum(shape)
+        if self._sides_left < 0:
+            raise DamagedError(f"its matrices have more than {MAX_SIDES:,} rows and columns")
 
 
-def _build(name: str, value: Any) -> Any:
-    for kind in allowed_types().get(name, ()):
-        if issubclass(kind, Enum):
-            return kind(value)
-        if set(value) <= {field.name for field in dataclasses.fields(kind)}:
-            return kind(**{field: decode(item) for field, item in value.items()})
-    raise ValueError(f"it holds an unknown kind of result, {name!r:.60}")
+def _member(tag: str, value: Any) -> Any:
+    try:
+        return TYPES[tag](value)
+    except ValueError:
+        raise UnknownError(f"it holds an unknown {tag}, {value!r:.60}") from None
+
+
+def _record(tag: str, values: dict[str, Any]) -> Any:
+    """A field that the file lacks takes its default."""
+    kind: Any = TYPES[tag]
+    declared = field_types(kind)
+    for name, value in values.items():
+        if name not in declared:
+            raise UnknownError(f"a {tag} has an unknown field, {name!r:.60}")
+        if not conforms(value, declared[name]):
+            raise DamagedError(f"the field {name} of a {tag} is of the wrong type")
+    return kind(**values)

@@ -1,32 +1,65 @@
-"""A study saved in any released format opens whole. Add a file for a new format; never edit one."""
+"""A study of any released format shows on the pages whole. Add a file for each new format."""
 
-import gzip
 import sys
-from pathlib import Path
 
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.work import pool
 from opfcore.dashboard.work.task_queue import TaskQueue
 from opfcore.paths import ROOT
-from opfcore.storage.study import VERSION
+from tests.storage.studies import released
 
 
-@pytest.mark.parametrize("version", range(1, VERSION + 1))
-def test_every_page_finds_its_results_in_the_file(version, monkeypatch):
-    monkeypatch.setattr(pool, "_shared", [pool.Pool(TaskQueue(), workers=0)])
+@pytest.fixture
+def app(monkeypatch):
+    """With no workers, so whatever it shows is from the file."""
+    idle = pool.Pool(TaskQueue(), workers=0)
+    idle.workers = 1  # for the estimates of time
+    monkeypatch.setattr(pool, "_shared", [idle])
+    st.cache_resource.clear()  # every AppTest has the same session id
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # AppTest replaces it
-    file = Path(__file__).with_name(f"study-format-{version}.json.gz")
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     app.query_params["case"] = "none yet"
-    app.run()
-    app.file_uploader(key="study_file").upload("old.json", gzip.decompress(file.read_bytes())).run()
-    for name, page in PAGES.items():
-        app.query_params = dict(app.session_state["view"])
-        app.switch_page(page.script).run()
-        tab_jobs = app.session_state["tab_jobs"]
-        entries = [entry for job in tab_jobs.on_page() for entry in job.entries]
-        assert tab_jobs.page == name and entries and not app.error and not app.exception
-        assert [entry.name for entry in entries if entry.key not in tab_jobs.restored] == []
+    return app.run()
+
+
+def open_study(app, name):
+    app.file_uploader(key="study_file").upload("old.json", released(name)).run()
+    return app.session_state["tab_jobs"]
+
+
+def go(app, page):
+    app.query_params = dict(app.session_state["view"])
+    app.switch_page(PAGES[page].script).run()
+    assert app.session_state["tab_jobs"].page == page and not app.error and not app.exception
+
+
+@pytest.mark.parametrize("name", ["format-1", "pages"])
+def test_every_saved_result_is_shown_by_a_page(app, name):
+    tab, shown = open_study(app, name), set()
+    for page in PAGES:
+        go(app, page)
+        shown.update(tab.saved_on_page())
+    unused = [(r.kind, r.request) for r in tab.opened.results if r not in shown]
+    assert tab.opened.results and not [each for each in unused if each[0] != "layout"], (
+        "A page no longer asks for these. Has a default, an argument or a grid changed?"
+    )
+
+
+def test_the_solvers_word_is_not_shown_as_proof_and_can_be_solved_again(app):
+    tab = open_study(app, "older_pages")
+    go(app, "solve")
+    assert [warning.value[:10] for warning in app.warning] == ["Not proven"]
+    next(button for button in app.button if button.label == "Solve again").click()
+    go(app, "solve")
+    assert not app.warning and not tab.saved_on_page()
+    assert {result.kind for result in tab.opened.results} == {"point", "threshold"}
+
+
+def test_a_lessons_study_reopens_the_lesson(app):
+    open_study(app, "lesson5")
+    go(app, "learn")
+    assert app.title[0].value.startswith("5")

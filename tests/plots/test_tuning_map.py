@@ -11,7 +11,7 @@ from opfcore.plots.tuning.figure import SHADES, tuning_map
 from opfcore.plots.tuning.raster import Raster
 from opfcore.results import Cell, Edge, Grid, Survey, Tuning
 from opfcore.solvers.status import Status
-from opfcore.storage.values import decode, encode
+from opfcore.storage.values import Decoder, encode
 
 GRID = Grid(("socp",), (1, 1000), (1, 1000), 1)
 
@@ -93,4 +93,4 @@ def test_an_unknown_shade_is_refused(tuning):
 
 def test_the_parts_of_a_map_survive_a_saved_study(tuning):
     parts = (tuning.survey, tuning.cells, tuning.edges)
-    assert decode(json.loads(json.dumps(encode(parts)))) == parts
+    assert Decoder().decode(json.loads(json.dumps(encode(parts)))) == parts

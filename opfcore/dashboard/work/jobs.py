@@ -64,7 +64,7 @@ def run(
     done = job.shown[0] == len(job.entries)
     if job.state == "held" and not done:
         _gate(name, job, _seconds_left(job, seconds))
-    _failures(slot, job, tasks)
+    _failures(slot, job)
     partials = [partial for entry in job.entries for partial in entry.partials]
     return Job([entry.result for entry in job.entries], partials, done, job.busy)
 
@@ -73,11 +73,11 @@ def _new_job(
     tasks: Sequence[Task[Any]], label: str, seconds: float, old: PageJob | None
 ) -> PageJob:
     before = {entry.key: entry for entry in (old.entries if old else ()) if entry.error is None}
-    found = {key: entry for key, entry in before.items() if entry.finished} | tab_jobs().restored
+    found = {key: entry for key, entry in before.items() if entry.finished}
     for task in tasks:
         if task.key not in found:
-            found[task.key] = shared_pool().task_queue.find(task)
-    job = PageJob(label, [found[task.key] for task in tasks])
+            found[task.key] = tab_jobs().opened.find(task) or shared_pool().task_queue.find(task)
+    job = PageJob(label, tasks, [found[task.key] for task in tasks])
     # Less of what was already let through needs no second click.
     let_through = old is not None and old.state == "running"
     known = let_through and all(entry.finished or entry.key in before for entry in job.entries)
@@ -110,9 +110,9 @@ def _gate(name: str, job: PageJob, seconds: float) -> None:
         )
 
 
-def _failures(slot: tuple[str, str], job: PageJob, tasks: Sequence[Task[Any]]) -> None:
+def _failures(slot: tuple[str, str], job: PageJob) -> None:
     def try_again() -> None:
-        pairs = zip(job.entries, tasks, strict=True)
+        pairs = zip(job.entries, job.tasks, strict=True)
         job.entries = [
             shared_pool().task_queue.find(t) if entry.error else entry for entry, t in pairs
         ]

@@ -28,8 +28,7 @@ def status_bar(drawing_seconds: float) -> None:
             _state("cancelled", "Cancelled. What was solved is kept.")
             _button("Resume", "cancelled", "running", "Solve what is still missing.")
     else:
-        saved = tab_jobs().restored
-        restored = any(entry.key in saved for job in jobs for entry in job.entries)
+        restored = bool(tab_jobs().saved_on_page())
         _state("held" if unfinished else "done", "Results from a saved study" * restored)
 
 

@@ -1,13 +1,17 @@
 """What one browser tab has asked of the workers, and got."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import streamlit as st
 
 from opfcore.dashboard.work.pool import shared_pool
+from opfcore.dashboard.work.saved_results import OpenedResults
 from opfcore.dashboard.work.task_queue import QueuedTask
+from opfcore.dashboard.work.tasks import Task
+from opfcore.storage.study import SavedResult
 
 
 @dataclass(eq=False)
@@ -15,6 +19,7 @@ class PageJob:
     """One job of one page."""
 
     label: str
+    tasks: Sequence[Task[Any]]
     entries: list[QueuedTask]
     state: str = "running"
     """`running` (or finished), `held` for a click, or `cancelled`."""
@@ -40,8 +45,7 @@ class TabJobs:
     """The last job of each name on each page. Their results make up a saved study."""
     active: list[tuple[str, str]] = field(default_factory=list)
     """The jobs that the page on show has asked for."""
-    restored: dict[str, QueuedTask] = field(default_factory=dict)
-    """Results from a saved study. They never reach the cache that other browsers read."""
+    opened: OpenedResults = field(default_factory=OpenedResults)
     page: str = ""
     case: tuple[str, ...] = ()
 
@@ -81,9 +85,26 @@ class TabJobs:
                 job.state, job.began = new, time.monotonic()
                 self.submit(name)
 
-    def results(self) -> list[QueuedTask]:
-        entries = {entry.key: entry for job in self.jobs.values() for entry in job.entries}
-        return [entry for entry in entries.values() if entry.finished and entry.error is None]
+    def start_from(self, opened: OpenedResults) -> None:
+        self.release(self.jobs)
+        self.jobs, self.active, self.opened = {}, [], opened
+
+    def saved_on_page(self) -> list[SavedResult]:
+        return [entry.saved for job in self.on_page() for entry in job.entries if entry.saved]
+
+    def drop_unchecked(self) -> None:
+        """Have the pages solve again what the opened study took on the solver's word."""
+        checked = [saved for saved in self.opened.results if not saved.unchecked]
+        self.opened = OpenedResults(checked, self.opened.own_case)
+        for job in self.jobs.values():
+            for index, (task, entry) in enumerate(zip(job.tasks, job.entries, strict=True)):
+                if entry.saved and entry.saved.unchecked:
+                    job.entries[index] = shared_pool().task_queue.find(task)
+                    job.state, job.began = "running", time.monotonic()
+
+    def shown_outside_lessons(self) -> list[tuple[Task[Any], QueuedTask]]:
+        jobs = [job for (page, _), job in list(self.jobs.items()) if page != "learn"]
+        return [pair for job in jobs for pair in zip(job.tasks, job.entries, strict=True)]
 
 
 @st.cache_resource(scope="session", show_spinner=False, on_release=lambda d: d.release(d.jobs))

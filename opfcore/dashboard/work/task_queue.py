@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from opfcore.dashboard.work.tasks import Task
+from opfcore.storage.study import SavedResult
 
 CACHE_BYTES = 512 * 2**20
 _BOOKKEEPING_BYTES = 2048
@@ -17,7 +18,6 @@ class QueuedTask:
     """A task and what has come of it. All who request the same task share one entry."""
 
     key: str
-    name: str
     task: Task[Any] | None = None
     """Dropped at the end, with the case that it holds."""
     running: bool = False
@@ -26,6 +26,8 @@ class QueuedTask:
     error: str | None = None
     partials: list[Any] = field(default_factory=list)
     """They outlast Cancel and a crash, until the next attempt reports its first."""
+    saved: SavedResult | None = None
+    """Where the result is from, if that is a saved study."""
     progress: str = ""
     size: int = _BOOKKEEPING_BYTES
     requesters: set[Hashable] = field(default_factory=set)
@@ -47,7 +49,7 @@ class TaskQueue:
             if task.key in self._cache:
                 self._cache.move_to_end(task.key)
                 return self._cache[task.key]
-            return self._open.get(task.key) or QueuedTask(task.key, task.name, task)
+            return self._open.get(task.key) or QueuedTask(task.key, task)
 
     def request(self, requester: Hashable, entries: Sequence[QueuedTask]) -> None:
         """Replace what the requester asked for. What nobody wants now is dropped or stopped."""

@@ -33,16 +33,12 @@ class Task(Generic[Result]):
         self.function, self.args, self.kwargs = function, args, kwargs
 
     @property
-    def name(self) -> str:
-        return self.function.__qualname__
-
-    @property
     def reports(self) -> bool:
         return any(isinstance(value, Callback) for value in self.kwargs.values())
 
     @cached_property
     def key(self) -> str:
-        """The same for equal calls, in any process and on any machine."""
+        """The same for equal calls. It is for the cache: saved studies do not hold it."""
         call = _content((self.function, self.args, self.kwargs))
         return hashlib.sha256(call.encode(errors="backslashreplace")).hexdigest()[:32]
 
@@ -69,7 +65,7 @@ def _content(value: Any) -> str:
     if isinstance(value, Mapping):
         return f"{{{','.join(sorted(map(_content, value.items())))}}}"
     if callable(value) and hasattr(value, "__qualname__"):
-        return str(value.__qualname__)  # saved studies hold these digests, and modules may move
+        return f"{value.__module__}.{value.__qualname__}"
     if dataclasses.is_dataclass(value):
         parts = [getattr(value, field.name) for field in dataclasses.fields(value)]
         return type(value).__name__ + _content(parts)

@@ -1,0 +1,114 @@
+"""`opfcore study`."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from opfcore.cli import options
+from opfcore.cli.output import (
+    ABSENT,
+    bound_money,
+    money,
+    notify,
+    number,
+    print_facts,
+    print_json,
+    print_table,
+    yes_no,
+)
+
+if TYPE_CHECKING:
+    from opfcore.storage.study import SavedResult, Study
+
+_ONLY_COUNTED = ("cell", "edge", "survey", "layout", "lesson")
+_HEADINGS = ("Kind", "Case", "Model", "mu", "alpha", "Status", "Tight", "Feasible", "Cost", "Bound")
+
+
+@click.command()
+@click.argument("file")
+@options.as_json
+def study(file: str, as_json: bool) -> None:
+    """Show the settings and results of a study that the dashboard saved."""
+    from opfcore.report.saved import UNCHECKED
+    from opfcore.studies.saved import open_study
+
+    found = open_study(file)
+    if as_json:
+        print_json(_record(found))
+        return
+    counts = Counter(result.kind for result in found.results)
+    print_facts(
+        [
+            ("Format", found.version),
+            ("Case", found.case.name),
+            ("Page", found.page),
+            ("Settings", " ".join(map("=".join, found.settings.items())) or "the defaults"),
+            ("Results", ", ".join(f"{kind}: {count}" for kind, count in counts.items()) or "none"),
+        ]
+    )
+    listed = [result for result in found.results if result.kind not in _ONLY_COUNTED]
+    if listed:
+        print_table(_HEADINGS, [_row(result, found) for result in listed], "Costs are in $/h")
+    notify([UNCHECKED] * any(result.unchecked for result in listed))
+    notify(found.skipped)
+
+
+def _row(result: "SavedResult", found: "Study") -> list[str]:
+    value = getattr(result.value, "point", result.value)  # a trial holds its point
+
+    def cell(name: str, spell: Any = str) -> str:
+        field = getattr(value, name, None)
+        return ABSENT if field is None else spell(field)
+
+    # A threshold's cost is that of a verified point. A theory's "feasible" is about its start.
+    is_solution = getattr(value, "feasible", result.kind == "threshold")
+    mark = " (not checked)" * result.unchecked
+    bound = cell("bound", bound_money)
+    return [
+        result.kind,
+        str(result.request.get("case", found.case.name))[:30],
+        cell("cone"),
+        cell("mu", number),
+        cell("alpha", number),
+        cell("status") + (mark if bound == ABSENT else ""),
+        cell("tight", yes_no),
+        ABSENT if result.kind == "theory" else cell("feasible", yes_no),
+        cell("cost", money) if is_solution else ABSENT,
+        bound if bound == ABSENT else bound + mark,
+    ]
+
+
+def _record(found: "Study") -> dict[str, Any]:
+    return {
+        "version": found.version,
+        "page": found.page,
+        "case": found.case.name,
+        "settings": found.settings,
+        "defaults": found.defaults,
+        "attachments": list(found.attachments),
+        "results": [
+            {
+                "kind": result.kind,
+                "request": result.request,
+                "unchecked": result.unchecked,
+                "value": _shown(result.value),
+            }
+            for result in found.results
+        ],
+        "skipped": found.skipped,
+    }
+
+
+def _shown(value: Any) -> Any:
+    """As the commands print it: a solution with its tables, and no arrays for plotting."""
+    from opfcore.storage.export import fields_and_tables
+
+    if isinstance(value, Mapping):
+        return {str(name): _shown(item) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return [_shown(item) for item in value]
+    if hasattr(value, "shape") or isinstance(value, complex):
+        return None
+    return fields_and_tables(value) if hasattr(value, "__dataclass_fields__") else value

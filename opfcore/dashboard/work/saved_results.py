@@ -1,0 +1,73 @@
+"""Between a page's tasks and the results in a saved study."""
+
+import typing
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from opfcore.dashboard.work.kinds import KINDS
+from opfcore.dashboard.work.task_queue import QueuedTask
+from opfcore.dashboard.work.tasks import Task
+from opfcore.storage.fields import conforms
+from opfcore.storage.format1 import calls
+from opfcore.storage.format1.naming import UNNAMED
+from opfcore.storage.requests import Request, named_request
+from opfcore.storage.study import SavedResult
+
+
+class OpenedResults:
+    """The results of the study that a tab has opened. No other tab ever gets them."""
+
+    def __init__(self, results: Iterable[SavedResult] = (), own_case: str | None = None) -> None:
+        """`own_case` is the fingerprint of the study's edited case."""
+        self.results = [result for result in results if result.kind != "lesson"]
+        self.own_case = own_case
+        self._indexes: dict[tuple[str, str], dict[str, SavedResult]] = {}
+        self._unnamed = [result for result in self.results if UNNAMED in result.request]
+
+    def find(self, task: Task[Any]) -> QueuedTask | None:
+        if not self.results or (kind := KINDS.get(task.function)) is None:
+            return None
+        request = named_request(task.function, task.args, task.kwargs, self.own_case)
+        saved = self._index(kind, request).get(request.key()) or self._by_digest(kind, request)
+        if saved is None or not conforms(saved.value, _result_type(task)):
+            return None
+        return QueuedTask(task.key, finished=True, result=saved.value, saved=saved)
+
+    def _index(self, kind: str, request: Request) -> dict[str, SavedResult]:
+        name = kind, request.key({})  # the keys depend on today's defaults
+        if name not in self._indexes:
+            of_kind = (result for result in self.results if result.kind == kind)
+            self._indexes[name] = {request.key(result.request): result for result in of_kind}
+        return self._indexes[name]
+
+    def _by_digest(self, kind: str, request: Request) -> SavedResult | None:
+        """Among the results of format 1 whose requests could not be told from the file."""
+        candidates = [result for result in self._unnamed if result.kind == kind]
+        as_then = calls.nearest_request(kind, request.values)
+        if not candidates or request.key(as_then) != request.key():
+            return None
+        with suppress(LookupError, TypeError, ValueError):  # format 1 could not make this call
+            digest = calls.digest(kind, as_then, candidates[0].request[UNNAMED]["case"])
+            return next((r for r in candidates if r.request[UNNAMED]["digest"] == digest), None)
+        return None
+
+
+def _result_type(task: Task[Any]) -> Any:
+    return typing.get_type_hints(task.function).get("return", Any)
+
+
+def results_to_save(
+    shown: Iterable[tuple[Task[Any], QueuedTask]], opened: OpenedResults, own_case: str | None
+) -> tuple[SavedResult, ...]:
+    """What the pages last showed, and what they have not shown of the opened study."""
+    fresh, used = {}, set()
+    for task, entry in shown:
+        if entry.finished and entry.error is None and task.function in KINDS:
+            kind = KINDS[task.function]
+            request = named_request(task.function, task.args, task.kwargs, own_case)
+            unchecked = entry.saved is not None and entry.saved.unchecked
+            fresh[kind, request.key()] = SavedResult(kind, request.values, entry.result, unchecked)
+            used.add(entry.saved)
+    kept = opened.results if opened.own_case == own_case else []
+    return (*(result for result in kept if result not in used), *fresh.values())

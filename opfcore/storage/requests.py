@@ -1,0 +1,103 @@
+"""What a result answers: the arguments of its call, by name, in JSON's own types."""
+
+import dataclasses
+import hashlib
+import inspect
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any
+
+import numpy as np
+
+from opfcore.io.case import Case
+
+_WHERE_IT_RUNS = ("workers", "scheduler")
+
+
+@dataclass(frozen=True)
+class Request:
+    values: dict[str, Any]
+    """Every argument, given or not. The study's own case is left out."""
+    defaults: dict[str, Any]
+    """Today's defaults, which stand in for the arguments that an older file does not name."""
+
+    def key(self, values: Mapping[str, Any] | None = None) -> str:
+        """The same for all requests that mean the same: of this one, or of a saved one."""
+        complete = {**self.defaults, **(self.values if values is None else values)}
+        return json.dumps(_rounded(complete), sort_keys=True)
+
+
+def named_request(
+    function: Callable[..., Any],
+    args: Sequence[Any],
+    kwargs: Mapping[str, Any],
+    own_case: str | None,
+) -> Request:
+    """`own_case` is a fingerprint. The fields of a record such as `Settings` count singly."""
+    signature = inspect.signature(function)
+    call = signature.bind(*args, **kwargs)
+    call.apply_defaults()
+    fields: dict[str, Any] = {}
+    values: dict[str, Any] = {}
+    defaults: dict[str, Any] = {}
+    for name, value in call.arguments.items():
+        if name.startswith("on_") or name in _WHERE_IT_RUNS:
+            continue
+        if isinstance(value, Case) and value.fingerprint == own_case:
+            continue
+        if _is_plain_record(value):
+            fields |= _spelled(value)
+            defaults = _field_defaults(value) | defaults
+        else:
+            values[name] = _spelled(value)
+            if (default := signature.parameters[name].default) is not inspect.Parameter.empty:
+                defaults[name] = _spelled(default)
+    return Request(fields | values, defaults)
+
+
+def _is_plain_record(value: Any) -> bool:
+    return dataclasses.is_dataclass(value) and not any(
+        isinstance(getattr(value, field.name), np.ndarray) for field in dataclasses.fields(value)
+    )
+
+
+def _field_defaults(record: Any) -> dict[str, Any]:
+    missing, fields = dataclasses.MISSING, dataclasses.fields(record)
+    made = {f.name: f.default_factory() for f in fields if f.default_factory is not missing}
+    given = {f.name: f.default for f in fields if f.default is not missing}
+    return {name: _spelled(default) for name, default in (made | given).items()}
+
+
+def _spelled(value: Any) -> Any:
+    """Cases and arrays are known by their digests."""
+    if isinstance(value, Enum):
+        return value.value
+    if isinstance(value, np.generic):
+        return _spelled(value.item())
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Case):
+        return f"sha256:{value.fingerprint}"
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
+    if isinstance(value, tuple | list):
+        return [_spelled(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(name): _spelled(item) for name, item in value.items()}
+    return {field.name: _spelled(getattr(value, field.name)) for field in dataclasses.fields(value)}
+
+
+def _rounded(value: Any) -> Any:
+    """The last digits of a grid differ between machines, and 5 is 5.0."""
+    if type(value) in (int, float):
+        return float(f"{value:.13g}")
+    if isinstance(value, list):
+        return [_rounded(item) for item in value]
+    if isinstance(value, dict):
+        return {name: _rounded(item) for name, item in value.items()}
+    return value

@@ -1,0 +1,42 @@
+"""A saved study, read without a browser."""
+
+import os
+from pathlib import Path
+
+from opfcore.errors import OpfError
+from opfcore.storage.limits import MAX_BYTES
+from opfcore.storage.study import Study
+from opfcore.storage.study_file import read_study
+
+
+def open_study(path: str | os.PathLike[str]) -> Study:
+    """Read a file that the dashboard's Save study button wrote. Nothing is solved.
+
+    Parameters
+    ----------
+    path : str or path
+        A study of any released format. It may be gzipped.
+
+    Returns
+    -------
+    Study
+        Its case, its settings and its results, each with the request that it answers.
+
+    Raises
+    ------
+    OpfError
+        If the file is no study, is damaged or too large, or is from a newer opfcore.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> study = opfcore.open_study("case9.study.json")  # doctest: +SKIP
+    >>> [result.value for result in study.results if result.kind == "bound"]  # doctest: +SKIP
+    """
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise OpfError(f"'{path}' cannot be opened ({reason}).") from None
+    return read_study(data)

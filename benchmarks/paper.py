@@ -13,6 +13,7 @@ from benchmarks.measuring import Row
 from benchmarks.report import markdown_table
 from opfcore.algorithms.sequential import percent_gap
 from opfcore.io.paper import PaperBound, PaperRun, table1, table2
+from opfcore.models import ConeName
 
 _ALLOWANCE = 0.01
 """Percentage points: the paper prints its gaps to two decimals."""
@@ -91,7 +92,7 @@ def _shown(percent: float | None) -> str | None:
 
 
 @cache
-def _bound(case: str, cone: str) -> opfcore.Bound:
+def _bound(case: str, cone: ConeName) -> opfcore.Bound:
     return opfcore.bound(case, cone)
 
 

@@ -29,3 +29,11 @@ def test_examples_run(page, tmp_path):
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_files_that_the_paper_is_mapped_to_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    section = text.split("## Where each idea of the paper lives")[1].split("\n## ")[0]
+    files = re.findall(r"`([\w/]+\.py)`", section)
+    assert files
+    assert [file for file in files if not (ROOT / "opfcore" / file).is_file()] == []

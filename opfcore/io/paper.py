@@ -7,7 +7,9 @@ Problem.
 import csv
 from dataclasses import dataclass
 from functools import cache
+from typing import cast
 
+from opfcore.models import ConeName
 from opfcore.paths import CASES
 
 
@@ -16,7 +18,7 @@ class PaperBound:
     """One cone on one case of Table I."""
 
     case: str
-    cone: str
+    cone: ConeName
     bound: float
     seconds: float
     """With MOSEK 8.0 on a 12-core machine at 3.0 GHz."""
@@ -35,7 +37,7 @@ class PaperRun:
     """The catalog's name, where it holds the very same problem."""
     namesake: str | None
     """Otherwise PGLib-OPF's successor: a different problem, to which the figures do not apply."""
-    cone: str
+    cone: ConeName
     mu: float
     alpha: float
     first_feasible_round: int
@@ -64,7 +66,9 @@ class PaperRun:
 def table1() -> tuple[PaperBound, ...]:
     """Lower bounds without a penalty."""
     return tuple(
-        PaperBound(row["case"], row["cone"], float(row["bound"]), float(row["seconds"]))
+        PaperBound(
+            row["case"], cast(ConeName, row["cone"]), float(row["bound"]), float(row["seconds"])
+        )
         for row in _rows("paper_table1.csv")
     )
 
@@ -94,7 +98,7 @@ def _run(row: dict[str, str]) -> PaperRun:
         label=row["label"],
         case=row["case"] or None,
         namesake=row["namesake"] or None,
-        cone=row["cone"],
+        cone=cast(ConeName, row["cone"]),
         mu=float(row["mu"]),
         alpha=float(row["alpha"]),
         first_feasible_round=int(row["k_f"]),

@@ -1,7 +1,7 @@
 """The Sweep page: penalty curves, and the map of the point that was clicked."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
 
@@ -20,7 +20,7 @@ from opfcore.plots.sweep.figure import sweep_figure
 from opfcore.report.findings import sweep_sentence
 from opfcore.report.numbers import weight
 from opfcore.results import Bound, Point, Sweep, Threshold
-from opfcore.settings import CONE_LABELS, CONES, SCALES, Settings, require_positive
+from opfcore.settings import CONE_LABELS, CONES, SCALES, ScaleName, Settings, require_positive
 from opfcore.studies.bound import bound
 from opfcore.studies.sweep import solve_point
 from opfcore.studies.threshold import threshold
@@ -59,7 +59,7 @@ def sweep_view() -> None:
             bounds=found.bounds,
             thresholds=found.thresholds,
             best_known_cost=case.best_known_cost,
-            scale=scale,
+            scale=cast(ScaleName, scale),
             mu_range=(low, high),
             selected=point,
         )

@@ -1,7 +1,7 @@
 """The Tuning page: a map over mu and alpha, and the setting picked on it."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
 
@@ -15,7 +15,7 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
-from opfcore.plots.tuning.figure import SHADES, tuning_map
+from opfcore.plots.tuning.figure import SHADES, Shade, tuning_map
 from opfcore.report.tuning import advice
 from opfcore.results import Cell, Grid, Survey, Tuning
 from opfcore.settings import CONES, Settings
@@ -50,7 +50,7 @@ def tuning_view() -> None:
         tables(tuning)
 
 
-def _controls(network: Network) -> tuple[Grid, str, Settings]:
+def _controls(network: Network) -> tuple[Grid, Shade, Settings]:
     cones = controls.cones()
     help = (
         "Cost gap: how far a tight setting's cost is above the best known. Rank gap: how far the "
@@ -78,7 +78,7 @@ def _controls(network: Network) -> tuple[Grid, str, Settings]:
             "to 0.1% in μ at any detail. Large cases start coarser.",
             {name: name.capitalize() for name in LEVELS},
         )
-    return grids[detail], shade, settings
+    return grids[detail], cast(Shade, shade), settings
 
 
 def _range(symbol: str, ends: tuple[url.Param[Any], ...], help: str) -> tuple[float, float]:

@@ -1,13 +1,14 @@
 """What this lesson solves for."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
 from opfcore.arrays import Floats
 from opfcore.lessons.optima import local_optima
 from opfcore.lessons.plane import with_reactive_floor
-from opfcore.models import PAPER_CONES
+from opfcore.models import PAPER_CONES, ConeName
 from opfcore.network.build import network_of
 from opfcore.studies.bound import bound
 
@@ -37,7 +38,7 @@ def bounds_at(q_min: float) -> Bounds:
     case = with_reactive_floor(CASE, q_min)
     values, eigenvalues = {}, {}
     for cone in PAPER_CONES:
-        found = bound(case, cone)
+        found = bound(case, cast(ConeName, cone))
         if found.bound is None or found.lifted is None:
             raise RuntimeError(found.message)
         values[cone] = found.bound

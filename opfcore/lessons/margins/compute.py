@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.tight_mu import certified_edge
 from opfcore.arrays import Floats, Ints
 from opfcore.io.load import load_case
 from opfcore.models import PAPER_CONES
@@ -63,10 +64,8 @@ def _certificate(relaxation: PenalizedRelaxation, cone: str, mu: float) -> Certi
 def _crossing(
     relaxation: PenalizedRelaxation, cone: str, known: dict[float, Certificate]
 ) -> float | None:
-    from scipy.optimize import brentq
-
     high = next((mu for mu, certificate in known.items() if certificate.holds), None)
     if high is None or high == MUS[0]:
         return high
     low = max(mu for mu in known if mu < high)
-    return float(brentq(lambda mu: _certificate(relaxation, cone, mu).margin, low, high, rtol=1e-6))
+    return certified_edge(relaxation, cone, high, low, precision=1e-6)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from opfcore.io.load import load_case
 from opfcore.lessons.optima import Optimum, local_optima
+from opfcore.models import ConeName
 from opfcore.network.build import network_of
 from opfcore.results import Solution
 from opfcore.studies.bound import bound
@@ -35,5 +36,5 @@ def rivals() -> Rivals:
     return Rivals(local_optima(network_of(load_case(CASE)), STARTS, spread=0.2), proof.bound)
 
 
-def run(cone: str, mu: float) -> Solution:
+def run(cone: ConeName, mu: float) -> Solution:
     return solve(CASE, cone=cone, mu=mu, alpha=ALPHA, rounds=ROUNDS, bound="none")

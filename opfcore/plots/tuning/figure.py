@@ -19,6 +19,7 @@ from opfcore.settings import CONE_LABELS, require_choice
 
 Trace = dict[str, Any]
 
+Shade = Literal["cost", "rank", "rounds"]
 SHADES = {"cost": "Cost gap", "rank": "Rank gap", "rounds": "Rounds"}
 _UNCOLOURED = {"cost": "not tight", "rank": "tight", "rounds": "not feasible in {} rounds"}
 _PIXELS = 96
@@ -31,7 +32,7 @@ _GOOD_TO_BAD = theme.SEQUENTIAL[::-1]
 
 def tuning_map(
     tuning: Tuning,
-    shade: Literal["cost", "rank", "rounds"] = "cost",
+    shade: Shade = "cost",
     *,
     selected: Cell | None = None,
 ) -> go.Figure:

@@ -1,7 +1,9 @@
 // A Plotly figure that is updated in place, follows the page's theme, reports clicks,
-// and downloads as SVG or as HTML that needs no network.
+// and downloads as SVG or as HTML that needs no network. show.py joins this file to
+// figure_fit.js and figure_keys.js.
 
 const CLEAR = "rgba(0,0,0,0)";
+const USUAL_REM = 15;
 
 function libraryUrl(path) {
   // Pages lie one level below the app's root, so a relative address finds it under any base path.
@@ -37,19 +39,47 @@ function hasWebGl() {
   return window.opfcoreWebGl;
 }
 
+// The room for the figure. With larger text it is drawn smaller and magnified, marks and all.
+function boxOf({ frame }) {
+  const scale = parseFloat(getComputedStyle(document.documentElement).fontSize) / USUAL_REM;
+  const [width, height] = [frame.clientWidth, frame.firstChild.offsetHeight].map((size) => Math.floor(size / scale));
+  return { scale, width, height, narrowPage: Boolean(getComputedStyle(frame).getPropertyValue("--opf-narrow")) };
+}
+
+const lookOf = (view) => JSON.stringify([pageColours(), boxOf(view)]);
+
+function resize({ frame, plot }, { scale, width }, height) {
+  frame.style.height = `${height * scale}px`;
+  Object.assign(plot.style, { width: `${width}px`, height: `${height}px`, transform: scale === 1 ? "" : `scale(${scale})` });
+}
+
 async function draw(view) {
   const figure = JSON.parse(view.data.figure);
   const { layout } = figure;
-  const { text, page } = (view.colours = pageColours());
+  const { text, page } = pageColours();
+  const box = boxOf(view);
+  const fit = fitted(figure, box);
+  view.look = lookOf(view);
   if (figure.data.some((trace) => trace.type === "scattergl") && !hasWebGl()) withoutWebGl(figure);
-  delete layout.height;
-  delete layout.width;
+  Object.assign(layout, { width: box.width, height: fit.height });
+  resize(view, box, fit.height);
+  layout.uirevision ??= view.revision; // a zoom outlasts a change of size or theme
   layout.paper_bgcolor = CLEAR;
   layout.plot_bgcolor ??= CLEAR;
   layout.font = { ...layout.font, color: text };
   layout.hoverlabel = { bgcolor: page, bordercolor: "#7D8694", font: { color: text, size: 14 }, ...layout.hoverlabel };
   figure.config = { displayModeBar: false, showTips: false, scrollZoom: Boolean(layout.meta?.scroll_zoom) };
+  // Plotly cannot turn a colour bar round in place.
+  if (fit.rearranged !== view.rearranged) view.Plotly.purge(view.plot);
+  view.rearranged = fit.rearranged;
+  const fresh = !view.plot._fullLayout;
   await view.Plotly.react(view.plot, figure);
+  if (fresh) listen(view);
+  const lacking = roomForLegend(view.plot, fit);
+  if (lacking) {
+    resize(view, box, fit.height + lacking);
+    await view.Plotly.relayout(view.plot, { "margin.t": layout.margin.t + lacking, height: fit.height + lacking });
+  }
   // A table below the map may have moved its focus.
   const focus = layout.meta?.focus ?? null;
   if (view.drawn && focus !== null && focus !== view.focus) view.plot.scrollIntoView({ block: "nearest" });
@@ -60,7 +90,7 @@ async function draw(view) {
 function forExport(view) {
   const figure = JSON.parse(view.data.figure);
   for (const [name, axis] of Object.entries(view.plot.layout)) {
-    if (/^[xy]axis\d*$/.test(name) && axis.range && !axis.autorange) {
+    if (/^[xy]axis\d*$/.test(name) && (name.length === 5 || name in figure.layout) && axis.range && !axis.autorange) {
       figure.layout[name] = { ...figure.layout[name], range: axis.range };
     }
   }
@@ -78,7 +108,8 @@ function save(name, type, parts) {
 }
 
 async function saveSvg(view) {
-  const size = { width: Math.max(view.plot.clientWidth, 720), height: Math.max(view.plot.clientHeight, 480) };
+  const box = boxOf(view);
+  const size = { width: Math.max(box.width, 720), height: Math.max(box.height, 480) };
   const svg = await view.Plotly.toImage(withoutWebGl(forExport(view)), { format: "svg", imageDataOnly: true, ...size });
   save(`${view.data.name}.svg`, "image/svg+xml", [svg]);
 }
@@ -98,25 +129,28 @@ async function saveHtml(view) {
 async function resetView(view) {
   view.Plotly.purge(view.plot);
   await draw(view);
-  listen(view);
+}
+
+function click(view, point) {
+  if (!view.data.clickable || !point) return;
+  const data = ArrayBuffer.isView(point.customdata) ? [...point.customdata] : point.customdata;
+  view.report("clicked", { trace: point.data.meta ?? null, data: data ?? null, x: point.x, y: point.y });
 }
 
 function listen(view) {
-  view.plot.on("plotly_click", ({ points: [point] }) => {
-    if (!view.data.clickable || !point) return;
-    const data = ArrayBuffer.isView(point.customdata) ? [...point.customdata] : point.customdata;
-    view.report("clicked", { trace: point.data.meta ?? null, data: data ?? null, x: point.x, y: point.y });
-  });
+  view.plot.on("plotly_click", ({ points: [point] }) => click(view, point));
   view.plot.on("plotly_hover", () => view.plot.classList.toggle("opf-pointing", view.data.clickable));
   view.plot.on("plotly_unhover", () => view.plot.classList.remove("opf-pointing"));
 }
 
 function build(parent) {
-  const view = { plot: document.createElement("div"), queue: Promise.resolve() };
+  const part = (className) => Object.assign(document.createElement("div"), { className });
+  const view = { frame: part("opf-frame"), plot: part("opf-plot"), queue: Promise.resolve(), revision: 0 };
   view.later = (step) => (view.queue = view.queue.then(step).catch(console.error));
-  view.plot.className = "opf-plot";
-  const tools = document.createElement("div");
-  tools.className = "opf-tools";
+  // The ruler has the height that the page asks for; the frame, that which the figure needs.
+  view.frame.append(part("opf-ruler"), view.plot);
+  followKeys(view, (point) => click(view, point));
+  const tools = part("opf-tools");
   for (const [label, help, action] of [
     ["Reset view", "Undo zooming and panning.", resetView],
     ["↓ SVG", "Download this figure as a vector drawing.", saveSvg],
@@ -126,15 +160,22 @@ function build(parent) {
     button.onclick = () => view.later(() => action(view));
     tools.append(button);
   }
-  parent.append(view.plot, tools);
+  parent.append(view.frame, tools);
   return view;
 }
 
 function follow(view) {
-  const resizes = new ResizeObserver(() => {
-    if (view.drawn && view.plot.offsetParent) view.Plotly.Plots.resize(view.plot);
-  });
-  resizes.observe(view.plot);
+  const outdated = () => view.drawn && view.frame.clientWidth && lookOf(view) !== view.look;
+  const refresh = () => {
+    if (!outdated()) return;
+    view.plot.dataset.drawn = "false";
+    view.later(async () => {
+      if (outdated()) await draw(view);
+      view.plot.dataset.drawn = String(view.drawn === view.data.figure && !outdated());
+    });
+  };
+  const resizes = new ResizeObserver(refresh);
+  resizes.observe(view.frame.firstChild);
   // Streamlit announces neither a change of theme nor that a figure has left the page for good.
   const timer = setInterval(() => {
     if (!view.plot.isConnected) {
@@ -142,8 +183,8 @@ function follow(view) {
       resizes.disconnect();
       view.Plotly.purge(view.plot);
       view.drawn = undefined;
-    } else if (pageColours().text !== view.colours.text) {
-      view.later(() => draw(view));
+    } else {
+      refresh();
     }
   }, 400);
 }
@@ -153,18 +194,17 @@ export default function ({ data, parentElement, setTriggerValue }) {
   if (!data.figure) return;
   const view = (parentElement.opfcoreView ??= build(parentElement));
   Object.assign(view, { data, report: setTriggerValue });
-  view.plot.style.height = data.height;
+  view.frame.firstChild.style.height = data.height;
+  if (data.clickable) Object.assign(view.plot, { tabIndex: 0, role: "application", ariaLabel: KEYS_HELP });
   if (view.drawn === data.figure) return;
   view.plot.dataset.drawn = "false";
   view.later(async () => {
     view.Plotly = await loading;
     const { figure } = view.data;
     if (view.drawn !== figure) {
+      view.revision += 1;
       await draw(view);
-      if (!view.drawn) {
-        listen(view);
-        follow(view);
-      }
+      if (!view.drawn) follow(view);
       view.drawn = figure;
     }
     view.plot.dataset.drawn = String(view.data.figure === figure);

@@ -9,6 +9,7 @@ import streamlit as st
 from opfcore.dashboard import show, url
 from opfcore.dashboard.cases import CASE, DC_LINES, EDITS
 from opfcore.dashboard.navigation import PAGES, navigation_bar
+from opfcore.dashboard.presentation import apply_style, presentation_switch
 from opfcore.dashboard.study_files import study_controls
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.work.pool import shared_pool
@@ -28,17 +29,17 @@ def page(name: str, view: Callable[[], None], *, headline: str | None = None) ->
         layout="wide",
         initial_sidebar_state=272,
     )
-    st.html(ASSETS / "style.css")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1
     url.adopt_url(name)
+    apply_style()
     tab_jobs().begin(name, (CASE.get(), EDITS.get(), str(DC_LINES.get())))
 
     navigation = st.container(horizontal=True, key="navigation", gap=None, wrap=False)
     show.load_plotly()
     with st.container(horizontal=True, key="headline", vertical_alignment="center", wrap=False):
         st.title(headline or PAGES[name].title, anchor=False)
-        status = st.container(key="status", width=400)
+        status = st.container(key="status")
     notes = st.container(key="notes")
     with st.container(key="page"):
         _draw(view)
@@ -50,6 +51,7 @@ def page(name: str, view: Callable[[], None], *, headline: str | None = None) ->
         message = f"Parts of the link were ignored: {'; '.join(ignored)}."
         notes.warning(plain(message), icon=":material/link_off:")
     study_controls(name, notes)
+    presentation_switch()
     url.publish_url()
     with status:
         status_bar(time.monotonic() - began)

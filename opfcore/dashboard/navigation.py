@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from opfcore.dashboard import url
+from opfcore.dashboard.presentation import PRESENT
 from opfcore.paths import ROOT
 
 
@@ -29,6 +30,7 @@ def link(
     page: str, label: str, /, *, help: str | None = None, fresh: bool = False, **changes: Any
 ) -> None:
     """A link to a page, on this view with some changes, or with `fresh` on those alone."""
+    changes |= {PRESENT.name: PRESENT.get() or None}
     view, icon = url.changed_view(changes, fresh=fresh), ":material/arrow_forward:"
     if page != st.session_state["view_page"]:
         _page_link(page, label, view, help, icon)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import plotly
 import plotly.graph_objects as go
@@ -17,6 +17,8 @@ from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.io.records import csv_bytes
 from opfcore.paths import ASSETS
 from opfcore.report.facts import Fact as Fact
+
+_USUAL_REM = 15
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,8 @@ class Click:
 
 @cache
 def _script() -> str:
-    return (ASSETS / "figure.js").read_text(encoding="utf-8")
+    parts = ("figure_fit.js", "figure_keys.js", "figure.js")
+    return "\n".join((ASSETS / part).read_text(encoding="utf-8") for part in parts)
 
 
 def _mount(key: str, data: dict[str, Any], on_click: Callable[[], None]) -> None:
@@ -67,15 +70,23 @@ def figure(
     data = {
         "figure": chart.to_json(validate=False),
         "name": re.sub(r"\W+", "_", f"{tab_jobs().subject}_{name}").strip("_"),
-        "height": size if isinstance(size, str) else f"{size}px",
+        "height": size if isinstance(size, str) else _rem(size),
         "clickable": on_click is not None,
     }
     _mount(key, data, clicked)
 
 
 def fill_window(other_pixels: int, least: int = 340) -> str:
-    """A height for a figure: that of the window, less what else must fit on the screen."""
-    return f"max({least}px, 100vh - {other_pixels}px)"
+    """A height for a figure: that of the window, less what else must fit on the screen.
+
+    On a tall, narrow screen the page's width limits it.
+    """
+    return f"max({_rem(least)}, min(100vh - {_rem(other_pixels)}, 120cqw))"
+
+
+def _rem(pixels: int) -> str:
+    """A length that grows with the text, as it does for a presentation."""
+    return f"{pixels / _USUAL_REM:.2f}rem"
 
 
 def table(
@@ -100,7 +111,7 @@ def table(
     with st.container(gap="xxsmall", horizontal_alignment="right"):
         st.dataframe(
             list(rows),
-            height=min(height, 35 * len(rows) + 38) if height else "auto",
+            height=_table_height(len(rows), height),
             hide_index=True,
             column_config=columns,
             placeholder="–",
@@ -109,6 +120,12 @@ def table(
             selection_mode="single-cell",
         )
         download("CSV", partial(csv_bytes, rows), f"{name}.csv", "This table, with every digit.")
+
+
+def _table_height(rows: int, most: int | None) -> int | Literal["auto", "content"]:
+    if most is None:
+        return "auto"
+    return "content" if 35 * rows + 38 <= most else most
 
 
 def download(label: str, content: Callable[[], str | bytes], file_name: str, help: str) -> None:

@@ -127,6 +127,11 @@ def selection_ring(x: float, y: float) -> dict[str, Any]:
     return {**trace, "name": "selected", "hoverinfo": "skip", "showlegend": False}
 
 
+def short_text(text: str) -> dict[str, Any]:
+    """For an annotation: what it says instead where the figure is as narrow as a phone."""
+    return {"name": f"short:{text}"}
+
+
 def translucent(colour: str, opacity: float) -> str:
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return f"rgba({red},{green},{blue},{opacity})"

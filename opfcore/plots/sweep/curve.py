@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, ConeStyle, as_text, translucent
+from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, ConeStyle, as_text, short_text, translucent
 from opfcore.report.findings import tight_ranges
 from opfcore.report.numbers import money, weight
 from opfcore.results import Point, Threshold
@@ -124,9 +124,10 @@ class Curve:
         text = f"tight from μ = <b>{weight(ranges[0][0])}</b>" if self.onset else "tight"
         if end < high:
             text += f" to {weight(ranges[0][1])}"
+        short = short_text(text.replace("tight from μ =", "from"))
         before = first - low > 0.36 * (high - low)
         side = {"xanchor": "right", "xshift": -9} if before else {"xanchor": "left", "xshift": 9}
-        return [{**label, **side, "x": first, "text": text}]
+        return [{**label, **side, "x": first, "text": text} | short]
 
 
 def point_hover(point: Point) -> str:

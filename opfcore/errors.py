@@ -58,3 +58,10 @@ class SettingsError(OpfError, ValueError):
     ...     print(error)
     mu must be a finite number above 0, not -1.
     """
+
+
+def with_notices(error: CaseError, notices: list[str]) -> CaseError:
+    """A refusal with the notices given so far, since one of them may be its cause."""
+    if not notices:
+        return error
+    return CaseError(f"{error} Noticed before that: {' '.join(notices[:8])}")

@@ -1,42 +1,159 @@
-"""The fields of a MATPOWER struct, from a file in any format that is read."""
+"""The fields of a MATPOWER struct, from a file or an object in any format that is read.
 
+Each reader may add `notices`, a list of sentences, and our own fields of `Case`.
+"""
+
+import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from opfcore.errors import CaseError
-from opfcore.io.converted import as_matpower
-from opfcore.io.limits import MAX_FILE_BYTES
-from opfcore.io.matfile import is_matfile, read_variables
+from opfcore.io import matfile, octave_text
+from opfcore.io.converted import powerio_fields
+from opfcore.io.foreign import refuse_if_foreign, refuse_if_pypsa
+from opfcore.io.limits import MAX_FILE_BYTES, check_size
+from opfcore.io.matlab.case_functions import Catalog
 from opfcore.io.matlab.interpreter import run
+from opfcore.io.pandapower import files as net_files
+from opfcore.io.pandapower.convert import net_fields
+from opfcore.io.pandapower.matrices import from_matrices, is_from_pandapower
+from opfcore.io.psse.convert import raw_fields
+from opfcore.io.pypower_file import pypower_fields
+from opfcore.io.sheets.files import Sheet, csv_sheets, is_zip, zip_sheets
+from opfcore.io.sheets.tables import sheet_fields
 from opfcore.io.text import decode
 
+SUFFIXES = ("m", "mat", "raw", "json", "xlsx", "csv", "zip", "py")
+"""Of the files that are read. One with an unknown suffix is tried as MATLAB text."""
 
-def read_fields(data: bytes, suffix: str) -> tuple[Mapping[str, Any], tuple[str, ...]]:
-    """The fields and the notices. A file with an unknown suffix is tried as MATLAB text."""
+Fields = dict[str, Any]
+
+
+def read_fields(data: bytes, suffix: str, catalog: Catalog) -> Fields:
     if len(data) > MAX_FILE_BYTES:
         raise CaseError(f"The file is larger than {MAX_FILE_BYTES // 10**6} MB, the limit.")
     if not data or data.isspace():
         raise CaseError("The file is empty.")
-    if suffix == ".mat" or is_matfile(data):
-        return _case_among(read_variables(data)), ()
+    if matfile.is_matfile(data):
+        return _case_among(matfile.read_variables(data))
+    refuse_if_foreign(data, suffix)
+    if is_zip(data):
+        return _from_sheets(*zip_sheets(data))
+    if suffix == ".csv":
+        raise CaseError(
+            "One CSV file is only one table. Open info, bus, gen, branch and gencost together: "
+            "as a folder, a ZIP file, or one upload of several files."
+        )
+    if suffix == ".xlsx":
+        raise CaseError("It is not an Excel workbook, though its name says so.")
+    if suffix == ".mat" and not data.removeprefix(b"\xef\xbb\xbf").startswith(b"# "):
+        raise CaseError(matfile.SAVE_AGAIN)
     text, guessed = decode(data)
-    notices: tuple[str, ...] = ()
-    if suffix in (".raw", ".json"):
-        text, notices = as_matpower(text, suffix)
-    fields = _case_among(run(text))
-    names = np.ravel(fields.get("bus_name", ()))
+    return _with_code_page_notice(_from_text(text, suffix, catalog), guessed)
+
+
+def csv_fields(files: Mapping[str, bytes]) -> Fields:
+    return _from_sheets(*csv_sheets(files))
+
+
+def object_fields(source: Mapping[str, Any]) -> Fields:
+    """Of a pandapower network, or of a dictionary as PYPOWER, `to_ppc` or `to_mpc` makes it."""
+    if "ext_grid" in source:
+        if not hasattr(source, "ext_grid"):
+            raise CaseError("Give the pandapower network itself, not a dictionary of its tables.")
+        return net_fields(source)
+    wrapped = source.get("mpc")
+    return _plain_case(wrapped if isinstance(wrapped, Mapping) else source)
+
+
+def _from_text(text: str, suffix: str, catalog: Catalog) -> Fields:
+    if octave_text.is_octave_text(text):
+        check_size(text, "Octave")
+        return _case_among(octave_text.read_variables(text))
+    if suffix == ".mat":
+        raise CaseError(matfile.SAVE_AGAIN)
+    if suffix == ".raw":
+        check_size(text, "RAW")
+        return raw_fields(text)
+    if suffix == ".json" or re.match(r'\s*\{\s*"', text):
+        check_size(text, "JSON")
+        return _from_json(text)
+    if suffix == ".py":
+        check_size(text, "Python")
+        return _case_among(pypower_fields(text))
+    return _case_among(run(text, catalog))
+
+
+def _from_json(text: str) -> Fields:
+    try:
+        data = json.loads(text, parse_float=_whole_if_possible)
+    except json.JSONDecodeError as error:
+        raise CaseError(f"Line {error.lineno}: this is not valid JSON ({error.msg}).") from None
+    except (RecursionError, ValueError):
+        raise CaseError("The JSON is nested too deeply, or a number is too long.") from None
+    if net_files.is_net_json(data):
+        return net_fields(net_files.net_from_json(data))
+    if isinstance(data, dict):
+        if data.get("format") == "opfcore-study":
+            raise CaseError("It is a saved study, not a case. Open it with `opfcore study`.")
+        tables = data["mpc"] if isinstance(data.get("mpc"), dict) else data
+        if isinstance(tables.get("bus"), list) and not _has_records(tables["bus"]):
+            return _plain_case({key: _without_nulls(key, value) for key, value in tables.items()})
+    return powerio_fields(data, text)
+
+
+def _has_records(rows: list[Any]) -> bool:
+    return bool(rows) and isinstance(rows[0], dict)
+
+
+def _whole_if_possible(text: str) -> float | int:
+    """A bus number written as 1.0 is still a bus number."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def _without_nulls(key: str, value: Any) -> Any:
+    """MATLAB writes NaN and Inf alike as null. As NaN, it is refused by row where it matters."""
+    if key.endswith("_name") or not isinstance(value, list):
+        return value
+    return [
+        [np.nan if cell is None else cell for cell in row] if isinstance(row, list) else row
+        for row in value
+    ]
+
+
+def _from_sheets(sheets: dict[str, Sheet], guessed: bool) -> Fields:
+    refuse_if_pypsa(list(sheets))
+    if net_files.is_net_workbook(sheets):
+        return net_fields(net_files.net_from_workbook(sheets))
+    return _with_code_page_notice(sheet_fields(sheets), guessed)
+
+
+def _with_code_page_notice(fields: Fields, guessed: bool) -> Fields:
+    names = np.ravel(np.array(fields.get("bus_name", ()), dtype=object))
     if guessed and any(isinstance(name, str) and not name.isascii() for name in names):
-        notices += ("The bus names were read as Windows-1252; if they look wrong, save as UTF-8.",)
-    return fields, notices
+        notice = "The bus names were read as Windows-1252; if they look wrong, save as UTF-8."
+        return fields | {"notices": [*fields.get("notices", ()), notice]}
+    return fields
 
 
-def _case_among(variables: dict[str, Any]) -> Mapping[str, Any]:
+def _case_among(variables: dict[str, Any]) -> Fields:
     structs = {name: value for name, value in variables.items() if isinstance(value, dict)}
-    if "mpc" in structs:
-        return structs["mpc"]
-    cases = [name for name, value in structs.items() if "bus" in value]
+    cases = ["mpc"] if "mpc" in structs else [n for n, value in structs.items() if "bus" in value]
     if len(cases) > 1:
         raise CaseError(f"It holds several cases ({', '.join(cases):.80}); name one of them mpc.")
-    return structs[cases[0]] if cases else variables  # version 1 has plain variables
+    return _plain_case(structs[cases[0]] if cases else variables)  # version 1 has plain variables
+
+
+def _plain_case(fields: Mapping[str, Any]) -> Fields:
+    """Notices are ours to give, so a field of that name is dropped."""
+    own = {key: value for key, value in fields.items() if key != "notices"}
+    if not is_from_pandapower(own):
+        return own
+    try:
+        return from_matrices(own)
+    except (ValueError, TypeError, LookupError):
+        raise CaseError("These matrices from pandapower are incomplete or do not fit.") from None

@@ -1,11 +1,15 @@
 """What reading one file may use. case_SyntheticUSA has 23 MB and 4 million numbers."""
 
+from typing import NamedTuple
+
 from opfcore.errors import CaseError
 
 MAX_FILE_BYTES = 100_000_000
 MAX_TOKENS = 300_000
 """Words and symbols. Five table rows of plain numbers or names count as one."""
 MAX_NESTING = 32
+MAX_STEPS = 500_000
+"""Values and operators evaluated inside loops."""
 MAX_ARRAY = 10_000_000
 MAX_ALLOCATED = 60_000_000
 """Numbers in all the values a file makes, intermediate ones included."""
@@ -32,3 +36,34 @@ class Budget:
 def check_nesting(depth: int) -> None:
     if depth > MAX_NESTING:
         raise CaseError(f"the nesting is deeper than {MAX_NESTING} levels, the limit")
+
+
+class TextLimit(NamedTuple):
+    """What a format's parser may be given. Its memory follows the marks, not the bytes."""
+
+    megabytes: int
+    count: int
+    marks: str
+    """The characters that are counted, and `unit` is what they stand for."""
+    unit: str = "values"
+
+
+TEXT_LIMITS = {
+    "RAW": TextLimit(60, 600_000, "\n", "lines"),
+    "JSON": TextLimit(50, 3_000_000, ",[{"),
+    "CSV": TextLimit(50, 5_000_000, ",;\t\n"),
+    "Python": TextLimit(5, 500_000, ",;\n([{+-*/."),
+    "Octave": TextLimit(100, 10_000_000, " \t\n"),
+}
+MAX_CELLS = 3_000_000
+"""Of a workbook."""
+
+
+def check_size(text: str, kind: str) -> None:
+    limit = TEXT_LIMITS[kind]
+    if len(text) > limit.megabytes * 10**6:
+        raise CaseError(f"It is larger than {limit.megabytes} MB, the limit for {kind} files.")
+    if sum(map(text.count, limit.marks)) > limit.count:
+        raise CaseError(
+            f"It has more than {limit.count:,} {limit.unit}, the limit for {kind} files."
+        )

@@ -1,19 +1,22 @@
 """One way in for every kind of case: a catalog name, a file, an upload or a dictionary."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
-from pathlib import Path, PureWindowsPath
+from pathlib import Path, PurePosixPath
 from typing import Any, TypeAlias
 
-from opfcore.errors import CaseError
+from opfcore.errors import CaseError, with_notices
 from opfcore.io.case import Case
 from opfcore.io.catalog import Recipe, find_recipe, near_names
 from opfcore.io.edits import Edit, apply_edits, parse_edits
-from opfcore.io.formats import read_fields
+from opfcore.io.formats import Fields, csv_fields, object_fields, read_fields
 from opfcore.io.limits import MAX_FILE_BYTES
-from opfcore.io.tables import case_from_fields
+from opfcore.io.matlab.case_functions import Catalog
+from opfcore.io.sheets.folder import csv_contents, csv_folder
+from opfcore.io.tables import case_from_fields, fields_of
+from opfcore.io.text import printable
 
 CaseSource: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
 
@@ -26,8 +29,8 @@ def load_case(
     Parameters
     ----------
     source : str, path, Case or dict
-        A catalog name, the path of a case file, or a PYPOWER or pandapower case dictionary. A
-        catalog name wins over a file of the same name.
+        A catalog name, the path of a case file or of a folder of CSV tables, a pandapower network,
+        or a PYPOWER dictionary. A catalog name wins over a file of the same name.
     dc_lines : bool
         Whether the case's DC lines are modelled. A `Case` keeps its own choice.
     edits : str, or several
@@ -73,13 +76,32 @@ def _opened(source: CaseSource, dc_lines: bool) -> Case:
 
 def read_case(data: bytes, filename: str, *, dc_lines: bool = False) -> Case:
     """Open the content of a file. `filename` gives the format and the name, and is not opened."""
-    path = PureWindowsPath(filename)  # it knows both kinds of separator
-    try:
-        fields, notices = read_fields(data, path.suffix.lower())
-        case = case_from_fields(fields, path.stem or "case", notices)
-    except CaseError as error:
-        raise CaseError(f"{path.name}: {error}") from None
+    path = PurePosixPath(printable(filename).replace("\\", "/"))
+    case = _named(
+        path.name, path.stem, lambda catalog: read_fields(data, path.suffix.lower(), catalog)
+    )
     return _with_dc_lines(case) if dc_lines else case
+
+
+def _named(filename: str, stem: str, read: Callable[[Catalog], Fields]) -> Case:
+    """Reads a case, and puts its file's name before any error."""
+    borrowed: dict[str, Case] = {}
+
+    def catalog(name: str) -> Fields | None:
+        if (recipe := find_recipe(name)) is None:
+            return None
+        borrowed[recipe.entry.name] = case = _from_recipe(recipe)
+        return fields_of(case)
+
+    notices: list[str] = []
+    try:
+        fields = read(catalog)
+        notices += fields.get("notices", ())
+        for name, case in borrowed.items():
+            notices += [f"It starts from the catalog's {name}, not from a file.", *case.notices]
+        return case_from_fields(fields | {"notices": notices}, stem or "case")
+    except CaseError as error:
+        raise CaseError(f"{filename}: {with_notices(error, notices)}") from None
 
 
 def _with_dc_lines(case: Case) -> Case:
@@ -87,14 +109,11 @@ def _with_dc_lines(case: Case) -> Case:
     return replace(case, dc_lines=True, best_known_cost=cost)
 
 
-def _from_dictionary(fields: Mapping[str, Any]) -> Case:
-    if "ext_grid" in fields:
-        raise CaseError(
-            "This is a pandapower network; convert it first, with pandapower's "
-            "to_ppc(net, mode='opf', init='flat')."
-        )
-    name = fields.get("name")
-    return case_from_fields(fields, name if isinstance(name, str) and name else "case")
+def _from_dictionary(source: Mapping[str, Any]) -> Case:
+    name = source.get("name")
+    return case_from_fields(
+        object_fields(source), printable(name) if isinstance(name, str) and name else "case"
+    )
 
 
 @lru_cache(maxsize=8)
@@ -109,6 +128,9 @@ def _from_path(text: str) -> Case:
         # MATPOWER's loadcase also takes a name without its extension, .mat first.
         choices = (Path(f"{path}{suffix}") for suffix in ("", ".mat", ".m"))
         found = next((choice for choice in choices if choice.is_file()), None)
+        if text.strip() and (folder := csv_folder(found or path)):
+            name = printable(folder.resolve().name)
+            return _named(name, name, lambda _: csv_fields(csv_contents(path, folder)))
         if found is None:
             raise CaseError(_not_found(text, path))
         with found.open("rb") as file:

@@ -14,6 +14,10 @@ import numpy as np
 from opfcore.errors import CaseError
 from opfcore.io.limits import MAX_FILE_BYTES, OBJECT_SIZE, Budget
 
+SAVE_AGAIN = (
+    "It is not a .mat file of version 5 to 7. In MATLAB or Octave, save it again with "
+    "save('case.mat', 'mpc', '-v7')."
+)
 _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"IM": "<", b"MI": ">"}
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
@@ -34,10 +38,7 @@ def is_matfile(data: bytes) -> bool:
 
 def read_variables(data: bytes) -> dict[str, Any]:
     if not is_matfile(data) or data.startswith(b"MATLAB 7.3"):
-        raise CaseError(
-            "It is not a .mat file of version 5 to 7. In MATLAB or Octave, save it again with "
-            "save('case.mat', 'mpc', '-v7')."
-        )
+        raise CaseError(SAVE_AGAIN)
     reader = _Reader(_BYTE_ORDERS[data[_HEADER_BYTES - 2 : _HEADER_BYTES]])
     try:
         return dict(reader.variables(memoryview(data)[_HEADER_BYTES:]))

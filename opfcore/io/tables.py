@@ -10,6 +10,7 @@ from opfcore.arrays import Floats
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.limits import check_nesting
 
 _FEWEST_COLUMNS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4, "dcline": 17, "dclinecost": 4}
 _FEWEST_COLUMNS["areas"] = 1
@@ -45,9 +46,11 @@ _NOT_MODELLED = {
     "branch conductances": ("branch_g",),
     "asymmetric branches": ("branch_r_asym", "branch_x_asym", "branch_g_asym", "branch_b_asym"),
 }
+NOT_MODELLED_FIELDS = tuple(key for keys in _NOT_MODELLED.values() for key in keys)
 
 
-def case_from_fields(fields: Mapping[str, Any], name: str, notices: tuple[str, ...] = ()) -> Case:
+def case_from_fields(fields: Mapping[str, Any], name: str) -> Case:
+    notices = tuple(fields.get("notices", ()))
     missing = [key for key in ("baseMVA", "bus", "gen", "branch") if fields.get(key) is None]
     if missing:
         raise CaseError(f"This is not a MATPOWER case: it does not define {', '.join(missing)}.")
@@ -82,6 +85,7 @@ def case_from_fields(fields: Mapping[str, Any], name: str, notices: tuple[str, .
         dcline=_optional_table("dcline", fields.get("dcline")),
         dclinecost=_optional_table("dclinecost", fields.get("dclinecost")),
         bus_names=names if len(names) == len(bus) else None,
+        dc_lines=_has_content(fields.get("dc_lines")),
         notices=notices,
         left_out=tuple(dict.fromkeys((*left_out, *unmodelled))),
         coordinates=_if_it_fits("coordinates", fields.get("coordinates"), (len(bus), 2)),
@@ -91,6 +95,18 @@ def case_from_fields(fields: Mapping[str, Any], name: str, notices: tuple[str, .
         labels={key: texts for key, texts in labels.items() if 0 < len(texts) == rows[LABELS[key]]},
     )
     return with_all_columns(case)
+
+
+def fields_of(case: Case) -> dict[str, Any]:
+    """The struct that MATPOWER's `loadcase` would give."""
+    tables = {key: getattr(case, key) for key in (*_FEWEST_COLUMNS, *ATTACHED)}
+    texts = {"bus_name": case.bus_names, **case.labels, "left_out": case.left_out}
+    return {
+        "version": "2",
+        "baseMVA": np.array([[case.base_mva]], dtype=float),
+        **{key: table for key, table in tables.items() if table is not None},
+        **{key: np.array(each, dtype=object)[:, None] for key, each in texts.items() if each},
+    }
 
 
 def with_all_columns(case: Case) -> Case:
@@ -115,7 +131,7 @@ def with_all_columns(case: Case) -> Case:
 
 def _numbers(key: str, value: Any) -> Floats:
     try:
-        array = np.array(value)
+        array = np.array(_without_text(key, value))
     except ValueError:
         raise CaseError(f"The rows of {key} differ in length.") from None
     if array.dtype.kind == "c" and not array.imag.any():  # as pandapower stores its branches
@@ -123,6 +139,18 @@ def _numbers(key: str, value: Any) -> Floats:
     if array.dtype.kind not in "biuf":
         raise CaseError(f"{key} must hold real numbers only.")
     return array.astype(float, order="C", copy=False)
+
+
+def _without_text(key: str, value: Any, depth: int = 0) -> Any:
+    """NumPy would give every cell of a table the room of its longest text."""
+    if isinstance(value, list):
+        check_nesting(depth)
+        for item in value:
+            if isinstance(item, str):
+                raise CaseError(f"{key} must hold real numbers only.")
+            if isinstance(item, list):
+                _without_text(key, item, depth + 1)
+    return value
 
 
 def _table(key: str, value: Any) -> Floats:
@@ -188,6 +216,8 @@ def _has_version_2_limits(gen: Floats, branch: Floats) -> bool:
 
 
 def _texts(value: Any) -> tuple[str, ...]:
+    if isinstance(value, list):  # JSON may hold each in a list of its own
+        return tuple(map(_text, value))
     return () if value is None else tuple(map(_text, np.ravel(np.array(value, dtype=object))))
 
 
@@ -210,4 +240,4 @@ def _unmodelled(fields: Mapping[str, Any]) -> dict[str, list[str]]:
 def _has_content(value: Any) -> bool:
     if isinstance(value, np.ndarray):
         return bool(value.size) and (value.dtype.kind not in "biufc" or bool(value.any()))
-    return bool(value) if isinstance(value, Mapping | list | tuple) else value is not None
+    return bool(value) if isinstance(value, Mapping | list | tuple | bool) else value is not None

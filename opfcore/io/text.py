@@ -1,6 +1,7 @@
 """The bytes of a text file as text, however it was saved."""
 
 import codecs
+import unicodedata
 from typing import NamedTuple
 
 from opfcore.errors import CaseError
@@ -28,12 +29,20 @@ def decode(data: bytes) -> Decoded:
         text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
     text = text.lstrip("\ufeff").rstrip(_PADDING)
     if "\0" in text:
-        raise CaseError("It is not a text file. Cases open from .m, .mat, .raw and .json files.")
+        raise CaseError(
+            "It is not a text file. Cases open from .m, .mat, .raw, .json, .xlsx, .csv and .py."
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\n" not in text:
         text = text.replace("\x85", "\n").replace("\u2028", "\n")
     return Decoded(text, guessed)
+
+
+def printable(name: str) -> str:
+    """With a question mark for each character that would steer a terminal or end a line."""
+    steering = ("Cc", "Cf", "Cs", "Zl", "Zp")
+    return "".join("?" if unicodedata.category(letter) in steering else letter for letter in name)
 
 
 def _encoding(data: bytes) -> str:

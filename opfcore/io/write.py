@@ -39,8 +39,6 @@ def case_text(case: Case) -> str:
     lines += [f"%   {_comment(notice)}" for notice in case.notices]
     if case.current_scale is not None:
         lines += _CURRENT_LIMITS
-    if case.dc_lines and case.dcline is not None:
-        lines.append("%   Switch the DC lines on when solving: toggle_dcline(mpc, 'on').")
     lines += ["", "mpc.version = '2';", f"mpc.baseMVA = {_number(float(case.base_mva))};"]
     for key in _HEADINGS:
         if (table := getattr(case, key)) is not None:
@@ -49,6 +47,8 @@ def case_text(case: Case) -> str:
     for key in ("bus_name", *LABELS, "left_out"):
         if column := texts.get(key):
             lines += ["", f"mpc.{key} = {{", *(f"\t{_string(text)};" for text in column), "};"]
+    if case.dc_lines and case.dcline is not None:
+        lines += ["", "mpc = toggle_dcline(mpc, 'on');"]
     return "\n".join(lines) + "\n"
 
 

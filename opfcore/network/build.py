@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from opfcore.arrays import Complexes, Floats
-from opfcore.errors import CaseError
+from opfcore.errors import CaseError, with_notices
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.io.tables import with_all_columns
@@ -48,7 +48,13 @@ def _build(case: Case) -> Network:
     if not 0 < case.base_mva < np.inf:
         raise CaseError(f"baseMVA is {case.base_mva:g}; it must be a positive number.")
     notices = list(case.notices)
-    on = in_service(case, notices)
+    try:
+        return _network(case, in_service(case, notices), notices)
+    except CaseError as error:
+        raise with_notices(error, notices) from None
+
+
+def _network(case: Case, on: InService, notices: list[str]) -> Network:
     return Network(
         base_mva=float(case.base_mva),
         buses=_buses(case, on, notices),

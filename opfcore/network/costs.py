@@ -13,8 +13,8 @@ from opfcore.network.checks import Table
 from opfcore.network.model import Cost
 from opfcore.network.service import InService
 
-# Rounded breakpoints make the slopes of a straight stretch dip by about this fraction.
-_SLOPE_DIP = 1e-4
+# Rounded points make the slopes of a straight stretch dip, by these fractions of the slope.
+_ALWAYS_ALLOWED, _NEVER_ALLOWED = 1e-4, 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +109,23 @@ def _segments(row: Table) -> tuple[Floats, Floats]:
     unordered = np.any(np.diff(power) <= 0, keepdims=True)
     row.refuse(unordered, "the points of a piecewise cost must be in order of increasing power")
     slopes = np.diff(cost) / np.diff(power)
-    falls = np.diff(slopes) < -_SLOPE_DIP * np.maximum(abs(slopes[1:]), 1)
+    falls = np.diff(slopes) < -_allowed_dips(power, cost, slopes)
     if falls.any():
         k = falls.argmax()
         problem = f"the cost is not convex: its slope falls from {slopes[k]:g} to {slopes[k + 1]:g}"
         row.refuse(np.array([True]), problem)
     return slopes, cost[:-1] - slopes * power[:-1]
+
+
+def _allowed_dips(power: Floats, cost: Floats, slopes: Floats) -> Floats:
+    """How far rounding the points to their last digit can lower each slope from the one before."""
+    errors = (_last_digit(cost) + abs(slopes) * _last_digit(power)) / np.diff(power)
+    size = np.maximum(abs(slopes[1:]), abs(slopes[:-1]))
+    dips: Floats = np.clip(errors[1:] + errors[:-1], _ALWAYS_ALLOWED * size, _NEVER_ALLOWED * size)
+    return dips + 1e-12 * abs(slopes).max()
+
+
+def _last_digit(values: Floats) -> float:
+    """0.01 for numbers with two decimals. Whole numbers are taken to be as they were meant."""
+    decimals = next((k for k in range(12) if np.array_equal(values, values.round(k))), 0)
+    return 10.0**-decimals if decimals else 0.0

@@ -12,7 +12,7 @@ import scipy.io
 from pypower.api import case9
 
 from opfcore.errors import CaseError
-from opfcore.io.columns import ANGMAX, ANGMIN, MU_PMAX, PC1, PF, QMAX
+from opfcore.io.columns import ANGMAX, ANGMIN, BS, GS, MU_PMAX, PC1, PF, QMAX
 from opfcore.io.load import load_case, read_case
 from opfcore.network.build import network_of
 from tests.io.samples import TEXT, sample
@@ -103,7 +103,7 @@ def test_a_dictionary_as_pandapower_makes_it():
         ({"gen": None}, "does not define gen"),
         ({"baseMVA": [1, 2]}, "one number"),
         ({"branch": np.full((3, 13), 1j)}, "real numbers"),
-        ({"ext_grid": []}, "to_ppc"),
+        ({"ext_grid": []}, "network itself"),
     ],
 )
 def test_dictionaries_that_cannot_be_read(change, problem):
@@ -126,12 +126,16 @@ def test_other_formats_give_the_same_network(form, name):
     assert network.cost(np.array([1, 0, 0, 0])) == pytest.approx(100 if form == "psse" else 1105)
 
 
-def test_powerio_warnings_are_passed_on_and_infinite_limits_kept():
+def test_powermodels_line_shunts_places_and_infinite_limits_are_kept():
     data = json.loads(converted("powermodels-json"))
-    data["branch"]["1"]["g_fr"] = 0.1
+    data["branch"]["1"] |= {"g_fr": 0.1, "c_rating_a": 2}
+    data["bus"]["30"] |= {"lat": 59.3, "lon": 18.1}
     data["gen"]["1"]["qmax"], data["gen"]["2"]["qmax"] = math.inf, None
     case = read_case(json.dumps(data).encode(), "a.json")
-    assert any(notice.startswith("powerio: ") and "admittance" in notice for notice in case.notices)
+    row = case.bus[:, 0].tolist().index
+    assert case.bus[row(10), [GS, BS]] == pytest.approx([10, 1])
+    assert case.coordinates[row(30)].tolist() == [18.1, 59.3]
+    assert case.left_out == ("current ratings",)
     assert case.gen[:, QMAX].tolist() == [math.inf] * 2
 
 
@@ -157,7 +161,7 @@ def test_json_values_that_powerio_would_replace_silently(table, key, value):
     ("content", "name", "problem"),
     [
         (lambda: converted("psse").partition("0 / END OF BRANCH")[0], "a.raw", "cut short"),
-        (lambda: "words", "a.raw", "powerio cannot read it"),
+        (lambda: "words", "a.raw", "not a PSS/E RAW file"),
         (lambda: '{\n"bus": 1,,}', "a.json", "Line 2: this is not valid JSON"),
         (lambda: "[" * 10**5, "a.json", "nested too deeply"),
         (lambda: "{}", "a.json", "powerio cannot read it"),
@@ -171,4 +175,4 @@ def test_other_formats_that_cannot_be_read(content, name, problem):
 def test_without_powerio_the_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "powerio", None)
     with pytest.raises(CaseError, match="pip install powerio"):
-        read_case(b"0, 100", "a.raw")
+        read_case(b"{}", "a.json")

@@ -105,8 +105,8 @@ def test_statements(program, expected):
 @pytest.mark.parametrize(
     ("line", "problem"),
     [
-        ("for k = 1:3, a(k) = 0; end", "'for' is not supported"),
-        ("x = loadcase('case9');", "loadcase is neither a variable nor a supported function"),
+        ("switch 1, end", "'switch' is not supported"),
+        ("x = loadcase('../mine.m');", "a case file cannot open another file"),
         ("eval('a = 1');", "eval is neither"),
         ("x = a(4, 1);", "index 4 is outside a 3×3 array"),
         ("a(0, 1) = 2;", "index 0 is not a whole number"),

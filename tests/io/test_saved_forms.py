@@ -76,7 +76,8 @@ def test_the_extension_may_be_left_off_and_a_changed_file_is_read_again(tmp_path
     ("content", "problem"),
     [
         (b"", "empty"),
-        (b"PK\x03\x04\0\0\x08\0" + bytes(range(256)), "not a text file"),
+        (b"PK\x03\x04\0\0\x08\0" + bytes(range(256)), "ZIP file is damaged"),
+        (bytes(range(256)), "not a text file"),
         (b"x = 1;", "does not define baseMVA, bus, gen, branch"),
         (b"function mpc = a\nx = 1;", "returns mpc, but never sets it"),
         (b"<!DOCTYPE html>", "Line 1"),

@@ -10,8 +10,10 @@ import numpy as np
 
 from opfcore.errors import CaseError
 from opfcore.io.limits import Budget
+from opfcore.io.matlab.case_functions import Catalog, call_on_case
 from opfcore.io.matlab.constants import INDEX_FUNCTIONS, dcline_columns
 from opfcore.io.matlab.operators import elementwise, real_only
+from opfcore.io.matlab.texts import char, num2str, sprintf, text_of
 from opfcore.io.matlab.values import (
     Array,
     Value,
@@ -28,7 +30,9 @@ from opfcore.io.matlab.values import (
 _OF_SHAPE_ALONE = ("size", "numel", "length", "isempty")
 
 
-def call(name: str, arguments: list[Value], outputs: int, budget: Budget) -> list[Value]:
+def call(
+    name: str, arguments: list[Value], outputs: int, budget: Budget, catalog: Catalog
+) -> list[Value]:
     """At least `outputs` values."""
     for argument in () if name in _OF_SHAPE_ALONE else arguments:
         budget.spend(*shape_of(argument))
@@ -43,7 +47,7 @@ def call(name: str, arguments: list[Value], outputs: int, budget: Budget) -> lis
             raise CaseError(f"{name} is not supported with {len(arguments)} arguments") from None
         results = [_FUNCTIONS[name](budget, *arguments)]
     else:
-        raise CaseError(f"{name[:63]} is neither a variable nor a supported function")
+        results = call_on_case(name, arguments, budget, catalog)
     if len(results) < outputs:
         raise CaseError(f"{name} is not supported with {outputs} outputs")
     return results
@@ -78,6 +82,10 @@ def _filled(
     shape = (1, 1) if rows is None else _shape(rows, columns)
     budget.spend(*shape)
     return np.full(shape, number)
+
+
+def _cell(budget: Budget, rows: Value, columns: Value | None = None) -> Array:
+    return np.full(_filled(0.0, budget, rows, columns).shape, "", dtype=object)
 
 
 def _repmat(budget: Budget, value: Value, rows: Value, columns: Value | None = None) -> Array:
@@ -133,25 +141,10 @@ def _round(array: Array) -> Array:
     return np.asarray(whole + np.sign(array) * (abs(array - whole) >= 0.5))
 
 
-def _char(_: Budget, value: Value) -> str:
-    if isinstance(value, str):
-        return value
-    codes = numbers(value)
-    if len(codes) > 1 or not np.all((codes >= 0) & (codes <= sys.maxunicode) & (codes % 1 == 0)):
-        raise CaseError("char needs a row of character codes")
-    return "".join(chr(int(code)) for code in codes.ravel())
-
-
-def _text(value: Value) -> str:
-    if not isinstance(value, str):
-        raise CaseError("a text is needed")
-    return value
-
-
 def _struct(_: Budget, *pairs: Value) -> Value:
     if len(pairs) % 2:
         raise CaseError("struct needs pairs of a name and a value")
-    return {_text(name): value for name, value in zip(pairs[::2], pairs[1::2], strict=True)}
+    return {text_of(name): value for name, value in zip(pairs[::2], pairs[1::2], strict=True)}
 
 
 def _sparse(budget: Budget, i: Value, j: Value, entries: Value, m: Value, n: Value) -> Array:
@@ -215,9 +208,12 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "ismember": lambda _, value, among: np.isin(numbers(value), numbers(among)),
     "repmat": _repmat,
     "sparse": _sparse,
-    "char": _char,
-    "strcmp": lambda _, left, right: scalar(_text(left) == _text(right)),
+    "char": char,
+    "num2str": num2str,
+    "sprintf": sprintf,
+    "cell": _cell,
+    "strcmp": lambda _, left, right: scalar(text_of(left) == text_of(right)),
     "struct": _struct,
-    "isfield": lambda _, value, name: scalar(isinstance(value, dict) and _text(name) in value),
+    "isfield": lambda _, value, name: scalar(isinstance(value, dict) and text_of(name) in value),
     "idx_dcline": lambda _: dcline_columns(),
 }

@@ -1,4 +1,4 @@
-"""Runs a case file. Nothing it does reaches outside its own variables."""
+"""Runs a case file. It reaches nothing but its own variables and the catalog."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -6,34 +6,37 @@ from contextlib import contextmanager
 import numpy as np
 
 from opfcore.errors import CaseError
-from opfcore.io.limits import Budget, check_nesting
+from opfcore.io.limits import MAX_STEPS, Budget, check_nesting
 from opfcore.io.matlab import indexing, operators, syntax, values
+from opfcore.io.matlab.case_functions import Catalog
 from opfcore.io.matlab.constants import defined_constants
 from opfcore.io.matlab.functions import call
 from opfcore.io.matlab.parser import parse
 from opfcore.io.matlab.source import Source
 from opfcore.io.matlab.values import Value
 
-_VERSION_1_OUTPUTS = {
+VERSION_1_OUTPUTS = {
     4: ("baseMVA", "bus", "gen", "branch"),
     5: ("baseMVA", "bus", "gen", "branch", "gencost"),
     6: ("baseMVA", "bus", "gen", "branch", "areas", "gencost"),
 }
-_ONLY_PRINT = ("clc", "disp", "warning", "fprintf")
+_ONLY_PRINT = {"clc", "disp", "display", "warning", "fprintf", "printf", "puts", "fflush"}
+_ONLY_PRINT |= {"format", "close", "more", "echo", "diary", "tic", "toc", "whos"}
+_CLEARING = ("clear", "clearvars")
 
 
-def run(text: str) -> dict[str, Value]:
+def run(text: str, catalog: Catalog = lambda _: None) -> dict[str, Value]:
     """A script's variables, or a function's outputs, which version 1 tells apart by their order."""
     source, budget = Source(text), Budget()
     program = parse(source, budget)
-    interpreter = _Interpreter(source, budget)
+    interpreter = _Interpreter(source, budget, catalog)
     with np.errstate(all="ignore"):  # 1/0 is Inf in MATLAB too
         interpreter.execute(program.body)
     variables = interpreter.variables
     if program.outputs and program.outputs[0] not in variables:
         raise CaseError(f"The function returns {program.outputs[0][:63]}, but never sets it.")
     names = program.outputs or tuple(variables)
-    meanings = zip(_VERSION_1_OUTPUTS.get(len(program.outputs), names), names, strict=True)
+    meanings = zip(VERSION_1_OUTPUTS.get(len(program.outputs), names), names, strict=True)
     return {meaning: variables[name] for meaning, name in meanings if name in variables}
 
 
@@ -42,20 +45,66 @@ class _PlacedError(CaseError):
 
 
 class _Interpreter:
-    def __init__(self, source: Source, budget: Budget) -> None:
-        self.source, self.budget = source, budget
+    def __init__(self, source: Source, budget: Budget, catalog: Catalog) -> None:
+        self.source, self.budget, self.catalog = source, budget, catalog
+        self.steps = self.open_loops = 0
         self.variables: dict[str, Value] = {}
         self.ends: list[int] = []
 
-    def execute(self, body: Sequence[syntax.Statement]) -> bool:
-        """False once `return` is met."""
+    def execute(self, body: Sequence[syntax.Statement]) -> str | None:
+        """The word that ended it early, if any: `return`, `break` or `continue`."""
         for statement in body:
-            if isinstance(statement, syntax.Assignment):
-                with self._at(statement.position):
-                    self._assignment(statement)
-            elif isinstance(statement, syntax.Return) or not self.execute(self._chosen(statement)):
-                return False
-        return True
+            jump = None
+            self.steps += bool(self.open_loops)
+            match statement:
+                case syntax.Assignment():
+                    with self._at(statement.position):
+                        self._assignment(statement)
+                case syntax.If():
+                    jump = self.execute(self._chosen(statement))
+                case syntax.Loop():
+                    jump = self._loop(statement)
+                case syntax.Jump(word):
+                    jump = word
+                case syntax.Command(words) if words[0] in _CLEARING:
+                    self._clear(words[1:])
+            if jump:
+                return jump
+        return None
+
+    def _loop(self, loop: syntax.Loop) -> str | None:
+        jump = None
+        self.open_loops += 1
+        with self._at(loop.position):
+            for _ in self._passes(loop):
+                self.steps += 1
+                if self.steps > MAX_STEPS:
+                    raise CaseError(f"the loops take more than {MAX_STEPS:,} steps, the limit")
+                if (jump := self.execute(loop.body)) in ("break", "return"):
+                    break
+        self.open_loops -= 1
+        return jump if jump == "return" else None
+
+    def _passes(self, loop: syntax.Loop) -> Iterator[None]:
+        if loop.variable is None:
+            while self._holds(loop.header):
+                yield
+            return
+        array = values.array_of(values.copy_of(self._evaluate(loop.header), self.budget))
+        for k in range(array.shape[1] if array.size else 0):  # MATLAB takes it column by column
+            self.variables[loop.variable] = array[:, [k]]
+            yield
+
+    def _holds(self, condition: syntax.Expression) -> bool:
+        false = operators.unary("~", self._evaluate(condition), self.budget)
+        return bool(false.size) and not false.any()
+
+    def _clear(self, names: Sequence[str]) -> None:
+        if not names or names[0] in ("all", "variables", "-all"):
+            self.variables.clear()
+        elif not any(name.startswith("-") for name in names):
+            for name in names:
+                self.variables.pop(name, None)
 
     @contextmanager
     def _at(self, position: int) -> Iterator[None]:
@@ -71,9 +120,8 @@ class _Interpreter:
             if branch.condition is None:
                 return branch.body
             with self._at(branch.position):
-                truth = operators.unary("~", self._evaluate(branch.condition), self.budget)
-            if truth.size and not truth.any():
-                return branch.body
+                if self._holds(branch.condition):
+                    return branch.body
         return ()
 
     def _assignment(self, statement: syntax.Assignment) -> None:
@@ -83,6 +131,9 @@ class _Interpreter:
                 self.variables.update(defined_constants())
                 return
             if not targets and node.name in _ONLY_PRINT:
+                return
+            if not targets and node.name in _CLEARING and not node.steps:
+                self._clear(())
                 return
             results = self._call(node, len(targets))
         else:
@@ -131,6 +182,7 @@ class _Interpreter:
         return indexing.assign(array, subscripts, new, self.budget)
 
     def _evaluate(self, node: syntax.Expression) -> Value:
+        self.steps += bool(self.open_loops)
         match node:
             case syntax.Constant(constant):
                 value: Value = constant
@@ -193,7 +245,7 @@ class _Interpreter:
                 arguments = [self._evaluate(item) for item in items]
             case _:
                 raise CaseError(f"{node.name[:63]} is not defined")
-        return call(node.name, arguments, outputs, self.budget)
+        return call(node.name, arguments, outputs, self.budget, self.catalog)
 
     def _subscripts(self, array: values.Array, part: syntax.Subscripts) -> list[Value | None]:
         subscripts = []

@@ -25,8 +25,8 @@ _LEVELS = (
 _LEVEL_OF = {operator: level for level, operators in enumerate(_LEVELS) for operator in operators}
 _SIGNS = ("+", "-", "~")
 _SEPARATORS = (";", ",", "\n")
-_BLOCK_ENDS = ("end", "endif", "endfunction", "else", "elseif", "function")
-_UNSUPPORTED = ("for", "parfor", "while", "do", "switch", "try", "global", "persistent", "classdef")
+_BLOCK_ENDS = ("end", "endif", "endfor", "endwhile", "endfunction", "else", "elseif", "function")
+_UNSUPPORTED = ("do", "switch", "try", "global", "persistent", "classdef")
 
 
 def parse(source: Source, budget: Budget) -> syntax.Program:
@@ -39,6 +39,7 @@ class _Parser:
         self.tokens = tokenize(source, budget)
         self.token = next(self.tokens)
         self.depth = 0
+        self.open_loops = 0
         self.ahead: Token | None = None
 
     def program(self) -> syntax.Program:
@@ -121,9 +122,14 @@ class _Parser:
             raise self.source.fault(position, f"'{self.token.value}' is not supported")
         if self._at_word("if"):
             return self._if()
-        if self._at_word("return"):
-            self._advance()
-            return syntax.Return()
+        if self._at_word("for", "parfor", "while"):
+            return self._loop()
+        if self._at_word("break", "continue") and not self.open_loops:
+            raise self.source.fault(position, f"'{self.token.value}' stands outside a loop")
+        if self._at_word("return", "break", "continue"):
+            return syntax.Jump(self._advance().value)
+        if command := self._accept("command"):
+            return syntax.Command(command.value)
         left = self._expression()
         if not self._accept("="):
             return syntax.Assignment((), left, position)
@@ -150,6 +156,24 @@ class _Parser:
             raise self.source.fault(branches[0].position, "this 'if' has no 'end'")
         self._advance()
         return syntax.If(tuple(branches))
+
+    def _loop(self) -> syntax.Loop:
+        word, variable, bracket = self._advance(), None, None
+        if word.value != "while":
+            bracket = self._accept("(")
+            variable = self._expect("name").value
+            self._expect("=")
+        header = self._expression()
+        if bracket:
+            self._expect(")")
+        self.open_loops += 1
+        with self._nested():
+            body = self._block()
+        self.open_loops -= 1
+        if not self._at_word("end", "endfor", "endwhile"):
+            raise self.source.fault(word.position, f"this '{word.value}' has no 'end'")
+        self._advance()
+        return syntax.Loop(variable, header, body, word.position)
 
     def _expression(self, lowest: int = 0) -> Expression:
         node = self._unary()

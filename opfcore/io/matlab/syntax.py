@@ -85,11 +85,29 @@ class If:
 
 
 @dataclass(frozen=True)
-class Return:
-    pass
+class Loop:
+    """`for variable = header`, or without a variable `while header`."""
+
+    variable: str | None
+    header: Expression
+    body: "tuple[Statement, ...]"
+    position: int
 
 
-Statement: TypeAlias = Assignment | If | Return
+@dataclass(frozen=True)
+class Jump:
+    word: str
+    """`return`, `break` or `continue`."""
+
+
+@dataclass(frozen=True)
+class Command:
+    """A call without brackets, such as `format long`."""
+
+    words: tuple[str, ...]
+
+
+Statement: TypeAlias = Assignment | If | Loop | Jump | Command
 
 
 @dataclass(frozen=True)

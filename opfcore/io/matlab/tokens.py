@@ -19,6 +19,10 @@ _STRING = re.compile(
     r"""'(?:[^'\n]++|'')*+'|"(?:[^"\n]++|"")*+"|"""
     r"[\u2018\u2019][^\u2018\u2019\n]*+[\u2018\u2019]|[\u201c\u201d][^\u201c\u201d\n]*+[\u201c\u201d]"
 )
+_COMMAND = re.compile(
+    r"(?:format|clear|clearvars|close|warning|more|echo|diary|hold|grid|disp|display|fprintf|pkg)"
+    r"[ \t]++(?=[A-Za-z']|-[A-Za-z])(?:[^,;\n%#']++|'[^'\n]*+')*+"
+)
 _BLANK_LINES = re.compile(r"(?:[ \t\n]++|%[^\n]*+)*+")
 _ROWS_PER_TOKEN = 5
 _OCTAVE = {"!": "~", "!=": "~="}
@@ -29,7 +33,7 @@ _VALUE_STARTS = {"number", "name", "string", "(", "[", "{", "~"}
 
 class Token(NamedTuple):
     kind: str
-    """"number", "name", "string", "rows", "end of file", or the symbol itself."""
+    """"number", "name", "string", "rows", "command", "end of file", or the symbol itself."""
     position: int
     value: Any = None
 
@@ -101,6 +105,10 @@ class _Tokenizer:
 
     def _next(self, may_transpose: bool) -> Token:
         code, start = self.source.code, self.position
+        starts_statement = not self.open and self.last in ("\n", ";", ",")
+        if starts_statement and (match := _COMMAND.match(code, start)):
+            self.position = match.end()
+            return Token("command", start, tuple(match[0].replace("'", " ").split(maxsplit=100)))
         if not (may_transpose and code[start] == "'"):
             if match := _STRING.match(code, start):
                 self.position, quote = match.end(), code[start]
@@ -129,8 +137,14 @@ class _Tokenizer:
         elif token.kind in (")", "]", "}"):
             if not self.open or _CLOSING[self.open.pop().kind] != token.kind:
                 raise self.source.fault(token.position, f"this {token.kind} matches no bracket")
-        elif self.open and token.kind in ("=", "\n"):
+        elif self.open and token.kind in ("=", "\n") and not self._in_loop_header(token):
             raise self._unclosed()
+
+    def _in_loop_header(self, token: Token) -> bool:
+        """As in `for (k = 1:3)`."""
+        start = self.open[-1].position
+        before = self.source.code[max(start - 20, 0) : start]
+        return token.kind == "=" and before.rstrip().endswith("for")
 
     def _unclosed(self) -> CaseError:
         bracket = self.open[-1]

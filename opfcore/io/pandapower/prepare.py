@@ -1,0 +1,114 @@
+"""A copy of a network that pandapower's converter takes, and what had to be said about it."""
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from opfcore.errors import CaseError
+
+LARGEST_INDEX = 20_000_000
+UNITS = ("ext_grid", "gen", "sgen", "load", "storage")
+_LIMITS = ("min_p_mw", "max_p_mw", "min_q_mvar", "max_q_mvar")
+_NOT_MODELLED = {
+    "FACTS devices": ("svc", "tcsc", "ssc"),
+    "DC grids": ("vsc", "vsc_stacked", "vsc_bipolar", "bus_dc", "line_dc", "load_dc", "source_dc"),
+    "asymmetric loads and generators": ("asymmetric_load", "asymmetric_sgen"),
+}
+_BUS_COLUMNS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
+_ATTACHED = (*UNITS, "motor", "shunt", "ward", "xward", "switch", "dcline")
+_BRANCHES = ("line", "trafo", "trafo3w", "impedance")
+
+
+@dataclass
+class Remarks:
+    notices: list[str] = field(default_factory=list)
+    left_out: list[str] = field(default_factory=list)
+
+    def leave_out(self, what: str) -> None:
+        self.left_out.append(what)
+        self.notices.append(f"Not modelled: {what}.")
+
+
+def prepared(original: Any, remarks: Remarks) -> Any:
+    _check_indices(original)
+    net = copy.deepcopy(original)
+    _leave_out(net, remarks)
+    _default_limits(net, remarks)
+    # The converter takes this index for a position.
+    net.ext_grid = net.ext_grid.reset_index(drop=True)
+    for key in ("poly_cost", "pwl_cost", "dcline"):  # these are converted apart
+        net[key] = net[key].iloc[:0]
+    return net
+
+
+def in_service(table: Any) -> Any:
+    return table[table["in_service"].astype(bool)] if "in_service" in table else table
+
+
+def flags(table: Any, column: str, default: bool = False) -> Any:
+    """A column of truth values that may be absent or have gaps."""
+    if column not in table:
+        return np.full(len(table), default)
+    return np.array(table[column].astype(object).where(table[column].notna(), default), dtype=bool)
+
+
+def _check_indices(net: Any) -> None:
+    """The converter makes arrays as long as the largest index, and trusts each bus number."""
+    for key in ("bus", "bus_dc", *_ATTACHED, *_BRANCHES):
+        table = net[key]
+        fits = table.index.is_unique and ((table.index >= 0) & (table.index <= LARGEST_INDEX)).all()
+        if not fits:
+            raise CaseError(
+                f"Table {key}: its indices must differ, and lie from 0 to {LARGEST_INDEX:,}. "
+                "pandapower's create_continuous_elements_index renumbers them."
+            )
+        for column in table.columns.intersection(_BUS_COLUMNS):
+            for index, bus in table[column][~table[column].isin(net.bus.index)].items():
+                raise CaseError(f"Table {key}, index {index}: {column} {bus!r:.30} is no bus.")
+
+
+def _leave_out(net: Any, remarks: Remarks) -> None:
+    for meaning, keys in _NOT_MODELLED.items():
+        present = [key for key in keys if key in net]
+        if any(len(in_service(net[key])) for key in present):
+            remarks.leave_out(meaning)
+        for key in present:
+            net[key] = net[key].iloc[:0]
+    if in_service(net.load).filter(regex="^const_[zi]").fillna(0).to_numpy().any():
+        remarks.leave_out("the voltage dependence of loads")
+    if any(flags(net[key], "tap_dependent_impedance").any() for key in ("trafo", "trafo3w")):
+        remarks.leave_out("impedance characteristics of pandapower 2")
+    if len(net.get("controller", ())):
+        remarks.notices.append("As in runopp, controllers do not act: taps stay where they are.")
+
+
+def _default_limits(net: Any, remarks: Remarks) -> None:
+    gen, bus = net.gen, net.bus
+    gen["controllable"] = flags(gen, "controllable", default=True)
+    for column, default in (("min_vm_pu", 0.0), ("max_vm_pu", 2.0)):
+        bus[column] = bus[column].astype(float).fillna(default) if column in bus else default
+    if ((bus.min_vm_pu == 0) & (bus.max_vm_pu == 2)).any():
+        remarks.notices.append("As in runopp, a bus without voltage limits gets 0 to 2 p.u.")
+    low, high = (bus[column].loc[gen.bus].to_numpy() for column in ("min_vm_pu", "max_vm_pu"))
+    gen["min_vm_pu"] = np.fmax(low, np.asarray(gen.get("min_vm_pu", np.nan), dtype=float))
+    gen["max_vm_pu"] = np.fmin(high, np.asarray(gen.get("max_vm_pu", np.nan), dtype=float))
+    if len(gen) and "min_p_mw" not in gen and "max_p_mw" not in gen:  # runopp refuses these
+        gen["controllable"] = slack = flags(gen, "slack")
+        for column in ("min_vm_pu", "max_vm_pu"):
+            gen[column] = np.where(slack, gen.vm_pu, gen[column])
+        gen["p_mw"] *= gen.scaling
+        remarks.notices.append(
+            "The gen table has no power limits, so its units keep their voltage and, unless they "
+            "are a slack, their power."
+        )
+    unlimited = []
+    for key in UNITS:
+        free = flags(net[key], "controllable") | (key == "ext_grid")
+        if in_service(net[key][free]).reindex(columns=_LIMITS).isna().to_numpy().any():
+            unlimited.append(key)
+    if unlimited:
+        remarks.notices.append(f"A missing power limit means none: in {', '.join(unlimited)}.")
+    if "controllable" in net.ext_grid:  # one out of service would upset the converter
+        net.ext_grid["controllable"] = flags(net.ext_grid, "controllable")

@@ -111,11 +111,12 @@ def branch_currents(network: Network, terms: Floats) -> Floats:
     return np.sqrt(np.maximum(squared, 0)).reshape(2, -1)
 
 
-def branch_loading(network: Network, voltage: Complexes) -> Floats:
+def branch_loading(network: Network, voltage: Complexes, terms: Floats | None = None) -> Floats:
     """The share of its limit, on apparent power or current, that each branch uses; else NaN."""
-    branches = network.branches
-    by_power = np.maximum(*map(abs, branch_flows(network, voltage))) / branches.rating
-    currents = branch_currents(network, equations_of(network).terms(voltage))
+    branches, equations = network.branches, equations_of(network)
+    terms = equations.terms(voltage) if terms is None else terms
+    flows = np.maximum(abs(equations.from_flow @ terms), abs(equations.to_flow @ terms))
+    by_power, currents = flows / branches.rating, branch_currents(network, terms)
     by_current = (currents / branches.current_max.reshape(2, -1)).max(axis=0)
     return np.where(np.isfinite(branches.nominal_rating), np.maximum(by_power, by_current), np.nan)
 

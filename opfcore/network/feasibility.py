@@ -6,7 +6,7 @@ import numpy as np
 
 from opfcore.arrays import Floats
 from opfcore.network.angles import angle_differences
-from opfcore.network.equations import equations_of, power_mismatch
+from opfcore.network.equations import branch_currents, equations_of, power_mismatch
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.tie_currents import terms_at
 
@@ -43,9 +43,20 @@ def lifted_ranges(network: Network, terms: Floats, dispatch: Floats) -> dict[str
         "active_power": Range(p, generators.p_min, generators.p_max),
         "reactive_power": Range(q, generators.q_min, generators.q_max),
         "flow": Range(flow, np.full(len(flow), -np.inf), branches.rating),
+        "current": _currents(network, terms),
         "angle": Range(angle, branches.angle_min, branches.angle_max),
         "rule": Range(rules.matrix @ dispatch, rules.lower, rules.upper),
     }
+
+
+def _currents(network: Network, terms: Floats) -> Range:
+    """Of each branch, at the end that is nearer to its limit."""
+    limits = network.branches.current_limits
+    if limits is None:
+        return Range(*np.zeros((3, 0)))
+    currents = branch_currents(network, terms)
+    ends = np.argmax(currents - limits, axis=0), np.arange(limits.shape[1])
+    return Range(currents[ends], np.full(limits.shape[1], -np.inf), limits[ends])
 
 
 def max_violation(network: Network, point: OperatingPoint) -> float:

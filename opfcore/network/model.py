@@ -79,6 +79,11 @@ class Branches:
         return self.current_limits.ravel()
 
     @property
+    def current_weights(self) -> Floats:
+        """Factors on |i|^2 under which a small limit is met as closely as a large one."""
+        return np.reciprocal(np.minimum(self.current_max, 1.0))
+
+    @property
     def nominal_rating(self) -> Floats:
         """The apparent power that the limits of either kind allow at a voltage of 1 p.u."""
         by_current: Floats = self.current_max.reshape(2, -1).min(axis=0)

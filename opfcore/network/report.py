@@ -7,7 +7,7 @@ import numpy as np
 from opfcore.arrays import Complexes
 from opfcore.io.case import Case
 from opfcore.network.angles import bus_angles
-from opfcore.network.equations import equations_of
+from opfcore.network.equations import branch_loading, equations_of
 from opfcore.network.feasibility import Range, limit_ranges
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.tie_currents import terms_at
@@ -53,7 +53,7 @@ class Limit:
     """A limit that is reached or, at an infeasible point, passed."""
 
     kind: str
-    """`voltage`, `active_power`, `reactive_power`, `flow`, `angle` or `rule`."""
+    """`voltage`, `active_power`, `reactive_power`, `flow`, `current`, `angle` or `rule`."""
     index: int
     """Position among the network's buses, generators, branches or dispatch rules."""
     element: str
@@ -104,11 +104,12 @@ def generator_results(
 
 def branch_results(case: Case, network: Network, point: OperatingPoint) -> tuple[BranchResult, ...]:
     results = [BranchResult(int(row[0]), int(row[1]), False) for row in case.branch]
-    equations, terms = equations_of(network), network.base_mva * terms_at(network, point)
-    from_flow, to_flow = equations.from_flow @ terms, equations.to_flow @ terms
-    ratings = network.branches.rating * network.base_mva
-    for row, sent, received, rating in zip(
-        network.branches.rows, from_flow.tolist(), to_flow.tolist(), ratings.tolist(), strict=True
+    equations, terms = equations_of(network), terms_at(network, point)
+    in_mw = network.base_mva * terms
+    from_flow, to_flow = equations.from_flow @ in_mw, equations.to_flow @ in_mw
+    loadings = 100 * branch_loading(network, point.voltage, terms)
+    for row, sent, received, loading in zip(
+        network.branches.rows, from_flow.tolist(), to_flow.tolist(), loadings.tolist(), strict=True
     ):
         results[row] = BranchResult(
             from_bus=results[row].from_bus,
@@ -119,9 +120,7 @@ def branch_results(case: Case, network: Network, point: OperatingPoint) -> tuple
             pt_mw=received.real,
             qt_mvar=received.imag,
             loss_mw=sent.real + received.real,
-            loading_percent=100 * max(abs(sent), abs(received)) / rating
-            if rating < np.inf
-            else None,
+            loading_percent=None if np.isnan(loading) else loading,
         )
     return tuple(results)
 
@@ -133,7 +132,7 @@ def element_name(network: Network, kind: str, index: int) -> str:
         return f"bus {ids[index]}"
     if kind == "rule":
         return network.rules.labels[index]
-    if kind in ("flow", "angle"):
+    if kind in ("flow", "current", "angle"):
         ends = f"{ids[branches.from_bus[index]]}-{ids[branches.to_bus[index]]}"
         return f"branch {branches.rows[index] + 1} ({ends})"
     row = generators.rows[index]
@@ -153,6 +152,7 @@ def limits_beyond(network: Network, ranges: dict[str, Range], excess: float) -> 
         "active_power": (base, "MW"),
         "reactive_power": (base, "MVAr"),
         "flow": (base, "MVA"),
+        "current": (base, "MVA at 1 p.u."),
         "angle": (180 / np.pi, "deg"),
         "rule": (1.0, "p.u."),
     }

@@ -73,7 +73,9 @@ def flow_figure(case: CaseSource, solution: Solution) -> go.Figure:
     order = shown[np.argsort(-values[shown], kind="stable")]
     hover = [f"{element_name(network, 'flow', k)}<br>{flow[k]:.2f} MVA" for k in order]
     limit = np.full(len(order), 100.0 if len(rated) else 0.0)
-    at_limit = np.flatnonzero(np.isin(order, _binding(solution, "flow")))
+    at_limit = np.flatnonzero(
+        np.isin(order, [*_binding(solution, "flow"), *_binding(solution, "current")])
+    )
     traces = _within(values[order], 0 * limit, limit, at_limit.tolist(), hover)
     names = [f"{lines[k].from_bus}–{lines[k].to_bus}" for k in order]
     if len(names) > _NAMED_UP_TO:

@@ -89,6 +89,8 @@ def formulate(network: Network) -> Formulation:
 
     balance = equations.injection @ terms - equations.generation @ (p + 1j * q)
     segments = selection(cost.segment_entry, 2 * units, cost.segment_slope / price) @ dispatch
+    rated = np.flatnonzero(np.isfinite(branches.current_max))
+    weighted = selection(rated, 2 * len(branches), branches.current_weights[rated])
     limited = np.flatnonzero(convex_angle_limits(branches))
 
     def beyond(angle: Floats) -> Sparse:
@@ -101,6 +103,9 @@ def formulate(network: Network) -> Formulation:
         "voltage": between(buses.v_min**2, equations.magnitude @ terms, buses.v_max**2),
         "active_power": between(generators.p_min, p, generators.p_max),
         "reactive_power": between(generators.q_min, q, generators.q_max),
+        "current": at_most(
+            weighted @ equations.current_squared @ terms, weighted @ branches.current_max**2
+        ),
         "angle_max": at_most(beyond(branches.angle_max), 0.0),
         "angle_min": at_least(beyond(branches.angle_min), 0.0),
         "rules": between(rules.lower, rules.matrix @ dispatch, rules.upper),

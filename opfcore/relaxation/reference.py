@@ -83,6 +83,8 @@ class ReferenceModel:
             leaving += at[:, branches.from_bus] @ from_flow + at[:, branches.to_bus] @ to_flow
         balance = leaving - at[:, units.bus] @ (self.p + 1j * self.q)
         limited, rules = convex_angle_limits(branches), network.rules
+        rated, weights = np.isfinite(branches.current_max), branches.current_weights
+        currents = cp.multiply(weights, self._currents_squared())[rated]
 
         def beyond(angle: Floats) -> Any:
             return cp.imag(cp.multiply(np.exp(-1j * angle[limited]), self.w_ft[limited]))
@@ -93,7 +95,7 @@ class ReferenceModel:
             "voltage": Limit(buses.v_min**2, diagonal, buses.v_max**2),
             "active_power": Limit(units.p_min, self.p, units.p_max),
             "reactive_power": Limit(units.q_min, self.q, units.q_max),
-            "current": Limit(-np.inf, self._currents_squared(), branches.current_max**2),
+            "current": Limit(-np.inf, currents, (weights * branches.current_max**2)[rated]),
             "angle_max": Limit(-np.inf, beyond(branches.angle_max), 0.0),
             "angle_min": Limit(0.0, beyond(branches.angle_min), np.inf),
             "rules": Limit(rules.lower, rules.matrix @ self.dispatch, rules.upper),

@@ -27,6 +27,7 @@ _ELEMENTS = {
     "reactive_power": "reactive_power",
     "from_flow": "flow",
     "to_flow": "flow",
+    "current": "current",
     "angle_min": "angle",
     "angle_max": "angle",
     "rule": "rule",

@@ -49,7 +49,7 @@ class Jacobians:
     equalities: tuple[Constraints, ...]
     """Active and reactive balance, then the definitions of the flows: the paper's J=."""
     limits: tuple[Constraints, ...]
-    """The paper's J1 to J4, then angle limits and dispatch rules, which it does not have."""
+    """The paper's J1 to J4, then what it does not have: angle limits, rules and currents."""
 
 
 def jacobians(network: Network, point: OperatingPoint) -> Jacobians:
@@ -106,7 +106,21 @@ def jacobians(network: Network, point: OperatingPoint) -> Jacobians:
         angle("angle_max", branches.angle_max, -np.inf, 0.0),
         _each("rule", rules.matrix @ point.dispatch, on_rules, rules.lower, rules.upper),
     )
-    return Jacobians(equalities, limits)
+    return Jacobians(equalities, (*limits, *_currents(network, terms, term_slopes)))
+
+
+def _currents(network: Network, terms: Floats, term_slopes: Sparse) -> list[Constraints]:
+    branches, squared = network.branches, equations_of(network).current_squared
+    if branches.current_limits is None:
+        return []
+    # |i|^2 is a form of rank one in the voltages, so its curvature is its trace.
+    sending = abs(branches.tap) ** -2.0
+    traces = np.concatenate([np.ones(len(network.buses)), sending, 0 * sending, sending + 1])
+    elements, upper = np.tile(np.arange(len(branches)), 2), branches.current_max**2
+    slopes = sparse.csr_array(squared @ term_slopes)
+    return [
+        Constraints("current", elements, squared @ terms, slopes, -np.inf, upper, squared @ traces)
+    ]
 
 
 def _each(

@@ -89,7 +89,9 @@ def _prices(case: Case, view: maps.MapView, solution: Solution) -> None:
     with right:
         maps.map_heading("Prices on the map", view, note="Of the problem without the penalty")
         if view.positions is not None:
-            congested = [limit.index for limit in solution.binding if limit.kind == "flow"]
+            congested = [
+                limit.index for limit in solution.binding if limit.kind in ("flow", "current")
+            ]
             chart = network_map(
                 view.network,
                 view.positions,

@@ -10,7 +10,7 @@ from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
-from opfcore.network.equations import branch_flows
+from opfcore.network.equations import branch_flows, branch_loading
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.report import at_reference, binding_limits
 from opfcore.plots.maps.layouts import bus_positions
@@ -41,8 +41,7 @@ def voltage_map(
     voltage = at_reference(network, state.voltage)
     magnitude, angle = abs(voltage), np.degrees(np.angle(voltage))
     flow = np.maximum(*map(abs, branch_flows(network, voltage)))
-    rating = network.branches.rating
-    loading = np.where(np.isfinite(rating), 100 * flow / rating, np.nan)
+    loading = 100 * branch_loading(network, voltage)
     at_buses, at_lines = _limits_reached(network, state)
 
     if colour == "magnitude":
@@ -79,7 +78,7 @@ def _limits_reached(
     for limit in binding_limits(network, state):
         quantity = limit.kind.replace("_", " ")
         words = f"▸ {limit.side}. {quantity}: {limit.value:.4g} of {limit.limit:.4g} {limit.unit}"
-        if limit.kind in ("flow", "angle"):
+        if limit.kind in ("flow", "current", "angle"):
             at_lines[limit.index].append(words)
         elif limit.kind == "voltage":
             at_buses[limit.index].append(words)

@@ -10,6 +10,7 @@ _QUANTITIES = {
     "active_power": "the active power of",
     "reactive_power": "the reactive power of",
     "flow": "the flow on",
+    "current": "the current on",
     "angle": "the angle across",
     "rule": "the",
 }

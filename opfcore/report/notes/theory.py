@@ -17,6 +17,7 @@ CONSTRAINT_LABELS = {
     "reactive_power": "reactive power limit",
     "from_flow": "from-side rating",
     "to_flow": "to-side rating",
+    "current": "current limit",
     "angle_min": "lower angle limit",
     "angle_max": "upper angle limit",
     "rule": "dispatch rule",

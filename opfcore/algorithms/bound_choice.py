@@ -8,20 +8,33 @@ from opfcore.network.model import Network
 from opfcore.notes import note
 from opfcore.results import Bound
 from opfcore.solvers.deadline import seconds_left
+from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.status import Status
 
 
 def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound | None:
-    """The bound asked for; for `auto`, the strongest affordable one that converges."""
+    """The bound asked for; for `auto`, weaker cones follow while one could give a higher bound."""
     if choice == "none":
         return None
     cones = cones_from(affordable_cone(network)) if choice == "auto" else (choice,)
-    found = None
+    best = None
     for cone in cones:
         if not seconds_left():
             break
         run.on_progress(note("computing_bound"))
-        found = lower_bound(network, cone, solver)
-        if found.status in (Status.OPTIMAL, Status.INFEASIBLE):
+        try:
+            found = lower_bound(network, cone, solver)
+        except Interrupted as stop:
+            raise Interrupted(_higher(best, stop.partial)) from None
+        if found.status is Status.INFEASIBLE:
+            return found
+        best = _higher(best, found)
+        if found.status is Status.OPTIMAL and not found.reasons:
             break
-    return found
+    return best
+
+
+def _higher(best: Bound | None, new: Bound) -> Bound:
+    if best is None or best.bound is None:
+        return new
+    return new if new.bound is not None and new.bound > best.bound else best

@@ -1,27 +1,60 @@
-"""What can be told about a case whose relaxation has no solution."""
+"""Whether a case is proven to have no operating point, and why it has none."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from opfcore.network.capacity import capacity_shortfall
+from opfcore.arrays import Floats
+from opfcore.network.capacity import plain_argument
 from opfcore.network.feasibility import lifted_ranges
 from opfcore.network.model import Network
 from opfcore.network.report import Limit, limits_beyond
 from opfcore.notes import Note, note
-from opfcore.relaxation.conic import ConicRelaxation
-from opfcore.relaxation.formulation import formulate
+from opfcore.relaxation.formulation import Formulation
+from opfcore.relaxation.lagrangian import proves_infeasible
 from opfcore.relaxation.lifted_matrix import Relaxed
+from opfcore.relaxation.with_ties import as_solved, conic_relaxation
 from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.status import Status
 
 _NAMED = 4
 
 
-def explained(network: Network, cone: str, found: Relaxed) -> Relaxed:
-    """A solver's verdict of infeasible or unbounded, in the case's own terms."""
-    if found.status is Status.INFEASIBLE:
-        return Relaxed(found.status, note("infeasible", cone=cone, cause=_cause(network, cone)))
-    if found.status is not Status.UNBOUNDED:
+def infeasible_by_data(network: Network) -> Relaxed | None:
+    """The verdict where sums of the data prove it, which needs no solver."""
+    if (cause := plain_argument(network)) is None:
+        return None
+    return Relaxed(Status.INFEASIBLE, note("infeasible_by_data", cause=cause))
+
+
+def explained(formulation: Formulation, cone: str, found: Relaxed) -> Relaxed:
+    """A solver's verdict of infeasible or unbounded, checked and in the case's own terms."""
+    if found.status is Status.UNBOUNDED:
+        return _unbounded(formulation.network, found)
+    if found.status not in (Status.INFEASIBLE, Status.FAILED):
         return found
+    proven = _is_proof(formulation, found)
+    if found.status is Status.FAILED and not proven:
+        return found
+    # The multipliers of the least widening are a second certificate, and a better scaled one.
+    relaxation = conic_relaxation(formulation, cone, penalized=False)
+    widened, z = relaxation.least_violation(fixed_too=False)
+    if z is None:
+        widened, z = relaxation.least_violation(fixed_too=True)
+    if not (proven or _is_proof(formulation, widened)):
+        return Relaxed(Status.FAILED, note("infeasibility_unproven", ending=found.ending))
+    verdict = note("infeasible", cone=cone, cause=_cause(formulation, widened, z))
+    return Relaxed(
+        Status.INFEASIBLE, verdict, multipliers=(found if proven else widened).multipliers
+    )
+
+
+def _is_proof(formulation: Formulation, found: Relaxed) -> bool:
+    multipliers = found.multipliers
+    return multipliers is not None and proves_infeasible(as_solved(formulation), multipliers)
+
+
+def _unbounded(network: Network, found: Relaxed) -> Relaxed:
     units, cost = network.generators, network.cost
     room = np.concatenate([units.p_max - units.p_min, units.q_max - units.q_min])
     priced = (cost.linear != 0) | np.isin(np.arange(len(room)), cost.segment_entry)
@@ -30,20 +63,21 @@ def explained(network: Network, cone: str, found: Relaxed) -> Relaxed:
     return Relaxed(Status.FAILED, note("unbounded_by_rounding", ending=found.ending))
 
 
-def _cause(network: Network, cone: str) -> Note:
-    if shortfall := capacity_shortfall(network):
-        return shortfall
-    formulation = formulate(network)
-    z = ConicRelaxation(formulation, cone, penalized=False).least_violation()
+def _cause(formulation: Formulation, widened: Relaxed, z: Floats | None) -> Note:
     if z is None:
-        return note("no_widening_helps")
+        return note("no_widening_found", ending=widened.ending)
+    network = formulation.network
     ranges = lifted_ranges(network, z[: formulation.term_count], z[formulation.dispatch])
     passed = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
     if not passed:
         return note("misses_narrowly", tolerance=FEASIBILITY_TOLERANCE)
     passed.sort(key=lambda limit: -ranges[limit.kind].excess[limit.index])
-    worst = tuple(map(_noted, passed[:_NAMED]))
-    return note("limits_must_give", worst=worst, others=len(passed) - len(worst))
+    worst = []
+    for limit in passed[:_NAMED]:
+        own = ranges[limit.kind]
+        fixed = own.lower[limit.index] == own.upper[limit.index]
+        worst.append(_noted(replace(limit, side="fixed") if fixed else limit))
+    return note("limits_must_give", worst=tuple(worst), others=len(passed) - len(worst))
 
 
 def _noted(limit: Limit) -> Note:

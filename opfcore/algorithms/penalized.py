@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from opfcore.algorithms.infeasibility import explained
+from opfcore.algorithms.infeasibility import explained, infeasible_by_data
 from opfcore.algorithms.provenance import numbered
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
@@ -19,6 +19,7 @@ from opfcore.relaxation.formulation import Objective, formulate
 from opfcore.relaxation.lifted_matrix import Relaxed
 from opfcore.relaxation.penalty import flat_start, penalized
 from opfcore.relaxation.smooth import KktPoint, SmoothSolver
+from opfcore.relaxation.with_ties import conic_relaxation, smooth_solver
 from opfcore.results import Point, Solution
 from opfcore.settings import (
     CONES,
@@ -73,7 +74,8 @@ class PenalizedRelaxation:
         self._local: dict[float, KktPoint | None] = {}
         self._latest: KktPoint | None = None
         self._cold_failures = 0
-        self._infeasible: dict[str, Relaxed] = {}
+        verdict = infeasible_by_data(network)
+        self._infeasible: dict[str, Relaxed] = dict.fromkeys(CONES, verdict) if verdict else {}
 
     def retarget(
         self, *, settings: Settings | None = None, start: OperatingPoint | None = None
@@ -118,7 +120,7 @@ class PenalizedRelaxation:
     def smooth(self) -> SmoothSolver:
         kind = self.settings.penalty
         if kind not in self._smooth:
-            self._smooth[kind] = SmoothSolver(self._formulation, penalizes_flows=kind == "full")
+            self._smooth[kind] = smooth_solver(self._formulation, penalizes_flows=kind == "full")
         return self._smooth[kind]
 
     def _solve(self, blank: Point) -> Point:
@@ -222,13 +224,13 @@ class PenalizedRelaxation:
             return Relaxed(Status.LIMIT, note("time_limit"))
         if self.settings.solver in DIRECT_SOLVERS:
             if cone not in self._conic:
-                self._conic[cone] = ConicRelaxation(self._formulation, cone, penalized=True)
+                self._conic[cone] = conic_relaxation(self._formulation, cone, penalized=True)
             found = self._conic[cone].solve(self._objective(mu), self.settings.solver)
         else:
             from opfcore.relaxation.reference import ReferenceModel
 
             found = ReferenceModel(self.network, cone, self.settings, mu, self.start).solve()
-        found = explained(self.network, cone, found)
+        found = explained(self._formulation, cone, found)
         if found.status is Status.INFEASIBLE:
             self._infeasible[cone] = found
         return found

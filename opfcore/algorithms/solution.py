@@ -22,7 +22,7 @@ def summarize(
     if proof and proof.status is Status.INFEASIBLE and not point.feasible:
         point = replace(blank, status=proof.status)
     number = next((k for k, each in enumerate(run.rounds, start=1) if each is point), None)
-    proof = _unless_refuted(proof, point)
+    proof = _consistent(proof, point)
     k_f = next((k for k, each in enumerate(run.rounds, start=1) if each.feasible), None)
     k_p = paper_round(run.rounds)
     c_f, c_p = (None if k is None else run.rounds[k - 1].cost for k in (k_f, k_p))
@@ -49,7 +49,7 @@ def summarize(
         best_round=None if point.state is None else number,
         bound=lowest,
         bound_cone=proof.cone if proof and lowest is not None else None,
-        gap_percent=None if gap is None else max(gap, 0.0),
+        gap_percent=None if gap is None else abs(gap),
         best_known_cost=case.best_known_cost,
         k_f=k_f,
         k_p=k_p,
@@ -63,14 +63,17 @@ def summarize(
     return _with_tables(solution, case, run, point)
 
 
-def _unless_refuted(proof: Bound | None, point: Point) -> Bound | None:
-    """A bound may pass a verified cost by the solvers' tolerance, and by no more."""
-    if proof is None or proof.bound is None or point.cost is None or not point.feasible:
+def _consistent(proof: Bound | None, point: Point) -> Bound | None:
+    """A proof is about points within the limits exactly; a verified one may pass them a little."""
+    if proof is None or point.cost is None or not point.feasible:
         return proof
-    if proof.bound - point.cost <= _BOUND_TOLERANCE * max(abs(point.cost), 1.0):
+    if proof.status is Status.INFEASIBLE:
+        return replace(proof, status=Status.FAILED, reasons=(note("feasible_within_tolerance"),))
+    if proof.bound is None or proof.bound <= point.cost:
         return proof
-    reason = note("bound_refuted", bound=proof.bound)
-    return replace(proof, status=Status.INACCURATE, bound=None, reasons=(reason,))
+    if proof.bound - point.cost > _BOUND_TOLERANCE * max(abs(point.cost), 1.0):
+        proof = replace(proof, reasons=(note("cost_below_bound", bound=proof.bound),))
+    return replace(proof, bound=point.cost)
 
 
 def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> list[Note]:
@@ -89,8 +92,8 @@ def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> li
         notes.append(note("no_feasible_point", automatic=automatic, has_values=has_values))
     if proof is None:
         notes.append(note("no_bound_computed"))
-    elif proof.bound is None:
-        notes.extend(proof.reasons)
+    else:
+        notes.extend(reason for reason in proof.reasons if reason not in notes)
     return notes
 
 

@@ -13,10 +13,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Complexes, Floats, Sparse
+from opfcore.arrays import Bools, Complexes, Floats, Sparse
 from opfcore.network.equations import equations_of
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.network.ties import Ties, is_tie, largest_currents, largest_injections, ties_of
+from opfcore.network.ties import Ties, grouped, is_tie, largest_currents, ties_of
 
 DROP_TOLERANCE = 1e-14
 """In p.u. It covers the rounding of two voltages, also after their export in degrees."""
@@ -46,13 +46,14 @@ def settled(network: Network, point: OperatingPoint) -> OperatingPoint:
     return point
 
 
-def largest_tie_currents(network: Network, ties: Ties) -> Floats:
-    """No tie carries more at any operating point."""
+def traced_currents(network: Network, chosen: Bools) -> Floats:
+    """The most current in each branch; in the chosen ones, no more than their buses can inject."""
+    ties, currents = grouped(network, chosen), largest_currents(network)
     solve, count = _solver(_kirchhoff(network, ties)), len(ties.branches)
     sending = network.branches.from_bus[ties.closing]
     driven = abs(network.branches.admittance[ties.closing] * ties.mismatch)
     driven[driven > 0] *= network.buses.v_max[sending][driven > 0]
-    sources = np.concatenate([largest_injections(network)[ties.members], driven])
+    sources = np.concatenate([ties.injections[ties.members], driven])
     group = ties.root[network.branches.from_bus[ties.branches]]
     endless = np.isin(group, group[np.isinf(sources)])
 
@@ -64,9 +65,10 @@ def largest_tie_currents(network: Network, ties: Ties) -> Floats:
     sums = np.zeros(count)
     for each in range(turn.max() + 1):
         sums += abs(solve(np.where((turn == each) & ~endless, sources, 0).astype(complex)))
-    by_balance = np.where(endless, np.inf, sums + 1e-3)
-    # The margin is far more than the rounding in these sums.
-    return np.asarray(1.001 * np.fmin(by_balance, largest_currents(network)[ties.branches]))
+    # The margins are far more than the rounding in these solves.
+    sums += 1e-10 * np.bincount(group, sums)[group] + 1e-10
+    currents[ties.branches] = np.fmin(currents[ties.branches], np.where(endless, np.inf, sums))
+    return 1.001 * currents
 
 
 def _needed_drops(network: Network, ties: Ties, point: OperatingPoint) -> Complexes:

@@ -17,6 +17,8 @@ from opfcore.network.model import Network
 
 TIE_IMPEDANCE = 0.999e-6
 """In p.u. Below this, a difference of two voltages is too coarse a measure of a branch's flow."""
+_SHORT_IMPEDANCE = 0.999e-4
+"""Next to a tie, a branch below this counts as one too, since the two may share a loop."""
 _SAME_RATIO = 1e-14
 
 
@@ -35,25 +37,46 @@ class Ties:
     """Kirchhoff's voltage law: `loops @ drops` is `mismatch` times the closing tie's v_from."""
     mismatch: Complexes
     """Zero unless the taps around a loop disagree."""
+    injections: Floats
+    """The most current that each bus can send into its ties, within the limits."""
 
     @property
     def closing(self) -> Ints:
         return self.branches[len(self.members) :]
 
 
+@lru_cache(maxsize=8)
 def is_tie(network: Network) -> Bools:
-    return abs(network.branches.admittance) * TIE_IMPEDANCE > 1
+    return around_ties(network, _SHORT_IMPEDANCE)
+
+
+def around_ties(network: Network, impedance: float) -> Bools:
+    """The branches below `TIE_IMPEDANCE`, and those joined to one by branches below `impedance`."""
+    branches, n = network.branches, len(network.buses)
+    least: Bools = abs(branches.admittance) * TIE_IMPEDANCE > 1
+    if not least.any():
+        return least
+    from scipy.sparse.csgraph import connected_components
+
+    short = abs(branches.admittance) * impedance > 1
+    ends = branches.from_bus[short], branches.to_bus[short]
+    _, group = connected_components(sparse.csr_array((np.ones(short.sum()), ends), shape=(n, n)))
+    return np.asarray(short & np.isin(group[branches.from_bus], group[branches.from_bus[least]]))
 
 
 @lru_cache(maxsize=8)
 def ties_of(network: Network) -> Ties | None:
     """None if the network has no ties."""
-    if not is_tie(network).any():
-        return None
+    return grouped(network, is_tie(network)) if is_tie(network).any() else None
+
+
+def grouped(network: Network, chosen: Bools) -> Ties:
+    """The groups and loops that the chosen branches form, taken as ties."""
     branches, n = network.branches, len(network.buses)
-    tree = _strongest_tree(network)
+    injections = _largest_injections(network, chosen)
+    tree = _strongest_tree(network, chosen, injections)
     on_tree = np.array([tie for _, _, tie in tree])
-    closing = np.setdiff1d(np.flatnonzero(is_tie(network)), on_tree)
+    closing = np.setdiff1d(np.flatnonzero(chosen), on_tree)
     count = len(on_tree) + len(closing)
 
     root, ratio = np.arange(n), np.ones(n, dtype=complex)
@@ -79,11 +102,11 @@ def ties_of(network: Network) -> Ties | None:
         rise=(sparse.diags_array(ratio) @ from_root).tocsr(),
         loops=(around + sparse.eye_array(len(closing), count, k=len(on_tree))).tocsr(),
         mismatch=np.where(abs(mismatch * branches.tap[closing]) < _SAME_RATIO, 0, mismatch),
+        injections=injections,
     )
 
 
-def largest_injections(network: Network) -> Floats:
-    """The most current that each bus can send into its ties, within the limits."""
+def _largest_injections(network: Network, chosen: Bools) -> Floats:
     buses, units, branches = network.buses, network.generators, network.branches
     output = np.hypot(np.maximum(units.p_max, -units.p_min), np.maximum(units.q_max, -units.q_min))
     power = abs(buses.load) + np.bincount(units.bus, output, len(buses))
@@ -91,7 +114,7 @@ def largest_injections(network: Network) -> Floats:
     sending, receiving = buses.v_max[branches.from_bus] / ratio, buses.v_max[branches.to_bus]
     with np.errstate(divide="ignore", invalid="ignore"):
         currents = np.where(power > 0, power / buses.v_min, 0) + abs(buses.shunt) * buses.v_max
-        series = np.where(is_tie(network), 0, largest_currents(network))
+        series = np.where(chosen, 0, largest_currents(network))
         half = abs(branches.charging) / 2
         currents += np.bincount(branches.from_bus, (series + half * sending) / ratio, len(buses))
         currents += np.bincount(branches.to_bus, series + half * receiving, len(buses))
@@ -121,15 +144,16 @@ def largest_currents(network: Network) -> Floats:
     return currents
 
 
-def _strongest_tree(network: Network) -> list[tuple[int, int, int]]:
+def _strongest_tree(
+    network: Network, chosen: Bools, injections: Floats
+) -> list[tuple[int, int, int]]:
     """(parent, child, tie), parents first. The bus that can inject most is its group's root."""
     branches = network.branches
     onward: dict[int, list[tuple[float, int, int, int]]] = defaultdict(list)
-    for tie in np.flatnonzero(is_tie(network)).tolist():
+    for tie in np.flatnonzero(chosen).tolist():
         ends = int(branches.from_bus[tie]), int(branches.to_bus[tie])
         for near, far in (ends, ends[::-1]):
             onward[near].append((-abs(branches.admittance[tie]), near, far, tie))
-    injections = largest_injections(network)
     tree, reached = [], set()
     for root in sorted(onward, key=lambda bus: -injections[bus]):
         frontier = [] if root in reached else sorted(onward[root])

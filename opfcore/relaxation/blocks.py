@@ -20,7 +20,7 @@ class BlockLifting(Lifting):
 
     def __init__(self, network: Network, penalized: bool, cover: Cover) -> None:
         super().__init__(network, penalized)
-        self._cover = cover
+        self.cover = cover
         # Second-order cones come before semidefinite ones, so small blocks come first.
         order = np.argsort([len(block) for block in cover.blocks], kind="stable")
         self._rank = np.argsort(order)
@@ -95,11 +95,11 @@ class BlockLifting(Lifting):
 
     def _agreement(self) -> Sparse:
         """Rows that are zero when overlapping blocks agree, in the overlap's own drop basis."""
-        overlaps = self._cover.overlaps
+        overlaps = self.cover.overlaps
         if not overlaps:
             return no_rows(self.width).matrix
         sizes = np.array([len(buses) for _, _, buses in overlaps])
-        bases = _block_diagonal([self._cover.drop_basis(buses)[0] for _, _, buses in overlaps])
+        bases = _block_diagonal([self.cover.drop_basis(buses)[0] for _, _, buses in overlaps])
         forms = bases @ selection(
             np.concatenate([buses for _, _, buses in overlaps]), len(self.network.buses)
         )

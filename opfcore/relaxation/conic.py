@@ -10,11 +10,21 @@ from opfcore.network.equations import equations_of, selection
 from opfcore.relaxation.cones import CONE_BY_NAME
 from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.lifted_matrix import LiftedMatrix, Relaxed, voltages_of
-from opfcore.relaxation.lifting import LiftedTerms, without_noise
+from opfcore.relaxation.lifting import LiftedTerms, Lifting, without_noise
 from opfcore.relaxation.rows import Multipliers, Rows
 from opfcore.settings import DEFAULT_SOLVER
-from opfcore.solvers.program import Cones, ConicProgram
+from opfcore.solvers.interruption import Interrupted
+from opfcore.solvers.program import Cones, ConicProgram, ConicSolution
 from opfcore.solvers.registry import DIRECT_SOLVERS
+
+_NO_LIMITS = {
+    "active_balance",
+    "reactive_balance",
+    "cost_segments",
+    "tie_loops",
+    "tie_squared_drop",
+}
+"""Rows that state physics or cost, which no change of limits would ease."""
 
 
 class ConicRelaxation:
@@ -22,34 +32,20 @@ class ConicRelaxation:
 
     def __init__(self, formulation: Formulation, cone: str, penalized: bool) -> None:
         self._formulation = formulation
-        self._lifting = CONE_BY_NAME[cone].lift(formulation.network, penalized)
+        self._lifting = self._lift(cone, penalized)
         self._terms = LiftedTerms(self._lifting)
         self._rest = len(formulation.cost.linear) - formulation.term_count
         self._built: tuple[Objective, ConicProgram, Sparse, Floats] | None = None
         self._last_form = 0
 
     def solve(self, objective: Objective, solver: str) -> Relaxed:
-        program, constant = self.program(objective)
-        solution = DIRECT_SOLVERS[solver](replace(program, likely_form=self._last_form))
+        program, _ = self.program(objective)
+        try:
+            solution = DIRECT_SOLVERS[solver](replace(program, likely_form=self._last_form))
+        except Interrupted as stop:
+            raise Interrupted(self._relaxed(stop.partial, objective)) from None
         self._last_form = solution.form
-        multipliers = None
-        if solution.duals is not None:
-            multipliers = self.multipliers(program, objective.scale * solution.duals)
-        if solution.x is None:
-            return Relaxed(solution.status, solution.ending, multipliers=multipliers)
-        width = self._lifting.width
-        variables, rest = solution.x[:width], solution.x[width : width + self._rest]
-        voltage, lifted, gap = self._read(variables, objective.start_voltage)
-        bound = constant + objective.scale * solution.lower_objective
-        return Relaxed(
-            solution.status,
-            solution.ending,
-            bound,
-            self._formulation.point(voltage, rest),
-            lifted,
-            gap,
-            multipliers,
-        )
+        return self._relaxed(solution, objective)
 
     def multipliers(self, program: ConicProgram, duals: Floats) -> Multipliers:
         """Those of the network's rows, from the duals of all rows. The cone's are not needed."""
@@ -62,26 +58,34 @@ class ConicRelaxation:
         flows[rated] = (active + 1j * reactive) / np.maximum(formulation.ratings[rated], 1)
         return Multipliers(formulation.stack.by_name(of_equalities, of_limits), flows)
 
-    def least_violation(self) -> Floats | None:
-        """The z that passes the limits by the least in sum; None if none is found."""
-        program, to_z, z_offset = self._constraints(self._formulation.cost)
+    def least_violation(self, fixed_too: bool) -> tuple[Relaxed, Floats | None]:
+        """How the search ended, and the z that passes the limits by the least in sum, if any."""
+        formulation = self._formulation
+        program, to_z, z_offset = self._constraints(formulation.cost)
         cones, (height, width) = program.row_cones, program.matrix.shape
-        rated = int(np.isfinite(self._formulation.ratings).sum())
-        limits = cones.zero + np.arange(len(self._formulation.inequalities.bound))
-        rows = np.concatenate([limits, height - 3 * rated + 3 * np.arange(rated)])
-        count, split = len(rows), cones.zero + cones.nonnegative
-        eased = sparse.hstack([program.matrix, -selection(rows, height).T], format="csr")
+        fixed, limits = formulation.stack.positions(formulation.rows.keys() - _NO_LIMITS)
+        fixed = fixed if fixed_too else fixed[:0]
+        rated = int(np.isfinite(formulation.ratings).sum())
+        eased = np.concatenate([fixed, cones.zero + limits, height - 3 * np.arange(1, rated + 1)])
+        room = sparse.hstack([-selection(eased, height).T, selection(fixed, height).T])
+        count, split = room.shape[1], cones.zero + cones.nonnegative
+        rows = sparse.hstack([program.matrix, room], format="csr")
         signs = -sparse.eye_array(count, width + count, k=width)
         elastic = replace(
             program,
             quadratic=np.zeros(width + count),
             linear=np.repeat([0.0, 1.0], [width, count]),
-            matrix=sparse.vstack([eased[:split], signs, eased[split:]], format="csc"),
+            matrix=sparse.vstack([rows[:split], signs, rows[split:]], format="csc"),
             offset=np.insert(program.offset, split, np.zeros(count)),
             row_cones=replace(cones, nonnegative=cones.nonnegative + count),
         )
-        x = DIRECT_SOLVERS[DEFAULT_SOLVER](elastic).x
-        return None if x is None else to_z @ x[:width] + z_offset
+        try:
+            solution = DIRECT_SOLVERS[DEFAULT_SOLVER](elastic)
+        except Interrupted:
+            raise KeyboardInterrupt from None
+        multipliers = None if solution.duals is None else self.multipliers(elastic, solution.duals)
+        z = None if solution.x is None else to_z @ solution.x[:width] + z_offset
+        return Relaxed(solution.status, solution.ending, multipliers=multipliers), z
 
     def program(self, objective: Objective) -> tuple[ConicProgram, float]:
         """The program, its objective divided by `objective.scale`, and the constant left out."""
@@ -98,6 +102,31 @@ class ConicRelaxation:
             program, linear=linear / objective.scale, quadratic=quadratic / objective.scale
         )
         return scaled, objective.constant + float(objective.linear @ z_offset)
+
+    def _lift(self, cone: str, penalized: bool) -> Lifting:
+        return CONE_BY_NAME[cone].lift(self._formulation.network, penalized)
+
+    def _relaxed(self, solution: ConicSolution, objective: Objective) -> Relaxed:
+        assert self._built is not None
+        _, program, _, z_offset = self._built
+        multipliers = None
+        if solution.duals is not None:
+            multipliers = self.multipliers(program, objective.scale * solution.duals)
+        if solution.x is None:
+            return Relaxed(solution.status, solution.ending, multipliers=multipliers)
+        width = self._lifting.width
+        variables, rest = solution.x[:width], solution.x[width : width + self._rest]
+        voltage, lifted, gap = self._read(variables, objective.start_voltage)
+        constant = objective.constant + float(objective.linear @ z_offset)
+        return Relaxed(
+            solution.status,
+            solution.ending,
+            constant + objective.scale * solution.lower_objective,
+            self._formulation.point(voltage, rest),
+            lifted,
+            gap,
+            multipliers,
+        )
 
     def _constraints(self, objective: Objective) -> tuple[ConicProgram, Sparse, Floats]:
         """The variables are the lifting's, the rest of z, and Re, Im of any penalized s - s0."""

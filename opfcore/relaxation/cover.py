@@ -57,6 +57,25 @@ class Cover:
                     nearest[k] = (other, child)
         return forward, backward
 
+    def with_leaves(self, larger: Network, least_impedance: float) -> "Cover":
+        """For a network with further buses, each at the end of one further branch."""
+        known, ties = len(self.bus_block), branch_ties(larger)
+        for bus, tied in enumerate(self.ties):
+            for other, tie in tied.items():
+                ties[bus].setdefault(other, Tie(max(tie.impedance, least_impedance), tie.ratio))
+        leaves = {
+            (next(iter(ties[leaf])), leaf): block
+            for block, leaf in enumerate(range(known, len(ties)), start=len(self.blocks))
+        }
+        overlaps = [(block, self.bus_block[bus], [bus]) for (bus, _), block in leaves.items()]
+        return Cover(
+            blocks=[*self.blocks, *map(list, leaves)],
+            overlaps=self.overlaps + overlaps,
+            bus_block=[*self.bus_block, *leaves.values()],
+            pair_block=self.pair_block | leaves,
+            ties=ties,
+        )
+
 
 def branch_ties(network: Network) -> list[dict[int, Tie]]:
     pairs = bus_pairs(network)

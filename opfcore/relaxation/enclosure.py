@@ -8,7 +8,7 @@ import numpy as np
 from opfcore.arrays import Floats, Sparse
 from opfcore.network.model import Network
 from opfcore.network.ties import largest_currents
-from opfcore.relaxation.formulation import formulate
+from opfcore.relaxation.formulation import Formulation, formulate
 from opfcore.solvers.patterns import entry_rows
 
 _WIDENING = 1e-9
@@ -27,10 +27,15 @@ def largest_drops(network: Network) -> Floats:
     return (1 + _WIDENING) * largest_currents(network) / abs(network.branches.admittance)
 
 
-@lru_cache(maxsize=8)
 def enclosure_of(network: Network) -> Enclosure:
+    return enclosure_within(formulate(network))
+
+
+@lru_cache(maxsize=4)
+def enclosure_within(formulation: Formulation) -> Enclosure:
     """A limit stays infinite where nothing implies one."""
-    formulation, buses, branches = formulate(network), network.buses, network.branches
+    network = formulation.network
+    buses, branches = network.buses, network.branches
     drops = largest_drops(network)
     through = np.tile(drops * buses.v_max[branches.from_bus] / abs(branches.tap), 2)
     units = network.generators

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from opfcore.arrays import Complexes, Floats
-from opfcore.relaxation.enclosure import enclosure_of
+from opfcore.relaxation.enclosure import enclosure_within
 from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.quadratic_form import ROUNDING, form_of
 from opfcore.relaxation.rows import Multipliers
@@ -88,7 +88,7 @@ def _least_of_outputs(
     formulation: Formulation, objective: Objective, slopes: Floats, errors: Floats
 ) -> Floats:
     """The least of `curvature x^2 + slope x` for each output x, whichever way the slope errs."""
-    box, outputs = enclosure_of(formulation.network), slice(formulation.term_count, None)
+    box, outputs = enclosure_within(formulation), slice(formulation.term_count, None)
     lower, upper, curvature = box.lower[outputs], box.upper[outputs], objective.quadratic[outputs]
     # Without a limit or a curvature, the price was set equal to the cost, and they cancel exactly.
     errors = np.where(np.isinf(upper - lower) & (slopes == 0), 0.0, errors)

@@ -1,12 +1,12 @@
 """Linear constraints with names, the form in which solvers take them, and their multipliers."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Complexes, Floats, Sparse
+from opfcore.arrays import Complexes, Floats, Ints, Sparse
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +90,11 @@ class Stack:
         for name, values in by_name.items():
             signed[self.places[name]] = values
         return signed
+
+    def positions(self, names: Iterable[str]) -> tuple[Ints, Ints]:
+        """Where the rows of these names are among `equalities`, and among `inequalities`."""
+        named = self.stacked(dict.fromkeys(names, np.ones(1)))
+        return np.flatnonzero(named[self._fixed]), np.flatnonzero(named[self._limited])
 
     def equality_duals(self, by_name: Mapping[str, Floats]) -> Floats:
         return self.stacked(by_name)[self._fixed]

@@ -4,7 +4,7 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import clarabel
@@ -13,6 +13,7 @@ from scipy import sparse
 
 from opfcore.notes import note
 from opfcore.solvers.deadline import seconds_left
+from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.program import Cones, ConicProgram, ConicSolution
 from opfcore.solvers.status import Status
 
@@ -42,6 +43,7 @@ class _Attempt:
     refine_steps: bool = True
     gap_goal: float = _TOLERANCE
     """A goal below the tolerance lowers the noise in the rank gap; the tolerance still suffices."""
+    interrupted: threading.Event = field(default_factory=threading.Event)
 
 
 _WITH_MATRICES = (_Attempt(True, 1e-6, gap_goal=1e-10), _Attempt(False, 1e-7), _Attempt(True, 1e-5))
@@ -53,11 +55,20 @@ _QUICK_ROWS = 10_000
 
 def solve_with_clarabel(program: ConicProgram) -> ConicSolution:
     """Try equivalent forms in turn, at the same tolerance, until one gives a verdict."""
+    with _deferred_interrupt() as interrupted:
+        solution = _first_verdict(program, interrupted)
+    if interrupted.is_set():
+        raise Interrupted(replace(solution, status=Status.LIMIT, ending=note("interrupted")))
+    return solution
+
+
+def _first_verdict(program: ConicProgram, interrupted: threading.Event) -> ConicSolution:
     best = None
     attempts = list(enumerate(_attempts(program)))
     if len(program.offset) >= _QUICK_ROWS:  # here a form that falls short again wastes minutes
         attempts.sort(key=lambda numbered: numbered[0] != program.likely_form)
     for form, attempt in attempts:
+        attempt = replace(attempt, interrupted=interrupted)
         try:
             solution = (_solve_dual if attempt.as_dual else _solve_primal)(program, attempt)
         except BaseException as error:
@@ -66,6 +77,8 @@ def solve_with_clarabel(program: ConicProgram) -> ConicSolution:
                 raise
             crash = note("solver_crashed", solver="Clarabel", error=f"it panicked ({error})")
             solution = ConicSolution(Status.FAILED, crash)
+        if solution.status is Status.LIMIT and best and best.status is Status.INACCURATE:
+            return best
         if solution.status not in (Status.INACCURATE, Status.FAILED):
             return replace(solution, form=form)
         if best is None or best.status is Status.FAILED:
@@ -143,11 +156,10 @@ def _run(data: tuple[Any, ...], attempt: _Attempt) -> tuple[str, Any]:
     def should_stop(info: Any) -> bool:
         nonlocal extra_steps
         extra_steps += _within_tolerance(info)
-        return interrupted.is_set() or extra_steps > _EXTRA_STEPS
+        return attempt.interrupted.is_set() or extra_steps > _EXTRA_STEPS
 
-    with _deferred_interrupt() as interrupted:
-        solver.set_termination_callback(should_stop)
-        raw = solver.solve()
+    solver.set_termination_callback(should_stop)
+    raw = solver.solve()
     return "Solved" if _within_tolerance(solver.get_info()) else str(raw.status), raw
 
 
@@ -159,7 +171,7 @@ def _within_tolerance(info: Any) -> bool:
 
 @contextmanager
 def _deferred_interrupt() -> Iterator[threading.Event]:
-    """Note Ctrl-C and raise it on leaving: Clarabel swallows what its callback raises."""
+    """Only note Ctrl-C: Clarabel swallows what its callback raises."""
     interrupted = threading.Event()
     ours = (
         threading.current_thread() is threading.main_thread()
@@ -172,5 +184,3 @@ def _deferred_interrupt() -> Iterator[threading.Event]:
     finally:
         if ours:
             signal.signal(signal.SIGINT, signal.default_int_handler)
-    if interrupted.is_set():
-        raise KeyboardInterrupt

@@ -8,6 +8,7 @@ from scipy import sparse
 from opfcore.arrays import Ints
 from opfcore.notes import note
 from opfcore.solvers.deadline import seconds_left
+from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.program import ConicProgram, ConicSolution
 from opfcore.solvers.status import Status
 
@@ -54,9 +55,9 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
         max_iters=MAX_ITERATIONS,
         time_limit_secs=0.0 if math.isinf(left) else max(left, 1e-3),
     )
-    info = raw["info"]
+    info, duals = raw["info"], raw["y"][: len(program.offset)]
     if info["status_val"] == _INTERRUPTED:
-        raise KeyboardInterrupt
+        raise Interrupted(ConicSolution(Status.LIMIT, note("interrupted"), duals=duals))
     status = STATUSES.get(info["status_val"], Status.FAILED)
     gap = info["gap"] / max(1.0, abs(info["pobj"]))
     if (
@@ -65,7 +66,6 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
     ):
         status = Status.LIMIT
     values = raw["x"] if status.has_values else None
-    duals = raw["y"][: len(program.offset)]
     ending = note("solver_ended", solver="SCS", word=info["status"])
     if status is Status.LIMIT:
         ending = note("solver_at_limit", solver="SCS")

@@ -15,7 +15,7 @@ class Status(StrEnum):
     INACCURATE
         It stopped near the optimum, short of its tolerance.
     INFEASIBLE
-        No point obeys the constraints.
+        No point obeys the constraints. A result has this status only after a check of our own.
     UNBOUNDED
         The cost can fall without limit.
     LIMIT

@@ -118,12 +118,12 @@ def test_rounds_that_lose_feasibility_say_so(monkeypatch):
     assert "The result is round 1 of 3" in solution_sentence(found)
 
 
-def test_a_bound_above_a_verified_cost_is_withdrawn(monkeypatch):
-    too_high = opfcore.Bound("sdp", opfcore.Status.OPTIMAL, 5296.72, 0.0)
-    monkeypatch.setattr("opfcore.studies.solve.lower_bound", lambda *_, **__: too_high)
+def test_a_bound_is_never_shown_above_a_verified_cost(monkeypatch):
+    higher = opfcore.Bound("sdp", opfcore.Status.OPTIMAL, 5296.72, 0.0)
+    monkeypatch.setattr("opfcore.algorithms.bound_choice.lower_bound", lambda *_, **__: higher)
     found = opfcore.solve("case9")
-    assert (found.feasible, found.bound, found.gap_percent) == (True, None, None)
-    assert "above a verified cost" in found.notes[-1]
+    assert (found.feasible, found.bound, found.gap_percent) == (True, found.cost, 0)
+    assert "by using the tolerance" in found.notes[-1]
 
 
 def test_unbounded_is_said_only_of_a_case_that_is():

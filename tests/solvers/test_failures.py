@@ -1,4 +1,4 @@
-"""A solver in trouble gives a status, never an exception or a number."""
+"""A solver in trouble gives a status, never an exception or a false number."""
 
 import clarabel
 import pytest
@@ -8,6 +8,9 @@ import opfcore
 from opfcore.solvers import clarabel_adapter, scs_adapter
 from opfcore.solvers.program import ConicSolution
 from opfcore.solvers.status import Status
+
+CASE30 = 576.8923
+"""MATPOWER's cost."""
 
 
 class PanicException(BaseException):
@@ -29,15 +32,18 @@ def test_a_panic_is_a_failed_solve(monkeypatch):
     ]
 
 
-def test_a_time_limit_leaves_no_bound():
+def test_a_time_limit_leaves_a_true_bound_with_its_status():
     found = opfcore.bound("case30", "sdp", time_limit=1e-9)
-    assert (found.status, found.bound) == ("limit", None)
+    assert found.status == "limit"
+    assert 0.95 * CASE30 < found.bound < CASE30
+    assert "a finished solve could give a higher one" in found.message
 
 
-def test_scs_cut_short_gives_no_bound(monkeypatch):
+def test_scs_cut_short_gives_a_true_bound(monkeypatch):
     monkeypatch.setattr(scs_adapter, "MAX_ITERATIONS", 30)
     found = opfcore.bound("case30", "sdp", solver="scs")
-    assert (found.status, found.bound, found.state) == ("limit", None, None)
+    assert (found.status, found.state) == ("limit", None)
+    assert found.bound < CASE30
 
 
 def test_an_unknown_solver_is_refused_with_the_choices():

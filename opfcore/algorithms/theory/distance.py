@@ -13,7 +13,8 @@ from opfcore.network.model import Cost, Network, OperatingPoint
 from opfcore.relaxation.certificate import inside_dual_cone
 from opfcore.relaxation.formulation import formulate
 from opfcore.relaxation.penalty import penalized, penalty_matrix
-from opfcore.relaxation.smooth import KktPoint, SmoothSolver
+from opfcore.relaxation.smooth import KktPoint
+from opfcore.relaxation.with_ties import smooth_solver
 from opfcore.settings import FEASIBILITY_TOLERANCE, Settings
 
 
@@ -46,7 +47,7 @@ def project(network: Network, start: OperatingPoint, settings: Settings) -> Proj
     no_cost = Cost(0.0, zeros, zeros, none.astype(int), none, none)
     costless = formulate(replace(network, cost=no_cost))
     objective = penalized(costless, replace(settings, penalty="full"), 1.0, start)
-    solver = SmoothSolver(costless, penalizes_flows=True)
+    solver = smooth_solver(costless, penalizes_flows=True)
     matrix = penalty_matrix(network, settings.alpha, settings.eta)
 
     def measured(kkt: KktPoint | None) -> Projection | None:

@@ -8,7 +8,7 @@ from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network
 from opfcore.relaxation.formulation import formulate, typical_price
-from opfcore.relaxation.smooth import SmoothSolver
+from opfcore.relaxation.with_ties import smooth_solver
 from opfcore.results import Survey
 from opfcore.results.measures import saving
 from opfcore.settings import CONES, FEASIBILITY_TOLERANCE
@@ -33,7 +33,7 @@ def known_cost(case: Case) -> float | None:
     """The cost of a local optimum, unless the catalog knows a lower one."""
     network, listed = network_of(case), case.best_known_cost
     formulation = formulate(network)
-    local = SmoothSolver(formulation).from_scratch(formulation.cost)
+    local = smooth_solver(formulation).from_scratch(formulation.cost)
     if local is None or max_violation(network, local.state) > FEASIBILITY_TOLERANCE:
         return listed
     cost = network.cost(local.state.dispatch)

@@ -3,6 +3,7 @@
 from opfcore.notes import Note
 from opfcore.report.notes.solves import clause
 from opfcore.report.notes.table import sentence, wording
+from opfcore.report.numbers import bound_money, money
 from opfcore.settings import CONE_LABELS
 
 _QUANTITIES = {
@@ -27,10 +28,36 @@ def no_bound_computed() -> str:
 
 
 @wording
-def bound_refuted(bound: float) -> str:
+def bound_unproven() -> str:
     return (
-        f"The bound of {bound:,.8g} $/h is above a verified cost, so it is inexact and "
-        "is not used. The case may be badly scaled: check its base MVA."
+        "The solver converged, but its multipliers prove no bound. An output or a voltage "
+        "without a limit can cause that."
+    )
+
+
+@wording
+def bound_cut_short(ending: Note) -> str:
+    return f"{clause(ending)}. The lower bound holds, but a finished solve could give a higher one."
+
+
+@wording
+def bound_below_solver(claimed: float) -> str:
+    return f"The solver gave {money(claimed)}, but its multipliers prove only this lower bound."
+
+
+@wording
+def cost_below_bound(bound: float) -> str:
+    return (
+        f"A point that obeys every equation and limit exactly costs at least {bound_money(bound)}. "
+        "This one costs less, by using the tolerance of the feasibility check."
+    )
+
+
+@wording
+def feasible_within_tolerance() -> str:
+    return (
+        "No point obeys every equation and limit exactly, so there is no bound. This one passes "
+        "the feasibility check by using its tolerance."
     )
 
 
@@ -51,6 +78,31 @@ def infeasible(cone: str, cause: Note) -> str:
 
 
 @wording
+def infeasible_by_data(cause: Note) -> str:
+    return f"The case is infeasible. {sentence(cause)}"
+
+
+@wording
+def infeasibility_unproven(ending: Note) -> str:
+    return (
+        f"No point was found, and none is ruled out: {clause(ending)}, but its proof failed our "
+        "check, as did that of a second solve with widened limits."
+    )
+
+
+@wording
+def output_surplus(
+    reactive: bool, island_bus: int | None, demand: float, least: float, lost: float
+) -> str:
+    name, unit = ("reactive load", "MVAr") if reactive else ("load", "MW")
+    place = "" if island_bus is None else f" in the island of bus {island_bus}"
+    return (
+        f"The generators in service{place} must give at least {least:,.7g} {unit}, but the {name} "
+        f"is {demand:,.7g} {unit}, and branches and shunts can take at most {lost:,.4g} {unit}."
+    )
+
+
+@wording
 def capacity_shortfall(
     reactive: bool, island_bus: int | None, demand: float, supply: float, shunts: float
 ) -> str:
@@ -68,8 +120,8 @@ def capacity_shortfall(
 
 
 @wording
-def no_widening_helps() -> str:
-    return "No widening of its limits was found that would help."
+def no_widening_found(ending: Note) -> str:
+    return f"No widening of its limits was found that would help ({clause(ending)})."
 
 
 @wording
@@ -81,11 +133,14 @@ def misses_narrowly(tolerance: float) -> str:
 def limits_must_give(worst: tuple[Note, ...], others: int) -> str:
     more = f"; and {others} more" if others else ""
     named = "; ".join(map(sentence, worst))
-    return f"With the least change, these limits would have to give: {named}{more}."
+    return (
+        f"The relaxation alone needs these limits to give, with the least change: {named}{more}. "
+        "That may not be enough: the real network can need more."
+    )
 
 
 @wording
 def limit_passed(kind: str, element: str, side: str, value: float, limit: float, unit: str) -> str:
-    extreme = "maximum" if side == "max" else "minimum"
+    extreme = {"max": "maximum", "min": "minimum", "fixed": "fixed value"}[side]
     value = round(value, 7)  # the rest is the solver's noise
     return f"{_QUANTITIES[kind]} {element} ({value:z.5g} {unit} against a {extreme} of {limit:.5g})"

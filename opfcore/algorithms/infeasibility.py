@@ -76,10 +76,10 @@ def _cause(formulation: Formulation, widened: Relaxed, z: Floats | None) -> Note
     for limit in passed[:_NAMED]:
         own = ranges[limit.kind]
         fixed = own.lower[limit.index] == own.upper[limit.index]
-        worst.append(_noted(replace(limit, side="fixed") if fixed else limit))
+        worst.append(limit_passed(replace(limit, side="fixed") if fixed else limit))
     return note("limits_must_give", worst=tuple(worst), others=len(passed) - len(worst))
 
 
-def _noted(limit: Limit) -> Note:
+def limit_passed(limit: Limit) -> Note:
     named = ("kind", "element", "side", "value", "limit", "unit")
     return Note("limit_passed", {name: getattr(limit, name) for name in named})

@@ -11,9 +11,10 @@ from opfcore.algorithms.sizes import affordable_cone
 from opfcore.algorithms.solution import summarize
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
-from opfcore.results import Point, Solution
+from opfcore.results import Bound, Point, Solution
 from opfcore.settings import Settings
 from opfcore.solvers.deadline import seconds_left, time_limited
+from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.status import Status
 
 
@@ -58,8 +59,10 @@ def solve_case(case: Case, request: Request, run: Run) -> Solution:
                 proof = chosen_bound(run, network_of(case), request.bound, settings.solver)
                 if automatic:
                     automatic.try_other_starts(proof)
-        except KeyboardInterrupt:
+        except KeyboardInterrupt as stop:
             run.stopped = "interrupted"
+            if isinstance(stop, Interrupted) and isinstance(stop.partial, Bound):
+                proof = stop.partial
     blank = Point(
         cone, mu or (automatic.mu if automatic else 0.0), settings.alpha, Status.LIMIT, "conic", 0.0
     )

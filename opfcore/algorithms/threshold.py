@@ -6,12 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from opfcore.algorithms.infeasibility import limit_passed
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.algorithms.tight_mu import CONIC_CHECK, narrow
+from opfcore.network.feasibility import limit_ranges, max_violation
+from opfcore.network.model import OperatingPoint
+from opfcore.network.report import limits_beyond
 from opfcore.notes import Note, note
 from opfcore.relaxation.certificate import inside_dual_cone
 from opfcore.relaxation.penalty import penalty_matrix
 from opfcore.results import Point, Threshold
+from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.status import Status
 
 _PRECISION = 1e-5
@@ -42,7 +47,14 @@ def find_threshold(
     reasons = (note("tight_at_smallest_mu" if mu == mu_min else "tight_from", cone=cone, mu=mu),)
     if end < mu_max:
         reasons += (note("tight_up_to", mu=end, again=ranges[1][0] if len(ranges) > 1 else None),)
-    return Threshold(cone, alpha, Status.OPTIMAL, mu, search.costs[mu], "", tuple(ranges), reasons)
+    network, state = relaxation.network, search.tight[mu]
+    cost = None
+    if max_violation(network, state) <= FEASIBILITY_TOLERANCE:
+        cost = network.cost(state.dispatch)
+    else:
+        passed = limits_beyond(network, limit_ranges(network, state), FEASIBILITY_TOLERANCE)
+        reasons += (note("tight_point_not_feasible", passed=tuple(map(limit_passed, passed[:2]))),)
+    return Threshold(cone, alpha, Status.OPTIMAL, mu, cost, "", tuple(ranges), reasons)
 
 
 class _Search:
@@ -51,8 +63,8 @@ class _Search:
     ) -> None:
         self.relaxation, self.cone, self.on_progress = relaxation, cone, on_progress
         self.margins: dict[float, float] = {}
-        self.costs: dict[float, float | None] = {}
-        """The cost at each mu known to be tight."""
+        self.tight: dict[float, OperatingPoint] = {}
+        """The point at each mu known to be tight."""
         self.tried: set[float] = set()
         self.solved: dict[float, Point] = {}
 
@@ -64,24 +76,24 @@ class _Search:
         self.climb_peaks(grid)
         if len(self.relaxation.network.buses) <= _CONIC_SCAN_UP_TO:
             for mu in grid[::_SCAN_PER_DECADE]:
-                if mu < min(self.costs, default=math.inf):
+                if mu < min(self.tight, default=math.inf):
                     self.solve(mu)
-        elif not self.costs:
+        elif not self.tight:
             self.solve(max(self.margins, key=self.margins.__getitem__, default=grid[count // 2]))
         self.narrow_changes(self.margin)
         # Where the conic solver finds more than the certificate did, it has the last word.
         while (
-            self.costs
-            and (below := (1 - CONIC_CHECK) * min(self.costs)) > low
+            self.tight
+            and (below := (1 - CONIC_CHECK) * min(self.tight)) > low
             and self.solve(below)
         ):
-            self.tried = {mu for mu in self.tried if mu in self.costs or mu in self.solved}
+            self.tried = {mu for mu in self.tried if mu in self.tight or mu in self.solved}
             if not self.solve(low):
                 self.narrow_changes(self.solve)
         ranges: list[tuple[float, float]] = []
         for before, mu in pairwise([math.nan, *sorted(self.tried)]):
-            if mu in self.costs:
-                ranges.append((ranges.pop()[0] if before in self.costs else mu, mu))
+            if mu in self.tight:
+                ranges.append((ranges.pop()[0] if before in self.tight else mu, mu))
         return ranges
 
     def margin(self, mu: float) -> float:
@@ -93,16 +105,16 @@ class _Search:
             return -math.inf
         self.margins[mu] = certificate.margin
         if certificate.holds:
-            self.costs[mu] = self.relaxation.network.cost(local.state.dispatch)
+            self.tight[mu] = local.state
         return certificate.margin
 
     def solve(self, mu: float) -> bool:
         self.on_progress(note("threshold_solving", mu=mu))
         self.tried.add(mu)
         point = self.solved[mu] = self.relaxation.solve(self.cone, mu)
-        if point.tight and point.feasible:
-            self.costs[mu] = point.cost
-        return mu in self.costs
+        if point.tight and point.feasible and point.state:
+            self.tight[mu] = point.state
+        return mu in self.tight
 
     def climb_peaks(self, grid: list[float]) -> None:
         """A narrow tight range may hide between grid points, under a peak of the margin."""
@@ -119,11 +131,11 @@ class _Search:
     def narrow_changes(self, test: Callable[[float], float]) -> None:
         def is_tight(mu: float) -> bool:
             test(mu)
-            return mu in self.costs
+            return mu in self.tight
 
         for low, high in list(pairwise(sorted(self.tried))):
-            if (low in self.costs) != (high in self.costs):
-                tight, loose = (low, high) if low in self.costs else (high, low)
+            if (low in self.tight) != (high in self.tight):
+                tight, loose = (low, high) if low in self.tight else (high, low)
                 narrow(is_tight, tight, loose, _PRECISION, self.margins)
 
     def why_none(self) -> tuple[Status, tuple[Note, ...]]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from opfcore.cli import options
+from opfcore.cli import INTERRUPTED, options
 from opfcore.cli.output import (
     NO_ANSWER,
     print_blocks,
@@ -14,6 +14,7 @@ from opfcore.cli.output import (
 from opfcore.cli.progress import showing_progress
 from opfcore.models import ConeName
 from opfcore.settings import CONE_LABELS
+from opfcore.solvers.interruption import Interrupted
 
 
 @click.command()
@@ -30,13 +31,18 @@ def bound(source: str, cone: ConeName, dc_lines: bool, as_json: bool, **settings
     from opfcore.studies.bound import bound
 
     case = options.open_case(source, dc_lines)
-    with showing_progress(f"Solving the {CONE_LABELS[cone]} relaxation"):
-        found = bound(case, cone, **settings)
+    interrupted = False
+    try:
+        with showing_progress(f"Solving the {CONE_LABELS[cone]} relaxation"):
+            found = bound(case, cone, **settings)
+    except Interrupted as stop:
+        found, interrupted = stop.partial, True
     if as_json:
         print_json(record(case, found))
     else:
         print_blocks(bound_text(case, found))
-    if found.bound is None:
+    if found.message:
         say(found.message)
-        return NO_ANSWER
-    return 0
+    if interrupted:
+        return INTERRUPTED
+    return NO_ANSWER if found.bound is None else 0

@@ -6,9 +6,16 @@ angle limits in its files.
 
 import numpy as np
 
-from opfcore.arrays import Complexes, Floats
+from opfcore.arrays import Bools, Complexes, Floats
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Branches, Network
+
+
+def wide_limits(branches: Branches) -> Bools:
+    """Where limits can bind, but span more than half a turn, so that relaxations leave them out."""
+    lower, upper, centres = branches.angle_min, branches.angle_max, angle_centres(branches)
+    can_bind = (lower > centres - np.pi) | (upper < centres + np.pi)
+    return np.asarray(can_bind & (upper - lower > np.pi + 1e-12))
 
 
 def angle_centres(branches: Branches) -> Floats:

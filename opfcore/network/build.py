@@ -172,7 +172,8 @@ def _angle_limits(branch: Table, notices: list[str]) -> tuple[Floats, Floats]:
     absent = (lower == 0) & (upper == 0)
     lower = np.where(absent | (lower <= -360), -np.inf, lower)
     upper = np.where(absent | (upper >= 360), np.inf, upper)
-    if (wide := (upper - lower > 180) & ((lower > -180) | (upper < 180))).any():
+    shift = branch[col.SHIFT]
+    if (wide := (upper - lower > 180) & ((lower > shift - 180) | (upper < shift + 180))).any():
         notices.append(
             "Angle limits that span more than 180 degrees are not convex, so they stay out of the "
             f"relaxation and are only checked at the solution: {branch.listing(wide)}."

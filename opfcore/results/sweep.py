@@ -74,7 +74,7 @@ class Threshold:
     mu : float or None
         The threshold, to a relative 1e-5. None if no mu in the range is tight.
     cost : float or None
-        The cost of the round at the threshold, in $/h.
+        The cost of the round at the threshold, in $/h. None if its point is not feasible.
     message : str
         The finding in a sentence, with the reason where no threshold was found.
     tight_ranges : tuple of (float, float)

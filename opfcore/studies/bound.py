@@ -9,6 +9,7 @@ from opfcore.report.notes import worded
 from opfcore.results import Bound
 from opfcore.settings import CONES, DEFAULT_SOLVER, require_choice, require_positive
 from opfcore.solvers.deadline import time_limited
+from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.registry import require_solver
 from opfcore.studies.recording import recorded
 
@@ -37,7 +38,8 @@ def bound(
     Returns
     -------
     Bound
-        Its `bound` is in $/h. Where that is None, its `message` says why.
+        Its `bound` is in $/h, and is checked here from the solver's multipliers. It holds whatever
+        the `status`. The `message` says why it is None, or lower than it could be.
 
     Examples
     --------
@@ -51,4 +53,7 @@ def bound(
         require_positive("The time limit", time_limit)
     network = network_of(load_case(case))
     with time_limited(time_limit):
-        return worded(numbered(lower_bound(network, cone, solver), network))
+        try:
+            return worded(numbered(lower_bound(network, cone, solver), network))
+        except Interrupted as stop:
+            raise Interrupted(worded(numbered(stop.partial, network))) from None

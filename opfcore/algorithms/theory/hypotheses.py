@@ -19,7 +19,7 @@ def hypotheses_at(
     on_progress: Callable[[Note], object],
 ) -> Theory:
     measures = measure(network, cone, settings, start, on_progress)
-    first, second = theorems(measures)
+    first, second = theorems(measures, network, start)
     verdicts = {each.name: each.verdict for each in first.hypotheses + second.hypotheses}
     wide = measures.wide
     found = Theory(

@@ -2,22 +2,30 @@
 
 from opfcore.algorithms.theory.dual_cone import DualConeTest
 from opfcore.algorithms.theory.measures import Measures
+from opfcore.network.angles import wide_limits
+from opfcore.network.feasibility import limit_ranges
+from opfcore.network.model import Network, OperatingPoint
+from opfcore.network.report import BINDING_TOLERANCE, element_name
 from opfcore.notes import Note, note
 from opfcore.results import ActiveSet, Hypothesis, Theorem, Verdict
 
 
-def theorems(measures: Measures) -> tuple[Theorem, Theorem]:
+def theorems(
+    measures: Measures, network: Network, start: OperatingPoint
+) -> tuple[Theorem, Theorem]:
     first = _theorem(
         1,
         _feasible(measures),
         _licq(measures),
         _dual_cone("penalty_in_dual_cone", measures.penalty),
+        *_limits_left_out(network, start, stays_near=True),
     )
     second = _theorem(
         2,
         _generalized_licq(measures),
         _dual_cone("penalty_less_identity_in_dual_cone", measures.penalty_less_identity),
         _near_enough(measures),
+        *_limits_left_out(network, start, stays_near=measures.feasible),
     )
     return first, second
 
@@ -44,6 +52,23 @@ def _verdict(proven: bool, refuted: bool) -> Verdict:
 def _feasible(measures: Measures) -> Hypothesis:
     evidence = note("start_violation", violation=measures.max_violation)
     return _hypothesis("feasible", _verdict(measures.feasible, not measures.feasible), evidence)
+
+
+def _limits_left_out(network: Network, start: OperatingPoint, stays_near: bool) -> list[Hypothesis]:
+    """The theorems are about the limits in the relaxation. Others hold only if out of reach."""
+    wide = wide_limits(network.branches)
+    if not wide.any():
+        return []
+    reached = wide & (limit_ranges(network, start)["angle"].excess > -BINDING_TOLERANCE)
+    first = int((reached if reached.any() else wide).argmax())
+    evidence = note(
+        "wide_angle_limit",
+        element=element_name(network, "angle", first),
+        reached=bool(reached.any()),
+        stays_near=stays_near,
+    )
+    verdict = _verdict(stays_near and not reached.any(), bool(reached.any()))
+    return [_hypothesis("limits_in_relaxation", verdict, evidence)]
 
 
 def _licq(measures: Measures) -> Hypothesis:

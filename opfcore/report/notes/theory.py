@@ -34,6 +34,7 @@ _STATEMENTS = {
     "generalized_licq": "Generalized LICQ, over all limits within delta",
     "penalty_less_identity_in_dual_cone": "M - I lies inside the dual cone",
     "near_enough": "The start is near enough: delta ≤ sigma / (4 P ‖M‖)",
+    "limits_in_relaxation": "Every limit within reach is part of the relaxation",
 }
 _LOCAL_PROJECTION = "Delta is an upper bound, since the projection is a local solve"
 
@@ -54,6 +55,16 @@ def hypotheses_sufficient_only() -> str:
         "The hypotheses are sufficient, not necessary. Those of Theorem 2 ask for a start that is "
         "almost feasible, so they usually fail where the method works."
     )
+
+
+@wording
+def wide_angle_limit(element: str, reached: bool, stays_near: bool) -> str:
+    text = f"The relaxation leaves out the angle limit of {element}, which spans over 180 degrees."
+    if reached:
+        return f"{text} The start reaches it, so a round may pass it at any mu."
+    if stays_near:
+        return f"{text} The start is inside it, and with a large enough mu a round stays inside."
+    return f"{text} A round from this start may pass it."
 
 
 @wording

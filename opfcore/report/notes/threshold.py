@@ -1,6 +1,8 @@
 """What the search for the threshold is doing, and what it found."""
 
-from opfcore.report.notes.table import wording
+from opfcore.notes import Note
+from opfcore.report.notes.table import sentence, wording
+from opfcore.report.numbers import listed
 from opfcore.settings import CONE_LABELS
 
 
@@ -31,6 +33,16 @@ def tight_at_smallest_mu(cone: str, mu: float) -> str:
 def tight_up_to(mu: float, again: float | None) -> str:
     later = "" if again is None else f", and is tight again from {again:.6g}"
     return f"It stays so up to {mu:.6g}{later}."
+
+
+@wording
+def tight_point_not_feasible(passed: tuple[Note, ...]) -> str:
+    text = "Its point at the threshold is not feasible, so no cost is given"
+    if not passed:
+        return f"{text}."
+    return (
+        f"{text}: the relaxation leaves out the limit on {listed([sentence(n) for n in passed])}."
+    )
 
 
 @wording

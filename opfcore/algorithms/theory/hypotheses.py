@@ -4,8 +4,11 @@ from collections.abc import Callable
 
 from opfcore.algorithms.provenance import numbered
 from opfcore.algorithms.theory.measures import Measures, measure
-from opfcore.algorithms.theory.theorems import largest_delta, theorems
+from opfcore.algorithms.theory.theorems import WideLimit, largest_delta, theorems
+from opfcore.network.angles import wide_limits
+from opfcore.network.feasibility import limit_ranges
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.network.report import BINDING_TOLERANCE, element_name
 from opfcore.notes import Note, note
 from opfcore.results import Theory
 from opfcore.settings import Settings
@@ -19,7 +22,7 @@ def hypotheses_at(
     on_progress: Callable[[Note], object],
 ) -> Theory:
     measures = measure(network, cone, settings, start, on_progress)
-    first, second = theorems(measures, network, start)
+    first, second = theorems(measures, _wide_limit(network, start))
     verdicts = {each.name: each.verdict for each in first.hypotheses + second.hypotheses}
     wide = measures.wide
     found = Theory(
@@ -51,6 +54,15 @@ def hypotheses_at(
         projection=measures.projection.point if measures.projection else None,
     )
     return numbered(found, network)
+
+
+def _wide_limit(network: Network, start: OperatingPoint) -> WideLimit | None:
+    wide = wide_limits(network.branches)
+    if not wide.any():
+        return None
+    reached = wide & (limit_ranges(network, start)["angle"].excess > -BINDING_TOLERANCE)
+    first = int((reached if reached.any() else wide).argmax())
+    return WideLimit(element_name(network, "angle", first), bool(reached.any()))
 
 
 def _about_delta(measures: Measures) -> Note:

@@ -1,31 +1,34 @@
 """The hypotheses of the paper's Theorems 1 and 2, each with a verdict and its numbers."""
 
+from typing import NamedTuple
+
 from opfcore.algorithms.theory.dual_cone import DualConeTest
 from opfcore.algorithms.theory.measures import Measures
-from opfcore.network.angles import wide_limits
-from opfcore.network.feasibility import limit_ranges
-from opfcore.network.model import Network, OperatingPoint
-from opfcore.network.report import BINDING_TOLERANCE, element_name
 from opfcore.notes import Note, note
 from opfcore.results import ActiveSet, Hypothesis, Theorem, Verdict
 
 
-def theorems(
-    measures: Measures, network: Network, start: OperatingPoint
-) -> tuple[Theorem, Theorem]:
+class WideLimit(NamedTuple):
+    """An angle limit that relaxations leave out: one that the start reaches, if there is one."""
+
+    element: str
+    reached: bool
+
+
+def theorems(measures: Measures, wide: WideLimit | None = None) -> tuple[Theorem, Theorem]:
     first = _theorem(
         1,
         _feasible(measures),
         _licq(measures),
         _dual_cone("penalty_in_dual_cone", measures.penalty),
-        *_limits_left_out(network, start, stays_near=True),
+        *_limits_left_out(wide, stays_near=True),
     )
     second = _theorem(
         2,
         _generalized_licq(measures),
         _dual_cone("penalty_less_identity_in_dual_cone", measures.penalty_less_identity),
         _near_enough(measures),
-        *_limits_left_out(network, start, stays_near=measures.feasible),
+        *_limits_left_out(wide, stays_near=measures.feasible),
     )
     return first, second
 
@@ -54,20 +57,12 @@ def _feasible(measures: Measures) -> Hypothesis:
     return _hypothesis("feasible", _verdict(measures.feasible, not measures.feasible), evidence)
 
 
-def _limits_left_out(network: Network, start: OperatingPoint, stays_near: bool) -> list[Hypothesis]:
+def _limits_left_out(wide: WideLimit | None, stays_near: bool) -> list[Hypothesis]:
     """The theorems are about the limits in the relaxation. Others hold only if out of reach."""
-    wide = wide_limits(network.branches)
-    if not wide.any():
+    if wide is None:
         return []
-    reached = wide & (limit_ranges(network, start)["angle"].excess > -BINDING_TOLERANCE)
-    first = int((reached if reached.any() else wide).argmax())
-    evidence = note(
-        "wide_angle_limit",
-        element=element_name(network, "angle", first),
-        reached=bool(reached.any()),
-        stays_near=stays_near,
-    )
-    verdict = _verdict(stays_near and not reached.any(), bool(reached.any()))
+    evidence = note("wide_angle_limit", **wide._asdict(), stays_near=stays_near)
+    verdict = _verdict(stays_near and not wide.reached, wide.reached)
     return [_hypothesis("limits_in_relaxation", verdict, evidence)]
 
 

@@ -16,6 +16,8 @@ from opfcore.errors import SettingsError
 from opfcore.paths import ROOT
 
 HOST = "127.0.0.1"
+_OWN_NAMES = (HOST, "localhost")
+"""Under any other name, a foreign site that points that name at 127.0.0.1 could use the app."""
 _USUAL_PORTS = range(8501, 8601)
 _PARTING_SECONDS = 3
 
@@ -40,8 +42,21 @@ _STREAMLIT_FLAGS = {
 @options.option(
     "--scheduler", metavar="ADDRESS", help="Send independent solves to this Dask cluster."
 )
+@options.option(
+    "--allow-host",
+    "hosts",
+    metavar="NAME",
+    multiple=True,
+    help="Also answer under this host name, as behind a proxy. May be repeated.",
+)
 @options.option("--browser/--no-browser", default=True, help="Open a browser, if there is one.")
-def app(port: int | None, workers: int | None, scheduler: str | None, browser: bool) -> None:
+def app(
+    port: int | None,
+    workers: int | None,
+    scheduler: str | None,
+    hosts: tuple[str, ...],
+    browser: bool,
+) -> None:
     """Start the dashboard, for this computer only."""
     from opfcore.dashboard.work.pool import SCHEDULER_VARIABLE, WORKERS_VARIABLE, shared_pool
     from opfcore.executors.choice import executor_for
@@ -59,6 +74,7 @@ def app(port: int | None, workers: int | None, scheduler: str | None, browser: b
     from streamlit.web.cli import main as streamlit
 
     flags = [f"--{name}={value}" for name, value in _STREAMLIT_FLAGS.items()]
+    flags += [f"--server.allowedHosts={name}" for name in (*_OWN_NAMES, *hosts)]
     arguments = ["run", str(ROOT / "app.py"), f"--server.port={port}", *flags]
     streamlit.main(arguments, prog_name="streamlit", standalone_mode=False)
 

@@ -31,7 +31,7 @@ _HEADINGS = ("Kind", "Case", "Model", "mu", "alpha", "Status", "Tight", "Feasibl
 @options.as_json
 def study(file: str, as_json: bool) -> None:
     """Show the settings and results of a study that the dashboard saved."""
-    from opfcore.report.saved import UNCHECKED
+    from opfcore.report.notes.saved import solvers_word
     from opfcore.studies.saved import open_study
 
     found = open_study(file)
@@ -51,7 +51,7 @@ def study(file: str, as_json: bool) -> None:
     listed = [result for result in found.results if result.kind not in _ONLY_COUNTED]
     if listed:
         print_table(_HEADINGS, [_row(result, found) for result in listed], "Costs are in $/h")
-    notify([UNCHECKED] * any(result.unchecked for result in listed))
+    notify([solvers_word()] * any(result.unchecked for result in listed))
     notify(found.skipped)
 
 
@@ -65,7 +65,7 @@ def _row(result: "SavedResult", found: "Study") -> list[str]:
     # A threshold's cost is that of a verified point. A theory's "feasible" is about its start.
     is_solution = getattr(value, "feasible", result.kind == "threshold")
     mark = " (not checked)" * result.unchecked
-    bound = cell("bound", bound_money)
+    bound = cell("bound", lambda bound: bound_money(bound).removesuffix(" $/h"))
     return [
         result.kind,
         str(result.request.get("case", found.case.name))[:30],

@@ -18,7 +18,7 @@ from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
-from opfcore.report.saved import UNCHECKED
+from opfcore.report.notes.saved import solvers_word
 from opfcore.storage.study import Study
 from opfcore.storage.study_file import read_study, study_json
 
@@ -39,7 +39,7 @@ def study_controls(page: str, messages: DeltaGenerator) -> None:
         messages.error(plain(message), icon=":material/error:")
     if any(saved.unchecked for saved in tab_jobs().saved_on_page()):
         with messages.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.warning(plain(UNCHECKED), icon=":material/history:")
+            st.warning(plain(solvers_word()), icon=":material/history:")
             help = "Solve these again and check them. The study's other results stay."
             st.button("Solve again", on_click=tab_jobs().drop_unchecked, help=help)
     if (target := st.session_state.pop("study_page", page)) != page:

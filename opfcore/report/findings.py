@@ -5,6 +5,7 @@ from itertools import groupby
 
 from opfcore.algorithms.sequential import saving
 from opfcore.report.notes import sentence
+from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import gap_text, listed, money, weight
 from opfcore.results import Bound, Point, Solution, Threshold
 from opfcore.settings import CONE_LABELS
@@ -100,7 +101,8 @@ def solution_sentence(solution: Solution) -> str:
         text = f"The result is round {solution.best_round} of {count}, at {money(solution.cost)}"
     if solution.gap_percent is None or solution.bound_cone is None:
         return f"{text}, with no lower bound to prove how good that is."
-    text += f", and the {CONE_LABELS[solution.bound_cone]} bound proves that no feasible point "
+    claims = "suggests, without proof," if is_unchecked(solution) else "proves"
+    text += f", and the {CONE_LABELS[solution.bound_cone]} bound {claims} that no feasible point "
     text += f"is more than {gap_text(solution.gap_percent)} cheaper."
     if not solution.rounds[-1].feasible and not solution.automatic:
         text += " The last rounds were not feasible: they need a larger μ."

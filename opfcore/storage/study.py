@@ -31,8 +31,11 @@ class SavedResult:
     Examples
     --------
     >>> import opfcore
-    >>> study = opfcore.open_study("case9.study.json")  # doctest: +SKIP
-    >>> [result.request for result in study.results]  # doctest: +SKIP
+    >>> from opfcore.paths import ASSETS
+    >>> study = opfcore.open_study(ASSETS / "example.study.json")
+    >>> result = study.results[0]
+    >>> result.kind, result.request["cone"], round(result.value.bound)
+    ('bound', 'sdp', 5297)
     """
 
     kind: str
@@ -69,9 +72,10 @@ class Study:
     Examples
     --------
     >>> import opfcore
-    >>> study = opfcore.open_study("case9.study.json")  # doctest: +SKIP
-    >>> opfcore.solve(study.edited_case).feasible  # doctest: +SKIP
-    True
+    >>> from opfcore.paths import ASSETS
+    >>> study = opfcore.open_study(ASSETS / "example.study.json")
+    >>> study.page, study.edited_case.name, len(study.results)
+    ('rank_gaps', 'case9', 3)
     """
 
     page: str

@@ -30,8 +30,10 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     Examples
     --------
     >>> import opfcore
-    >>> study = opfcore.open_study("case9.study.json")  # doctest: +SKIP
-    >>> [result.value for result in study.results if result.kind == "bound"]  # doctest: +SKIP
+    >>> from opfcore.paths import ASSETS
+    >>> study = opfcore.open_study(ASSETS / "example.study.json")
+    >>> {result.request["cone"]: round(result.value.bound) for result in study.results}
+    {'sdp': 5297, 'socp': 5297, 'parabolic': 5216}
     """
     try:
         with Path(path).open("rb") as file:

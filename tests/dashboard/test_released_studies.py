@@ -1,6 +1,7 @@
 """A study of any released format shows on the pages whole. Add a file for each new format."""
 
 import sys
+from dataclasses import replace
 
 import pytest
 import streamlit as st
@@ -10,6 +11,7 @@ from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.work import pool
 from opfcore.dashboard.work.task_queue import TaskQueue
 from opfcore.paths import ROOT
+from opfcore.storage.study_file import read_study, study_json
 from tests.storage.studies import released
 
 
@@ -63,3 +65,15 @@ def test_a_lessons_study_reopens_the_lesson(app):
     open_study(app, "lesson5")
     go(app, "learn")
     assert app.title[0].value.startswith("5")
+
+
+def test_a_study_saved_today_reopens_with_the_defaults_that_it_was_saved_under(app):
+    old = read_study(released("pages"))
+    defaults = {"sweep": {**old.defaults["sweep"], "mu_max": "2000"}}
+    study = replace(old, defaults=defaults, attachments={"table": (1, 2)})
+    app.file_uploader(key="study_file").upload("new.json", study_json(study).encode()).run()
+    go(app, "sweep")
+    assert app.session_state["attachments"] == {"table": (1, 2)}
+    assert 2000 in [field.value for field in app.number_input]
+    assert app.session_state["used_defaults"][1]["sweep"]["mu_max"] == "2000"
+    assert "mu_max" not in app.session_state["view"]

@@ -7,6 +7,7 @@ import pytest
 import opfcore
 from opfcore.dashboard.work.saved_results import OpenedResults
 from opfcore.dashboard.work.tasks import PROGRESS, Task
+from opfcore.report.findings import solution_sentence
 from opfcore.settings import Settings
 from opfcore.storage.study_file import read_study, study_json
 from opfcore.studies.sweep import solve_point
@@ -72,6 +73,7 @@ def test_results_older_than_the_settings_are_found_when_asked_for():
 def test_what_was_the_solvers_word_is_marked_also_after_saving_again(pages):
     assert {result.kind for result in pages.results if result.unchecked} == {"bound", "solution"}
     solution = next(r.value for r in pages.results if r.kind == "solution" and r.unchecked)
-    assert "have not been checked" in solution.notes[-1]
+    assert "not checked" in solution.notes[0] and "without proof" in solution_sentence(solution)
     study = read_study(study_json(read_study(released("infeasible"))).encode())
     assert [(r.value.status, r.unchecked) for r in study.results] == [("infeasible", True)] * 2
+    assert all(r.value.message.startswith("According to the solver") for r in study.results)

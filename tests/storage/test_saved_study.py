@@ -13,6 +13,7 @@ from opfcore.dashboard.work.saved_results import OpenedResults, results_to_save
 from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.dashboard.work.tasks import PARTIAL, Task
 from opfcore.executors.interface import Lost
+from opfcore.paths import ASSETS
 from opfcore.settings import Settings
 from opfcore.storage import tags
 from opfcore.storage.study import VERSION, SavedResult, Study
@@ -146,3 +147,11 @@ def test_awkward_values_survive_strict_json():
 def test_reformatting_the_file_does_no_harm(study, data):
     text = json.dumps(json.loads(data), indent=1, sort_keys=True, ensure_ascii=False)
     assert read_study(text.encode()).case.bus_names == study.case.bus_names
+
+
+def test_the_example_in_format_2_opens_whole():
+    study = opfcore.open_study(ASSETS / "example.study.json")
+    find = OpenedResults(study.results, study.case.fingerprint).find
+    assert (study.version, study.skipped) == (2, ())
+    for cone in ("sdp", "socp", "parabolic"):
+        assert find(Task(opfcore.bound, study.case, cone)).result.cone == cone

@@ -17,6 +17,7 @@ from opfcore.io.case import Case
 from opfcore.network.model import Network
 from opfcore.plots.rounds import rounds_figure
 from opfcore.report.findings import solution_sentence
+from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import bound_money, gap_text, money, weight
 from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, CONES, require_positive
@@ -111,7 +112,7 @@ def _verdict(solution: Solution) -> list[show.Fact]:
             "No feasible point costs less.",
         ),
         show.Fact(
-            "Proven gap",
+            "Gap, not proven" if is_unchecked(solution) else "Proven gap",
             "none" if gap is None else gap_text(gap),
             "(cost − bound) / cost",
         ),

@@ -52,10 +52,9 @@ _LESSON_CLASSES = (
 )
 """They become dictionaries: a lesson is drawn afresh, and its classes are free to change."""
 _BUILT_IN = ("float", "complex", "array", "sparse", "dict")
-_SOLVERS_WORD = (
-    "This result is from a study saved by an earlier opfcore. Its lower bound, its gap and the "
-    "status infeasible, where it has them, are the solver's word and have not been checked."
-)
+_UNCHECKED_BOUND = "The lower bound and the gap are from an earlier opfcore, and were not checked."
+_UNCHECKED_INFEASIBLE = "According to the solver (not checked): "
+_INFEASIBLE = {"type": "status", "value": "infeasible"}
 
 
 def to_format_2(content: dict[str, Any]) -> dict[str, Any]:
@@ -88,23 +87,30 @@ def to_format_2(content: dict[str, Any]) -> dict[str, Any]:
 
 
 def _entry(kind: str, request: dict[str, Any], value: Any) -> dict[str, Any]:
-    unchecked = kind == "lesson" or _rests_on_the_solver(value)
     if kind in ("bound", "point", "threshold", "solution", "theory") and UNNAMED not in request:
         settings = [[name, each] for name, each in request.items() if name != "case"]
         value["value"]["settings"] = {"type": "dict", "value": settings}
-    if unchecked and kind in ("bound", "solution"):
-        value["value"]["reasons"] = [{"type": "note", "value": {"code": "solvers_word"}}]
-    if unchecked and kind == "solution":  # so that an export of it says so too
-        value["value"]["notes"].append(_SOLVERS_WORD)
+    unchecked = kind == "lesson" or (kind != "layout" and _mark_claims(value))
     return {"kind": kind, "request": request, "unchecked": unchecked, "value": value}
 
 
-def _rests_on_the_solver(value: Any) -> bool:
-    if value["type"] == "trial":
-        return _rests_on_the_solver(value["value"]["point"])
-    fields = value["value"] if isinstance(value["value"], dict) else {}
-    infeasible = fields.get("status") == {"type": "status", "value": "infeasible"}
-    return infeasible or fields.get("bound") is not None
+def _mark_claims(value: dict[str, Any]) -> bool:
+    """Whether a bound or "infeasible" rests on the solver. If so, its own text now says that."""
+    tag, fields = value["type"], value["value"]
+    if tag == "trial":
+        return _mark_claims(fields["point"])
+    if fields.get("status") == _INFEASIBLE:
+        if tag == "solution":
+            fields["notes"][-1:] = [_UNCHECKED_INFEASIBLE + text for text in fields["notes"][-1:]]
+        else:
+            fields["message"] = _UNCHECKED_INFEASIBLE + fields["message"]
+    elif fields.get("bound") is None:
+        return False
+    elif tag == "solution":
+        fields["notes"].insert(0, _UNCHECKED_BOUND)
+    if tag in ("bound", "solution"):
+        fields["reasons"] = [{"type": "note", "value": {"code": "solvers_word"}}]
+    return True
 
 
 def _retagged(data: Any, depth: int = 0) -> Any:

@@ -2,7 +2,8 @@ import re
 
 import pytest
 
-from opfcore.dashboard.text import duration, plain
+from opfcore.dashboard.text import plain
+from opfcore.report.numbers import duration
 
 
 @pytest.mark.parametrize("text", ["<b>x</b>", "$5 or $6", "![a](b)", ":red[x]", "a_b_c *d* `e`"])

@@ -95,7 +95,8 @@ def theory_view() -> None:
     ]
     seconds = _SOLVES_TO_SEARCH * smooth_seconds(network) + conic_seconds(network, cone)
     job = jobs.run("trials", tasks, "Running one round with each penalty", seconds=2 * seconds)
-    result = replace(result, trials=tuple(job.finished))
+    asked = {"cone": cone, "alpha": alpha, "eta": eta, "start": start, "mu": mu, "solver": solver}
+    result = replace(result, trials=tuple(job.finished), settings=asked)
     with finding:
         show.sentence(_greek(summary(result)))
     _rounds(result, start)

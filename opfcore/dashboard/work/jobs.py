@@ -6,10 +6,11 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from opfcore.dashboard.text import duration, plain
+from opfcore.dashboard.text import plain
 from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.tab_jobs import PageJob, tab_jobs
 from opfcore.dashboard.work.tasks import Task
+from opfcore.report.numbers import duration
 
 Result = TypeVar("Result")
 

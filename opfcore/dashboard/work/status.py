@@ -6,9 +6,9 @@ import time
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from opfcore.dashboard.text import duration
 from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.tab_jobs import PageJob, tab_jobs
+from opfcore.report.numbers import duration
 
 POLL_SECONDS = 0.2
 REDRAW_SECONDS = 0.6

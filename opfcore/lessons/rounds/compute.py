@@ -1,6 +1,7 @@
 """What this lesson solves for."""
 
 from dataclasses import dataclass
+from typing import cast
 
 from opfcore.io.load import load_case
 from opfcore.lessons.optima import Optimum, local_optima
@@ -36,5 +37,6 @@ def rivals() -> Rivals:
     return Rivals(local_optima(network_of(load_case(CASE)), STARTS, spread=0.2), proof.bound)
 
 
-def run(cone: ConeName, mu: float) -> Solution:
-    return solve(CASE, cone=cone, mu=mu, alpha=ALPHA, rounds=ROUNDS, bound="none")
+def run(cone: str, mu: float) -> Solution:
+    name = cast(ConeName, cone)
+    return solve(CASE, cone=name, mu=mu, alpha=ALPHA, rounds=ROUNDS, bound="none")

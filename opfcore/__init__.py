@@ -40,6 +40,7 @@ __all__ = [
     "sweep",
     "theory",
     "threshold",
+    "to_pandapower",
     "tune",
 ]
 

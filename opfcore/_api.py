@@ -9,6 +9,7 @@ from opfcore.notes import Note
 from opfcore.results import Batch, Bound, Info, Point, Solution, Sweep, Theory, Threshold, Tuning
 from opfcore.solvers.status import Status
 from opfcore.storage.export import export
+from opfcore.storage.pandapower_results import to_pandapower
 from opfcore.storage.study import SavedResult, Study
 from opfcore.studies.batch import batch
 from opfcore.studies.bound import bound

@@ -14,7 +14,12 @@ WithArrays = TypeVar("WithArrays", Bound, Point, Solution, Theory)
 
 
 def numbered(result: WithArrays, network: Network) -> WithArrays:
-    """The result with the bus and the generator that each entry of its arrays belongs to."""
+    """The result with the bus and the generator that each entry of its arrays belongs to.
+
+    One that says whether it is feasible also says what of the case that leaves out.
+    """
+    if isinstance(result, Point | Solution):
+        result = replace(result, left_out=network.left_out)
     ids = network.buses.ids.copy()  # the network is cached, so a user's change must not reach it
     return replace(result, bus_ids=ids, generator_ids=network.generators.rows + 1)
 

@@ -13,7 +13,9 @@ from opfcore.io.case import Case
 from opfcore.io.catalog import CatalogEntry, catalog, find_recipe, near_names
 from opfcore.io.edits import Edit, apply_edits, parse_edits
 from opfcore.io.load import load_case, read_case
+from opfcore.io.sheets.files import is_csv_name, zipped
 from opfcore.network.build import network_of
+from opfcore.report.facts import left_out_sentence
 
 CASE = url.words("case", "nesta_case5_pjm")
 EDITS = url.words("edits")
@@ -131,7 +133,9 @@ def case_picker() -> Case:
         st.error(plain(st.session_state["upload_error"]), icon=":material/error:")
     case = current_case()
     network = network_of(case)
-    summary.caption(f"{len(network.buses):,} buses · {len(network.branches):,} lines")
+    summary.caption(f"{len(network.buses):,} buses · {len(network.branches):,} branches")
+    if network.left_out:
+        st.warning(plain(left_out_sentence(network.left_out)), icon=":material/warning:")
     return case
 
 
@@ -148,20 +152,30 @@ def uploader(key: str, label: str = "Case file") -> None:
     st.file_uploader(
         label,
         key=key,
+        accept_multiple_files=True,
         on_change=_read_upload,
         args=(key,),
-        help="MATPOWER .m or .mat; with the powerio extra also PSS/E .raw and PowerModels .json. "
+        help="MATPOWER (.m, .mat, .json, .xlsx, or its CSV tables together), pandapower (.json, "
+        ".xlsx), PSS/E (.raw), PYPOWER (.py) or PowerModels (.json). "
         "Only this browser tab sees it.",
     )
 
 
 def _read_upload(key: str) -> None:
     st.session_state.pop("upload_error", None)
-    if (file := st.session_state[key]) is None:
+    files, seen = st.session_state[key] or [], st.session_state.setdefault("read_uploads", set())
+    new = [file for file in files if file.file_id not in seen]  # the widget keeps earlier ones
+    if not new:
         return
+    seen.update(file.file_id for file in new)
     st.session_state[_UPLOAD_MENU] = False
     try:
-        case = read_case(file.getvalue(), file.name)
+        if is_csv_name(new[-1].name):
+            # The tables of a set may arrive one by one. A later one replaces its namesake.
+            tables = {file.name: file.getvalue() for file in files if is_csv_name(file.name)}
+            case = read_case(zipped(tables), "tables.csv")
+        else:
+            case = read_case(new[-1].getvalue(), new[-1].name)
         network_of(case)
     except OpfError as error:
         st.session_state["upload_error"] = str(error)

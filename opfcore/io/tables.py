@@ -11,6 +11,7 @@ from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.io.limits import check_nesting
+from opfcore.io.text import printable
 
 _FEWEST_COLUMNS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4, "dcline": 17, "dclinecost": 4}
 _FEWEST_COLUMNS["areas"] = 1
@@ -58,7 +59,7 @@ def case_from_fields(fields: Mapping[str, Any], name: str) -> Case:
     if base_mva.size != 1:
         raise CaseError("baseMVA must be one number.")
     bus, gen, branch = (_table(key, fields[key]) for key in ("bus", "gen", "branch"))
-    left_out = _texts(fields.get("left_out"))
+    left_out = tuple(printable(text[:200]) for text in _texts(fields.get("left_out"))[:50])
     if _version(fields, gen) == "1":
         if _has_version_2_limits(gen, branch):
             notices += (_READ_AS_VERSION_1,)

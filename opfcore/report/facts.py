@@ -7,6 +7,8 @@ from opfcore.results import Point, Solution
 from opfcore.settings import FEASIBILITY_TOLERANCE, RANK_TOLERANCE
 from opfcore.solvers.status import Status
 
+_SHORT = 22
+
 
 @dataclass(frozen=True)
 class Fact:
@@ -41,7 +43,19 @@ def three_facts(point: Point | Solution) -> list[Fact]:
         f"feasible is below {FEASIBILITY_TOLERANCE:g}.",
         "good" if point.feasible else "bad",
     )
-    return [status, tight, feasible]
+    return [status, tight, feasible, *left_out_facts(point.left_out)]
+
+
+def left_out_facts(left_out: tuple[str, ...]) -> list[Fact]:
+    if not left_out:
+        return []
+    first = left_out[0] if len(left_out[0]) <= _SHORT else f"{left_out[0][: _SHORT - 1]}…"
+    value = first if len(left_out) == 1 else f"{first} +{len(left_out) - 1}"
+    return [Fact("Left out", value, left_out_sentence(left_out), "bad")]
+
+
+def left_out_sentence(left_out: tuple[str, ...]) -> str:
+    return f"Left out of the case, so neither solved nor checked: {'; '.join(left_out)}."
 
 
 def cost_note(point: Point) -> str:

@@ -27,6 +27,8 @@ class Info:
         A published cost of a feasible point, in $/h.
     notices : tuple of str
         What was changed or left out when the case was read.
+    left_out : tuple of str
+        What the case holds that affects the OPF and is not modelled.
 
     Examples
     --------
@@ -48,3 +50,4 @@ class Info:
     sum_x: float
     best_known_cost: float | None
     notices: tuple[str, ...]
+    left_out: tuple[str, ...] = ()

@@ -61,6 +61,9 @@ class Point:
     generator_ids : array of int or None
         The generator of each entry of `p` and `q`: its row in the file, from 1. The end of a DC
         line has 0.
+    left_out : tuple of str
+        What the case holds that affects the OPF and was not modelled. `feasible` says nothing
+        about it.
 
     Examples
     --------
@@ -94,6 +97,7 @@ class Point:
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
+    left_out: tuple[str, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,6 +78,9 @@ class Solution:
     generator_ids : array of int or None
         The generator of each entry of `p` and `q`: its row in the file, from 1. The end of a DC
         line has 0.
+    left_out : tuple of str
+        What the case holds that affects the OPF and was not modelled. `feasible` says nothing
+        about it.
 
     Examples
     --------
@@ -125,3 +128,4 @@ class Solution:
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
+    left_out: tuple[str, ...] = ()

@@ -17,7 +17,7 @@ from opfcore.results import Solution, Sweep
 from opfcore.storage.solved_case import solved_case
 
 FORMATS = {Solution: ("json", "csv", "m"), Sweep: ("json", "csv")}
-_TABLES = ("rounds", "buses", "generators", "branches", "binding")
+_TABLES = ("rounds", "binding")
 
 
 def record(case: Case, result: object) -> dict[str, Any]:
@@ -25,6 +25,8 @@ def record(case: Case, result: object) -> dict[str, Any]:
     return {
         "case": case.name,
         **fields_and_tables(result),
+        **_with_labels(case, result),
+        "left_out": list(network_of(case).left_out),
         "notices": list(network_of(case).notices),
         "edits": list(case.edits),
         "settings": settings_record(result),
@@ -34,6 +36,19 @@ def record(case: Case, result: object) -> dict[str, Any]:
 def fields_and_tables(result: object) -> dict[str, Any]:
     tables = _TABLES if isinstance(result, Solution) else ()
     return {**plain(result), **{name: plain(getattr(result, name)) for name in tables}}
+
+
+def _with_labels(case: Case, result: object) -> dict[str, list[dict[str, Any]]]:
+    """A solution's rows, with the `name` and the `source` that the case gives each."""
+    if not isinstance(result, Solution):
+        return {}
+    tables = {}
+    for name, table in (("buses", "bus"), ("generators", "gen"), ("branches", "branch")):
+        tables[name] = rows = plain(getattr(result, name))
+        for label in ("name", "source"):
+            for row, text in zip(rows, case.labels.get(f"{table}_{label}", ()), strict=False):
+                row[label] = text
+    return tables
 
 
 def settings_record(result: object) -> dict[str, Any]:
@@ -53,9 +68,9 @@ def export_bytes(case: Case, result: Solution | Sweep, kind: str, name: str | No
     if kind == "json":
         return json_text(record(case, result)).encode()
     if isinstance(result, Sweep):
-        return csv_bytes(result.points)
+        return csv_bytes(plain(point) | _left_out_cell(case) for point in result.points)
     if kind == "csv":
-        return csv_bytes(_solution_rows(result))
+        return csv_bytes(_solution_rows(case, result))
     solved = replace(solved_case(case, result), name=name or f"{case.name}_solved")
     return case_text(solved).encode(errors="replace")
 
@@ -105,14 +120,20 @@ def _require_format(kind: str, result_type: type) -> None:
         raise SettingsError(f"The output's name must end in one of {endings}.")
 
 
-def _solution_rows(solution: Solution) -> list[dict[str, Any]]:
+def _left_out_cell(case: Case) -> dict[str, str]:
+    left_out = network_of(case).left_out
+    return {"left_out": "; ".join(left_out)} if left_out else {}
+
+
+def _solution_rows(case: Case, solution: Solution) -> list[dict[str, Any]]:
     """One rectangle: `element` says what a row is, and every row says whether it is feasible."""
     summary = ("status", "tight", "cost", "bound", "gap_percent", "rank_gap", "max_violation")
+    labelled = _with_labels(case, solution)
     tables: dict[str, Any] = {
-        "summary": [{key: getattr(solution, key) for key in summary}],
-        "bus": solution.buses,
-        "generator": solution.generators,
-        "branch": solution.branches,
+        "summary": [{key: getattr(solution, key) for key in summary} | _left_out_cell(case)],
+        "bus": labelled["buses"],
+        "generator": labelled["generators"],
+        "branch": labelled["branches"],
     }
     return [
         {"element": element, "row": number, "feasible": solution.feasible, **plain(row)}

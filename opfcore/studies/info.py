@@ -44,4 +44,5 @@ def info(case: CaseSource) -> Info:
         sum_x=float(branch[:, col.BR_X].sum()),
         best_known_cost=case.best_known_cost,
         notices=network.notices,
+        left_out=network.left_out,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
+from opfcore.report.facts import left_out_sentence
 from opfcore.report.terminal.blocks import Block, Sentences, Table
 from opfcore.report.terminal.numbers import ABSENT, money, number, small, yes_no
 from opfcore.results import Batch, Point, Sweep
@@ -40,6 +41,8 @@ def points_text(points: Sequence[Point], title: str, *, rounds: bool = False) ->
         yield Table(list(_COLUMNS), rows, title)
     if any(point.cost is not None and not point.feasible for point in points):
         yield Sentences(["A cost in brackets is the relaxation's: that point is not a solution."])
+    if not rounds and points and points[0].left_out:
+        yield Sentences([left_out_sentence(points[0].left_out)])
 
 
 def sweep_text(name: str, found: Sweep) -> Iterator[Block]:

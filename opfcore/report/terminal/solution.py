@@ -45,6 +45,7 @@ def _verdicts(found: Solution) -> list[tuple[str, str]]:
         *facts,
         ("Tight", f"{yes_no(found.tight)} (rank gap {small(found.rank_gap)})"),
         ("Feasible", f"{yes_no(found.feasible)} ({violation})"),
+        *([("Left out", "; ".join(found.left_out))] if found.left_out else []),
     ]
 
 

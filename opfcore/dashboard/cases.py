@@ -8,6 +8,7 @@ import streamlit as st
 from opfcore.dashboard import url, widgets
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.uploads import keep, recover, tab_uploads
 from opfcore.errors import CaseError, OpfError
 from opfcore.io.case import Case
 from opfcore.io.catalog import CatalogEntry, catalog, find_recipe, near_names
@@ -21,7 +22,6 @@ CASE = url.words("case", "nesta_case5_pjm")
 EDITS = url.words("edits")
 DC_LINES = url.flag("dc_lines")
 UPLOADED = "upload:"
-MAX_UPLOADS = 4
 _UPLOAD_MENU = "upload_menu"
 
 
@@ -35,18 +35,26 @@ class _Variant:
 
 
 def uploads() -> dict[str, Case]:
-    """This browser's own cases, by their name in the URL."""
-    kept: dict[str, Case] = st.session_state.setdefault("uploads", {})
-    return kept
+    """This tab's own cases, by their name in the URL."""
+    return tab_uploads().cases
 
 
 def keep_upload(case: Case) -> str:
     name = UPLOADED + case.name.replace(",", " ")
-    uploads().pop(name, None)
-    uploads()[name] = case
-    while len(uploads()) > MAX_UPLOADS:
-        del uploads()[next(iter(uploads()))]
+    keep(uploads(), name, case)
+    keep_coordinates(name, None)
     return name
+
+
+def keep_coordinates(name: str, placed: Case | None) -> None:
+    """`placed` is the case of that name with other coordinates. None goes back to its own."""
+    tab_uploads().placed.pop(name, None)
+    if placed:
+        keep(tab_uploads().placed, name, placed)
+
+
+def has_uploaded_coordinates() -> bool:
+    return CASE.get() in tab_uploads().placed
 
 
 def case_named(name: str) -> Case:
@@ -55,9 +63,9 @@ def case_named(name: str) -> Case:
         return uploads()[name]
     if name.startswith(UPLOADED):
         raise CaseError(
-            f"This link is to an uploaded case, {name.removeprefix(UPLOADED):.80}, which stays "
-            "with the browser tab that uploaded it. Upload the file again, open a study saved "
-            "with it, or pick another case."
+            f"The uploaded case {name.removeprefix(UPLOADED):.80} is not here. An upload stays "
+            "with the browser tab that uploaded it, until the server stops. Upload the file again, "
+            "open a study saved with it, or pick another case."
         )
     if find_recipe(name) is None:
         hint = f" Did you mean {', '.join(near)}?" if (near := near_names(name)) else ""
@@ -66,7 +74,7 @@ def case_named(name: str) -> Case:
 
 
 def original_case() -> Case:
-    return case_named(CASE.get())
+    return tab_uploads().placed.get(CASE.get()) or case_named(CASE.get())
 
 
 def current_edits() -> tuple[Edit, ...]:
@@ -111,6 +119,7 @@ def _catalog_by_size() -> tuple[CatalogEntry, ...]:
 
 def case_picker() -> Case:
     """Draw the picker at the top of the sidebar, and return the case with its edits made."""
+    recover(CASE.get())
     recipe, options = find_recipe(CASE.get()), case_options()
     name = recipe.entry.name if recipe else CASE.get()
     shown = name if name in options else None

@@ -1,4 +1,4 @@
-"""The controls that all maps share: the layout, and the bus to zoom to."""
+"""What all maps on the pages share: where the buses lie, and the bus to zoom to."""
 
 import html
 from dataclasses import dataclass
@@ -7,20 +7,27 @@ import numpy as np
 import streamlit as st
 
 from opfcore.arrays import Floats
-from opfcore.dashboard import show, url, widgets
+from opfcore.dashboard import cases, show, url, widgets
+from opfcore.dashboard.text import plain
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.tasks import Task
+from opfcore.errors import OpfError
 from opfcore.io.case import Case
+from opfcore.io.coordinates import read_coordinates
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
-from opfcore.plots.maps.layouts import LAYOUTS, bus_links, place_buses
+from opfcore.network.search import find_buses
+from opfcore.plots.maps.layouts import LAYOUTS, bus_links, place_buses, real_positions
 from opfcore.plots.maps.network import network_map
 from opfcore.plots.maps.voltage import COLOURS, voltage_map
 from opfcore.results import Point
 
 LAYOUT = url.choice("layout", "auto", list(LAYOUTS))
 BUS = url.integer("bus", None)
+ITEM = url.integer("item", None)
+"""The position of the branch, bus, cycle or clique that is selected at that bus."""
 COLOUR = url.choice("colour", "magnitude", list(COLOURS))
+_MATCHES_LISTED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +40,14 @@ class MapView:
 
     def zoom_to(self, click: show.Click) -> None:
         """An `on_click` for a map. A second click on the same bus zooms out."""
-        if click.trace in ("bus", "line"):
-            bus = click.data if click.trace == "bus" else self.network.branches.from_bus[click.data]
-            BUS.set(None if bus == self.focus else int(self.network.buses.ids[bus]))
+        if click.trace == "line":
+            self.zoom_to_bus(int(self.network.branches.from_bus[click.data]))
+        elif click.trace == "bus":
+            self.zoom_to_bus(None if click.data == self.focus else click.data)
+
+    def zoom_to_bus(self, position: int | None, item: int | None = None) -> None:
+        BUS.set(None if position is None else int(self.network.buses.ids[position]))
+        ITEM.set(item)
 
 
 def map_view(case: Case) -> MapView:
@@ -43,9 +55,11 @@ def map_view(case: Case) -> MapView:
     network = network_of(case)
     size = len(network.buses)
     layout = LAYOUT.get() if LAYOUT.get() in _layouts(size) else "auto"
-    task = Task(place_buses, size, bus_links(case), layout)
+    positions = real_positions(case) if layout == "auto" else None
+    if positions is None:
+        task = Task(place_buses, size, bus_links(case), layout)
+        positions = jobs.run("layout", task, "Laying out the map").result
     found = np.flatnonzero(network.buses.ids == BUS.get())
-    positions = jobs.run("layout", task, "Laying out the map").result
     return MapView(network, positions, int(found[0]) if len(found) else None)
 
 
@@ -55,16 +69,80 @@ def _layouts(buses: int) -> dict[str, str]:
 
 def map_options(view: MapView, *, colours: bool = False) -> None:
     """A small menu, for the row above a map."""
-    with st.popover("Map options", type="tertiary", help="Choose the layout, or zoom to a bus."):
+    help = "Find a bus, choose the layout, or upload coordinates."
+    with st.popover("Map options", type="tertiary", help=help):
+        _search(view)
         if colours:
             help = "The voltage's magnitude, or its angle from the reference bus."
             widgets.segments(COLOUR, "Colour buses by", help, COLOURS)
-        help = "How buses are placed. By size: Kamada-Kawai for small cases, else sparse stress."
+        help = (
+            "Automatic: real coordinates if the case has some, else a layout that suits its size."
+        )
         widgets.select(LAYOUT, "Layout", help, _layouts(len(view.network.buses)))
-        help = "A bus number from the case. Clicking a bus on the map does the same."
-        widgets.integer(BUS, "Zoom to bus", help, 0, 10**15, placeholder="whole network")
-        if BUS.get() is not None and view.focus is None:
-            st.caption(f"No bus {BUS.get()} is in service.")
+        _coordinates()
+
+
+def _search(view: MapView) -> None:
+    def search() -> None:
+        found = find_buses(view.network, st.session_state["bus_search"])
+        if len(found) == 1:
+            view.zoom_to_bus(found[0])
+
+    help = "A bus number, or a part of its name. Clicking a bus on the map zooms to it too."
+    text = st.text_input(
+        "Find a bus", key="bus_search", on_change=search, placeholder="number or name", help=help
+    )
+    found, buses = find_buses(view.network, text), view.network.buses
+    if text.strip() and not found:
+        st.caption(plain(f"No bus in service has the number or name '{text:.40}'."))
+    elif BUS.get() is not None and view.focus is None:
+        st.caption(f"No bus {BUS.get()} is in service.")
+    if len(found) > 1:
+        with st.container(gap=None):
+            for bus in found[:_MATCHES_LISTED]:
+                label = plain(f"Bus {buses.ids[bus]} · {buses.names[bus]}")
+                st.button(label, type="tertiary", on_click=view.zoom_to_bus, args=(bus,))
+    if len(found) > _MATCHES_LISTED:
+        st.caption(f"And {len(found) - _MATCHES_LISTED:,} more. Type more of the name.")
+
+
+def _coordinates() -> None:
+    st.file_uploader(
+        "Bus coordinates (CSV)",
+        key="coordinates_file",
+        on_change=_read_coordinates,
+        help="The columns bus, x and y, or bus, latitude and longitude. Buses that the file leaves "
+        "out are placed near their neighbours.",
+    )
+    name, failed, message = st.session_state.get("coordinates_message", ("", False, ""))
+    if name == cases.CASE.get():
+        (st.error if failed else st.caption)(plain(message))
+    if cases.has_uploaded_coordinates():
+        help = "Go back to the case's own coordinates, or to a layout."
+        st.button("Forget the coordinates", type="tertiary", on_click=_forget, help=help)
+
+
+def _read_coordinates() -> None:
+    st.session_state.pop("coordinates_message", None)
+    if (file := st.session_state["coordinates_file"]) is None:
+        return
+    try:
+        placed = read_coordinates(cases.original_case(), file.getvalue(), file.name)
+    except OpfError as error:
+        st.session_state["coordinates_message"] = (cases.CASE.get(), True, str(error))
+        return
+    message = f"{placed.buses:,} of {len(placed.case.bus):,} buses have coordinates."
+    if placed.unknown:
+        message += f" Rows for no bus of this case: {len(placed.unknown):,}, "
+        message += f"such as '{placed.unknown[0]:.30}'."
+    st.session_state["coordinates_message"] = (cases.CASE.get(), False, message)
+    cases.keep_coordinates(cases.CASE.get(), placed.case)
+    LAYOUT.set("auto")
+
+
+def _forget() -> None:
+    st.session_state.pop("coordinates_message", None)
+    cases.keep_coordinates(cases.CASE.get(), None)
 
 
 def map_heading(title: str, view: MapView, *, note: str = "", colours: bool = False) -> None:
@@ -72,10 +150,16 @@ def map_heading(title: str, view: MapView, *, note: str = "", colours: bool = Fa
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         lines = f"<strong>{html.escape(title)}</strong><span>{html.escape(note)}</span>"
         st.html(f'<div class="opf-heading">{lines}</div>')
-        if view.focus is not None:
-            icon, help = ":material/zoom_out_map:", "Show the whole network."
-            st.button("", icon=icon, type="tertiary", on_click=BUS.set, args=(None,), help=help)
-        map_options(view, colours=colours)
+        map_tools(view, colours=colours)
+
+
+def map_tools(view: MapView, *, colours: bool = False) -> None:
+    if view.focus is not None:
+        icon, help = ":material/zoom_out_map:", "Show the whole network."
+        st.button(
+            "", icon=icon, type="tertiary", on_click=view.zoom_to_bus, args=(None,), help=help
+        )
+    map_options(view, colours=colours)
 
 
 def show_point(case: Case, view: MapView, point: Point | None, height: int | str) -> None:
@@ -83,7 +167,7 @@ def show_point(case: Case, view: MapView, point: Point | None, height: int | str
     if view.positions is None:
         return
     if point is None or point.state is None:
-        chart = network_map(view.network, view.positions, focus=view.focus)
+        chart = network_map(case, view.positions, focus=view.focus)
     else:
         colour = COLOUR.get()
         chart = voltage_map(case, point, colour=colour, layout=view.positions, focus=view.focus)

@@ -11,7 +11,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 Value = TypeVar("Value")
 
-_OF_ONE_CASE = ("edits", "dc_lines", "mu", "bus", "round", "item")
+_OF_ONE_CASE = ("edits", "dc_lines", "mu", "bus", "round", "item", "trial", "everywhere")
 _KEPT_BY_A_STUDY = (
     *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),
     *("alpha", "alpha_min", "alpha_max", "detail", "shade", "eta", "penalty", "solver"),

@@ -168,13 +168,30 @@ def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
 
 
 def present_value(case: Case, quantity: str, element: int) -> float | None:
-    """The value that an edit would replace. None where it is not one number of a table."""
+    """The value that an edit would replace. None unless that is one finite number of a table."""
     name, columns = QUANTITIES[quantity].table, QUANTITIES[quantity].columns
     if not columns or quantity == "load":
         return None
-    row = _rows(case, Edit(quantity, 1, element))[0]
+    try:
+        row = _rows(case, Edit(quantity, 1, element))[0]
+    except CaseError:
+        return None
     value = float(getattr(with_all_columns(case), name)[row, columns[-1]])
-    return 1.0 if quantity == "tap" and value == 0 else value
+    if quantity == "tap" and value == 0:
+        return 1.0
+    return value if math.isfinite(value) else None
+
+
+def changed_rows(plain: Case, edited: Case, edit: Edit) -> Ints:
+    """The rows that an edit names, less those where it changed nothing, such as a load of 0."""
+    name, columns = QUANTITIES[edit.quantity].table, QUANTITIES[edit.quantity].columns
+    rows = _rows(edited, edit)
+    if not columns:
+        return rows
+    cells = np.ix_(rows, np.array(columns))
+    before, after = (getattr(with_all_columns(case), name)[cells] for case in (plain, edited))
+    changed: Ints = rows[(before != after).any(axis=1)]
+    return changed
 
 
 def _editable(case: Case, name: str) -> Floats:

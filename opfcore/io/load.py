@@ -119,7 +119,8 @@ def _from_dictionary(source: Mapping[str, Any]) -> Case:
 @lru_cache(maxsize=8)
 def _from_recipe(recipe: Recipe) -> Case:
     case = apply_edits(_from_path(str(recipe.path())), recipe.edits)
-    return replace(case, name=recipe.entry.name, best_known_cost=recipe.entry.best_known_cost)
+    listed = recipe.entry  # the recipe's edits are part of this case, not what-if edits
+    return replace(case, name=listed.name, best_known_cost=listed.best_known_cost, edits=())
 
 
 def _from_path(text: str) -> Case:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opfcore.arrays import Complexes
+from opfcore.arrays import Complexes, Floats, Ints
 from opfcore.io.case import Case
 from opfcore.network.angles import bus_angles
 from opfcore.network.equations import branch_loading, equations_of
 from opfcore.network.feasibility import Range, limit_ranges
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.network.prices import price_parts
 from opfcore.network.tie_currents import terms_at
 
 BINDING_TOLERANCE = 1e-5
@@ -24,6 +25,10 @@ class BusResult:
     va_deg: float | None = None
     price_per_mwh: float | None = None
     price_per_mvarh: float | None = None
+    energy_per_mwh: float | None = None
+    """This and the next two add up to `price_per_mwh`: see `network.prices`."""
+    losses_per_mwh: float | None = None
+    congestion_per_mwh: float | None = None
 
 
 @dataclass(frozen=True)
@@ -82,11 +87,14 @@ def bus_results(
     ]
     voltage = at_reference(network, point.voltage)
     magnitude, angle = abs(voltage).tolist(), np.degrees(bus_angles(network, voltage)).tolist()
+    columns: list[Floats] = []
+    if prices is not None:
+        prices = prices / network.base_mva
+        columns = [prices.real, prices.imag, *(price_parts(network, voltage, prices.real) or ())]
+    of_bus = np.reshape(columns, (len(columns), len(voltage))).T.tolist()
     for bus, row in enumerate(network.buses.rows):
-        price = None if prices is None else complex(prices[bus]) / network.base_mva
-        parts = () if price is None else (price.real, price.imag)
         results[row] = BusResult(
-            results[row].id, names[row], True, magnitude[bus], angle[bus], *parts
+            results[row].id, names[row], True, magnitude[bus], angle[bus], *of_bus[bus]
         )
     return tuple(results)
 
@@ -125,6 +133,15 @@ def branch_results(case: Case, network: Network, point: OperatingPoint) -> tuple
     return tuple(results)
 
 
+def aligned(values: Floats, rows: Ints, other_rows: Ints) -> Floats:
+    """Values at some `rows` of a table, moved to `other_rows`: edits change what is in service."""
+    size = max(rows.max(initial=0), other_rows.max(initial=0)) + 1
+    by_row = np.full((size, *values.shape[1:]), np.nan)
+    by_row[rows] = values
+    moved: Floats = by_row[other_rows]
+    return moved
+
+
 def element_name(network: Network, kind: str, index: int) -> str:
     """How a user knows the element that a limit belongs to. Rows count from 1."""
     ids, generators, branches = network.buses.ids, network.generators, network.branches
@@ -138,6 +155,17 @@ def element_name(network: Network, kind: str, index: int) -> str:
     row = generators.rows[index]
     unit = f"generator {row + 1}" if row >= 0 else "DC line end"
     return f"{unit} at bus {ids[generators.bus[index]]}"
+
+
+def limit_place(network: Network, limit: Limit) -> tuple[str, int] | None:
+    """Where on a map a limit lies: at a "bus" or on a "branch", with its position."""
+    if limit.kind == "rule":
+        return None
+    if limit.kind == "voltage":
+        return "bus", limit.index
+    if limit.kind in ("active_power", "reactive_power"):
+        return "bus", int(network.generators.bus[limit.index])
+    return "branch", limit.index
 
 
 def binding_limits(network: Network, point: OperatingPoint) -> tuple[Limit, ...]:

@@ -2,17 +2,20 @@
 
 from opfcore.plots.compare import comparison_figure
 from opfcore.plots.maps.layouts import bus_positions
+from opfcore.plots.maps.network import case_map
 from opfcore.plots.maps.voltage import voltage_map
+from opfcore.plots.prices import price_figure
 from opfcore.plots.rank.figure import rank_map
 from opfcore.plots.rank.spectra import clique_spectra
 from opfcore.plots.rounds import rounds_figure
-from opfcore.plots.solution import dispatch_figure, flow_figure, price_figure, voltage_figure
+from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
 from opfcore.plots.sweep.figure import sweep_figure
 from opfcore.plots.theory import jacobian_figure, margins_figure
 from opfcore.plots.tuning.figure import tuning_map
 
 __all__ = [
     "bus_positions",
+    "case_map",
     "clique_spectra",
     "comparison_figure",
     "dispatch_figure",

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from textwrap import shorten
 
 from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
+from opfcore.report.numbers import gap_text, listed, money, rounded_gap
 from opfcore.results import Bound, Point
 from opfcore.results.measures import tightness
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 
 _SAME_COST = 1e-6
-_PLURALS = {"line": "lines", "bus": "buses", "cycle": "cycles", "clique": "cliques"}
+PLURALS = {"branch": "branches", "bus": "buses", "cycle": "cycles", "clique": "cliques"}
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,10 @@ class Kind:
 
 
 KINDS = {
-    "distance": Kind("Line distance from rank one", "λ₂/λ₁"),
+    "invented": Kind("Invented power", "MVA"),
+    "circulating": Kind("Circulating flow", "MVA"),
+    "bus_invented": Kind("Invented power at the bus", "MVA"),
+    "distance": Kind("Branch distance from rank one", "λ₂/λ₁"),
     "loss": Kind("Invented loss", "MVA"),
     "gap": Kind("Bus rank gap", "p.u.²"),
     "margin": Kind("Certificate margin", "p.u."),
@@ -35,6 +39,22 @@ KINDS = {
 }
 
 
+def counted(count: int, element: str) -> str:
+    return f"{count:,} {element if count == 1 else PLURALS[element]}"
+
+
+def power(mva: float) -> str:
+    """To three digits, or to the last whole MVA."""
+    return f"{mva:,.0f} MVA" if abs(mva) >= 100 else f"{mva:z.3g} MVA"
+
+
+def gap_words(cost: float, bound: float) -> str:
+    """How far a feasible cost lies above a lower bound, in $/h and percent, both rounded up."""
+    gap = max(cost - bound, 0.0)
+    in_money = money(rounded_gap(gap, 2 if abs(cost) >= 100 else 4))
+    return f"{in_money} ({gap_text(100 * gap / abs(cost))})" if cost else in_money
+
+
 def headline(gaps: RankGaps) -> str:
     """A few words, for the title of a panel."""
     result = gaps.result
@@ -42,8 +62,8 @@ def headline(gaps: RankGaps) -> str:
         return f"no result ({result.status})"
     if isinstance(result, Point) and result.tight:
         return "tight"
-    counts = {"line": gaps.count("distance"), "cycle": gaps.count("cycle")}
-    found = [f"{count:,} {word}{'s' * (count > 1)}" for word, count in counts.items() if count]
+    counts = {"branch": gaps.count("distance"), "cycle": gaps.count("cycle")}
+    found = [counted(count, element) for element, count in counts.items() if count]
     if found:
         return f"fails on {' and '.join(found)}"
     if gaps.count("gap"):
@@ -51,7 +71,7 @@ def headline(gaps: RankGaps) -> str:
     return "nothing above noise"
 
 
-def verdict(gaps: RankGaps, measure: str = "distance", best_known_cost: float | None = None) -> str:
+def verdict(gaps: RankGaps, measure: str = "invented", best_known_cost: float | None = None) -> str:
     """A few sentences. They hold no text from the case file."""
     result = gaps.result
     name = CONE_LABELS[result.cone]
@@ -93,10 +113,10 @@ def _of_point(point: Point) -> str:
 def _worst_of(gaps: RankGaps, measure: str) -> str | None:
     """None where `_where` says it better."""
     count, kind = gaps.count(measure), KINDS[measure]
-    if not count or measure == "distance" or (measure == "cycle" and not gaps.count("distance")):
+    if not count or measure == "invented" or (measure == "cycle" and not gaps.count("distance")):
         return None
     (worst,) = gaps.worst(measure, 1)
-    among = f"{count:,} of {len(gaps.measures[measure].values):,} {_PLURALS[ELEMENTS[measure]]}"
+    among = f"{count:,} of {len(gaps.measures[measure].values):,} {PLURALS[ELEMENTS[measure]]}"
     lead = "The certificate fails at" if measure == "margin" else f"{kind.label} stands out on"
     value = f"{worst.value:.3g}" if "/" in kind.unit else f"{worst.value:.3g} {kind.unit}"
     name = shorten(worst.element, 70, placeholder=" …")
@@ -104,22 +124,27 @@ def _worst_of(gaps: RankGaps, measure: str) -> str | None:
 
 
 def _where(gaps: RankGaps) -> str:
-    lines, cycles = gaps.count("distance"), gaps.count("cycle")
-    on_cycles = f"the angles fail to add up around {cycles:,} of {len(gaps.cycles):,} cycles"
-    if lines:
-        worst = ", ".join(finding.element for finding in gaps.worst("distance", 3))
-        branches = gaps.network.branches
-        text = f"W departs from rank one on {lines:,} of {len(branches):,} lines, most on {worst}."
+    branches, cycles = gaps.count("loss"), gaps.count("cycle")
+    worst = listed([finding.element for finding in gaps.worst("invented", 2)])
+    invents = f"{power(gaps.invented_mva)}, most on {worst}"
+    of_cycles = f"{cycles:,} of {len(gaps.cycles):,} cycles"
+    of_cycles = "the network's one cycle" if len(gaps.cycles) == 1 else of_cycles
+    if branches:
+        text = f"The relaxation invents {invents}. It has invented losses on "
+        text += counted(branches, "branch")
         if cycles:
-            return f"{text} Also, {on_cycles}."
-        if not branches.admittance[gaps.measures["distance"].findings].real.any():
-            text += " None has resistance, so they can absorb reactive power at no active loss."
-        return text
+            return f"{text}, and sends power round {of_cycles}."
+        if gaps.network.branches.admittance[gaps.measures["loss"].findings].real.any():
+            return f"{text}."
+        return f"{text} without resistance, which absorb reactive power at no cost."
     if cycles:
-        return f"Every line has rank one, but {on_cycles}, so no voltages fit W."
+        return (
+            f"Every branch has rank one, but the angles fail to add up around {of_cycles}. "
+            f"So power circulates that no voltages could drive: {invents}."
+        )
     if gaps.count("gap"):
-        return "Lines and cycles are in order, but W exceeds vv* for the relaxation's own v."
-    text = "Within the solver's accuracy, every line has rank one and every cycle closes."
+        return "Branches and cycles are in order, but W exceeds vv* for the relaxation's own v."
+    text = "Within the solver's accuracy, every branch has rank one and every cycle closes."
     for finding in gaps.worst("mismatch", 1):
         text += (
             f" Its voltages still miss the balance of {finding.element} by {finding.value:.2g} MVA."

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from opfcore.algorithms.rank.invented import invented_losses
 from opfcore.algorithms.rank.measures import (
     basis_cycles,
     block_spectra,
     cycle_mismatches,
-    invented_losses,
     line_distances,
 )
 from opfcore.io.load import load_case

@@ -17,7 +17,7 @@ def test_from_the_catalog_through_edits_to_another_page_and_back(app):
     app.press("Apply")
     assert app.params["edits"] == "load*1.1,branch_on@3=0"
     expect(app.page.locator(".st-key-edit_list")).to_contain_text("Take branch 3 (bus 5 to 6) out")
-    app.fill("Line row", 99)
+    app.fill("Branch number", 99)
     app.press("Apply")
     expect(app.alerts).to_contain_text("the case has no branch 99")
 

@@ -8,27 +8,37 @@ from playwright.sync_api import expect
 from tests.browser.driver import wait_until
 
 
-def test_find_the_lines_that_keep_case300_from_being_tight_and_export_them(app):
+def test_find_why_case300_is_not_tight_try_a_remedy_and_see_what_it_did(app):
     app.open("rank_gaps", case="case300", cones="sdp")
-    expect(app.sentence).to_contain_text("branch 38 (9053-9533)")
+    expect(app.sentence).to_contain_text("most on branch 402 (7023-23)")
+    expect(app.fact("Gap")).to_contain_text(re.compile(r"13\.\d\d \$/h \(0\.002%\)"))
     drawing = app.download("figure_rank_gaps", "SVG").decode()
     assert all(text in drawing for text in ("9053–9533", "7023–23", "case300, no penalty"))
-    table = app.download("download_worst_distance-csv", "CSV").decode("utf-8-sig").splitlines()
-    assert "branch 402 (7023-23)" in [row["Line"] for row in csv.DictReader(table)]
+    table = app.download("download_worst_invented-csv", "CSV").decode("utf-8-sig").splitlines()
+    assert "branch 38 (9053-9533)" in [row["Branch"] for row in csv.DictReader(table)]
 
-    grid, first_row = app.page.get_by_test_id("stDataFrame"), {"x": 60, "y": 52}
-    grid.scroll_into_view_if_needed()
+    grid, first_row = app.page.get_by_test_id("stDataFrame").first, {"x": 60, "y": 52}
+    assert grid.bounding_box()["y"] + 100 < 720  # above the fold
 
     def clicked():  # the grid is a canvas, which gives no sign of when it starts to listen
         grid.click(position=first_row, delay=50)
-        return grid.locator("td[aria-selected=true]").count()
+        return grid.locator("td[aria-selected=true]").count() or "bus" in app.params
 
     with app.changing():
         wait_until(clicked)
-    assert (app.params["bus"], app.params["item"]) == ("9053", "37")
+    assert (app.params["bus"], app.params["item"]) == ("7023", "401")
     assert "selected" in {trace["name"] for trace in app.traces("rank_gaps")}
-    app.press("Zoom out")
-    assert "bus" not in app.params
+    expect(app.sentence).to_contain_text(
+        re.compile("no resistance.*Bus 23 is at its upper voltage")
+    )
+
+    app.press("Add a reactor")
+    expect(app.sentence).to_contain_text(re.compile(r"gap goes from 13\.\d\d .* to 0\.\d\d \$/h"))
+    assert {trace["xaxis"] for trace in app.traces("before_and_after")} == {"x", "x2"}
+    assert "edits" not in app.params
+    app.press("Keep")
+    assert app.params["edits"].startswith("bs@23=-38") and "bus" not in app.params
+    expect(app.figure("rank_gaps")).to_contain_text("case300 with bs@23=-38")
 
 
 def test_cycles_cliques_and_the_gap_closing(app):

@@ -34,7 +34,7 @@ def hover(figure, kind):
 @pytest.mark.parametrize("measure", KINDS)
 def test_every_measure_is_drawn_for_every_kind_of_result(mixed, measure):
     figure = rank_map(CASE, mixed, measure)
-    titles = [note.text for note in figure.layout.annotations]
+    titles = [note.text.partition("<br>")[0] for note in figure.layout.annotations]
     assert titles[1] == "<b>SDP</b> (μ = 1000, α = 5): tight"
     assert titles[3].endswith("no result (failed)")
     assert any(
@@ -43,15 +43,15 @@ def test_every_measure_is_drawn_for_every_kind_of_result(mixed, measure):
 
 
 def test_the_scale_is_the_same_whatever_is_shown(mixed):
-    scales = [rank_map(CASE, result).layout.coloraxis2 for result in mixed[:2]]
+    scales = [rank_map(CASE, result).layout.coloraxis for result in mixed[:2]]
     assert [(scale.cmin, scale.cmax) for scale in scales] == [pytest.approx((-5, -1))] * 2
 
 
 def test_noise_gets_no_colour_mark_or_number():
     result = bound("case14", "sdp")
     figure = rank_map("case14", result)
-    assert all("none above noise" in text for text in hover(figure, "bus") + hover(figure, "line"))
-    assert {c for t in figure.data if t.meta == "bus" for c in t.marker.color} == {-5}
+    assert all("none above noise" in text for text in hover(figure, "line"))
+    assert not any(trace.marker.coloraxis for trace in figure.select_traces({"meta": "bus"}))
     assert "worst" not in [trace.name for trace in figure.data]
     spectra = clique_spectra(rank_gaps("case14", result))
     assert [trace.name for trace in spectra.data] == ["largest", "noise"]

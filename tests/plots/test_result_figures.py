@@ -72,13 +72,13 @@ def test_side_by_side_maps_share_scale_and_zoom():
     network, positions = network_of(load_case("case57")), plots.bus_positions("case57")
     panels = [Panel(np.full(57, value)) for value in (1e-12, 1e-4)]
     scale = Scale("Gap", 1e-8, 1, log=True)
-    figure = network_map(network, positions, panels, bus_scale=scale, focus=30)
+    figure = network_map(load_case("case57"), positions, panels, bus_scale=scale, focus=30)
     shades = {t.xaxis: t.marker.color[0] for t in figure.select_traces({"meta": "bus"})}
     assert shades == {"x": -8, "x2": -4}
     assert figure.layout.xaxis2.matches == "x"
     shown = {bus for t in figure.select_traces({"meta": "bus"}) for bus in t.customdata}
     ends = np.array([network.branches.from_bus, network.branches.to_bus])
-    assert set(ends[:, (ends == 30).any(axis=0)].ravel()) < shown and len(shown) == 24
+    assert set(ends[:, (ends == 30).any(axis=0)].ravel()) < shown and len(shown) == 12
 
 
 def test_notebooks_do_not_load_streamlit():

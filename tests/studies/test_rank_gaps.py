@@ -37,14 +37,14 @@ def test_the_worst_lines_come_first_and_noise_is_left_out():
         ("branch 3 (2-3)", (1, 2), pytest.approx(0.4 / 1.6)),
         ("branch 1 (1-2)", (0, 1), pytest.approx(0.02 / 1.98)),
     ]
-    assert headline(gaps) == "fails on 2 lines"
+    assert headline(gaps) == "fails on 2 branches"
 
 
 def test_an_open_cycle_is_named_and_measured_in_degrees():
     gaps = rank_gaps("three_bus", triangle([np.exp(1j * np.radians(2)), 1, 1]))
     (cycle,) = gaps.worst("cycle")
     assert (sorted(cycle.buses), abs(cycle.value)) == ([0, 1, 2], pytest.approx(2))
-    assert verdict(gaps).startswith("Every line has rank one, but the angles fail to add up")
+    assert verdict(gaps).startswith("Every branch has rank one, but the angles fail to add up")
 
 
 def test_power_mismatch_is_in_mva():

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from opfcore.algorithms.rank.invented import circulating_flows, invented_losses, summed_at_buses
 from opfcore.algorithms.rank.measures import (
     BusSets,
     basis_cycles,
     block_spectra,
     cycle_mismatches,
-    invented_losses,
     line_distances,
 )
 from opfcore.algorithms.rank.noise import against_noise, floors_of
@@ -28,13 +28,15 @@ def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
         values, spectra = _of_rank_one(network, result.state, cliques, cycles)
     else:
         values, spectra = _of_matrix(network, result.lifted.matrix(), cliques, cycles)
+    values["invented"] = abs(values["loss"]) + abs(values["circulating"])
+    values["bus_invented"] = summed_at_buses(network, values["invented"])
     values["mismatch"] = abs(power_mismatch(network, result.state)) * network.base_mva
     if isinstance(result, Point):
         if result.bus_gap is not None:
             values["gap"] = result.bus_gap
         if result.certificate is not None:
             values["margin"] = result.certificate.bus_margin
-    measures = against_noise(values, floors_of(network, result, spectra), result)
+    measures = against_noise(network, values, floors_of(network, result, spectra), result)
     return RankGaps(result, network, measures, cliques, tuple(spectra), cycles)
 
 
@@ -47,6 +49,7 @@ def _of_matrix(
     values = {
         "distance": line_distances(matrix, branches.from_bus, branches.to_bus),
         "loss": invented_losses(network, matrix) * network.base_mva,
+        "circulating": circulating_flows(network, matrix) * network.base_mva,
         "gap": bus_gap,
         "cycle": np.degrees(cycle_mismatches(matrix, cycles)),
         "clique": np.array(beyond_first),
@@ -63,8 +66,6 @@ def _of_rank_one(
     """Where a certificate holds, W is vv* exactly."""
     squares = abs(state.voltage) ** 2
     spectra = [np.eye(1, len(buses))[0] * squares[list(buses)].sum() for buses in cliques]
-    lines = len(network.branches)
-    sizes = {"distance": lines, "loss": lines, "gap": len(squares), "cycle": len(cycles)}
-    return {
-        key: np.zeros(size) for key, size in (sizes | {"clique": len(cliques)}).items()
-    }, spectra
+    sizes = dict.fromkeys(("distance", "loss", "circulating"), len(network.branches))
+    sizes |= {"gap": len(squares), "cycle": len(cycles), "clique": len(cliques)}
+    return {key: np.zeros(size) for key, size in sizes.items()}, spectra

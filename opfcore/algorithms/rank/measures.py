@@ -1,6 +1,6 @@
 """How far a partly known Hermitian matrix W is from vv*, for any v.
 
-W has a completion of rank one exactly when each line's 2x2 block has rank one and the angles of
+W has a completion of rank one exactly when each branch's 2x2 block has rank one and the angles of
 its entries add up to zero around every cycle.
 """
 
@@ -22,25 +22,11 @@ def line_distances(matrix: Sparse, first: Ints, second: Ints) -> Floats:
 
     It is negative where the block is not semidefinite, which the parabolic cone allows.
     """
-    diagonal, between = matrix.diagonal().real, abs(_entries(matrix, first, second))
+    diagonal, between = matrix.diagonal().real, abs(entries(matrix, first, second))
     one, other = diagonal[first], diagonal[second]
     greater = (one + other) / 2 + np.hypot((one - other) / 2, between)
     distances: Floats = (one * other - between**2) / np.where(greater > 0, greater, 1) ** 2
     return distances
-
-
-def invented_losses(network: Network, matrix: Sparse) -> Floats:
-    """Per branch, the apparent power in p.u. that W loses beyond what its own flow would.
-
-    In branch-flow terms this is |z| (l - |S|^2 / u), with the squared current l, the power S that
-    enters the series element and the squared voltage u at that end.
-    """
-    branches, diagonal = network.branches, matrix.diagonal().real
-    sending, receiving = diagonal[branches.from_bus], diagonal[branches.to_bus]
-    between = abs(_entries(matrix, branches.from_bus, branches.to_bus))
-    slack = receiving - between**2 / np.where(sending > 0, sending, 1)
-    losses: Floats = abs(branches.admittance) * slack
-    return losses
 
 
 def block_spectra(matrix: Sparse, blocks: BusSets) -> tuple[list[Floats], Floats]:
@@ -52,8 +38,8 @@ def block_spectra(matrix: Sparse, blocks: BusSets) -> tuple[list[Floats], Floats
     bus_gap = np.zeros(matrix.shape[0])
     for positions, buses in _by_size(blocks):
         size = buses.shape[1]
-        entries = _entries(matrix, np.repeat(buses, size, axis=1), np.tile(buses, size))
-        values, vectors = np.linalg.eigh(entries.reshape(-1, size, size))
+        blocks_of_w = entries(matrix, np.repeat(buses, size, axis=1), np.tile(buses, size))
+        values, vectors = np.linalg.eigh(blocks_of_w.reshape(-1, size, size))
         left_out = np.einsum("kij,kj->ki", abs(vectors[:, :, :-1]) ** 2, values[:, :-1])
         np.maximum.at(bus_gap, buses, abs(left_out))
         for position, spectrum in zip(positions, values[:, ::-1], strict=True):
@@ -65,7 +51,7 @@ def cycle_mismatches(matrix: Sparse, cycles: BusSets) -> Floats:
     """The sum of the angles of W around each cycle, in radians between -pi and pi."""
     mismatch = np.zeros(len(cycles))
     for positions, buses in _by_size(cycles):
-        angles = np.angle(_entries(matrix, buses, np.roll(buses, -1, axis=1)))
+        angles = np.angle(entries(matrix, buses, np.roll(buses, -1, axis=1)))
         mismatch[positions] = np.angle(np.exp(1j * angles.reshape(buses.shape).sum(axis=1)))
     return mismatch
 
@@ -74,8 +60,8 @@ def cycle_mismatches(matrix: Sparse, cycles: BusSets) -> Floats:
 def basis_cycles(network: Network) -> tuple[tuple[int, ...], ...]:
     """Short independent cycles, one for each pair of joined buses outside a spanning tree.
 
-    Each is closed by the shortest path over the tree and the lines taken before it. The tree's own
-    cycles would do, but on a large network they run through hundreds of buses and locate nothing.
+    Each is closed by the shortest path over the tree and the branches taken before it. The tree's
+    own cycles would do, but on a large network they run through hundreds of buses.
     """
     import networkx as nx
 
@@ -100,7 +86,7 @@ def _by_size(sets: BusSets) -> Iterator[tuple[list[int], Ints]]:
         yield positions, np.array([sets[position] for position in positions])
 
 
-def _entries(matrix: Sparse, rows: Ints, columns: Ints) -> Complexes:
+def entries(matrix: Sparse, rows: Ints, columns: Ints) -> Complexes:
     if not rows.size:  # SciPy answers an empty index with a sparse array
         return np.zeros(0, dtype=complex)
     return np.asarray(matrix[rows.ravel(), columns.ravel()])

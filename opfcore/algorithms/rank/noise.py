@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from opfcore.algorithms.rank.invented import summed_at_buses
 from opfcore.algorithms.rank.result import Measure
 from opfcore.arrays import Floats
+from opfcore.models import MODELS
 from opfcore.network.model import Network
 from opfcore.results import Bound, Point
 from opfcore.results.measures import INACCURATE_FACTOR, POWER_FLOOR, RANK_FLOOR
@@ -18,6 +20,9 @@ def usual_floors(network: Network) -> dict[str, float]:
     """In the units of each measure."""
     power = POWER_FLOOR * network.base_mva
     return {
+        "invented": power,
+        "bus_invented": power,
+        "circulating": power,
         "distance": RANK_FLOOR,
         "loss": power,
         "gap": RANK_FLOOR,
@@ -31,7 +36,7 @@ def usual_floors(network: Network) -> dict[str, float]:
 def floors_of(network: Network, result: Point | Bound, spectra: list[Floats]) -> dict[str, float]:
     """The usual floors, raised where this solve shows itself less accurate."""
     factor = INACCURATE_FACTOR if result.status is Status.INACCURATE else 1.0
-    if result.cone != "parabolic":
+    if MODELS[result.cone].semidefinite:
         # These cones forbid negative eigenvalues, so any that appear measure the error.
         factor = max(factor, -100 * min(float(each[-1]) for each in spectra) / RANK_FLOOR)
     floors = {key: factor * floor for key, floor in usual_floors(network).items()}
@@ -39,12 +44,17 @@ def floors_of(network: Network, result: Point | Bound, spectra: list[Floats]) ->
 
 
 def against_noise(
-    values: dict[str, Floats], floors: dict[str, float], result: Point | Bound
+    network: Network, values: dict[str, Floats], floors: dict[str, float], result: Point | Bound
 ) -> dict[str, Measure]:
     sizes = {key: -each if key == "margin" else abs(each) for key, each in values.items()}
     stands_out = {key: size > floors[key] for key, size in sizes.items()}
-    # A short line can invent megawatts at a tiny distance, a long one little at a large distance.
+    # A short branch can invent megawatts at a tiny distance, a long one little at a large distance.
     stands_out["distance"] = stands_out["loss"] = stands_out["distance"] | stands_out["loss"]
+    # Cycles that fail show on their branches, however little power goes round them.
+    least = min(floors["circulating"], sizes["circulating"].max(initial=0) / 10)
+    stands_out["circulating"] = (sizes["circulating"] > least) & stands_out["cycle"].any()
+    stands_out["invented"] = stands_out["loss"] | stands_out["circulating"]
+    stands_out["bus_invented"] = summed_at_buses(network, stands_out["invented"] * 1.0) > 0
     tight = isinstance(result, Point) and result.tight
     measures = {}
     for key, size in sizes.items():

@@ -11,8 +11,11 @@ from opfcore.results import Bound, Point
 from opfcore.settings import require_choice
 
 ELEMENTS = {
-    "distance": "line",
-    "loss": "line",
+    "invented": "branch",
+    "loss": "branch",
+    "circulating": "branch",
+    "distance": "branch",
+    "bus_invented": "bus",
     "gap": "bus",
     "margin": "bus",
     "mismatch": "bus",
@@ -43,14 +46,46 @@ class Finding:
 
 @dataclass(frozen=True, eq=False)
 class RankGaps:
+    """Where on the network one solved relaxation is not tight. `rank_gaps` makes it.
+
+    Attributes
+    ----------
+    result : Point or Bound
+        The relaxation that was measured.
+    network : Network
+        The buses and branches in service. All positions refer to it.
+    measures : mapping of str to Measure
+        By name, each with its `values`, its noise `floor` and its `findings`. Of each branch:
+        "invented", "loss", "circulating" (all in MVA) and "distance". Of each bus:
+        "bus_invented", "gap", "mismatch" and, with a certificate, "margin". Also "cycle" and
+        "clique". docs/diagnosing.md defines them. Empty if the solve gave no values.
+    cliques : sequence of sequences of int
+        The sets of buses on which the cone knows W in full: for SOCP and parabolic, joined pairs.
+    spectra : tuple of arrays
+        The eigenvalues of W on each clique, falling.
+    cycles : sequence of sequences of int
+        The buses of each cycle that was measured.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> gaps = opfcore.rank_gaps("case14", opfcore.bound("case14", "socp"))
+    >>> gaps.count("loss"), gaps.count("cycle")
+    (0, 7)
+    """
+
     result: Point | Bound
     network: Network = field(repr=False)
     measures: Mapping[str, Measure] = field(default_factory=dict, repr=False)
-    """By name. Empty if the solve gave no values; `margin` needs a certificate."""
     cliques: BusSets = field(default=(), repr=False)
-    """The blocks of W that the cone knows in full: for SOCP and parabolic, joined pairs."""
     spectra: tuple[Floats, ...] = field(default=(), repr=False)
     cycles: BusSets = field(default=(), repr=False)
+
+    @property
+    def invented_mva(self) -> float:
+        """The invented power of all branches that stand out from the noise."""
+        found = self._findings("invented")
+        return float(self.measures["invented"].values[found].sum()) if found else 0.0
 
     def count(self, measure: str) -> int:
         """How many elements stand out from the noise."""
@@ -68,11 +103,11 @@ class RankGaps:
         )
 
     def element(self, kind: str, index: int) -> tuple[str, tuple[int, ...]]:
-        """The name of a line, bus, clique or cycle, and its buses."""
+        """The name of a branch, bus, clique or cycle, and its buses."""
         branches, ids = self.network.branches, self.network.buses.ids
         if kind == "bus":
             return element_name(self.network, "voltage", index), (index,)
-        if kind == "line":
+        if kind in ("branch", "line"):
             ends = int(branches.from_bus[index]), int(branches.to_bus[index])
             return element_name(self.network, "flow", index), ends
         if kind == "cycle":

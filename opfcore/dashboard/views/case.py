@@ -11,7 +11,8 @@ from opfcore.errors import OpfError
 from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.plots.maps.network import Panel, Scale, network_map
-from opfcore.report.numbers import money
+from opfcore.report.numbers import listed, money
+from opfcore.results import Info
 from opfcore.studies.info import info
 
 TABS = {"overview": "Overview", "edits": "What-if edits", "tables": "Tables", "catalog": "Catalog"}
@@ -51,21 +52,21 @@ def _overview(case: Case) -> None:
             low, high = np.quantile(load, [0.01, 0.99] if len(load) > 200 else [0, 1])
             scale = Scale.spanning("Active load (MW)", np.array([low, high]))
             chart = network_map(
-                view.network, view.positions, Panel(load), bus_scale=scale, focus=view.focus
+                case, view.positions, Panel(load), bus_scale=scale, focus=view.focus
             )
             show.figure(chart, "map", height=show.fill_window(240), on_click=view.zoom_to)
 
 
 def _describe(case: Case) -> None:
     summary, recipe = info(case), find_recipe(cases.CASE.get())
-    st.subheader(plain(case.name), anchor=False)
+    st.subheader(plain(case.title), anchor=False)
     st.markdown(plain(recipe.entry.description) if recipe else "Uploaded; seen by this tab only.")
     cost = summary.best_known_cost
     show.facts(
-        show.Fact("Buses", f"{summary.buses:,}", "In service."),
-        show.Fact("Generators", f"{summary.generators:,}", "In service."),
-        show.Fact("Lines", f"{summary.branches:,}", "In service, transformers included."),
-        show.Fact("Islands", f"{summary.islands:,}", "Parts that no AC line joins."),
+        show.Fact("Buses", _of(summary.buses, len(case.bus)), "In service."),
+        show.Fact("Generators", _of(summary.generators, len(case.gen)), "In service."),
+        show.Fact("Branches", _of(summary.branches, len(case.branch)), "Lines and transformers."),
+        show.Fact("Islands", f"{summary.islands:,}", "Parts that no branch joins."),
     )
     show.facts(
         show.Fact("Load", f"{summary.load_mw:,.6g} MW", f"And {summary.load_mvar:,.6g} MVAr."),
@@ -77,7 +78,22 @@ def _describe(case: Case) -> None:
         widgets.toggle(cases.DC_LINES, "Model the DC lines", help)
     for notice in summary.notices:
         st.warning(plain(notice), icon=":material/info:")
-    if not summary.notices:
-        st.caption("No notices: nothing in the file was changed or left out.")
+    if idle := _out_of_service(case, summary):
+        st.caption(f"Out of service, and so left out: {idle}.")
+    elif not summary.notices and not case.edits:
+        st.caption("Nothing in the file was changed or left out.")
     if recipe:
         st.caption(plain(f"Source: {recipe.entry.source}. Credit: {recipe.entry.credit}"))
+
+
+def _of(in_service: int, rows: int) -> str:
+    return f"{rows:,}" if in_service == rows else f"{in_service:,} of {rows:,}"
+
+
+def _out_of_service(case: Case, summary: Info) -> str:
+    counts = (
+        (len(case.bus) - summary.buses, "bus", "buses"),
+        (len(case.gen) - summary.generators, "generator", "generators"),
+        (len(case.branch) - summary.branches, "branch", "branches"),
+    )
+    return listed([f"{n:,} {one if n == 1 else many}" for n, one, many in counts if n])

@@ -1,6 +1,5 @@
 """What-if edits: make one, list them, undo any."""
 
-import numpy as np
 import streamlit as st
 
 from opfcore.dashboard import cases, maps, show
@@ -8,12 +7,13 @@ from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
 from opfcore.errors import OpfError
 from opfcore.io.case import Case
-from opfcore.io.edits import QUANTITIES, Edit, edits_text
+from opfcore.io.edits import QUANTITIES, Edit, edits_text, present_value
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
-from opfcore.plots.maps.network import Panel, network_map
+from opfcore.plots.maps.edited import edits_map
 
-_ELEMENTS = {"bus": "Bus", "gen": "Generator", "gencost": "Generator", "branch": "Line"}
+_ELEMENTS = {"bus": "Bus", "gen": "Generator", "gencost": "Generator", "branch": "Branch"}
+_FIRST_FACTOR = 1.1
 _CHANGES = {
     name: f"{_ELEMENTS[quantity.table]}: "
     + ("take out or put in" if quantity.label == "status" else quantity.label)
@@ -26,58 +26,87 @@ def edits_tab(case: Case) -> None:
     left, right = st.columns([1, 1.15], gap="medium")
     with left:
         with st.container(border=True):
-            _form()
+            _form(case)
         if message := st.session_state.get("edit_error"):
             st.error(plain(message), icon=":material/error:")
         _list(case, edits)
     with right:
-        maps.map_heading("The edited network", view, note="Click a bus or a line to edit it")
+        maps.map_heading("The edited network", view, note="Click a bus or a branch to edit it")
         if view.positions is not None:
-            marks = _edited_places(view.network, edits)
-            chart = network_map(
-                view.network, view.positions, marks, focus=view.focus, marked="edited"
-            )
+            chart = edits_map(cases.edited_case(()), case, view.positions, view.focus)
             height = show.fill_window(240)
             show.figure(chart, "map", height=height, on_click=lambda c: _pick(view.network, c))
 
 
-def _form() -> None:
+def _form(case: Case) -> None:
     help = "The quantity to change. Edits apply on every page, and are part of the link."
     name = st.selectbox(
         "Change", list(_CHANGES), format_func=_CHANGES.__getitem__, key="edit_quantity", help=help
     )
     quantity = QUANTITIES[name]
-    kind = _ELEMENTS[quantity.table]
+    is_status = quantity.label == "status"
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        label = "Bus number" if kind == "Bus" else f"{kind} row"
-        help = "As under Tables; rows count from 1. Leave it empty to change all."
-        st.number_input(label, 0, 10**15, None, placeholder="all", key="edit_element", help=help)
-        if quantity.label == "status":
-            operations = {"out": "Take out", "in": "Put in"}
-        else:
-            operations = {o: {"=": "Set to", "*": "Scale by"}[o] for o in quantity.operators}
-        help = "What to do with the quantity."
-        operation = st.selectbox(
-            "How",
-            list(operations),
-            format_func=operations.__getitem__,
-            key=f"edit_how_{name}",
-            help=help,
+        element = st.number_input(
+            f"{_ELEMENTS[quantity.table]} number",
+            0,
+            10**15,
+            None,
+            placeholder="choose one" if is_status else "all",
+            key="edit_element",
+            help="As under Tables. Generators and branches are numbered by their rows, from 1.",
         )
-        if quantity.label != "status":
-            unit = plain(quantity.unit) if operation == "=" else ""
-            label = f"Value ({unit})" if unit else "Factor"
-            help = "The new value or the factor. A rating or an angle limit of 0 means none."
-            st.number_input(label, value=1.1, step=0.1, format="%g", key="edit_value", help=help)
-    st.button("Apply", type="primary", on_click=_add, help="Add this edit to the list.")
+        operation = _operation(name, element)
+        if not is_status:
+            _value(case, name, element, operation)
+    st.button(
+        "Apply",
+        type="primary",
+        on_click=_add,
+        args=(name, operation),
+        help="Add this edit to the list.",
+    )
 
 
-def _add() -> None:
+def _operation(name: str, element: int | None) -> str:
+    """One element is usually given a value, and all are usually scaled."""
+    quantity = QUANTITIES[name]
+    operations = {"out": "Take out", "in": "Put in"}
+    if quantity.label != "status":
+        labels = {"*": "Scale by", "=": "Set to"}
+        order = "*=" if element is None else "=*"
+        operations = {each: labels[each] for each in order if each in quantity.operators}
+    return st.selectbox(
+        "How",
+        list(operations),
+        format_func=operations.__getitem__,
+        key=f"edit_how_{name}_{element is None}",
+        help="What to do with the quantity.",
+    )
+
+
+def _value(case: Case, name: str, element: int | None, operation: str) -> None:
+    """A factor starts at 1.1, and a value as it is now."""
+    label, key = "Factor", "edit_factor"
+    start: float | None = _FIRST_FACTOR
+    if operation == "=":
+        label = f"Value ({plain(QUANTITIES[name].unit)})"
+        start = None if element is None else present_value(case, name, element)
+        key = f"edit_value_{name}_{element}"
+    help = "A rating or an angle limit of 0 means none."
+    st.number_input(label, value=start, step=0.1, format="%g", key=key, help=help)
+    st.session_state["edit_value_key"] = key
+
+
+def _add(name: str, operation: str) -> None:
     state = st.session_state
-    how = state[f"edit_how_{state['edit_quantity']}"]
-    value = float(how == "in") if how in ("in", "out") else state["edit_value"]
+    is_status, element = operation in ("in", "out"), state["edit_element"]
+    value = float(operation == "in") if is_status else state[state["edit_value_key"]]
+    if value is None or (is_status and element is None):
+        kind = _ELEMENTS[QUANTITIES[name].table].lower()
+        state["edit_error"] = "Give a value." if value is None else f"Give a {kind} number."
+        return
     try:
-        edit = Edit(state["edit_quantity"], value, state["edit_element"], scale=how == "*")
+        edit = Edit(name, value, element, scale=operation == "*")
     except OpfError as error:
         state["edit_error"] = str(error)
     else:
@@ -90,7 +119,7 @@ def _set(edits: tuple[Edit, ...]) -> None:
     try:
         network_of(cases.edited_case(edits))
     except OpfError as error:
-        st.session_state["edit_error"] = str(error)
+        st.session_state["edit_error"] = f"{error} The edits stay as they were."
     else:
         cases.EDITS.set(edits_text(edits))
 
@@ -113,6 +142,7 @@ def _list(case: Case, edits: tuple[Edit, ...]) -> None:
                     help="Take back this edit, and keep the others.",
                 )
     link("solve", "Solve the edited case")
+    link("solve", "See what the edits change", result="difference")
 
 
 def _pick(network: Network, click: show.Click) -> None:
@@ -128,14 +158,3 @@ def _pick(network: Network, click: show.Click) -> None:
     state["edit_element"] = int(element)
     if not fits:
         state["edit_quantity"] = other
-
-
-def _edited_places(network: Network, edits: tuple[Edit, ...]) -> Panel:
-    def elements(*tables: str) -> list[int]:
-        own = (edit.element for edit in edits if QUANTITIES[edit.quantity].table in tables)
-        return [element for element in own if element is not None]
-
-    units = np.isin(network.generators.rows + 1, elements("gen", "gencost"))
-    buses = np.flatnonzero(np.isin(network.buses.ids, elements("bus")))
-    lines = np.flatnonzero(np.isin(network.branches.rows + 1, elements("branch")))
-    return Panel(marked_buses=np.union1d(buses, network.generators.bus[units]), marked_lines=lines)

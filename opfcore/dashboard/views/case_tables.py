@@ -15,7 +15,7 @@ from opfcore.io.write import case_text
 TABLES = {
     "bus": "Buses",
     "gen": "Generators",
-    "branch": "Lines",
+    "branch": "Branches",
     "gencost": "Costs",
     "dcline": "DC lines",
 }
@@ -65,7 +65,7 @@ def catalog_tab(open_case: Callable[[str], None]) -> None:
             "Case": entry.name,
             "Buses": entry.buses,
             "Generators": entry.generators,
-            "Lines": entry.branches,
+            "Branches": entry.branches,
             "Best known ($/h)": entry.best_known_cost,
             "Description": entry.description,
             "Source": entry.source,

@@ -1,133 +1,219 @@
 """The Rank gaps page: where on the network each cone's relaxation fails."""
 
-from functools import lru_cache
+from dataclasses import replace
 
 import streamlit as st
 
-from opfcore.algorithms.rank.result import RankGaps
+from opfcore.algorithms.rank.remedies import Outcome
+from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.dashboard import controls, maps, show, url, widgets
 from opfcore.dashboard.cases import case_picker
-from opfcore.dashboard.views import rank_player, rank_table
-from opfcore.dashboard.work import jobs
-from opfcore.dashboard.work.estimates import conic_seconds
-from opfcore.dashboard.work.tasks import Task
-from opfcore.io.case import Case
-from opfcore.network.build import network_of
-from opfcore.plots.rank.figure import gap_maps
-from opfcore.report.numbers import bound_money
-from opfcore.report.rank import verdict
-from opfcore.results import Bound, Point
-from opfcore.settings import CONE_LABELS, Settings
-from opfcore.studies.bound import bound
-from opfcore.studies.rank import rank_gaps
-from opfcore.studies.sweep import solve_point
+from opfcore.dashboard.views import rank_branch, rank_change, rank_player, rank_solves, rank_table
+from opfcore.dashboard.views.rank_solves import SOLVING, Relaxation
+from opfcore.plots.maps.traces import WEBGL_FROM
+from opfcore.plots.rank.figure import GapMap, gap_maps
+from opfcore.report.numbers import bound_money, money
+from opfcore.report.rank import gap_words, verdict
+from opfcore.results import Point
+from opfcore.settings import CONE_LABELS
 
 MEASURES = {
-    "distance": "Lines: distance from rank one",
-    "loss": "Lines: invented loss",
+    "invented": "Invented power",
+    "loss": "Branches: invented loss",
+    "circulating": "Branches: circulating flow",
+    "distance": "Branches: distance from rank one",
+    "bus_invented": "Buses: invented power",
     "gap": "Buses: rank gap",
     "margin": "Buses: certificate margin",
     "mismatch": "Buses: power mismatch",
     "cycle": "Cycles: angle mismatch",
     "clique": "Cliques: eigenvalues",
 }
-MEASURE = url.choice("measure", "distance", list(MEASURES))
-_SOLVING = "solving…"
-_measured = lru_cache(maxsize=6)(rank_gaps)
+ARRANGEMENTS = {"all": "Side by side", "one": "One cone, with its table", "full": "Fill the window"}
+MEASURE = url.choice("measure", "invented", list(MEASURES))
+CHOSEN_CONE = url.Param(controls.CONE.name, "", lambda text: text and controls.CONE.parse(text))
+"""Unlike on other pages, the URL tells a choice of the first cone from no choice."""
+ARRANGEMENT = url.choice("maps", "", list(ARRANGEMENTS))
 
 
 def rank_view() -> None:
     case = case_picker()
+    view = maps.map_view(case)
     with st.sidebar:
         cones = controls.cones()
-        help = "What the maps mark and the table ranks. A note under the table explains each."
+        help = "What the maps colour and the table ranks. A note under the table explains each."
         measure = widgets.select(MEASURE, "Show", help, MEASURES)
+        arrangement = _arrangement(view, len(cones))
         settings = controls.settings()
     controls.require_cones(cones)
-    view = maps.map_view(case)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
         mu, needed = rank_player.slider(view.network)
         if view.focus is not None:
             help = "Leave the neighbourhood of the bus."
-            st.button("Zoom out", on_click=maps.BUS.set, args=(None,), help=help)
+            st.button("Zoom out", on_click=rank_change.select, args=(view, None), help=help)
         maps.map_options(view)
-    contents = {cone: _solve(case, settings, cone, mu, needed) for cone in cones}
-    solved = {cone: gaps for cone, gaps in contents.items() if isinstance(gaps, RankGaps)}
+
+    # Each cone is a job of its own, so that a heavy SDP does not hold the others back.
+    asked = {cone: Relaxation(case, settings, cone, mu) for cone in cones}
+    contents = {cone: rank_solves.measured(cone, asked[cone], needed) for cone in cones}
+    solved = [gaps for gaps in contents.values() if isinstance(gaps, RankGaps)]
     if len(solved) == len(cones):
-        tight = all(isinstance(g.result, Point) and g.result.tight for g in solved.values())
-        rank_player.advance(finished=tight)
+        rank_player.advance(finished=all(getattr(g.result, "tight", False) for g in solved))
 
-    cone = _explained(contents)
-    picked = rank_table.picked(solved[cone], measure, view.focus) if cone else None
-    if view.positions is not None:
-        chosen = {cone: picked} if cone and picked else None
-        panels = list(contents.values())
-        chart = gap_maps(case, view.positions, panels, measure, focus=view.focus, chosen=chosen)
-        show.figure(chart, "rank_gaps", height=show.fill_window(325), on_click=view.zoom_to)
-    if cone:
-        _explain(case, solved, cone, measure)
-        rank_table.worst(solved[cone], measure, view.focus)
-        show.facts(*_facts(solved[cone].result))
+    cone = _explained(contents, stand_in=arrangement != "all" and not CHOSEN_CONE.get())
+    gaps = contents[cone]
+    if isinstance(gaps, RankGaps) and rank_change.shown(asked[cone], gaps, view, measure):
+        return
+    _maps_and_findings(asked[cone], contents, view, measure, arrangement)
 
 
-def _solve(
-    case: Case, settings: Settings, cone: str, mu: float | None, needed: list[float | None]
-) -> RankGaps | str:
-    """The measures at `mu`, or a title saying why there are none yet.
-
-    Each cone is a job of its own, so that a heavy SDP does not hold the others back.
-    """
-    tasks: list[Task[Point | Bound]] = [
-        Task(solve_point, case, settings, cone, each)
-        if each
-        else Task(bound, case, cone, solver=settings.solver)
-        for each in needed
-    ]
-    network, label = network_of(case), CONE_LABELS[cone]
-    seconds = sum(conic_seconds(network, cone, penalized=bool(each)) for each in needed)
-    job = jobs.run(cone, tasks, f"Solving the {label} relaxation", seconds=seconds)
-    if result := job.results[needed.index(mu)]:
-        return _measured(case, result)
-    return f"<b>{label}</b>: {_SOLVING if job.running else 'not solved'}"
+def _arrangement(view: maps.MapView, cones: int) -> str:
+    """Without a choice, one cone wherever three maps would be too small to read."""
+    alone = cones == 1 or view.focus is not None or len(view.network.buses) >= WEBGL_FROM
+    arrangement = ARRANGEMENT.get() or ("one" if alone else "all")
+    st.selectbox(
+        "Maps",
+        list(ARRANGEMENTS),
+        format_func=ARRANGEMENTS.__getitem__,
+        help="All chosen cones beside each other, or one of them larger.",
+        **widgets.bound(ARRANGEMENT, lambda _: arrangement),
+    )
+    return arrangement
 
 
-def _explained(contents: dict[str, RankGaps | str]) -> str | None:
-    """The chosen cone. Another stands in only if that one is not even on its way."""
-    for cone in sorted(contents, key=lambda cone: cone != controls.CONE.get()):
-        content = contents[cone]
-        if isinstance(content, RankGaps):
+def _explained(contents: dict[str, RankGaps | str], stand_in: bool) -> str:
+    """The chosen cone. Another stands in if that one is not on its way, or with `stand_in`."""
+    by_preference = sorted(contents, key=lambda cone: cone != CHOSEN_CONE.get())
+    for cone in by_preference:
+        if isinstance(contents[cone], RankGaps) or (contents[cone] == SOLVING and not stand_in):
             return cone
-        if content.endswith(_SOLVING):
-            break
-    return None
+    return by_preference[0]
 
 
-def _facts(result: Point | Bound) -> list[show.Fact]:
+def _maps_and_findings(
+    asked: Relaxation,
+    contents: dict[str, RankGaps | str],
+    view: maps.MapView,
+    measure: str,
+    arrangement: str,
+) -> None:
+    if arrangement == "one":
+        for_maps, for_words = st.columns([1.3, 1], gap="medium")
+        for_table = for_words
+    else:
+        for_maps = st.container()
+        for_words, for_table = st.columns([1, 1.15], gap="medium")
+    below = st.container()
+
+    gaps, found, picked = contents[asked.cone], None, None
+    if isinstance(gaps, RankGaps):
+        with below:
+            found = rank_solves.outcome("gap", asked, gaps)
+        picked = rank_table.picked(gaps, measure, view.focus)
+    with for_maps:
+        in_view = contents if arrangement == "all" else {asked.cone: gaps}
+        height = show.fill_window(365, 300) if arrangement == "all" else show.fill_window(205)
+        _maps(asked, in_view, view, measure, found, picked, height)
+    with for_words:
+        _cone_control(contents, asked.cone)
+    if found is None:
+        return
+
+    def choose(bus: int, item: int) -> None:
+        _pin(asked.cone)
+        rank_change.select(view, bus, item)
+
+    on_branch = picked if ELEMENTS[measure] == "branch" else None
+    with for_words:
+        if on_branch:
+            rank_branch.cause_and_remedies(asked, found.gaps, on_branch.index)
+        else:
+            _verdict(found, measure, asked.case.best_known_cost)
+    if view.focus is not None and found.gaps.measures:
+        with for_table:
+            rank_branch.neighbours(
+                found.gaps, picked.buses if on_branch and picked else [view.focus]
+            )
+        for_table = below
+    with for_table:
+        rank_table.worst(found.gaps, measure, choose)
+    with below:
+        show.facts(*_facts(found))
+        rank_table.meaning(found.gaps, measure, choose)
+        rank_change.offer_plain_case(asked.case)
+        rank_solves.offer_the_rest()
+
+
+def _maps(
+    asked: Relaxation,
+    contents: dict[str, RankGaps | str],
+    view: maps.MapView,
+    measure: str,
+    found: Outcome | None,
+    picked: Finding | None,
+    height: str,
+) -> None:
+    def clicked(click: show.Click) -> None:
+        if click.trace == "line":
+            item = click.data if ELEMENTS[measure] == "branch" else None
+            rank_change.select(view, int(view.network.branches.from_bus[click.data]), item)
+        elif click.trace == "bus":
+            rank_change.select(view, None if click.data == view.focus else click.data)
+        _pin(asked.cone)
+
+    if view.positions is None:
+        return
+    cost, panels = found.cost if found else asked.case.best_known_cost, []
+    for cone, content in contents.items():
+        if isinstance(content, str):
+            panels.append(GapMap(None, f"<b>{CONE_LABELS[cone]}</b>: {content}"))
+        else:
+            panels.append(GapMap(content, cost=cost))
+        if found and cone == asked.cone:
+            panels[-1] = replace(panels[-1], selected=picked, bound=found.bound)
+    chart = gap_maps(asked.case, view.positions, panels, measure, focus=view.focus)
+    show.figure(chart, "rank_gaps", height=height, on_click=clicked)
+
+
+def _pin(cone: str) -> None:
+    """A cone that stands in for a slower one must stay once the user works with it."""
+    if cone != (CHOSEN_CONE.get() or controls.CONE_SET.get()[0]):
+        CHOSEN_CONE.set(cone)
+
+
+def _cone_control(contents: dict[str, RankGaps | str], cone: str) -> None:
+    if len(contents) > 1:
+        st.segmented_control(
+            "Explain",
+            list(contents),
+            format_func=CONE_LABELS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            **widgets.bound(CHOSEN_CONE, lambda _: cone),
+        )
+
+
+def _verdict(found: Outcome, measure: str, best_known_cost: float | None) -> None:
+    result, text = found.gaps.result, verdict(found.gaps, measure, best_known_cost)
+    if isinstance(result, Point) and result.tight:
+        text += " Lower μ to see where it fails."
+    show.sentence(text)
+
+
+def _facts(found: Outcome) -> list[show.Fact]:
+    result = found.gaps.result
     facts = [show.Fact(f"Solver ({CONE_LABELS[result.cone]})", str(result.status), result.message)]
-    if isinstance(result, Bound) and result.bound is not None:
-        help = "No feasible point costs less."
-        facts.append(show.Fact("Lower bound", bound_money(result.bound), help))
-    if isinstance(result, Point) and result.feasible:
-        facts.append(show.Fact("Cost", f"{result.cost:,.2f} $/h", "Without the penalty."))
+    if found.bound is not None:
+        help = "Of this cone without a penalty. No feasible point costs less."
+        facts.append(show.Fact("Lower bound", bound_money(found.bound), help))
+    if found.cost is not None:
+        own = isinstance(result, Point) and result.feasible
+        help = "Without the penalty." if own else "Published, or found by automatic mode."
+        facts.append(show.Fact("Cost" if own else "Best known cost", money(found.cost), help))
+    if found.cost is not None and found.bound is not None:
+        help = "That cost less the lower bound."
+        facts.append(show.Fact("Gap", gap_words(found.cost, found.bound), help))
     if result.max_violation is not None:
         help = "Of the AC equations and limits, at the relaxation's voltages and dispatch."
         facts.append(show.Fact("Largest violation", f"{result.max_violation:.2g} p.u.", help))
     return facts
-
-
-def _explain(case: Case, solved: dict[str, RankGaps], cone: str, measure: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        if len(solved) > 1:
-            st.segmented_control(
-                "Explain",
-                list(solved),
-                format_func=CONE_LABELS.__getitem__,
-                required=True,
-                help="The cone that the sentence and the table are about.",
-                **widgets.bound(controls.CONE, lambda _: cone),
-            )
-        with st.container():
-            result, text = solved[cone].result, verdict(solved[cone], measure, case.best_known_cost)
-            if isinstance(result, Point) and result.tight:
-                text += " Lower μ to see where it fails."
-            show.sentence(text)

@@ -1,92 +1,120 @@
-"""The table of the worst lines, buses, cycles or cliques, which steers the map."""
+"""The table of the worst branches, buses, cycles or cliques, which steers the map."""
 
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
 
 from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
-from opfcore.dashboard import maps, show, url
+from opfcore.dashboard import maps, show
 from opfcore.dashboard.text import plain
 from opfcore.plots.rank.spectra import clique_spectra
 from opfcore.report.rank import KINDS
 
-ITEM = url.integer("item", None)
-"""The position of the element picked in the table."""
+Choose = Callable[[int, int], None]
+"""Takes the position of a bus to zoom to, and that of the element to select."""
 
-_HEIGHT = 250
-_HINT = "The table below lists the worst first. Click a row to zoom the map to it."
+_HEIGHT = 215
 _COLUMNS = {
-    "line": ("distance", "loss"),
-    "bus": ("gap", "margin", "mismatch"),
+    "branch": ("invented", "loss", "circulating", "distance"),
+    "bus": ("bus_invented", "gap", "margin", "mismatch"),
     "cycle": ("cycle",),
     "clique": ("clique",),
 }
 _MEANINGS = {
-    "distance": "The lesser eigenvalue of a line's 2×2 block of W over the greater. It is negative "
-    "where the block is not even semidefinite, which the parabolic cone allows.",
-    "loss": "The apparent power that W loses on a line beyond what the line's flow would lose.",
-    "gap": "W_ii − |v_i|². Without a penalty, v is the best rank-one fit to each clique.",
+    "invented": "Power that the relaxation has on a branch and that no real voltages would give: "
+    "its invented loss plus its circulating flow. A bus shows the sum over its branches.",
+    "loss": "The apparent power that W loses on a branch beyond what the branch's flow would lose.",
+    "circulating": "The flow that goes round cycles because the angles of W do not add up there.",
+    "distance": "The lesser eigenvalue of a branch's 2×2 block of W over the greater. It is "
+    "negative where the block is not even semidefinite, which the parabolic cone allows.",
+    "bus_invented": "The invented power of the bus's branches, added up.",
+    "gap": "W_ii − |v_i|². With a penalty, v is the relaxation's own. Without one it is fitted to "
+    "each clique, so the two cannot be compared.",
     "margin": "How far the dual matrix of a local solution lies inside the dual cone. If no bus is "
     "negative, the relaxation is tight. A negative margin alone proves nothing.",
     "mismatch": "What the AC power balance misses at the relaxation's voltages and dispatch. "
     "Without a penalty the voltages are read from W along a spanning tree.",
-    "cycle": "The sum of the angles of W around a basis cycle. Real voltages make it zero. A line "
-    "has the colour of the worst cycle that it is on.",
+    "cycle": "The sum of the angles of W around a basis cycle. Real voltages make it zero. A "
+    "branch has the colour of the worst cycle that it is on.",
     "clique": "The second eigenvalue, by size, of W on a clique over the first. SOCP and parabolic "
     "know W only on pairs of joined buses.",
 }
 
 
 def picked(gaps: RankGaps, measure: str, focus: int | None) -> Finding | None:
-    """The element picked in the table, for as long as the map stays on it."""
-    if focus is None or ITEM.get() is None:
+    """The selected element, if it lies at the bus in focus. Without one, the worst branch there."""
+    if focus is None or measure not in gaps.measures:
         return None
-    at_focus = (each for each in gaps.worst(measure, None) if focus in each.buses)
-    return next((each for each in at_focus if each.index == ITEM.get()), None)
+    element, values, index = ELEMENTS[measure], gaps.measures[measure].values, maps.ITEM.get()
+    if index is not None and index < len(values):
+        name, buses = gaps.element(element, index)
+        if focus in buses:
+            return Finding(index, name, buses, float(values[index]))
+    if element != "branch":
+        return None
+    return next((each for each in gaps.worst(measure, None) if focus in each.buses), None)
 
 
-def worst(gaps: RankGaps, measure: str, focus: int | None) -> None:
+def worst(gaps: RankGaps, measure: str, choose: Choose) -> None:
     if measure not in gaps.measures:
         if gaps.measures:
             st.caption("A certificate needs a penalty, and a local solution that converged.")
         return
-    findings, kind = gaps.worst(measure, None), KINDS[measure]
-
-    def pick(index: int) -> None:
-        ITEM.set(index)
-        maps.BUS.set(int(gaps.network.buses.ids[gaps.element(ELEMENTS[measure], index)[1][0]]))
-
-    table, figure = st.columns(2) if measure == "clique" else (st.container(), None)
-    with table:
-        st.caption(_HINT if findings else f"No {ELEMENTS[measure]} stands out.")
-        if findings:
-            show.table(
-                [_row(gaps, ELEMENTS[measure], each, focus) for each in findings],
-                f"worst_{measure}",
-                formats={KINDS[key].title: "%.3g" for key in _COLUMNS[ELEMENTS[measure]]},
-                height=_HEIGHT,
-                on_select=lambda row: pick(findings[row].index),
-            )
-        floor = f"{gaps.measures[measure].floor:.1g}"
-        st.caption(plain(f"{kind.label}. {_MEANINGS[measure]} Below {floor} it counts as noise."))
-    if figure:
-        with figure:
-            chart = clique_spectra(gaps)
-            show.figure(chart, "spectra", height=_HEIGHT + 30, on_click=lambda c: pick(c.data))
+    findings, element = gaps.worst(measure, None), ELEMENTS[measure]
+    if not findings:
+        elsewhere = measure != "invented" and gaps.count("invented")
+        hint = " Show the invented power to see where the relaxation fails." if elsewhere else ""
+        st.caption(f"No {element} stands out by this measure.{hint}")
+        return
+    columns = [key for key in dict.fromkeys([measure, *_COLUMNS[element]]) if key in gaps.measures]
+    purpose = "for its cause and remedies" if element == "branch" else "to zoom to it"
+    st.caption(f"The worst first. Click a row {purpose}.")
+    show.table(
+        _rows(gaps, element, findings, columns),
+        f"worst_{measure}",
+        formats={KINDS[key].title: "%.4g" for key in columns},
+        height=_HEIGHT,
+        on_select=lambda row: choose(findings[row].buses[0], findings[row].index),
+    )
 
 
-def _row(gaps: RankGaps, element: str, finding: Finding, focus: int | None) -> dict[str, Any]:
-    network, index = gaps.network, finding.index
-    row: dict[str, Any] = {element.capitalize(): finding.element}
-    if element == "bus" and any(network.buses.names):
-        row["Name"] = network.buses.names[index]
-    for key in _COLUMNS[element]:
-        if key in gaps.measures:
-            value, floor = float(gaps.measures[key].values[index]), gaps.measures[key].floor
-            row[KINDS[key].title] = value if abs(value) > floor or value == finding.value else None
-    if element == "line":
-        impedance = complex(1 / network.branches.admittance[index])
-        row |= {"r (p.u.)": round(impedance.real, 9) + 0.0, "x (p.u.)": round(impedance.imag, 9)}
-    if focus is not None:
-        row[f"At bus {network.buses.ids[focus]}"] = focus in finding.buses
-    return row
+def meaning(gaps: RankGaps, measure: str, choose: Choose) -> None:
+    """What the measure is. That of cliques comes with their eigenvalues."""
+    if measure not in gaps.measures:
+        return
+    kind, floor = KINDS[measure], f"{gaps.measures[measure].floor:.1g}"
+    st.caption(plain(f"{kind.label}. {_MEANINGS[measure]} The noise floor is {floor}."))
+    if measure == "clique":
+        show.figure(
+            clique_spectra(gaps),
+            "spectra",
+            height=280,
+            on_click=lambda click: choose(gaps.cliques[click.data][0], click.data),
+        )
+
+
+def _rows(
+    gaps: RankGaps, element: str, findings: tuple[Finding, ...], columns: list[str]
+) -> list[dict[str, Any]]:
+    network = gaps.network
+    above_noise = {key: set(gaps.measures[key].findings.tolist()) for key in columns}
+    named = element == "bus" and any(network.buses.names)
+    rows = []
+    for finding in findings:
+        row: dict[str, Any] = {element.capitalize(): finding.element}
+        if named:
+            row["Name"] = network.buses.names[finding.index]
+        for key in columns:
+            value = float(gaps.measures[key].values[finding.index])
+            known = key == "margin" or finding.index in above_noise[key]
+            row[KINDS[key].title] = value if known else None
+        if element == "branch":
+            row |= impedance_cells(gaps, finding.index)
+        rows.append(row)
+    return rows
+
+
+def impedance_cells(gaps: RankGaps, branch: int) -> dict[str, float]:
+    impedance = complex(1 / gaps.network.branches.admittance[branch])
+    return {"r (p.u.)": round(impedance.real, 9) + 0.0, "x (p.u.)": round(impedance.imag, 9)}

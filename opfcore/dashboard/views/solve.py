@@ -5,10 +5,11 @@ from typing import Any
 import streamlit as st
 
 from opfcore.dashboard import controls, maps, show, url, widgets
-from opfcore.dashboard.cases import case_picker
+from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.views.solve_difference import show_difference
 from opfcore.dashboard.views.solve_results import RESULTS, exports, paper_measures, show_result
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
@@ -32,7 +33,7 @@ STOP = url.choice("stop", "converged", STOP_RULES)
 START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
 ROUND = url.integer("round", None, 1, MOST_ROUNDS)
-RESULT = url.choice("result", "rounds", list(TABS))
+RESULT = url.choice("result", "rounds", [*TABS, "difference"])
 
 
 def solve_view() -> None:
@@ -51,14 +52,25 @@ def solve_view() -> None:
         show.sentence(solution_sentence(solution))
         return
 
-    left, right = st.columns([1.62, 1], gap="medium", vertical_alignment="center")
+    left, right = st.columns(
+        [2.6 if case.edits else 1.62, 1], gap="medium", vertical_alignment="center"
+    )
     with left:
         help = "The course of the run, or a part of its result."
-        tab = widgets.segments(RESULT, "Show", help, TABS, label_visibility="collapsed")
+        tabs = TABS | ({"difference": "Difference"} if case.edits else {})
+        if RESULT.get() not in tabs:
+            RESULT.set(RESULT.default)
+        tab = widgets.segments(RESULT, "Show", help, tabs, label_visibility="collapsed")
     if tab == "rounds":
         with right, st.container(key="round_slider"):
             number = _round_slider(rounds, solution)
         _rounds(case, view, solution or rounds, rounds, number)
+    elif solution and tab == "difference":
+        unedited = edited_case(())
+        task = Task(solve, unedited, **options, on_round=PARTIAL, on_progress=PROGRESS)
+        seconds = _seconds(view.network, options)
+        if before := jobs.run("plain", task, "Solving the plain case", seconds=seconds).result:
+            show_difference(unedited, before, case, solution, view)
     elif solution:
         show_result(tab, case, view, solution)
     else:

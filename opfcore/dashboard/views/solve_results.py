@@ -7,17 +7,12 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from opfcore.dashboard import maps, show
+from opfcore.dashboard import maps, show, url, widgets
 from opfcore.io.case import Case
-from opfcore.plots.maps.network import Panel, Scale, network_map
-from opfcore.plots.solution import (
-    PRICE_TITLE,
-    bus_prices,
-    dispatch_figure,
-    flow_figure,
-    price_figure,
-    voltage_figure,
-)
+from opfcore.network.build import network_of
+from opfcore.plots.maps.voltage import voltage_map
+from opfcore.plots.prices import bus_prices, price_figure, price_map
+from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
 from opfcore.report.numbers import rounded_gap
 from opfcore.results import Solution
 from opfcore.storage.export import export_bytes
@@ -52,7 +47,15 @@ _COLUMNS = {
         | {"value": "Value", "limit": "Limit", "unit": "Unit"},
     ),
 }
-_FIGURES = {"voltages": voltage_figure, "dispatch": dispatch_figure, "flows": flow_figure}
+PARTS = {"price": "Price", "losses": "Losses", "congestion": "Congestion"}
+PART = url.choice("part", "price", list(PARTS))
+_CONVENTION = (
+    "Price = energy + losses + congestion. Energy is the price at the reference bus. Losses are "
+    "that price times the extra loss when the reference bus serves one more MW here, while buses "
+    "with a generator hold their voltage. Congestion is the rest: what the limits on branches, "
+    "voltages and reactive power add."
+)
+_FIGURES = {"voltages": voltage_figure, "dispatch": dispatch_figure}
 
 
 def show_result(tab: str, case: Case, view: maps.MapView, solution: Solution) -> None:
@@ -60,10 +63,12 @@ def show_result(tab: str, case: Case, view: maps.MapView, solution: Solution) ->
         st.warning("This point violates the AC equations or limits: it is not a solution.")
     if tab == "prices":
         _prices(case, view, solution)
+    elif tab == "flows":
+        _flows(case, view, solution)
     elif tab in _FIGURES:
         show.figure(_FIGURES[tab](case, solution), tab, height=show.fill_window(270))
     if tab == "flows" and solution.losses_mw is not None:
-        st.caption(f"The lines lose {solution.losses_mw:,.3f} MW in all.")
+        st.caption(f"The branches lose {solution.losses_mw:,.3f} MW in all.")
     table, columns = _COLUMNS[tab]
     if not case.bus_names:
         columns = {name: title for name, title in columns.items() if name != "name"}
@@ -72,35 +77,55 @@ def show_result(tab: str, case: Case, view: maps.MapView, solution: Solution) ->
         | {title: getattr(row, name) for name, title in columns.items()}
         for number, row in enumerate(getattr(solution, table), start=1)
     ]
+    if tab == "prices":
+        rows = _with_parts(case, solution, rows)
     if tab == "limits":
         rows = [row | {"Quantity": row["Quantity"].replace("_", " ")} for row in rows]
-    formats = {title: "%.4f" if "p.u." in title else "%.2f" for title in columns.values()}
+    titles = rows[0] if rows else ()
+    formats = {title: "%.4f" if "p.u." in title else "%.2f" for title in titles}
     show.table(rows, tab, formats={title: f for title, f in formats.items() if "(" in title})
 
 
+def _flows(case: Case, view: maps.MapView, solution: Solution) -> None:
+    left, right = st.columns([1, 1.3], gap="medium")
+    with left:
+        show.figure(flow_figure(case, solution), "flows", height=show.fill_window(270))
+    with right:
+        maps.map_heading("Flows on the map", view, note="Arrows follow active power", colours=True)
+        if view.positions is not None:
+            chart = voltage_map(
+                case, solution, colour=maps.COLOUR.get(), layout=view.positions, focus=view.focus
+            )
+            show.figure(chart, "flow_map", height=show.fill_window(313), on_click=view.zoom_to)
+
+
 def _prices(case: Case, view: maps.MapView, solution: Solution) -> None:
-    prices = bus_prices(case, solution)
-    if np.isnan(prices).all():
+    if all(bus.price_per_mwh is None for bus in solution.buses):
         st.info("Prices belong to an optimum, and this point is none. The notes below say more.")
         return
-    left, right = st.columns([1.62, 1], gap="medium")
+    left, right = st.columns([1, 1.1], gap="medium")
     with left:
         show.figure(price_figure(case, solution), "prices", height=show.fill_window(270))
     with right:
-        maps.map_heading("Prices on the map", view, note="Of the problem without the penalty")
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            help = "What colours the buses."
+            part = widgets.segments(PART, "Part", help, PARTS, label_visibility="collapsed")
+            maps.map_tools(view)
         if view.positions is not None:
-            congested = [
-                limit.index for limit in solution.binding if limit.kind in ("flow", "current")
-            ]
-            chart = network_map(
-                view.network,
-                view.positions,
-                Panel(prices, marked_lines=congested),
-                bus_scale=Scale.spanning(PRICE_TITLE, prices, least=0.1),
-                focus=view.focus,
-                marked="congested",
-            )
+            chart = price_map(case, solution, view.positions, part, view.focus)
             show.figure(chart, "price_map", height=show.fill_window(313), on_click=view.zoom_to)
+    st.caption(_CONVENTION)
+
+
+def _with_parts(case: Case, solution: Solution, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    if (parts := bus_prices(case, solution)[1]) is None:
+        return rows
+    titles = [f"{name.capitalize()} ($/MWh)" for name in parts._fields]
+    of_row = dict(
+        zip(network_of(case).buses.rows.tolist(), np.transpose(parts).tolist(), strict=True)
+    )
+    none = [None] * len(titles)
+    return [row | dict(zip(titles, of_row.get(k, none), strict=True)) for k, row in enumerate(rows)]
 
 
 def paper_measures(solution: Solution) -> None:

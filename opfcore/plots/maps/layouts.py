@@ -1,5 +1,7 @@
-"""Where the buses lie on a map. A layout depends on the lines alone, so it never moves."""
+"""Where the buses lie on a map. A layout depends on no result, so it never moves."""
 
+from functools import lru_cache
+from os import PathLike
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,8 +10,10 @@ from opfcore.arrays import Floats, Ints
 from opfcore.errors import SettingsError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.coordinates import load_coordinates
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
+from opfcore.plots.maps.coordinates import has_places, place_at
 from opfcore.settings import require_choice
 
 
@@ -19,7 +23,7 @@ class Layout(NamedTuple):
 
 
 LAYOUTS = {
-    "auto": Layout("By size"),
+    "auto": Layout("Automatic"),
     "kamada_kawai": Layout("Kamada-Kawai", 1500),
     "stress": Layout("Sparse stress"),
     "spring": Layout("Spring", 3000),
@@ -31,7 +35,7 @@ _AUTO_KAMADA_KAWAI_UP_TO = 150
 
 
 def bus_links(case: Case) -> Ints:
-    """Pairs of in-service buses that a line joins, even one taken out: the map is to stay put."""
+    """Pairs of in-service buses that a branch joins, even one taken out: the map is to stay put."""
     ids = network_of(case).buses.ids
     order = np.argsort(ids)
     ends = case.branch[:, [col.F_BUS, col.T_BUS]]
@@ -41,10 +45,56 @@ def bus_links(case: Case) -> Ints:
     return links
 
 
-def bus_positions(case: CaseSource, layout: str = "auto") -> Floats:
-    """One row (x, y) for each in-service bus."""
+def bus_positions(
+    case: CaseSource, layout: str = "auto", *, coordinates: str | PathLike[str] | None = None
+) -> Floats:
+    """Place the buses of a case on a map.
+
+    Parameters
+    ----------
+    case : Case, str or path
+        The case.
+    layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"}
+        "auto" uses real coordinates where there are some, and else a layout that suits the size.
+    coordinates : str or path, optional
+        A CSV file with the columns bus, x and y, or bus, latitude and longitude. It replaces the
+        case's own coordinates.
+
+    Returns
+    -------
+    array
+        One row (x, y) for each bus in service. The map functions take it as their `layout`.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> opfcore.plots.bus_positions("case9", "circular").shape
+    (9, 2)
+    """
     case = load_case(case)
+    if coordinates is not None:
+        case = load_coordinates(case, coordinates)
+    if layout == "auto" and (real := real_positions(case)) is not None:
+        return real.copy()
     return place_buses(len(network_of(case).buses), bus_links(case), layout)
+
+
+def positions_of(case: Case, layout: str | Floats) -> Floats:
+    """For a `layout` argument that is a name or the positions themselves."""
+    if isinstance(layout, str):
+        return bus_positions(case, layout)
+    if np.shape(layout) != (buses := len(network_of(case).buses), 2):
+        raise SettingsError(f"The layout needs x and y for each of the {buses} buses in service.")
+    return np.asarray(layout, float)
+
+
+@lru_cache(maxsize=4)
+def real_positions(case: Case) -> Floats | None:
+    """None unless the case has coordinates."""
+    if case.coordinates is None:
+        return None
+    in_service = np.asarray(case.coordinates, float)[network_of(case).buses.rows]
+    return place_at(in_service, bus_links(case)) if has_places(in_service) else None
 
 
 def place_buses(buses: int, links: Ints, layout: str = "auto") -> Floats:
@@ -58,7 +108,7 @@ def place_buses(buses: int, links: Ints, layout: str = "auto") -> Floats:
         return side_by_side
     graph = nx.empty_graph(buses)
     graph.add_edges_from(links.tolist())
-    # Unseen lines between the islands keep them together on the page.
+    # Unseen links between the islands keep them together on the page.
     nx.add_path(graph, [min(island) for island in nx.connected_components(graph)])
     if layout == "auto":
         layout = "kamada_kawai" if buses <= _AUTO_KAMADA_KAWAI_UP_TO else "stress"

@@ -1,72 +1,144 @@
-"""Maps of the network, with buses and lines coloured by any values, alone or side by side."""
+"""Maps of the network, with buses and branches coloured by any values, alone or side by side."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
 from opfcore.arrays import Floats
-from opfcore.network.model import Network
+from opfcore.errors import SettingsError
+from opfcore.io.case import Case
+from opfcore.io.load import CaseSource, load_case
+from opfcore.network.build import network_of
+from opfcore.network.report import aligned
 from opfcore.plots.maps.colouring import Scale
-from opfcore.plots.maps.traces import MapDrawing, Panel, legend_entries
+from opfcore.plots.maps.layouts import positions_of
+from opfcore.plots.maps.legend import legend_entries
+from opfcore.plots.maps.panel import Marked, Panel
+from opfcore.plots.maps.traces import MapDrawing
 from opfcore.plots.maps.zoom import WHOLE_UP_TO, close_up, window
-from opfcore.plots.theme import KEY, new_figure
+from opfcore.plots.theme import HEAT, KEY, as_text, new_figure, short_text
 
-__all__ = ["Panel", "Scale", "network_map"]
+__all__ = ["Marked", "Panel", "Scale", "case_map", "network_map"]
+
+_PAPER = {"xref": "paper", "yref": "paper"}
+_TITLE_LINE_PIXELS = 19
+_CAPTION_SHARE = 0.06
+_BRIEF_CAPTION = 50
+
+
+def case_map(
+    case: CaseSource,
+    bus_values: ArrayLike | None = None,
+    branch_values: ArrayLike | None = None,
+    *,
+    bus_title: str = "",
+    branch_title: str = "",
+    flows: ArrayLike | None = None,
+    layout: str | Floats = "auto",
+) -> go.Figure:
+    """Draw a case's map, coloured by values of your own.
+
+    Parameters
+    ----------
+    case : Case, str or path
+        The case to draw.
+    bus_values, branch_values : array, optional
+        One number for each bus or branch in service, in the file's order. NaN is drawn grey.
+    bus_title, branch_title : str
+        The titles of the two colour bars, with their units.
+    flows : array, optional
+        The active power in MW that enters each branch at its from end. Arrows show its direction.
+    layout : str or array
+        A layout of `bus_positions`, or its result.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> case = opfcore.load_case("case9")
+    >>> figure = opfcore.plots.case_map(case, case.bus[:, 2], bus_title="Load (MW)")
+    """
+    case = load_case(case)
+    network = network_of(case)
+    on_buses = _one_each(bus_values, "bus_values", len(network.buses))
+    on_branches = _one_each(branch_values, "branch_values", len(network.branches))
+    panel = Panel(on_buses, on_branches, _one_each(flows, "flows", len(network.branches)))
+    bus_scale = branch_scale = None
+    if on_buses is not None:
+        bus_scale = Scale.spanning(bus_title, on_buses)
+    if on_branches is not None:
+        branch_scale = Scale.spanning(branch_title, on_branches, colours=HEAT)
+    positions = positions_of(case, layout)
+    return network_map(case, positions, panel, bus_scale=bus_scale, branch_scale=branch_scale)
+
+
+def _one_each(values: ArrayLike | None, name: str, count: int) -> Floats | None:
+    if values is None:
+        return None
+    if np.shape(values) != (count,):
+        raise SettingsError(f"{name} needs {count} numbers, one for each element in service.")
+    return np.asarray(values, float)
 
 
 def network_map(
-    network: Network,
+    case: Case,
     positions: Floats,
     panels: Panel | Sequence[Panel] = (),
     *,
     bus_scale: Scale | None = None,
-    line_scale: Scale | None = None,
+    branch_scale: Scale | None = None,
     focus: int | None = None,
     with_focus: Sequence[int] = (),
-    marked: str = "marked",
+    caption: str = "",
 ) -> go.Figure:
     """One map for each panel, on one layout and one pair of scales; they zoom together.
 
-    `focus` is the position of a bus to zoom to; the close-up also shows the buses
-    `with_focus`. `marked` is the legend's name for the marks.
+    `focus` is the position of a bus to zoom to; the close-up also shows the buses `with_focus`.
+    `caption` is plain text; without one, an edited case is named with its edits.
     A point's trace has the `meta` "bus" or "line", and its `customdata` is its position.
     """
+    network = network_of(case)
     panels = [panels] if isinstance(panels, Panel) else list(panels) or [Panel()]
-    revision, note = f"{focus} {positions.sum(axis=1)[:8].round(4)}", []
-    if focus is not None and len(positions) > WHOLE_UP_TO:
-        positions = close_up(network, positions, list(dict.fromkeys([focus, *with_focus])))
-        text = f"Only the buses nearest to bus {network.buses.ids[focus]}"
-        corner = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 0, "yanchor": "bottom"}
-        note = [corner | {"text": text, "yshift": -4, "font": {"size": 12}}]
-    x_range, y_range = window(positions)
-    drawing = MapDrawing(network, positions, bus_scale, line_scale, focus, (x_range, y_range))
-    traces, layout, titles = [], {}, []
+    revision = f"{focus} {positions.sum(axis=1)[:8].round(4)} {len(panels)}"
+    caption = caption or case.title * bool(case.edits)
+    if focus is not None:
+        panels = [_with_focus_marked(case, panel, focus) for panel in panels]
+        if len(positions) > WHOLE_UP_TO:
+            centre = list(dict.fromkeys([focus, *with_focus]))
+            positions = close_up(network, positions, centre, small=len(panels) > 1)
+            caption = " · ".join(filter(None, [caption, f"near bus {network.buses.ids[focus]}"]))
+
+    first = MapDrawing(case, positions, bus_scale, branch_scale, len(panels))
+    traces, layout, titles, drawn = [], {}, [], []
     for number, panel in enumerate(panels):
         suffix = str(number + 1) if number else ""
-        axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
-        traces += [trace | axes for trace in drawing.traces(panel, len(panels))]
-        left, right = (number + 0.01) / len(panels), (number + 0.99) / len(panels)
-        follows = [{"matches": axis} if number else {} for axis in "xy"]
-        shared: dict[str, Any] = {"visible": False}
-        layout[f"xaxis{suffix}"] = shared | follows[0] | {"range": x_range, "domain": [left, right]}
-        layout[f"yaxis{suffix}"] = shared | follows[1] | {"range": y_range, "anchor": f"x{suffix}"}
+        drawing = first
+        if panel.case:
+            places = aligned(positions, network.buses.rows, network_of(panel.case).buses.rows)
+            drawing = replace(first, case=panel.case, positions=places)
+        on_axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
+        drawn.append((drawing, panel))
+        traces += [trace | on_axes for trace in drawing.traces(panel)]
+        layout[f"xaxis{suffix}"], layout[f"yaxis{suffix}"] = _axes(positions, number, len(panels))
+        layout[f"yaxis{suffix}"]["domain"] = [_CAPTION_SHARE * bool(caption), 1]
         if panel.title:
-            place = {"xref": "paper", "yref": "paper", "x": (left + right) / 2, "y": 1}
-            titles.append({**place, "text": panel.title, "xanchor": "center", "yanchor": "bottom"})
-    any_marks = any(len(panel.marked_buses) + len(panel.marked_lines) for panel in panels)
+            place = {"x": (number + 0.5) / len(panels), "y": 1, "xanchor": "center"}
+            titles.append(_PAPER | place | {"text": panel.title, "yanchor": "bottom"})
+    title_lines = max(panel.title.count("<br>") + bool(panel.title) for panel in panels)
     return new_figure(
-        traces + legend_entries(marked if any_marks else None),
+        traces + legend_entries(drawn),
         **layout,
-        **_colour_axes(bus_scale, line_scale, narrow=len(panels) > 1),
-        annotations=titles + note,
-        legend=KEY,
-        margin={
-            "l": 4,
-            "r": 4,
-            "t": 52 if titles else 30,
-            "b": 62 if bus_scale or line_scale else 4,
-        },
+        **_colour_axes(bus_scale, branch_scale),
+        annotations=titles + ([_caption(case, caption)] if caption else []),
+        legend=KEY | {"font": {"size": 12}},
+        margin={"l": 4, "r": 4, "t": 30 + _TITLE_LINE_PIXELS * title_lines, "b": 4},
         dragmode="pan",
         # The user's own zoom outlasts new values, but not a new layout or focus.
         uirevision=revision,
@@ -74,11 +146,44 @@ def network_map(
     )
 
 
-def _colour_axes(buses: Scale | None, lines: Scale | None, narrow: bool) -> dict[str, Any]:
-    scales = {name: s for name, s in (("coloraxis", buses), ("coloraxis2", lines)) if s}
-    bar = {"orientation": "h", "thickness": 9, "outlinewidth": 0, "tickfont": {"size": 12}}
-    bar |= {"y": 0, "yanchor": "top", "ypad": 2, "len": 0.36 if narrow else 0.45, "nticks": 4}
+def _caption(case: Case, text: str) -> dict[str, Any]:
+    """Under the first map. A narrow figure keeps the edits, which matter most."""
+    place = {"xref": "x domain", "yref": "y domain", "x": 0, "y": 0}
+    anchors = {"xanchor": "left", "yanchor": "top", "borderpad": 0}
+    brief = text if len(text) <= _BRIEF_CAPTION else ", ".join(case.edits) or case.name
+    brief = brief if len(brief) <= _BRIEF_CAPTION else f"{brief[:_BRIEF_CAPTION]}…"
+    return (
+        place | anchors | {"text": as_text(text), "font": {"size": 12}} | short_text(as_text(brief))
+    )
+
+
+def _with_focus_marked(case: Case, panel: Panel, focus: int) -> Panel:
+    row = network_of(case).buses.rows[focus]
+    bus = np.flatnonzero(network_of(panel.case or case).buses.rows == row)
+    selected = Marked(bus, panel.marks.get("selected", Marked()).branches)
+    return replace(panel, marks={**panel.marks, "selected": selected})
+
+
+def _axes(positions: Floats, panel: int, panels: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Both have one scale, so that a map keeps its shape in any box."""
+    x_range, y_range = window(positions)
+    domain = [(panel + 0.01) / panels, (panel + 0.99) / panels]
+    x_axis = {"visible": False, "range": x_range, "domain": domain}
+    y_axis = {"visible": False, "range": y_range}
+    if panel == 0:
+        return x_axis, y_axis | {"scaleanchor": "x"}
+    return x_axis | {"matches": "x"}, y_axis | {"matches": "y", "anchor": f"x{panel + 1}"}
+
+
+def _colour_axes(buses: Scale | None, branches: Scale | None) -> dict[str, Any]:
+    """One bar at the right for a scale that both share; else each has its own, below the map."""
+    bar: dict[str, Any] = {"thickness": 9, "outlinewidth": 0, "tickfont": {"size": 12}}
+    if buses and buses == branches:
+        return {"coloraxis": buses.axis("right", x=1, len=0.9, **bar)}
+    scales = {name: s for name, s in (("coloraxis", buses), ("coloraxis2", branches)) if s}
+    bar |= {"orientation": "h", "y": 0, "yanchor": "top", "ypad": 2}
+    bar |= {"len": 0.45, "nticks": 4, "tickangle": 0}
     return {
-        name: scale.axis(x=(number + 0.5) / len(scales), tickangle=0, **bar)
+        name: scale.axis(x=(number + 0.5) / len(scales), **bar)
         for number, (name, scale) in enumerate(scales.items())
     }

@@ -1,6 +1,5 @@
-"""The traces of one map: lines, buses, marks and labels."""
+"""The traces of one map, from the bottom up: the harmless first, the worst and the marks last."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,193 +7,250 @@ from typing import Any
 import numpy as np
 
 from opfcore.arrays import Bools, Floats, Ints
+from opfcore.io.case import Case
+from opfcore.network.build import network_of
 from opfcore.network.model import Network
+from opfcore.plots.maps import hover
 from opfcore.plots.maps.colouring import Scale
-from opfcore.plots.theme import HIGHLIGHT, NEUTRAL, as_text, ink_on, legend_entry, translucent
+from opfcore.plots.maps.geometry import branch_paths, middles
+from opfcore.plots.maps.lettering import beside_branches, number_style, numbered_buses
+from opfcore.plots.maps.panel import Marked, Panel
+from opfcore.plots.maps.symbols import MARKS, ROLES, TAKEN_OUT, BranchKind, branch_kinds, bus_roles
+from opfcore.plots.maps.zoom import WHOLE_UP_TO
+from opfcore.plots.theme import NEUTRAL, translucent
 
 Trace = dict[str, Any]
 
 WEBGL_FROM = 600
-_LABELS_UP_TO = 60
-_LINE_SHADES = 10
-_ROLES = {"generator": "square", "load": "circle", "neither": "diamond"}
-_ROLE_SIZES = np.array([0.92, 1.0, 0.8])
-
-
-@dataclass(frozen=True, eq=False)
-class Panel:
-    """What one map shows. Everything follows the network's buses and branches, by position."""
-
-    bus_values: Floats | None = None
-    line_values: Floats | None = None
-    """NaN where a line has none."""
-    title: str = ""
-    marked_buses: Sequence[int] | Ints = ()
-    marked_lines: Sequence[int] | Ints = ()
-    bus_notes: Sequence[str] | None = None
-    """Hover text in place of the value; it may hold <br>."""
-    line_notes: Sequence[str] | None = None
+ARROWS_UP_TO = 60
+"""More would hide the map, so only the largest flows get one."""
+_LEAST_FLOW_MW = 1e-3
+_LABELS_UP_TO = 6
+_SHADES = 6
+_SEVERE = 0.7
+_QUIET = "#A9B4C2"
 
 
 @dataclass(frozen=True, eq=False)
 class MapDrawing:
-    network: Network
+    case: Case
     positions: Floats
-    """NaN for a bus that is left out, with its lines."""
+    """NaN for a bus that is left out, with its branches."""
     bus_scale: Scale | None
-    line_scale: Scale | None
-    focus: int | None
-    window: tuple[list[float], list[float]]
+    branch_scale: Scale | None
+    panels: int
 
-    def traces(self, panel: Panel, panels: int) -> list[Trace]:
-        size = float(np.clip(75 / (self._placed.sum() * panels**0.6) ** 0.42, 3, 26))
-        width = float(np.clip(size / 4.5, 0.7, 4))
-        crowded = self._placed.sum() >= WEBGL_FROM  # bold marks would hide the colours
-        ink = (
-            translucent(HIGHLIGHT, 0.35) if crowded and len(panel.marked_buses) > 50 else HIGHLIGHT
-        )
-        marked_lines = np.asarray(panel.marked_lines, int)
-        traces = [
-            self._segments(marked_lines, translucent(HIGHLIGHT, 0.5), width + 7),
-            *self._lines(panel, width),
-            self._line_handles(panel),
-            self._rings(panel.marked_buses, ink, 1.45 * size + 3, float(np.clip(size / 5, 1, 2.5))),
-            *self._buses(panel, size),
-            self._rings([] if self.focus is None else [self.focus], NEUTRAL, 2 * size + 10, 3),
-        ]
-        kind = "scattergl" if crowded else "scatter"
+    def traces(self, panel: Panel) -> list[Trace]:
+        on_buses = _severity(self.bus_scale, panel.bus_values, len(self.network.buses))
+        on_branches = _severity(self.branch_scale, panel.branch_values, len(self.network.branches))
+        texts = np.array(hover.bus_texts(self.case, self.network, panel, self.bus_scale), object)
+
+        def buses(chosen: Bools) -> list[Trace]:
+            return self._buses(panel, chosen, on_buses, texts)
+
+        def branches(chosen: Bools) -> list[Trace]:
+            return self._branches(panel, chosen, on_branches)
+
+        grey_buses, grey_branches = np.isnan(on_buses), np.isnan(on_branches)
+        if self._crowded:  # buses cover short branches, so the two take turns by severity
+            layers = [*branches(grey_branches), *buses(grey_buses)]
+            layers += [*branches(on_branches < _SEVERE), *buses(on_buses < _SEVERE)]
+            layers += [*branches(on_branches >= _SEVERE), *buses(on_buses >= _SEVERE)]
+            layers += [self._arrows(panel)]
+        else:
+            layers = [*branches(grey_branches), *branches(~grey_branches), self._arrows(panel)]
+            layers += [*buses(grey_buses), *buses(~grey_buses)]
+        traces = [*self._bands(panel), self._handles(panel), *layers, *self._marks(panel)]
+        traces += self._taken_out(panel)
+        traces += [self._numbers(panel, on_buses), self._branch_labels(panel)]
+        kind = "scattergl" if self._crowded else "scatter"
         common = {"type": kind, "showlegend": False, "hoverinfo": "skip"}
-        return [common | trace for trace in [*traces, self._labels(panel, size)] if len(trace["x"])]
+        return [common | trace for trace in traces if len(trace["x"])]
 
     @cached_property
-    def _placed(self) -> Bools:
+    def network(self) -> Network:
+        return network_of(self.case)
+
+    @cached_property
+    def shown_buses(self) -> Bools:
         return ~np.isnan(self.positions[:, 0])
 
-    def _segments(self, lines: Ints, colour: str, width: float) -> Trace:
-        branches = self.network.branches
-        ends = [self.positions[end[lines]] for end in (branches.from_bus, branches.to_bus)]
-        path = np.stack([*ends, np.full((len(lines), 2), np.nan)], axis=1)
-        path = path[~np.isnan(ends[0] + ends[1])[:, 0]].reshape(-1, 2)
-        return _at(path) | {"mode": "lines", "line": {"color": colour, "width": width}}
-
-    def _lines(self, panel: Panel, width: float) -> list[Trace]:
-        """Plotly gives a trace one colour, so the lines are sorted into shades."""
-        fractions = np.full(len(self.network.branches), np.nan)
-        if self.line_scale and panel.line_values is not None:
-            fractions = self.line_scale.fractions(panel.line_values)
-        unknown = np.flatnonzero(np.isnan(fractions))
-        traces = [self._segments(unknown, translucent(NEUTRAL, 0.6), 0.7 * width)]
-        shades = np.round(fractions * _LINE_SHADES)
-        for shade in np.unique(shades[~np.isnan(shades)]) if self.line_scale else ():
-            assert self.line_scale
-            part = shade / _LINE_SHADES
-            colour, lines = self.line_scale.colour_at(part), np.flatnonzero(shades == shade)
-            traces.append(self._segments(lines, colour, width * (0.75 + 0.75 * part)))
-        return traces
-
-    def _line_handles(self, panel: Panel) -> Trace:
-        """Unseen markers along the lines, to hover over and click; parallel lines get their own."""
-        branches, ids = self.network.branches, self.network.buses.ids
-        low, high = np.sort([branches.from_bus, branches.to_bus], axis=0)
-        pair = low.astype(np.int64) * len(ids) + high
-        order = np.argsort(pair, kind="stable")
-        rank = np.empty(len(pair))
-        rank[order] = np.arange(len(pair)) - np.searchsorted(pair[order], pair[order])
-        along = (0.5 + 0.14 * np.ceil(rank / 2) * (-1) ** rank).clip(0.1, 0.9)[:, None]
-        columns = (branches.rows + 1, ids[branches.from_bus], ids[branches.to_bus])
-        names = [f"Line {row}: bus {a} to {b}" for row, a, b in np.transpose(columns).tolist()]
-        shown = np.flatnonzero(self._placed[low] & self._placed[high])
-        marker: Trace = {"size": 8, "opacity": 0, "color": NEUTRAL}
-        if self.line_scale and panel.line_values is not None:
-            shades = self.line_scale.coordinates(np.nan_to_num(panel.line_values[shown]))
-            marker |= {"color": shades.astype(np.float32), "coloraxis": "coloraxis2"}
-        text = _hover(names, panel.line_notes, panel.line_values, self.line_scale)
-        places = (1 - along) * self.positions[low] + along * self.positions[high]
-        return _points("line", places[shown], shown, np.array(text, object)[shown], marker)
-
-    def _buses(self, panel: Panel, size: float) -> list[Trace]:
-        buses = self.network.buses
-        role = np.where(buses.load != 0, 1, 2)
-        role[self.network.generators.bus] = 0
-        names = [
-            f"Bus {number} · {as_text(name)}" if name else f"Bus {number}"
-            for number, name in zip(buses.ids.tolist(), buses.names, strict=True)
-        ]
-        text = np.array(_hover(names, panel.bus_notes, panel.bus_values, self.bus_scale), object)
-        traces = []
-        for kind, symbol in reversed(list(enumerate(_ROLES.values()))):
-            these = np.flatnonzero((role == kind) & self._placed)
-            marker = {"symbol": symbol, "size": size * _ROLE_SIZES[kind], "color": NEUTRAL}
-            marker |= {"line": {"color": NEUTRAL, "width": 1 if size > 7 else 0}, "opacity": 1}
-            if self.bus_scale and panel.bus_values is not None:
-                shades = self.bus_scale.coordinates(panel.bus_values)
-                these = these[np.argsort(shades[these], kind="stable")]  # the largest on top
-                marker |= {"color": shades[these].astype(np.float32), "coloraxis": "coloraxis"}
-            traces.append(_points("bus", self.positions[these], these, text[these], marker))
-        return traces
-
-    def _rings(self, buses: Sequence[int] | Ints, colour: str, size: float, width: float) -> Trace:
-        marker = {"symbol": "circle-open", "size": size, "color": colour, "line": {"width": width}}
-        places = self.positions[np.asarray(buses, int)]
-        return _at(places) | {"mode": "markers", "marker": marker}
+    @cached_property
+    def shown_branches(self) -> Bools:
+        return ~np.isnan(self._paths[:, 1, 0])
 
     @cached_property
-    def _labelled(self) -> Ints:
-        """The focus, and if few buses are in view, each whose label has room."""
-        kept = [] if self.focus is None else [self.focus]
-        if self._placed.sum() <= _LABELS_UP_TO:
-            places = self.positions / np.ptp(self.window, axis=1)
-            room = [0.02 * len(str(self.network.buses.ids.max())), 0.04]
-            for bus in np.flatnonzero(self._placed).tolist():
-                if not (abs(places[kept] - places[bus]) < room).all(axis=1).any():
-                    kept.append(bus)
-        return np.array(kept, int)
+    def kinds(self) -> tuple[list[BranchKind], Ints]:
+        return branch_kinds(self.case, self.network)
 
-    def _labels(self, panel: Panel, size: float) -> Trace:
-        buses = self._labelled
-        numbers = [str(number) for number in self.network.buses.ids[buses]]
-        trace = _at(self.positions[buses]) | {"type": "scatter", "text": numbers}
-        font = max(11, round(0.58 * size))
-        if size < 17 or max(map(len, numbers), default=0) * 0.55 * font > size:
-            ringed = np.isin(buses, panel.marked_buses) + 1.4 * (buses == self.focus)
-            clearance = {"size": size * (0.6 + 0.6 * ringed.clip(max=1.8)), "opacity": 0}
-            above = {"textposition": "top center", "textfont": {"size": 11}, "marker": clearance}
-            return trace | above | {"mode": "markers+text"}
-        fills = [NEUTRAL] * len(buses)
-        if self.bus_scale and panel.bus_values is not None:
-            fractions = np.nan_to_num(self.bus_scale.fractions(panel.bus_values[buses]))
-            fills = [self.bus_scale.colour_at(fraction) for fraction in fractions]
-        inks = [ink_on(fill) for fill in fills]
-        return trace | {"mode": "text", "textfont": {"size": font, "weight": 600, "color": inks}}
+    def with_arrows(self, panel: Panel) -> Ints:
+        if panel.flows is None:
+            return np.zeros(0, int)
+        flowing = np.flatnonzero(self.shown_branches & (abs(panel.flows) > _LEAST_FLOW_MW))
+        return flowing[np.argsort(-abs(panel.flows[flowing]), kind="stable")[:ARROWS_UP_TO]]
+
+    @cached_property
+    def _paths(self) -> Floats:
+        return branch_paths(self.network, self.positions)
+
+    @cached_property
+    def _crowded(self) -> bool:
+        return bool(self.shown_buses.sum() >= WEBGL_FROM)
+
+    @cached_property
+    def _size(self) -> float:
+        """Of a bus, in pixels."""
+        return float(np.clip(75 / (self.shown_buses.sum() * self.panels**0.6) ** 0.42, 3, 26))
+
+    @cached_property
+    def _width(self) -> float:
+        return float(np.clip(self._size / 5, 0.9, 3.2))
+
+    def _segments(self, branches: Ints, colour: str, width: float, dash: str = "solid") -> Trace:
+        paths = self._paths[branches[self.shown_branches[branches]]]
+        apart = np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1)
+        line = {"color": colour, "width": width, "dash": dash}
+        return _at(apart.reshape(-1, 2)) | {"mode": "lines", "line": line}
+
+    def _branches(self, panel: Panel, chosen: Bools, severity: Floats) -> list[Trace]:
+        """Plotly gives a trace one colour and width, so branches are sorted by shade and kind."""
+        kinds, kind_of = self.kinds
+        shades = np.full(len(chosen), -1)
+        if self.branch_scale and panel.branch_values is not None:
+            fractions = self.branch_scale.fractions(panel.branch_values)
+            shades = np.nan_to_num(np.round(fractions * _SHADES), nan=-1).astype(int)
+        mildest_first = np.flatnonzero(chosen)[np.argsort(severity[chosen], kind="stable")]
+        groups = zip(shades[mildest_first].tolist(), kind_of[mildest_first].tolist(), strict=True)
+        traces = []
+        for shade, kind in dict.fromkeys(groups):
+            colour, width = translucent(NEUTRAL, 0.6), self._width * kinds[kind].width
+            if self.branch_scale and shade >= 0:
+                colour = self.branch_scale.colour_at(shade / _SHADES)
+                width += _boldness(panel, severity) * (0.4 + 1.8 * shade / _SHADES)
+            these = np.flatnonzero(chosen & (shades == shade) & (kind_of == kind))
+            traces.append(self._segments(these, colour, width, kinds[kind].dash))
+        return traces
+
+    def _handles(self, panel: Panel) -> Trace:
+        """Unseen markers on the branches, to hover over and click. They carry the colour bar."""
+        shown = np.flatnonzero(self.shown_branches)
+        marker: Trace = {"size": 8, "opacity": 0, "color": NEUTRAL}
+        if (scale := self.branch_scale) and panel.branch_values is not None:
+            shades = scale.coordinates(np.nan_to_num(panel.branch_values[shown]))
+            axis = "coloraxis" if scale == self.bus_scale else "coloraxis2"
+            marker |= {"color": shades.astype(np.float32), "coloraxis": axis}
+        texts = np.array(hover.branch_texts(self.network, panel, scale), object)
+        return _points("line", middles(self._paths[shown]), shown, texts[shown], marker)
+
+    def _arrows(self, panel: Panel) -> Trace:
+        branches = self.with_arrows(panel)
+        paths = self._paths[branches]
+        signs = np.zeros(0) if panel.flows is None else np.sign(panel.flows[branches])
+        steps = (paths[:, -1] - paths[:, 0]) * signs[:, None]
+        clockwise_from_north = np.degrees(np.arctan2(steps[:, 0], steps[:, 1]))
+        marker: Trace = {"symbol": "arrow", "angle": clockwise_from_north, "color": NEUTRAL}
+        marker |= {"size": float(np.clip(0.65 * self._size, 7, 14))}
+        tips = middles(paths) + 0.06 * steps
+        return _at(tips) | {"mode": "markers", "marker": marker, "meta": "flow"}
+
+    def _sizes(self, panel: Panel, severity: Floats) -> Floats:
+        growth = max(10 - self._size, 0) * _boldness(panel, severity)
+        sizes: Floats = self._size + growth * np.nan_to_num(severity) ** 2
+        return sizes
+
+    def _buses(self, panel: Panel, chosen: Bools, severity: Floats, texts: Any) -> list[Trace]:
+        roles, sizes, traces = bus_roles(self.network), self._sizes(panel, severity), []
+        for number, role in reversed(list(enumerate(ROLES))):
+            these = np.flatnonzero(chosen & (roles == number) & self.shown_buses)
+            these = these[np.argsort(severity[these], kind="stable")]
+            marker: Trace = {"symbol": role.symbol, "size": np.float32(role.size * sizes[these])}
+            marker |= {"line": {"color": NEUTRAL, "width": int(self._size > 7)}, "opacity": 1}
+            marker |= {"color": NEUTRAL if panel.bus_values is None else _QUIET}
+            if (
+                self.bus_scale
+                and panel.bus_values is not None
+                and not np.isnan(severity[these]).any()
+            ):
+                shades = self.bus_scale.coordinates(panel.bus_values[these])
+                marker |= {"color": shades.astype(np.float32), "coloraxis": "coloraxis"}
+            traces.append(_points("bus", self.positions[these], these, texts[these], marker))
+        return traces
+
+    def _bands(self, panel: Panel) -> list[Trace]:
+        return [
+            self._segments(
+                np.asarray(marked.branches, int),
+                translucent(MARKS[name].colour, 0.3),
+                2 * self._width + 7,
+            )
+            for name, marked in panel.marks.items()
+        ]
+
+    def _marks(self, panel: Panel) -> list[Trace]:
+        traces = []
+        for name, marked in panel.marks.items():
+            mark, on_branches = MARKS[name], middles(self._paths[np.asarray(marked.branches, int)])
+            on_buses = self.positions[np.asarray(marked.buses, int)]
+            many = self._crowded and len(on_buses) > 50  # bold marks would hide the colours
+            faint = translucent(mark.colour, 0.35)
+            for places, size, colour in (
+                (on_buses, 1.45 * self._size + (3 if many else 5), faint if many else mark.colour),
+                (on_branches, max(0.8 * self._size, 11), mark.colour),
+            ):
+                marker = {"symbol": mark.symbol, "size": mark.size * size, "color": colour}
+                marker |= {"line": {"width": float(np.clip(self._size / 5, 1.2, 2.2))}}
+                traces.append(_at(places) | {"mode": "markers", "marker": marker, "meta": name})
+        return traces
+
+    def _taken_out(self, panel: Panel) -> list[Trace]:
+        ends = self.positions[np.array(panel.taken_out, int).reshape(-1, 2)]
+        path = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+        line = {"color": translucent(TAKEN_OUT.colour, 0.5), "width": 1}
+        cross = {"symbol": TAKEN_OUT.symbol, "color": TAKEN_OUT.colour, "size": 12}
+        return [
+            _at(path) | {"mode": "lines", "line": line},
+            _at(ends.mean(axis=1)) | {"mode": "markers", "marker": cross, "meta": "taken out"},
+        ]
+
+    def _numbers(self, panel: Panel, severity: Floats) -> Trace:
+        first = list(panel.marks.get("selected", Marked()).buses)
+        buses = numbered_buses(self.network, self.positions, first)
+        fills = [NEUTRAL if panel.bus_values is None else _QUIET] * len(buses)
+        if (scale := self.bus_scale) and panel.bus_values is not None:
+            fractions = scale.fractions(panel.bus_values[buses]).tolist()
+            fills = [_QUIET if np.isnan(each) else scale.colour_at(each) for each in fractions]
+        marked = np.isin(buses, [bus for each in panel.marks.values() for bus in each.buses])
+        sizes = self._sizes(panel, severity)[buses] * (1 + 0.8 * marked)
+        style = number_style(self.network, self.positions, buses, sizes, fills)
+        return _at(self.positions[buses]) | style
+
+    def _branch_labels(self, panel: Panel) -> Trace:
+        legible = self.shown_buses.sum() <= WHOLE_UP_TO
+        shown = [each for each in panel.branch_labels if legible and self.shown_branches[each]]
+        paths = self._paths[shown[:_LABELS_UP_TO]]
+        texts = [panel.branch_labels[each] for each in shown[:_LABELS_UP_TO]]
+        return _at(middles(paths)) | beside_branches(paths, texts)
 
 
-def legend_entries(marked: str | None) -> list[Trace]:
-    entries = [legend_entry(role, symbol=_ROLES[role]) for role in ("generator", "load")]
-    if marked:
-        entries.append(legend_entry(marked, symbol="circle-open", colour=HIGHLIGHT))
-    return entries
+def _boldness(panel: Panel, severity: Floats) -> float:
+    """A few faults must catch the eye; where most of the map fails, bold ones would merge."""
+    return panel.faults * float(np.isnan(severity).mean()) ** 2
+
+
+def _severity(scale: Scale | None, values: Floats | None, count: int) -> Floats:
+    return np.full(count, np.nan) if scale is None or values is None else scale.severity(values)
 
 
 def _at(places: Floats) -> Trace:
     return {"x": places[:, 0].astype(np.float32), "y": places[:, 1].astype(np.float32)}
 
 
-def _points(meta: str, places: Floats, indices: Ints, text: Any, marker: Trace) -> Trace:
+def _points(meta: str, places: Floats, indices: Ints, texts: Any, marker: Trace) -> Trace:
     return _at(places) | {
         "mode": "markers",
         "meta": meta,
         "marker": marker,
         "customdata": indices.astype(np.int32),
-        "hovertext": np.asarray(text, object),
+        "hovertext": texts,
         "hoverinfo": "text",
     }
-
-
-def _hover(
-    names: list[str], notes: Sequence[str] | None, values: Floats | None, scale: Scale | None
-) -> list[str]:
-    if notes is None and values is not None and scale:
-        notes = ["" if np.isnan(v) else f"{scale.title}: {v:.4g}" for v in values.tolist()]
-    if notes is None:
-        return names
-    return [f"{name}<br>{note}" if note else name for name, note in zip(names, notes, strict=True)]

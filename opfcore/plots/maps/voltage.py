@@ -1,6 +1,7 @@
-"""An operating point on the map: voltages, line loadings and the limits that bind."""
+"""An operating point on the map: voltages, flows and the limits that bind."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -12,9 +13,9 @@ from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.network.equations import branch_flows, branch_loading
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.network.report import at_reference, binding_limits
-from opfcore.plots.maps.layouts import bus_positions
-from opfcore.plots.maps.network import Panel, Scale, network_map
+from opfcore.network.report import at_reference, binding_limits, limit_place
+from opfcore.plots.maps.layouts import positions_of
+from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.theme import HEAT
 from opfcore.results import Point, Solution
 from opfcore.settings import require_choice
@@ -30,61 +31,82 @@ def voltage_map(
     layout: str | Floats = "auto",
     focus: int | None = None,
 ) -> go.Figure:
-    """`layout` is a name or positions, and `focus` the position of a bus to zoom to."""
+    """Draw an operating point on the map: voltages, flows and the limits that it reaches.
+
+    Parameters
+    ----------
+    case : Case, str or path
+        The case that `result` was computed on.
+    result : Point or Solution
+        The point to draw.
+    colour : {"magnitude", "angle"}
+        What colours the buses. Branches are coloured by loading, or by flow if none has a rating.
+    layout : str or array
+        A layout of `bus_positions`, or its result.
+    focus : int, optional
+        The position, among the buses in service, of a bus to zoom to.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> figure = opfcore.plots.voltage_map("case9", opfcore.solve("case9"), colour="angle")
+    """
     require_choice("colour", colour, list(COLOURS))
     case = load_case(case)
     network = network_of(case)
     require_result_of(network, result)
     if (state := result.state) is None:
         raise SettingsError(f"This result has no point to draw: its status is {result.status}.")
-    positions = bus_positions(case, layout) if isinstance(layout, str) else layout
     voltage = at_reference(network, state.voltage)
-    magnitude, angle = abs(voltage), np.degrees(np.angle(voltage))
-    flow = np.maximum(*map(abs, branch_flows(network, voltage)))
-    loading = 100 * branch_loading(network, voltage)
-    at_buses, at_lines = _limits_reached(network, state)
-
     if colour == "magnitude":
-        bus_values, bus_scale = magnitude, Scale.spanning("Voltage (p.u.)", magnitude, least=0.02)
+        values, scale = abs(voltage), Scale.spanning("Voltage (p.u.)", abs(voltage), least=0.02)
     else:
-        bus_values, bus_scale = angle, Scale.spanning("Voltage angle (°)", angle, least=1)
-    line_values, line_scale = loading, Scale("Line loading (%)", 0, 100, HEAT)
-    if np.isnan(loading).all():
-        line_values = flow * network.base_mva
-        line_scale = Scale("Line flow (MVA)", 0, float(line_values.max(initial=1)), HEAT)
-    panel = Panel(
-        bus_values,
-        line_values,
-        marked_buses=list(at_buses),
-        marked_lines=list(at_lines),
-        bus_notes=_with_limits(_bus_notes(network, state, magnitude, angle), at_buses),
-        line_notes=_with_limits(_line_notes(flow * network.base_mva, loading), at_lines),
-    )
+        values = np.degrees(np.angle(voltage))
+        scale = Scale.spanning("Voltage angle (°)", values, least=1)
+    panel, branch_scale = point_panel(network, state)
     return network_map(
-        network,
-        positions,
-        panel,
-        bus_scale=bus_scale,
-        line_scale=line_scale if len(flow) else None,
+        case,
+        positions_of(case, layout),
+        replace(panel, bus_values=values),
+        bus_scale=scale,
+        branch_scale=branch_scale,
         focus=focus,
-        marked="at a limit",
     )
+
+
+def point_panel(network: Network, state: OperatingPoint) -> tuple[Panel, Scale | None]:
+    """A point's flows, limits and hover texts, and the scale of its branches. Buses are grey."""
+    sent, received = (flow * network.base_mva for flow in branch_flows(network, state.voltage))
+    flow = np.maximum(abs(sent), abs(received))
+    loading = 100 * branch_loading(network, state.voltage)
+    values, scale = loading, Scale("Loading (%)", 0, 100, HEAT)
+    if np.isnan(loading).all():
+        values, scale = flow, Scale("Flow (MVA)", 0, float(flow.max(initial=1)), HEAT)
+    at_buses, at_branches = _limits_reached(network, state)
+    panel = Panel(
+        branch_values=values,
+        flows=sent.real,
+        marks={"at a limit": Marked(list(at_buses), list(at_branches))},
+        bus_notes=_with_limits(_bus_notes(network, state), at_buses),
+        branch_notes=_with_limits(_branch_notes(flow, loading), at_branches),
+    )
+    return panel, scale if len(flow) else None
 
 
 def _limits_reached(
     network: Network, state: OperatingPoint
 ) -> tuple[dict[int, list[str]], dict[int, list[str]]]:
-    at_buses, at_lines = defaultdict(list), defaultdict(list)
+    found: dict[str, dict[int, list[str]]] = {"bus": defaultdict(list), "branch": defaultdict(list)}
     for limit in binding_limits(network, state):
         quantity = limit.kind.replace("_", " ")
         words = f"▸ {limit.side}. {quantity}: {limit.value:.4g} of {limit.limit:.4g} {limit.unit}"
-        if limit.kind in ("flow", "current", "angle"):
-            at_lines[limit.index].append(words)
-        elif limit.kind == "voltage":
-            at_buses[limit.index].append(words)
-        elif limit.kind != "rule":
-            at_buses[int(network.generators.bus[limit.index])].append(words)
-    return at_buses, at_lines
+        if place := limit_place(network, limit):
+            found[place[0]][place[1]].append(words)
+    return found["bus"], found["branch"]
 
 
 def _with_limits(notes: list[str], limits: dict[int, list[str]]) -> list[str]:
@@ -93,10 +115,10 @@ def _with_limits(notes: list[str], limits: dict[int, list[str]]) -> list[str]:
     return notes
 
 
-def _bus_notes(
-    network: Network, state: OperatingPoint, magnitude: Floats, angle: Floats
-) -> list[str]:
-    notes = [f"{m:.4f} p.u. at {a:.2f}°" for m, a in zip(magnitude, angle, strict=True)]
+def _bus_notes(network: Network, state: OperatingPoint) -> list[str]:
+    voltage = at_reference(network, state.voltage)
+    polar = zip(abs(voltage).tolist(), np.degrees(np.angle(voltage)).tolist(), strict=True)
+    notes = [f"{magnitude:.4f} p.u. at {angle:.2f}°" for magnitude, angle in polar]
     made = np.zeros(len(notes), complex)
     np.add.at(made, network.generators.bus, state.p + 1j * state.q)
     parts = (
@@ -109,7 +131,7 @@ def _bus_notes(
     return notes
 
 
-def _line_notes(flow: Floats, loading: Floats) -> list[str]:
+def _branch_notes(flow: Floats, loading: Floats) -> list[str]:
     return [
         f"{mva:.4g} MVA, " + ("no rating" if np.isnan(percent) else f"{percent:.1f}% of its rating")
         for mva, percent in zip(flow.tolist(), loading.tolist(), strict=True)

@@ -15,28 +15,35 @@ WHOLE_UP_TO = 30
 _CLOSE_UP = 24
 
 
-def close_up(network: Network, positions: Floats, buses: Sequence[int]) -> Floats:
+def close_up(network: Network, positions: Floats, buses: Sequence[int], small: bool) -> Floats:
     """These buses and the nearest others, laid out alone; the rest are NaN.
 
     In a layout of the whole, a bus's surroundings are crossed by parts that are far from it.
     """
     by_distance = chain.from_iterable(nx.bfs_layers(_graph(network), list(buses)))
-    near = list(islice(by_distance, len(buses) + _CLOSE_UP - 1))
+    near = list(islice(by_distance, len(buses) + _CLOSE_UP // (1 + small) - 1))
     centred = positions[near] - positions[near].mean(axis=0)
-    # Starting from the whole map keeps its bearings; the jitter parts buses that coincide there.
+    # The jitter parts buses that coincide on the whole map.
     jitter = np.random.default_rng(0).normal(0, 0.01, centred.shape)
     start = dict(zip(near, centred / (abs(centred).max() or 1) + jitter, strict=True))
     placed = nx.kamada_kawai_layout(_graph(network).subgraph(near), pos=start)
     places = np.full(positions.shape, np.nan)
-    places[near] = [placed[bus] for bus in near]
+    places[near] = lengthwise(np.array([placed[bus] for bus in near]))
     return places
+
+
+def lengthwise(positions: Floats) -> Floats:
+    """Centred, and turned so that the longer side lies across the page."""
+    centred = positions - positions.mean(axis=0)
+    turned: Floats = centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
+    return turned
 
 
 def window(positions: Floats) -> list[list[float]]:
     """The ranges of x and y around all buses that have a place."""
     shown = positions[~np.isnan(positions[:, 0])]
     low, high = shown.min(axis=0), shown.max(axis=0)
-    room = 0.14 if len(shown) <= WHOLE_UP_TO else 0.05
+    room = 0.1 if len(shown) <= WHOLE_UP_TO else 0.05
     margin = np.maximum(room * (high - low), 0.3 * room * ((high - low).max() or 1))
     ranges: list[list[float]] = np.column_stack([low - margin, high + margin]).tolist()
     return ranges

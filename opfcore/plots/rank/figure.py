@@ -1,8 +1,8 @@
 """Where relaxations depart from rank one: maps side by side, on one layout and one scale."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,23 +14,44 @@ from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
+from opfcore.models import MODELS
 from opfcore.network.build import network_of
-from opfcore.plots.maps.layouts import bus_positions
+from opfcore.plots.maps.edited import with_edits_marked
+from opfcore.plots.maps.layouts import positions_of
 from opfcore.plots.maps.network import Panel, Scale, network_map
+from opfcore.plots.maps.zoom import WHOLE_UP_TO
 from opfcore.plots.rank.labels import labels
-from opfcore.plots.rank.panels import LAYERS, panel_of, scale_of
-from opfcore.plots.theme import DIVERGING, as_text
-from opfcore.report.rank import KINDS, headline
+from opfcore.plots.rank.panels import marked, panel_of, scale_of
+from opfcore.plots.theme import DIVERGING
+from opfcore.report.rank import KINDS, gap_words, headline, power
 from opfcore.results import Bound, Point, Solution
-from opfcore.settings import CONE_LABELS, require_choice
+from opfcore.settings import require_choice
 from opfcore.studies.rank import rank_gaps
 
 _ALL_MARKED_UP_TO = 8
 _MARKED = 5
 _NAMED_FROM = 61
 """Smaller maps number their buses anyway."""
-_LONE_WIDTH = 0.6
-_PIXELS = np.array([860.0, 270.0])
+_ROW_PIXELS = np.array([840.0, 250.0])
+_LONE_PIXELS = np.array([480.0, 400.0])
+
+
+@dataclass(frozen=True, eq=False)
+class GapMap:
+    """One map of a row."""
+
+    gaps: RankGaps | None
+    """None for the bare network."""
+    name: str = ""
+    """What the title calls it; by default its cone. It may hold tags."""
+    cost: float | None = None
+    """Of a feasible point. The title gives its gap to the bound."""
+    bound: float | None = None
+    """For a relaxation with a penalty: that of its cone without one."""
+    selected: Finding | None = None
+    """It is marked instead of the worst."""
+    case: Case | None = None
+    """The edited case that `gaps` belongs to, if that is not the row's."""
 
 
 def rank_map(
@@ -38,127 +59,150 @@ def rank_map(
     results: Point | Bound | Solution | Sequence[Point | Bound | Solution],
     measure: str = "distance",
     *,
-    layout: str = "auto",
+    layout: str | Floats = "auto",
 ) -> go.Figure:
-    """One map for each result, with the worst marked.
+    """Draw where relaxations are not tight: one map for each result, with the worst marked.
 
-    `measure` is `distance`, `loss`, `gap`, `margin`, `mismatch`, `cycle` or `clique`.
+    Parameters
+    ----------
+    case : Case, str or path
+        The case that the results were computed on.
+    results : Bound, Point or Solution, or a sequence of them
+        The relaxations to draw.
+    measure : str
+        A name among `RankGaps.measures`. "invented" shows every kind of failure.
+    layout : str or array
+        A layout of `bus_positions`, or its result.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> bounds = [opfcore.bound("case14", cone) for cone in ("sdp", "socp")]
+    >>> figure = opfcore.plots.rank_map("case14", bounds, "invented")
     """
     case = load_case(case)
     results = results if isinstance(results, Sequence) else [results]
     if not results:
         raise SettingsError("A map needs at least one result.")
-    return gap_maps(
-        case, bus_positions(case, layout), [rank_gaps(case, r) for r in results], measure
-    )
+    maps = [GapMap(rank_gaps(case, result), cost=case.best_known_cost) for result in results]
+    return gap_maps(case, positions_of(case, layout), maps, measure)
 
 
 def gap_maps(
     case: Case,
     positions: Floats,
-    contents: Sequence[RankGaps | str],
+    maps: Sequence[GapMap],
     measure: str,
     *,
     focus: int | None = None,
-    chosen: Mapping[str, Finding] | None = None,
+    subject: str = "",
 ) -> go.Figure:
-    """A text among the `contents` titles an empty map. `chosen` replaces the marks of the worst."""
+    """`subject` is what the caption says in place of the case's title."""
     require_choice("measure", measure, tuple(KINDS))
-    network, solved = network_of(case), [c for c in contents if isinstance(c, RankGaps)]
-    settings = dict.fromkeys(_setting(gaps.result) for gaps in solved)
-    panels, names = [], []
-    for number, gaps in enumerate(contents):
-        if isinstance(gaps, str):
-            panels.append(Panel(title=gaps))
-            continue
-        picked = (chosen or {}).get(gaps.result.cone)
-        marked = [picked] if picked else [] if chosen else _worst(gaps, measure)
-        panels.append(panel_of(gaps, measure, marked, _title(gaps, measure, len(settings) > 1)))
-        if focus is None and len(positions) >= _NAMED_FROM:
-            names += _names(gaps, measure, marked, positions, number, len(contents))
-    bus_scale, line_scale = ((key and scale_of(network, key)) or None for key in LAYERS[measure])
-    ticks: dict[str, Any] = {}
+    settings = list(dict.fromkeys(_setting(each.gaps.result) for each in maps if each.gaps))
+    close = focus is not None or (len(positions) <= WHOLE_UP_TO and len(maps) == 1)
+    panels = [_panel(case, each, measure, close, len(settings) > 1) for each in maps]
+    scale, ticks = scale_of(network_of(case), measure), None
     if measure == "margin":
-        panels, bus_scale, ticks = _signed_margins(panels, contents)
+        panels, scale, ticks = _signed_margins(panels, maps)
+    selected = [each.selected for each in maps if each.selected and not each.case]
     figure = network_map(
-        network,
+        case,
         positions,
         panels,
-        bus_scale=bus_scale,
-        line_scale=line_scale,
+        bus_scale=scale,
+        branch_scale=scale,
         focus=focus,
-        with_focus=[bus for each in (chosen or {}).values() for bus in each.buses],
-        marked="selected" if chosen else "worst",
+        with_focus=[bus for finding in selected for bus in finding.buses],
+        caption=", ".join([subject or case.title, *(settings if len(settings) == 1 else ())]),
     )
-    caption = ", ".join([as_text(case.name[:40]), *(settings if len(settings) == 1 else ())])
-    corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yshift": 28, "yanchor": "bottom"}
-    names.append(corner | {"text": caption, "xanchor": "right", "font": {"size": 13}})
-    annotations = [*figure.layout.annotations, *names]
-    figure.layout.annotations = annotations
-    if len(panels) == 1:  # the whole width would stretch the network flat
-        figure.update_xaxes(domain=[(1 - _LONE_WIDTH) / 2, (1 + _LONE_WIDTH) / 2])
-    figure.update_coloraxes(colorbar={"len": 0.36})
+    if focus is None and len(positions) >= _NAMED_FROM:
+        names = [_names(each, measure, positions, k, len(maps)) for k, each in enumerate(maps)]
+        figure.layout.annotations += tuple(name for of_map in names for name in of_map)
     return figure.update_layout(coloraxis={"colorbar": ticks}) if ticks else figure
 
 
-def _worst(gaps: RankGaps, measure: str) -> Sequence[Finding]:
-    """Few enough to tell apart; and none where they would be most of the network."""
-    if ELEMENTS[measure] in ("cycle", "clique") or len(gaps.network.buses) < 20:
-        return gaps.worst(measure, 1)
-    return gaps.worst(measure, None if gaps.count(measure) <= _ALL_MARKED_UP_TO else _MARKED)
+def _panel(case: Case, shown: GapMap, measure: str, close: bool, with_setting: bool) -> Panel:
+    if (gaps := shown.gaps) is None:
+        return Panel(title=f"{shown.name}<br> ", case=shown.case)
+    marks = {}
+    if shown.selected:
+        marks["selected"] = marked(gaps, ELEMENTS[measure], [shown.selected.index])
+    else:
+        element, worst = _worst(gaps, measure)
+        marks["worst"] = marked(gaps, element, [each.index for each in worst])
+    title = _title(shown, gaps, measure, with_setting)
+    panel = replace(panel_of(gaps, measure, close=close), title=title, marks=marks, case=shown.case)
+    return with_edits_marked(panel, case, shown.case) if shown.case else panel
+
+
+def _worst(gaps: RankGaps, measure: str) -> tuple[str, Sequence[Finding]]:
+    """Few enough to tell apart, with their kind. Where only cycles fail, the worst of those."""
+    if measure in ("distance", "loss") and not gaps.count(measure):
+        measure = "cycle"
+    element = ELEMENTS[measure]
+    if element in ("cycle", "clique") or len(gaps.network.buses) < 20:
+        return element, gaps.worst(measure, 1)
+    count = None if gaps.count(measure) <= _ALL_MARKED_UP_TO else _MARKED
+    return element, gaps.worst(measure, count)
 
 
 def _setting(result: Point | Bound) -> str:
     return f"μ = {result.mu:g}, α = {result.alpha:g}" if isinstance(result, Point) else "no penalty"
 
 
-def _title(gaps: RankGaps, measure: str, with_setting: bool) -> str:
-    name = f"<b>{CONE_LABELS[gaps.result.cone]}</b>"
-    name += f" ({_setting(gaps.result)})" * with_setting
+def _title(shown: GapMap, gaps: RankGaps, measure: str, with_setting: bool) -> str:
+    result = gaps.result
+    name = shown.name or f"<b>{MODELS[result.cone].label}</b>"
+    name += f" ({_setting(result)})" * with_setting
     if measure == "margin" and gaps.measures and "margin" not in gaps.measures:
-        return f"{name}: no certificate"
-    return f"{name}: {headline(gaps)}"
+        return f"{name}: no certificate<br> "
+    sizes = [f"invents {power(gaps.invented_mva)}"] if gaps.invented_mva else []
+    bound = result.bound if isinstance(result, Bound) else shown.bound
+    if bound is not None and shown.cost is not None:
+        sizes.append(f"gap {gap_words(shown.cost, bound)}")
+    below = f'<span style="font-size:0.86em">{" · ".join(sizes)} </span>'
+    return f"{name}: {headline(gaps)}<br>{below}"
 
 
 def _names(
-    gaps: RankGaps,
-    measure: str,
-    marked: Sequence[Finding],
-    positions: Floats,
-    panel: int,
-    panels: int,
+    shown: GapMap, measure: str, positions: Floats, panel: int, panels: int
 ) -> list[dict[str, Any]]:
-    if not marked or ELEMENTS[measure] not in ("bus", "line"):
+    if (gaps := shown.gaps) is None or len(gaps.network.buses) != len(positions):
         return []
-    groups = list({frozenset(each.buses): list(each.buses) for each in marked}.values())
+    element, worst = _worst(gaps, measure)
+    if not worst or element not in ("bus", "branch"):
+        return []
+    groups = list({frozenset(each.buses): list(each.buses) for each in worst}.values())
     texts = ["–".join(map(str, gaps.network.buses.ids[buses])) for buses in groups]
     places = np.array([positions[buses].mean(axis=0) for buses in groups])
-    return labels(texts, places, positions, panel, _PIXELS / (max(panels, 1 / _LONE_WIDTH), 1))
+    pixels = _LONE_PIXELS if panels == 1 else _ROW_PIXELS / (panels, 1)
+    return labels(texts, places, positions, panel, pixels)
 
 
 def _signed_margins(
-    panels: list[Panel], contents: Sequence[RankGaps | str]
-) -> tuple[list[Panel], Scale | None, dict[str, Any]]:
+    panels: list[Panel], maps: Sequence[GapMap]
+) -> tuple[list[Panel], Scale, dict[str, Any]]:
     """Margins of either sign, and of sizes far apart: linear near 0 and logarithmic beyond."""
     margins = {
-        number: gaps.measures["margin"].values
-        for number, gaps in enumerate(contents)
-        if isinstance(gaps, RankGaps) and "margin" in gaps.measures
+        number: each.gaps.measures["margin"].values
+        for number, each in enumerate(maps)
+        if each.gaps and "margin" in each.gaps.measures
     }
-    if not margins:
-        return panels, None, {}
-    sizes = [max(abs(float(values.min())), 10 * MARGIN_FLOOR) for values in margins.values()]
+    least = 10 * MARGIN_FLOOR
+    sizes = [max(abs(float(values.min())), least) for values in margins.values()] or [least]
     knee, top = min(sizes) / 10, 10.0 ** math.ceil(math.log10(max(sizes)))
     for number, values in margins.items():
-        panels[number] = replace(panels[number], bus_values=np.arcsinh(values / knee))
+        panels[number] = replace(panels[number], bus_values=np.arcsinh(values / knee), faults=False)
     reach = math.asinh(top / knee)
     middle = 10.0 ** round(math.log10(knee * math.sinh(reach / 2)))
     ticks = {
         "tickvals": np.arcsinh(np.array([-top, -middle, 0, middle, top]) / knee),
         "ticktext": [f"−{top:g}", f"−{middle:g}", "0", f"{middle:g}", f"{top:g}"],
     }
-    return (
-        panels,
-        Scale(f"{KINDS['margin'].title}: holds above 0", -reach, reach, DIVERGING[::-1]),
-        ticks,
-    )
+    title = "Margin (p.u.): holds above 0"
+    return panels, Scale(title, -reach, reach, DIVERGING[::-1], signed=True), ticks

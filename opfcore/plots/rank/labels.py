@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from opfcore.arrays import Floats
-from opfcore.plots.theme import HIGHLIGHT
+from opfcore.plots.maps.symbols import MARKS
 
 _ANGLES = np.radians(np.arange(0, 360, 30))
 _OFFSETS = np.concatenate(
@@ -23,8 +23,9 @@ def labels(
 
     `pixels` is the rough width and height of the panel.
     """
-    low, span = positions.min(axis=0), np.maximum(np.ptp(positions, axis=0), 1e-9)
-    buses, anchors = ((each - low) / span * pixels for each in (positions, places))
+    centre = (positions.min(axis=0) + positions.max(axis=0)) / 2
+    zoom = (pixels / np.maximum(np.ptp(positions, axis=0), 1e-9)).min()
+    buses, anchors = ((each - centre) * zoom + pixels / 2 for each in (positions, places))
     taken = [(anchor, np.array([7.0, 7.0])) for anchor in anchors]
     boxes: list[tuple[Floats, Floats]] = []
     suffix, annotations = str(panel + 1) if panel else "", []
@@ -46,8 +47,8 @@ def labels(
                 "x": place[0],
                 "y": place[1],
             }
-            | {"xref": f"x{suffix}", "yref": f"y{suffix}", "borderpad": 0, "standoff": 4}
+            | {"xref": f"x{suffix}", "yref": f"y{suffix}", "borderpad": 0, "standoff": 6}
             | {"ax": _OFFSETS[choice, 0], "ay": -_OFFSETS[choice, 1], "showarrow": True}
-            | {"arrowcolor": HIGHLIGHT, "arrowwidth": 1.2, "arrowhead": 0}
+            | {"arrowcolor": MARKS["worst"].colour, "arrowwidth": 1.2, "arrowhead": 0}
         )
     return annotations

@@ -5,69 +5,98 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
+from opfcore.algorithms.rank.causes import relaxed_flows
 from opfcore.algorithms.rank.noise import usual_floors
-from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
+from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
 from opfcore.arrays import Floats
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
 from opfcore.plots.maps.colouring import Scale
-from opfcore.plots.maps.traces import Panel
+from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.theme import HEAT
-from opfcore.report.rank import KINDS
+from opfcore.report.rank import KINDS, power
 
-LAYERS = {
-    "distance": ("gap", "distance"),
-    "loss": ("mismatch", "loss"),
-    "gap": ("gap", "distance"),
-    "margin": ("margin", "distance"),
-    "mismatch": ("mismatch", None),
-    "cycle": (None, "cycle"),
-    "clique": ("clique", "distance"),
-}
-"""For each measure, what colours the buses and what colours the lines."""
+_COLOURS = ("#E3C04D", *HEAT[2:])
+"""Grey means sound, so even the least fault has a colour."""
 _DECADES = 4
+_INVENTED = ("invented", "bus_invented")
 
 
 def scale_of(network: Network, measure: str) -> Scale:
     """From the noise floor up, and fixed, so that a colour means the same at every mu."""
-    floor = usual_floors(network)[measure]
-    return Scale(KINDS[measure].title, floor, floor * 10**_DECADES, HEAT, log=True)
+    floor, kind = usual_floors(network)[measure], KINDS[measure]
+    title = KINDS["invented"].title if measure in _INVENTED else kind.title
+    return Scale(title, floor, floor * 10**_DECADES, _COLOURS, log=True)
 
 
-def panel_of(gaps: RankGaps, measure: str, marked: Sequence[Finding], title: str) -> Panel:
-    on_buses, on_lines = (key if key in gaps.measures else None for key in LAYERS[measure])
-    buses = _on_buses(gaps, on_buses) if on_buses else None
-    lines = _on_lines(gaps, on_lines) if on_lines else None
-    element = ELEMENTS[measure]
+def panel_of(gaps: RankGaps, measure: str, *, close: bool) -> Panel:
+    """`close` says that there is room for the relaxation's flows and for values."""
+    if measure not in gaps.measures:
+        return Panel()
+    on_buses: Floats
+    if measure in _INVENTED:
+        on_buses, on_branches = _found(gaps, "bus_invented"), _found(gaps, "invented")
+        bus_notes, branch_notes = _notes("bus_invented", on_buses), _parts(gaps, on_branches)
+    elif ELEMENTS[measure] in ("branch", "cycle"):
+        on_branches = _on_cycles(gaps) if measure == "cycle" else _found(gaps, measure)
+        on_buses = _worst_at_buses(gaps.network, abs(on_branches))
+        bus_notes, branch_notes = [""] * len(on_buses), _notes(measure, on_branches)
+    else:
+        on_buses, on_branches = _on_buses(gaps, measure), _nothing(len(gaps.network.branches))
+        bus_notes, branch_notes = _notes(measure, on_buses), [""] * len(on_branches)
+    worst = gaps.measures["invented"].findings.tolist() if close and measure in _INVENTED else []
     return Panel(
-        bus_values=None if buses is None else abs(np.nan_to_num(buses)),
-        line_values=None if lines is None else abs(lines),
-        title=title,
-        marked_buses=[bus for each in marked for bus in each.buses if element != "cycle"],
-        marked_lines=[line for each in marked for line in _lines_of(gaps, element, each.index)],
-        bus_notes=_notes(on_buses, buses),
-        line_notes=_notes(on_lines, lines),
+        bus_values=abs(on_buses),
+        branch_values=abs(on_branches),
+        flows=relaxed_flows(gaps).real if close else None,
+        bus_notes=bus_notes,
+        branch_notes=branch_notes,
+        faults=True,
+        branch_labels={branch: power(on_branches[branch]) for branch in worst},
     )
 
 
-def _on_buses(gaps: RankGaps, measure: str) -> Floats:
-    """NaN where there is nothing but noise. A bus shows the worst clique that it is in."""
+def marked(gaps: RankGaps, element: str, indices: Sequence[int]) -> Marked:
+    """Where some branches, buses, cycles or cliques lie."""
+    if element == "branch":
+        return Marked(branches=indices)
+    if element == "bus":
+        return Marked(buses=indices)
+    if element == "clique":
+        wanted = {pair for k in indices for pair in combinations(sorted(gaps.cliques[k]), 2)}
+    else:
+        wanted = {pair for k in indices for pair in _steps(gaps.cycles[k])}
+    branches = gaps.network.branches
+    ends = np.sort([branches.from_bus, branches.to_bus], axis=0).T.tolist()
+    return Marked(branches=[branch for branch, pair in enumerate(ends) if tuple(pair) in wanted])
+
+
+def _nothing(count: int) -> Floats:
+    return np.full(count, np.nan)
+
+
+def _found(gaps: RankGaps, measure: str) -> Floats:
+    """NaN where there is nothing but noise."""
     found = gaps.measures[measure]
-    if measure == "margin":
-        return found.values
-    values = np.full(len(gaps.network.buses), np.nan)
-    for index in found.findings[::-1].tolist():
-        values[list(gaps.cliques[index]) if measure == "clique" else index] = found.values[index]
+    values = _nothing(len(found.values))
+    values[found.findings] = found.values[found.findings]
     return values
 
 
-def _on_lines(gaps: RankGaps, measure: str) -> Floats:
-    """NaN where there is nothing but noise. A line shows the worst cycle that it is on."""
-    found, pairs = gaps.measures[measure], bus_pairs(gaps.network)
-    if measure != "cycle":
-        values = np.full(len(found.values), np.nan)
-        values[found.findings] = found.values[found.findings]
-        return values
+def _on_buses(gaps: RankGaps, measure: str) -> Floats:
+    """A bus shows the worst clique that it is in."""
+    found = gaps.measures[measure]
+    if measure != "clique":
+        return found.values if measure == "margin" else _found(gaps, measure)
+    values = _nothing(len(gaps.network.buses))
+    for index in found.findings[::-1].tolist():
+        values[list(gaps.cliques[index])] = found.values[index]
+    return values
+
+
+def _on_cycles(gaps: RankGaps) -> Floats:
+    """A branch shows the worst cycle that it is on."""
+    found, pairs = gaps.measures["cycle"], bus_pairs(gaps.network)
     worst = {
         pair: abs(found.values[index])
         for index in found.findings[::-1].tolist()
@@ -77,25 +106,28 @@ def _on_lines(gaps: RankGaps, measure: str) -> Floats:
     return np.array([worst.get(pair, np.nan) for pair in joined])[pairs.of_branch]
 
 
-def _lines_of(gaps: RankGaps, element: str, index: int) -> list[int]:
-    if element in ("bus", "line"):
-        return [index] * (element == "line")
-    if element == "cycle":
-        wanted = _steps(gaps.cycles[index])
-    else:
-        wanted = set(combinations(sorted(gaps.cliques[index]), 2))
-    branches = gaps.network.branches
-    ends = np.sort([branches.from_bus, branches.to_bus], axis=0).T.tolist()
-    return [line for line, pair in enumerate(ends) if tuple(pair) in wanted]
+def _worst_at_buses(network: Network, on_branches: Floats) -> Floats:
+    """On a large map, a short branch shows only by the colour of its ends."""
+    worst = _nothing(len(network.buses))
+    for end in (network.branches.from_bus, network.branches.to_bus):
+        np.fmax.at(worst, end, on_branches)
+    return worst
 
 
 def _steps(cycle: Sequence[int]) -> set[tuple[int, int]]:
     return {(min(step), max(step)) for step in pairwise([*cycle, cycle[0]])}
 
 
-def _notes(measure: str | None, values: Floats | None) -> list[str] | None:
-    if measure is None or values is None:
-        return None
+def _notes(measure: str, values: Floats) -> list[str]:
     kind = KINDS[measure]
     quiet = f"{kind.label}: none above noise"
     return [quiet if np.isnan(v) else f"{kind.title}: {v:.3g}" for v in values.tolist()]
+
+
+def _parts(gaps: RankGaps, invented: Floats) -> list[str]:
+    notes = _notes("invented", invented)
+    for part, words in (("loss", "as a loss"), ("circulating", "round cycles")):
+        found = gaps.measures[part]
+        for branch in found.findings.tolist():
+            notes[branch] += f"<br>{abs(found.values[branch]):.3g} {words}"
+    return notes

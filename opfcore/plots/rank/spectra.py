@@ -17,9 +17,27 @@ _STYLES = {
 
 
 def clique_spectra(gaps: RankGaps, count: int = 30) -> go.Figure:
-    """The `count` cliques furthest from rank one. A dot's `customdata` is its clique's position.
+    """Draw the eigenvalues of W on the cliques that are furthest from rank one.
 
     Eigenvalues too small to tell from noise lie together below the floor.
+
+    Parameters
+    ----------
+    gaps : RankGaps
+        The measures of one relaxation.
+    count : int
+        How many cliques to draw.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A dot's `customdata` is its clique's position in `gaps.cliques`.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> gaps = opfcore.rank_gaps("case9", opfcore.bound("case9"))
+    >>> figure = opfcore.plots.clique_spectra(gaps)
     """
     if "clique" not in gaps.measures:
         return theme.new_figure()

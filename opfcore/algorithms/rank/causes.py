@@ -1,0 +1,84 @@
+"""What surrounds a failing branch in the relaxation, and may be why it fails."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from opfcore.algorithms.rank.invented import terms_of
+from opfcore.algorithms.rank.result import RankGaps
+from opfcore.arrays import Complexes, Floats
+from opfcore.network.equations import equations_of
+from opfcore.network.feasibility import lifted_ranges
+from opfcore.network.report import Limit, limit_place, limits_beyond
+from opfcore.results import Solution
+
+_REACHED = 1e-4
+"""In p.u. A conic solver comes less close to a limit than a local one."""
+
+
+@dataclass(frozen=True)
+class Cause:
+    branch: int
+    loss: complex
+    """The invented loss in MW and MVAr; 0 if it is noise. A negative one creates power."""
+    circulating: float
+    """In MVA; 0 if it is noise."""
+    limits: tuple[Limit, ...]
+    """Those that the relaxation reaches on the branch and at its two ends."""
+
+    @property
+    def mostly_loss(self) -> bool:
+        return abs(self.loss) >= abs(self.circulating)
+
+
+def cause_of(gaps: RankGaps, branch: int) -> Cause:
+    network, branches = gaps.network, gaps.network.branches
+    loss, circulating = (
+        float(part.values[branch]) if branch in part.findings else 0.0
+        for part in (gaps.measures["loss"], gaps.measures["circulating"])
+    )
+    impedance = complex(1 / branches.admittance[branch])
+    near = [("branch", branch), *(("bus", end) for end in gaps.element("branch", branch)[1])]
+    limits = tuple(each for each in limits_reached(gaps) if limit_place(network, each) in near)
+    return Cause(branch, loss * impedance / abs(impedance), circulating, limits)
+
+
+def saving_of_loss(gaps: RankGaps, cause: Cause, solution: Solution) -> tuple[int, float] | None:
+    """The end at which a real load like the invented loss would save most, and the $/h saved.
+
+    It is an estimate, from the prices of a solution. None if that has no prices.
+    """
+    savings = {}
+    for bus in gaps.element("branch", cause.branch)[1]:
+        at = solution.buses[gaps.network.buses.rows[bus]] if solution.buses else None
+        if at is None or at.price_per_mwh is None or at.price_per_mvarh is None:
+            return None
+        savings[at.id] = -cause.loss.real * at.price_per_mwh - cause.loss.imag * at.price_per_mvarh
+    return max(savings.items(), key=lambda item: item[1])
+
+
+def relaxed_flows(gaps: RankGaps) -> Complexes:
+    """The power in MW and MVAr that the relaxation sends into each branch at its from end."""
+    flows: Complexes = equations_of(gaps.network).from_flow @ _terms(gaps) * gaps.network.base_mva
+    return flows
+
+
+def relaxed_voltages(gaps: RankGaps) -> Floats:
+    return np.sqrt(np.maximum(_terms(gaps)[: len(gaps.network.buses)], 0))
+
+
+@lru_cache(maxsize=4)
+def limits_reached(gaps: RankGaps) -> list[Limit]:
+    assert gaps.result.state is not None
+    ranges = lifted_ranges(gaps.network, _terms(gaps), gaps.result.state.dispatch)
+    return limits_beyond(gaps.network, ranges, -_REACHED)
+
+
+@lru_cache(maxsize=4)
+def _terms(gaps: RankGaps) -> Floats:
+    result = gaps.result
+    assert result.state is not None
+    if result.lifted is None:
+        return equations_of(gaps.network).terms(result.state.voltage)
+    return terms_of(gaps.network, result.lifted.matrix())

@@ -1,0 +1,74 @@
+"""Power that a relaxation's W has on a branch, and that no real voltages would give.
+
+It has two parts: a loss that the branch's flow does not cause, and a flow round the network's
+cycles that no bus angles drive. Both depend on W alone, so they mean the same at every mu. Both
+are zero on all branches exactly when W has a completion of rank one.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from opfcore.algorithms.rank.measures import entries
+from opfcore.arrays import Floats, Sparse
+from opfcore.network.equations import selection
+from opfcore.network.graph import angles_along_tree, spanning_tree
+from opfcore.network.model import Network
+
+_LEAST_STIFFNESS = 1e-9
+
+
+def invented_losses(network: Network, matrix: Sparse) -> Floats:
+    """Per branch, the apparent power in p.u. that W loses beyond what its own flow would.
+
+    In branch-flow terms this is |z| (l - |S|^2 / u), with the squared current l, the power S that
+    enters the series element and the squared voltage u at that end.
+    """
+    branches, diagonal = network.branches, matrix.diagonal().real
+    sending, receiving = diagonal[branches.from_bus], diagonal[branches.to_bus]
+    between = abs(entries(matrix, branches.from_bus, branches.to_bus))
+    slack = receiving - between**2 / np.where(sending > 0, sending, 1)
+    losses: Floats = abs(branches.admittance) * slack
+    return losses
+
+
+def circulating_flows(network: Network, matrix: Sparse) -> Floats:
+    """Per branch, the power in p.u., from its from end, that W's angles add to any bus angles'.
+
+    The bus angles are fitted to W by least squares, weighting each branch by the power that one
+    radian drives through it. What is left then adds up to zero at every bus: it is the flow that
+    phase shifters would send round the cycles. It depends on no choice of cycles.
+    """
+    branches, size = network.branches, len(network.buses)
+    between = entries(matrix, branches.from_bus, branches.to_bus)
+    stiffness = np.maximum(abs(branches.admittance * between / branches.tap), _LEAST_STIFFNESS)
+    difference = selection(branches.from_bus, size) - selection(branches.to_bus, size)
+
+    # Angles along a tree leave only small remainders, which are free of whole turns.
+    parents, children = spanning_tree(network)
+    angles = angles_along_tree(network, np.angle(entries(matrix, children, parents)))
+    remainder = np.angle(between * np.exp(-1j * (difference @ angles)))
+
+    free = difference[:, np.setdiff1d(np.arange(size), network.buses.references)]
+    if free.shape[1]:
+        laplacian = free.T @ sparse.diags_array(stiffness) @ free
+        correction = spsolve(laplacian.tocsc(), free.T @ (stiffness * remainder))
+        remainder = remainder - free @ correction
+    flows: Floats = stiffness * remainder
+    return flows
+
+
+def summed_at_buses(network: Network, on_branches: Floats) -> Floats:
+    branches = network.branches
+    ends = np.concatenate([branches.from_bus, branches.to_bus])
+    return np.bincount(ends, np.tile(on_branches, 2), len(network.buses)).astype(float)
+
+
+def terms_of(network: Network, matrix: Sparse) -> Floats:
+    """The terms of the AC equations at W, from which its flows and limits follow."""
+    branches, diagonal = network.branches, matrix.diagonal().real
+    sending = diagonal[branches.from_bus] / abs(branches.tap) ** 2
+    across = entries(matrix, branches.from_bus, branches.to_bus) / branches.tap
+    through = sending - across
+    drop_squared = sending + diagonal[branches.to_bus] - 2 * across.real
+    return np.concatenate([diagonal, through.real, through.imag, drop_squared])

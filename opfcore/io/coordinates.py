@@ -1,0 +1,161 @@
+"""Bus coordinates from a CSV file, as people and spreadsheets save it."""
+
+import csv
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import replace
+from itertools import product
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from opfcore.errors import CaseError
+from opfcore.io import columns as col
+from opfcore.io.case import Case
+from opfcore.io.text import decode
+from opfcore.io.typed_numbers import Cell, read_numbers
+
+LARGEST_FILE = 20_000_000
+_DELIMITERS = ",;\t|"
+_HEADER_WITHIN = 30
+_HEADINGS = {
+    "bus": ("bus(i|id|no|nr|num|number)?", "node|number|no|id", "(bus)?name"),
+    "x": ("x(coord|coordinate)?|easting",),
+    "y": ("y(coord|coordinate)?|northing",),
+    "longitude": ("longitude|long?|lng",),
+    "latitude": ("latitude|lat",),
+}
+"""Patterns for a heading's letters, the best first."""
+_EXPECTED = "It needs the columns bus, x and y, or bus, latitude and longitude."
+
+
+class _Table(NamedTuple):
+    rows: list[tuple[int, list[str]]]
+    """Each with its line in the file."""
+    columns: tuple[int, int, int]
+    """Of the bus, of x or the longitude, and of y or the latitude."""
+    degrees: bool
+    delimiter: str
+
+
+class Placed(NamedTuple):
+    case: Case
+    buses: int
+    """How many of the case's buses got coordinates."""
+    unknown: tuple[str, ...]
+    """The file's buses that the case does not have."""
+
+
+def load_coordinates(case: Case, path: str | PathLike[str]) -> Case:
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except OSError as error:
+        raise CaseError(f"{path} cannot be read: {error.strerror}.") from None
+    return read_coordinates(case, data, Path(path).name).case
+
+
+def read_coordinates(case: Case, data: bytes, name: str) -> Placed:
+    """The case with these coordinates in place of its own. `name` is the file's, for messages."""
+    try:
+        return _placed(case, _table(_text(data)))
+    except (CaseError, csv.Error) as error:
+        raise CaseError(f"{name}: {error}") from None
+
+
+def _text(data: bytes) -> str:
+    if len(data) > LARGEST_FILE:
+        raise CaseError(f"It is larger than {LARGEST_FILE // 10**6} MB.")
+    try:
+        return decode(data).text
+    except CaseError:
+        raise CaseError("It is not a text file. Save the sheet as CSV.") from None
+
+
+def _table(text: str) -> _Table:
+    """The delimiter is the one that reveals a header, or else three columns of numbers."""
+    lines = text.split("\n")
+    for delimiter in _DELIMITERS + " ":
+        for position, (_, cells) in enumerate(_rows(lines[:_HEADER_WITHIN], delimiter)):
+            if found := _columns(cells):
+                return _Table(_rows(lines, delimiter)[position + 1 :], *found, delimiter)
+    for delimiter in _DELIMITERS + " ":
+        first = [cells for _, cells in _rows(lines[:_HEADER_WITHIN], delimiter)[:1]]
+        if first and len(first[0]) == 3 and all(re.fullmatch(r"[-+\d.,eE]+", c) for c in first[0]):
+            return _Table(_rows(lines, delimiter), (0, 1, 2), False, delimiter)
+    raise CaseError(f"No header was found. {_EXPECTED}")
+
+
+def _rows(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    rows = ((reader.line_num, [_trimmed(cell) for cell in cells]) for cells in reader)
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _trimmed(cell: str) -> str:
+    """Without unseen characters, and without what makes a spreadsheet keep a number as text."""
+    seen = "".join(c for c in unicodedata.normalize("NFKC", cell) if c.isprintable()).strip()
+    return re.sub(r'^="(.*)"$', r"\1", seen).removeprefix("'")
+
+
+def _columns(cells: list[str]) -> tuple[tuple[int, int, int], bool] | None:
+    words = [re.sub(r"[(\[].*|[^a-z]", "", cell.lower()).removesuffix("deg") for cell in cells]
+    found: dict[str, int] = {}
+    for heading, patterns in _HEADINGS.items():
+        for pattern, (column, word) in product(patterns, enumerate(words)):
+            if re.fullmatch(pattern, word):
+                found.setdefault(heading, column)
+    for across, up in (("longitude", "latitude"), ("x", "y")):
+        if {"bus", across, up} <= found.keys():
+            return (found["bus"], found[across], found[up]), across == "longitude"
+    return None
+
+
+def _placed(case: Case, table: _Table) -> Placed:
+    row_of = _rows_by_bus(case)
+    width = max(table.columns) + 1
+    rows, cells, unknown = [], [], []
+    for line, texts in table.rows:
+        bus, x, y = ((texts + [""] * width)[column] for column in table.columns)
+        if (row := row_of.get(_bus_key(bus))) is not None:
+            rows.append(row)
+            cells += [Cell(line, x), Cell(line, y)]
+        elif x or y:
+            unknown.append(bus)
+    places = np.reshape(read_numbers(cells, table.delimiter, table.degrees), (-1, 2))
+
+    coordinates = np.full((len(case.bus), 2), np.nan)
+    for row, place, cell in zip(rows, places, cells[::2], strict=True):
+        where = f"Line {cell.line}, bus {case.bus[row, col.BUS_I]:.0f}"
+        if np.isnan(place).all():
+            continue
+        if np.isnan(place).any():
+            raise CaseError(f"{where}: one of its two coordinates is missing.")
+        if table.degrees and (abs(place) > (360, 90)).any():
+            raise CaseError(f"{where}: latitude {place[1]:g}, longitude {place[0]:g} is nowhere.")
+        if not np.isnan(coordinates[row, 0]) and (coordinates[row] != place).any():
+            raise CaseError(f"{where}: an earlier line gives it other coordinates.")
+        coordinates[row] = place
+    placed = coordinates[~np.isnan(coordinates[:, 0])]
+    if len(np.unique(placed, axis=0)) < min(2, len(case.bus)):
+        raise CaseError(f"It gives fewer than two buses of {case.name} a place of their own.")
+    return Placed(replace(case, coordinates=coordinates), len(placed), tuple(unknown))
+
+
+def _rows_by_bus(case: Case) -> dict[str, int]:
+    """By number, and by each name that only one bus has."""
+    names = [_bus_key(_trimmed(name)) for name in case.bus_names or ()]
+    counts = Counter(names)
+    by_name = {name: row for row, name in enumerate(names) if name and counts[name] == 1}
+    return by_name | {f"{number:.0f}": row for row, number in enumerate(case.bus[:, col.BUS_I])}
+
+
+def _bus_key(text: str) -> str:
+    """A number may come as 007, 7.0, 7,023 or "Bus 7"."""
+    text = text.casefold()
+    if whole := re.fullmatch(r"(?:bus ?)?\+?0*(\d+)(?:[.,]0{1,2})?", text):
+        return whole[1]
+    return re.sub(r"\D", "", text) if re.fullmatch(r"\d{1,3}([., ']\d{3})+", text) else text

@@ -1,0 +1,78 @@
+"""What each shape on a map means. No shape has two meanings, and the legend names all in view."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from opfcore.arrays import Ints
+from opfcore.io import columns as col
+from opfcore.io.case import Case
+from opfcore.network.model import Network
+from opfcore.plots.theme import HIGHLIGHT
+
+
+class Role(NamedTuple):
+    label: str
+    symbol: str
+    size: float
+
+
+class Mark(NamedTuple):
+    symbol: str
+    colour: str
+    size: float = 1.0
+
+
+class BranchKind(NamedTuple):
+    label: str
+    width: float
+    dash: str = "solid"
+
+
+ROLES = (
+    Role("generator", "square", 0.92),
+    Role("load", "circle", 1.0),
+    Role("other bus", "diamond", 0.92),
+)
+MARKS = {
+    "at a limit": Mark("circle-open", HIGHLIGHT),
+    "newly at a limit": Mark("hexagram-open", HIGHLIGHT, 1.2),
+    "worst": Mark("star-open", "#8A5CE0", 1.15),
+    "edited": Mark("pentagon-open", "#009E73", 1.15),
+    "selected": Mark("square-open", "#2484D1", 1.1),
+}
+TAKEN_OUT = Mark("x", MARKS["edited"].colour)
+_LEVELS_BEGIN_KV = (100, 300)
+_WIDTHS = {1: (1.0,), 2: (0.7, 1.5), 3: (0.55, 1.05, 1.8)}
+"""Of the voltage levels, by how many there are."""
+
+
+def bus_roles(network: Network) -> Ints:
+    """Each bus's position in `ROLES`."""
+    roles = np.where(network.buses.load != 0, 1, 2)
+    roles[network.generators.bus] = 0
+    return roles
+
+
+def branch_kinds(case: Case, network: Network) -> tuple[list[BranchKind], Ints]:
+    """Lines of up to three voltage levels, then transformers; and each branch's kind."""
+    branches = network.branches
+    base_kv = np.nan_to_num(case.bus[network.buses.rows, col.BASE_KV])
+    kv, other_kv = base_kv[branches.from_bus], base_kv[branches.to_bus]
+    has_tap = (case.branch[branches.rows, col.TAP] != 0) | (branches.tap != 1)
+    transformer = has_tap | (kv != other_kv)
+
+    voltages = np.unique(kv[~transformer])
+    if len(voltages) <= len(_WIDTHS):
+        levels = [np.array([each]) for each in voltages]
+    else:
+        levels = np.split(voltages, np.searchsorted(voltages, _LEVELS_BEGIN_KV))
+        levels = [level for level in levels if len(level)]
+        levels = levels if len(levels) > 1 else np.array_split(voltages, len(_WIDTHS))
+    kinds, of_branch = [], np.full(len(branches), len(levels))
+    for number, level in enumerate(levels):
+        span = "–".join(f"{each:g}" for each in dict.fromkeys([level[0], level[-1]]))
+        label = f"{span} kV" if level[-1] > 0 else "line"
+        kinds.append(BranchKind(label, _WIDTHS[len(levels)][number]))
+        of_branch[np.isin(kv, level) & ~transformer] = number
+    return [*kinds, BranchKind("transformer", 1.0, "dot")], of_branch

@@ -1,0 +1,108 @@
+"""Why a branch fails, what may help, and what a change did."""
+
+from typing import NamedTuple
+
+from opfcore.algorithms.rank.causes import Cause
+from opfcore.algorithms.rank.remedies import RATING_FACTOR, VOLTAGE_STEP, Outcome
+from opfcore.algorithms.rank.result import RankGaps
+from opfcore.network.report import Limit
+from opfcore.report.numbers import bound_money, listed, money
+from opfcore.report.rank import gap_words, headline, power
+from opfcore.results import Point
+
+_LIMITS_NAMED = 2
+_LEAST_SAVING = 0.005
+"""In $/h: less prints as nothing."""
+
+
+class Remedy(NamedTuple):
+    label: str
+    idea: str
+
+
+REMEDIES = {
+    "reactor": Remedy("Add a reactor", "A shunt absorbs the same reactive power for real."),
+    "resistance": Remedy(
+        "Add resistance", "With a tenth of the reactance, an invented loss also burns active power."
+    ),
+    "voltage": Remedy(
+        "Widen voltage limits", f"By {VOLTAGE_STEP:g} p.u., where an end of the branch is at one."
+    ),
+    "rating": Remedy(
+        "Raise ratings", f"By {RATING_FACTOR - 1:.0%}, on this branch or its cycles, where reached."
+    ),
+    "outage": Remedy("Take it out", "No power can go round an open cycle."),
+    "cone": Remedy("Use a stronger cone", "The network stays as it is."),
+    "cuts": Remedy("Add cuts", "Inequalities that real voltages obey, and that W may break."),
+    "penalty": Remedy("Add a penalty", "Searches for the least μ at which one round is tight."),
+}
+
+
+def cause_sentence(gaps: RankGaps, cause: Cause, saving: tuple[int, float] | None) -> str:
+    """`saving` is a bus number, and the $/h that a real load like the loss would save there."""
+    name = gaps.element("branch", cause.branch)[0].capitalize()
+    if not cause.loss and not cause.circulating:
+        return f"{name} invents no power above the solver's noise."
+    if not cause.mostly_loss:
+        text = f"{name} carries {power(abs(cause.circulating))} round cycles, as if through a "
+        text += "phase shifter that is not there."
+    else:
+        main = max((cause.loss.real, "MW"), (cause.loss.imag, "MVAr"), key=lambda p: abs(p[0]))
+        amount = power(abs(main[0])).replace("MVA", main[1])
+        text = f"{name} {'absorbs' if main[0] > 0 else 'creates'} {amount} that no real flow would."
+        if not cause.loss.real:
+            text += " It has no resistance, so that takes no active power."
+    if cause.limits:
+        text += (
+            f" {_capitalized(listed([_at_limit(each) for each in cause.limits[:_LIMITS_NAMED]]))}."
+        )
+    if saving and cause.mostly_loss and saving[1] >= _LEAST_SAVING:
+        roughly = float(f"{saving[1]:.2g}")
+        text += f" At the prices of bus {saving[0]}, that is worth about {roughly:,g} $/h."
+    elif saving and cause.mostly_loss:
+        text += " At the prices of its ends that is worth nothing."
+    return text
+
+
+def _at_limit(limit: Limit) -> str:
+    side = "upper" if limit.side == "max" else "lower"
+    if limit.kind in ("flow", "current"):
+        return "it is at its rating"
+    quantity = limit.kind.replace("_", " ")
+    return f"{'it' if limit.kind == 'angle' else limit.element} is at its {side} {quantity} limit"
+
+
+def _capitalized(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def outcome_column(outcome: Outcome) -> dict[str, str]:
+    """What a table of before and after says of one side."""
+    gaps, cost, bound = outcome.gaps, outcome.cost, outcome.bound
+    return {
+        "Gap": "–" if cost is None or bound is None else gap_words(cost, bound),
+        "Lower bound": "–" if bound is None else bound_money(bound),
+        "Feasible cost": "–" if cost is None else money(cost),
+        "Invented power": power(gaps.invented_mva) if gaps.measures else "–",
+    }
+
+
+def change_sentence(before: Outcome, after: Outcome) -> str:
+    result = after.gaps.result
+    if not after.gaps.measures:
+        return f"After the change the relaxation gave no values ({result.status}). {result.message}"
+    old, new = outcome_column(before), outcome_column(after)
+    text = _change("Invented power", old, new)
+    if "–" not in (old["Gap"], new["Gap"]):
+        text = f"{_change('Gap', old, new)} {text}"
+    if isinstance(result, Point) and result.tight:
+        return f"{text} The relaxation is now tight."
+    if after.gaps.invented_mva:
+        return f"{text} The relaxation {headline(after.gaps)}."
+    return f"{text} Nothing above the solver's noise is left."
+
+
+def _change(quantity: str, old: dict[str, str], new: dict[str, str]) -> str:
+    if old[quantity] == new[quantity]:
+        return f"The {quantity.lower()} stays at {old[quantity]}."
+    return f"The {quantity.lower()} goes from {old[quantity]} to {new[quantity]}."

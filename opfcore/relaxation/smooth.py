@@ -11,7 +11,8 @@ from opfcore.network.equations import hermitian_form, selection
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.smooth_program import OpfProgram
-from opfcore.solvers.interior_point import Iterate, minimize
+from opfcore.solvers.interior_point import minimize
+from opfcore.solvers.smooth_problem import Iterate
 
 # The nearer the start, the smaller the first barrier.
 _COLD, _NEAR, _WARM = 1e-1, 1e-4, 1e-8

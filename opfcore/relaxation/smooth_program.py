@@ -8,9 +8,12 @@ from opfcore.network.equations import hermitian_form
 from opfcore.network.graph import island_hubs
 from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.polar import PolarMap
-from opfcore.solvers.interior_point import Values
-from opfcore.solvers.kkt import KktSystem
+from opfcore.solvers.kkt import KktSystem, Structure
 from opfcore.solvers.patterns import FixedProduct, entry_rows, pairs_within_rows
+from opfcore.solvers.smooth_problem import Values
+
+_POWER_METRIC = 1e-4
+"""A step of 1 p.u. of power counts like one of 0.01 in a voltage."""
 
 
 class OpfProgram:
@@ -57,7 +60,11 @@ class OpfProgram:
         rows = [polar.hessian_positions[0], flows.indices[first], every, every[:n]]
         columns = [polar.hessian_positions[1], flows.indices[second], every, n + every[:n]]
         self.hessian_positions = np.concatenate(rows), np.concatenate(columns)
-        self.kkt = KktSystem(self.hessian_positions, self._equality, self._inequality)
+        metric = np.where(every < 2 * n, 1.0, _POWER_METRIC)
+        by_bus = np.tile(every[:n], 2)  # P with the angle, Q with the magnitude
+        self.kkt = KktSystem(
+            Structure(self.hessian_positions, metric, self._equality, self._inequality, by_bus)
+        )
         self._at: Floats | None = None
 
     def aim_at(self, objective: Objective, x: Floats) -> None:

@@ -1,90 +1,194 @@
-"""The Newton system of the interior-point method, with its symbolic work done once."""
+"""The Newton system of the interior-point method, with its symbolic work done once.
+
+QDLDL does not pivot, and an equality has 0 on the diagonal. So an equality is paired with a
+variable that it depends on strongly, and is eliminated right after it. Its multiplier y is replaced
+by y - x, which adds that dependence to the variable's own pivot and changes neither the solution
+nor the inertia. Both pivots are then far from zero.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 import qdldl
 from scipy import sparse
 
 from opfcore.arrays import Floats, Ints, Sparse
-from opfcore.solvers.patterns import entry_rows, merged_pattern, pairs_within_rows
+from opfcore.solvers.patterns import entry_rows, pairs_within_rows
 
-# The factorization does not pivot, so both diagonal blocks are kept away from zero; iterative
-# refinement against the true matrix removes the error that this brings.
-_PRIMAL_FLOOR = 1e-7
-_DUAL_FLOOR = 1e-8
-_DUAL_FLOOR_PER_SQUARE = 1e-12
+# Floors keep the remaining pivots from zero. Iterative refinement removes the error they bring.
+_PRIMAL_FLOOR = 1e-9
+_PAIRED_FLOOR = 1e-12
+_UNPAIRED_FLOOR = 1e-9
+_ROUNDING = 1e-15
+"""The share of a diagonal entry that is added to it, so that rounding cannot turn its sign."""
 _REFINEMENTS = 8
 _RESIDUAL = 1e-7
+_USEFUL_REFINEMENT = 0.1
+"""A refinement that removes less of the residual than this has met rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Structure:
+    """What stays the same in every Newton system of a program."""
+
+    hessian: tuple[Ints, Ints]
+    """Positions in one triangle of H, in either order. Repeated positions add up."""
+    metric: Floats
+    """The diagonal of G, which says how much of a shift each variable gets."""
+    equality: Sparse
+    inequality: Sparse
+    groups: Ints
+    """Equality k is paired with variable k. The pairs of one group are eliminated together."""
 
 
 class KktSystem:
-    """[[H + Jh' diag(w) Jh + shift I, Jg'], [Jg, 0]] for equalities g and inequalities h."""
+    """[[H + Jh' diag(w) Jh + shift G, Jg'], [Jg, -give I]] for equalities g and inequalities h."""
 
-    def __init__(self, hessian: tuple[Ints, Ints], equality: Sparse, inequality: Sparse) -> None:
-        self._equalities, self._variables = equality.shape
-        size = self._variables + self._equalities
+    def __init__(self, structure: Structure) -> None:
+        equality, inequality = structure.equality, structure.inequality
+        equalities, self._variables = equality.shape
+        n, self._pairs, size = self._variables, len(structure.groups), sum(equality.shape)
         self._row, self._first, self._second = pairs_within_rows(inequality)
-        diagonal, columns = np.arange(size), inequality.indices
-        one = np.concatenate([diagonal, hessian[0], columns[self._first], equality.indices])
-        other = np.concatenate(
-            [diagonal, hessian[1], columns[self._second], self._variables + entry_rows(equality)]
+        self._limit_row = entry_rows(inequality)
+        row, column = entry_rows(equality), equality.indices
+        paired = row < self._pairs
+        self._times_moved = np.where(row == column, 2.0, 1.0)[paired]
+        every, pairs = np.arange(size), np.arange(self._pairs)
+        positions = [
+            (every, every),
+            (pairs, n + pairs),
+            (inequality.indices[self._first], inequality.indices[self._second]),
+            structure.hessian,
+            (n + row, column),
+            (row[paired], column[paired]),
+        ]
+        one, other = (np.concatenate(side) for side in zip(*positions, strict=True))
+
+        group = size + every
+        group[pairs] = group[n + pairs] = structure.groups
+        self._whole = _pattern_of_groups(one, other, group)
+        self._factor = qdldl.Solver(self._whole, upper=True)
+        self._slot = _slots_in_order(group, self._factor.factors()[2])
+        self._diagonal, self._between, self._gram_places, self._places = np.split(
+            _places(self._whole, self._slot[one], self._slot[other]),
+            np.cumsum([size, self._pairs, len(self._row)]),
         )
-        lower, place = merged_pattern(np.maximum(one, other), np.minimum(one, other), (size, size))
-        self._diagonal, self._place = place[:size], place[size:]
-        self._upper = sparse.csc_matrix((lower.data, lower.indices, lower.indptr), lower.shape)
-        self._lower = self._upper.T  # shares its values
-        self._equality_row = entry_rows(equality)
-        self._floor = np.full(size, _PRIMAL_FLOOR)
-        self._values = np.zeros(lower.nnz)
-        self._factor: qdldl.Solver | None = None
+        # Refinement keeps Jh apart: near a limit w is so large that rounding would drown H.
+        self._upper = self._whole.copy()
+        self._limits = sparse.csr_array(
+            (inequality.data.copy(), self._slot[inequality.indices], inequality.indptr.copy()),
+            shape=(inequality.shape[0], size),
+        )
+        self._lower, self._limits_adjoint = self._upper.T, self._limits.T  # they share the values
+
+        floors = [_PRIMAL_FLOOR, -_PAIRED_FLOOR, -_UNPAIRED_FLOOR]
+        self._floor = np.repeat(floors, [n, self._pairs, equalities - self._pairs])
+        self.metric = structure.metric
+        self._counted_twice = np.zeros(size)
+
+    def squared_lengths(self, inequality: Floats) -> Floats:
+        """Of the rows of Jh, from its values."""
+        return np.bincount(self._limit_row, inequality**2, self._limits.shape[0])
 
     def assemble(
-        self, hessian: Floats, equality: Floats, inequality: Floats, weights: Floats
+        self, hessian: Floats | None, equality: Floats, inequality: Floats, weights: Floats
     ) -> None:
+        """From the values of H (None for 0), of Jg and of Jh, and the weights w."""
+        moved = self._times_moved * equality[: len(self._times_moved)]
+        entries = np.concatenate([() if hessian is None else hessian, equality, moved])
+        self._values = self._summed(self._places[-len(entries) :], entries)
         gram = weights[self._row] * inequality[self._first] * inequality[self._second]
-        entries = np.concatenate([hessian, gram, equality])
-        self._values = np.bincount(self._place, entries, len(self._values))
-        # Eliminating a row a adds aa'/floor to H, and rounding that must not drown H.
-        squares = np.bincount(self._equality_row, equality**2, self._equalities)
-        self._floor[self._variables :] = -_DUAL_FLOOR - _DUAL_FLOOR_PER_SQUARE * squares
+        self._gram = self._summed(self._gram_places, gram)
+        self._limits.data[:], self._weights = inequality, weights
 
-    def factorize(self, shift: float) -> bool:
+    def factorize(self, shift: float, give: float = 0.0) -> bool:
         """Whether the shifted matrix has the inertia of a minimum."""
-        data = self._upper.data
-        data[:] = self._values
-        data[self._diagonal[: self._variables]] += shift
-        data[self._diagonal] += self._floor
-        self._counted_twice = data[self._diagonal] + self._floor
-        try:
-            if self._factor is None:
-                self._factor = qdldl.Solver(self._upper, upper=True)
-            else:
-                self._factor.update(self._upper, upper=True)
-        except (RuntimeError, ValueError):  # a zero pivot
-            return False
-        return bool(np.count_nonzero(self._factor.factors()[1] > 0) == self._variables)
+        plain, whole, n = self._upper.data, self._whole.data, self._variables
+        plain[:] = self._values
+        if shift:
+            plain[self._diagonal[:n]] += shift * self.metric
+        if give:
+            for places in (self._diagonal[n:], self._between, self._diagonal[: self._pairs]):
+                plain[places] -= give
+        self._counted_twice[self._slot] = plain[self._diagonal]
+        whole[:] = plain + self._gram
+        whole[self._diagonal] = (1 + _ROUNDING) * whole[self._diagonal] + self._floor
+        self._factor.update(self._whole, upper=True)
+        # At a zero pivot `update` stops without a word, so both signs are counted.
+        pivots = self._factor.factors()[1]
+        signs = np.count_nonzero(pivots > 0), np.count_nonzero(pivots < 0)
+        return signs == (n, len(pivots) - n)
 
-    def solve(self, right: Floats) -> Floats:
+    def solve(self, on_variables: Floats, on_equalities: Floats) -> tuple[Floats, Floats, Floats]:
+        """The steps dx and dy for this right side, and diag(w) Jh dx."""
+        pairs, n, size = self._pairs, self._variables, len(self._slot)
+        right = np.empty(size)
+        right[self._slot] = np.concatenate([on_variables, on_equalities])
+        right[self._slot[:pairs]] += on_equalities[:pairs]
+        solution = self._refined_solution(right)
+        dx, dy = solution[self._slot[:n]], solution[self._slot[n:]]
+        dy[:pairs] += dx[:pairs]
+        return dx, dy, solution[size:]
+
+    def _refined_solution(self, right: Floats) -> Floats:
         """Conjugate residuals, with the factorization as preconditioner."""
-        assert self._factor is not None
-        solution: Floats = self._factor.solve(right)
-        residual = right - self._times(solution)
-        goal = _RESIDUAL * np.linalg.norm(right)
+        solution, effect = self._approximate_solution(right)
+        residual, goal = right - effect, _RESIDUAL * _length(right)
         earlier: list[tuple[Floats, Floats]] = []
-        while np.linalg.norm(residual) > goal and len(earlier) < _REFINEMENTS:
-            step = self._factor.solve(residual)
-            effect = self._times(step)
+        while _length(residual) > goal and len(earlier) < _REFINEMENTS:
+            step, effect = self._approximate_solution(residual)
             for old_step, old_effect in earlier:
                 overlap = old_effect @ effect
                 step, effect = step - overlap * old_step, effect - overlap * old_effect
-            size = np.linalg.norm(effect)
+            size = _length(effect)
             share = effect @ residual / size
-            if not abs(share) > 0.1 * np.linalg.norm(residual):  # singular, or down to rounding
+            if not abs(share) > _USEFUL_REFINEMENT * _length(residual):
                 break
             earlier.append((step / size, effect / size))
             solution, residual = solution + share / size * step, residual - share / size * effect
         return solution
 
-    def _times(self, vector: Floats) -> Floats:
-        product: Floats = self._upper @ vector + self._lower @ vector
-        product -= self._counted_twice * vector
-        return product
+    def _approximate_solution(self, right: Floats) -> tuple[Floats, Floats]:
+        """The factorization's solution followed by its diag(w) Jh dx, and its true right side."""
+        step = self._factor.solve(right)
+        response = self._weights * (self._limits @ step)
+        effect = self._upper @ step + self._lower @ step - self._counted_twice * step
+        return np.concatenate([step, response]), effect + self._limits_adjoint @ response
+
+    def _summed(self, places: Ints, entries: Floats) -> Floats:
+        return np.bincount(places, entries, self._whole.nnz).astype(float, copy=False)
+
+
+def _length(vector: Floats) -> np.floating:
+    return np.sqrt(vector @ vector)
+
+
+def _pattern_of_groups(one: Ints, other: Ints, group: Ints) -> sparse.csc_matrix:
+    """The identity, stored as an upper triangle with room wherever two groups meet.
+
+    Rows with the same pattern stay together in QDLDL's ordering.
+    """
+    size, count = len(group), group.max() + 1
+    members = sparse.csr_array((np.ones(size), (np.arange(size), group)), (size, count))
+    meetings = sparse.csr_array((np.ones(len(one)), (group[one], group[other])), (count, count))
+    upper = sparse.csc_matrix(sparse.triu(members @ (meetings + meetings.T) @ members.T))
+    upper.sort_indices()
+    upper.data[:] = upper.indices == entry_rows(upper.T)
+    return upper
+
+
+def _slots_in_order(group: Ints, elimination: Ints) -> Ints:
+    """The row of the stored matrix for each unknown: a group's variables get its earliest rows."""
+    slot = np.empty(len(group), dtype=np.intp)
+    slot[np.argsort(group, kind="stable")] = elimination[
+        np.argsort(group[elimination], kind="stable")
+    ]
+    return slot
+
+
+def _places(upper: sparse.csc_matrix, one: Ints, other: Ints) -> Ints:
+    """Where these positions of a symmetric matrix lie in the data of its upper triangle."""
+    size = upper.shape[0]
+    stored = entry_rows(upper.T) * size + upper.indices
+    places: Ints = np.searchsorted(stored, np.maximum(one, other) * size + np.minimum(one, other))
+    return places

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -107,8 +108,10 @@ def _shown(value: Any) -> Any:
 
     if isinstance(value, Mapping):
         return {str(name): _shown(item) for name, item in value.items()}
-    if isinstance(value, tuple):
+    if isinstance(value, tuple | list):
         return [_shown(item) for item in value]
-    if hasattr(value, "shape") or isinstance(value, complex):
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    if hasattr(value, "shape"):
         return None
-    return fields_and_tables(value) if hasattr(value, "__dataclass_fields__") else value
+    return _shown(fields_and_tables(value)) if is_dataclass(value) else value

@@ -23,8 +23,8 @@ def test_the_table_marks_what_was_not_checked(command):
 
 
 def test_a_lessons_study_prints(command):
-    found = command(f"study {RELEASED / 'lesson5.study.json.gz'} --json").json
-    assert [each["kind"] for each in found["results"]] == ["lesson"] * 4
+    found = command(f"study {RELEASED / 'lesson6.study.json.gz'} --json").json
+    assert [each["kind"] for each in found["results"]] == ["lesson"]
 
 
 def test_a_file_that_is_missing_or_no_study_is_bad_input(command):

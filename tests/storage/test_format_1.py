@@ -45,7 +45,7 @@ def test_each_page_keeps_the_range_that_it_was_saved_under(pages):
     assert (tuning["mu_min"], tuning["mu_max"], tuning["detail"]) == ("0.1", "100000", "fine")
 
 
-@pytest.mark.parametrize(("name", "count"), [("lesson3", 9), ("lesson5", 4)])
+@pytest.mark.parametrize(("name", "count"), [("lesson3", 9), ("lesson5", 4), ("lesson6", 1)])
 def test_a_lesson_keeps_its_controls_and_its_numbers(name, count):
     study = read_study(released(name))
     assert (study.page, study.settings["lesson"], study.skipped) == ("learn", name[-1], ())

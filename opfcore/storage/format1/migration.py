@@ -67,7 +67,7 @@ def to_format_2(content: dict[str, Any]) -> dict[str, Any]:
             fields = {} if function == "place_buses" else value["value"]
             filed.append(Filed(digest, _KINDS[function], fields))
         elif function in _LESSON_FUNCTIONS:
-            lessons.append(_entry("lesson", {"part": function}, value))
+            lessons.append(_entry("lesson", {"case": "the lesson's own", "part": function}, value))
         else:
             raise DamagedError(f"it holds an unknown kind of result, {function!r:.60}")
     requests = requests_of(filed, settings, case_in_calls(content["case"]["value"], settings))

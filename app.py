@@ -3,4 +3,4 @@
 from opfcore.dashboard.frame import page
 from opfcore.dashboard.views.sweep import sweep_view
 
-page("sweep", sweep_view, headline="How much penalty makes a relaxation exact?")
+page("sweep", sweep_view, headline="How much penalty makes a relaxation tight?")

@@ -89,8 +89,8 @@ def jacobian_figure(result: Theory) -> go.Figure:
     equations, cell = rows - sum(result.active.counts.values()), -(-max(rows, columns) // _CELLS)
     figure = new_figure()
     for name, colour, part in (
-        ("equations", CONE_STYLES["socp"].colour, entries.row < equations),
-        ("limits reached", HIGHLIGHT, entries.row >= equations),
+        ("equations (above the line)", CONE_STYLES["socp"].colour, entries.row < equations),
+        ("active limits (below)", HIGHLIGHT, entries.row >= equations),
     ):
         y, x = np.unique(np.array([entries.row[part], entries.col[part]]) // cell, axis=1) * cell
         marker = {"color": colour, "symbol": "square", "size": np.clip(220 * cell / rows, 2, 8)}
@@ -98,6 +98,7 @@ def jacobian_figure(result: Theory) -> go.Figure:
     buses, units = len(result.start.voltage), len(result.start.p)
     edges = np.array([0, 2 * buses, 2 * (buses + units), columns]) - 0.5
     figure.add_vrect(*edges[1:3], fillcolor=translucent(NEUTRAL, 0.12), line_width=0)
+    figure.add_hline(equations - 0.5, line={"color": NEUTRAL, "width": 1}, opacity=1)
     return figure.update_layout(
         legend_itemsizing="constant",
         xaxis={

@@ -61,8 +61,8 @@ def _delta(result: Theory) -> Quantity:
     if result.delta is None:
         return Quantity(label, f"≥ {result.delta_lower:.4g}", "no upper bound was found")
     if result.delta == result.delta_lower:
-        return Quantity(label, f"{result.delta:.4g}", "an upper bound, and here a lower one too")
-    below = f"an upper bound; at least {result.delta_lower:.4g}"
+        return Quantity(label, f"{result.delta:.4g}", "proven to be the least")
+    below = f"at least {result.delta_lower:.4g}"
     return Quantity(label, f"≤ {result.delta:.4g}", below)
 
 
@@ -74,5 +74,5 @@ def _sigma(result: Theory) -> Quantity:
         return Quantity(label, f"≤ {result.sigma_upper:.4g}", "no lower bound is known")
     if result.sigma == result.sigma_upper:
         return Quantity(label, f"{result.sigma:.4g}", "the gradients are independent")
-    above = f"a lower bound; at most {result.sigma_upper:.4g}"
+    above = f"at most {result.sigma_upper:.4g}"
     return Quantity(label, f"≥ {result.sigma:.4g}", above)

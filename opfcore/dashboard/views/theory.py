@@ -5,30 +5,25 @@ from dataclasses import replace
 
 import streamlit as st
 
-from opfcore.dashboard import controls, show, url, widgets
+from opfcore.dashboard import controls, show, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.views.theory_offers import START, START_LABELS, offer
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import PROGRESS, Task
 from opfcore.io.records import json_text
 from opfcore.network.build import network_of
+from opfcore.paths import ASSETS
 from opfcore.plots.theory import jacobian_figure, margins_figure
 from opfcore.report.notes.theory import CONSTRAINT_LABELS
 from opfcore.report.theory import PENALTY_ROLES, heading, quantities, summary
 from opfcore.results import Theorem, Theory, Verdict
 from opfcore.settings import Settings, require_positive
 from opfcore.storage.export import record
-from opfcore.studies.theory import STARTS, check_hypotheses, trial
+from opfcore.studies.theory import check_hypotheses, trial
 
-START = url.choice("theory_start", "flat", STARTS)
-_START_LABELS = {
-    "flat": "Flat",
-    "file": "From the case file",
-    "projected": "Feasible, nearest to flat",
-    "solved": "The solved optimum",
-}
 _BADGES = {
     Verdict.HOLDS: ":green-badge[:material/check: holds]",
     Verdict.FAILS: ":orange-badge[:material/close: fails]",
@@ -50,7 +45,7 @@ def theory_view() -> None:
     with st.sidebar:
         cone = controls.cone()
         help = "The point that the penalty draws towards. Theorem 1 needs a feasible one."
-        start = widgets.select(START, "Start point", help, _START_LABELS)
+        start = widgets.select(START, "Start point", help, START_LABELS)
         help = f"{controls.MU_HELP} Left empty, the first tight power of ten is searched for."
         mu = widgets.number(
             controls.MU, "μ of the round", help, step=100.0, placeholder="found for you"
@@ -64,12 +59,16 @@ def theory_view() -> None:
     settings, network = Settings(alpha, eta, solver=solver), network_of(case)
     if mu is not None:
         require_positive("mu", mu)
+    purpose, definitions = (ASSETS / "theory.md").read_text(encoding="utf-8").split("\n---\n")
+    st.markdown(purpose)
+    finding = st.container()
+    with st.container(key="definitions"):
+        st.markdown(definitions)
     task = Task(check_hypotheses, case, cone, settings, start, on_progress=PROGRESS)
     seconds = _SOLVES_TO_CHECK * smooth_seconds(network)
     result = jobs.run("theory", task, "Checking the hypotheses", seconds=seconds).result
     if result is None:
         return
-    finding = st.container()
     show.facts(
         *(
             show.Fact(_greek(f"{each.label}: {each.meaning}".removesuffix(": ")), each.value, help)
@@ -99,6 +98,7 @@ def theory_view() -> None:
     result = replace(result, trials=tuple(job.finished), settings=asked)
     with finding:
         show.sentence(_greek(summary(result)))
+        offer(result, start)
     _rounds(result, start)
     _constraints(result)
     if job.done:
@@ -117,6 +117,10 @@ def _theorem(theorem: Theorem) -> None:
 def _rounds(result: Theory, start: str) -> None:
     if not result.trials:
         return
+    st.caption(
+        "The certificate tests a matrix S, made of μM and the multipliers of the constraints. "
+        "Where S / μ has a positive margin, the round is proven tight."
+    )
     left, right = st.columns(2)
     with left:
         show.figure(margins_figure(result), "theory_margins", height=280)
@@ -132,6 +136,10 @@ def _rounds(result: Theory, start: str) -> None:
 
 def _constraints(result: Theory) -> None:
     st.subheader("Active limits and the Jacobian", anchor=False)
+    st.caption(
+        "Each mark is a derivative that is not zero. The variables are the voltages v, the "
+        "generators' active and reactive outputs p and q, and the branch flows."
+    )
     wide = result.generalized_active
     rows = [
         {

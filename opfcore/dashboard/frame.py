@@ -19,8 +19,17 @@ from opfcore.errors import OpfError
 from opfcore.paths import ASSETS
 
 
-def page(name: str, view: Callable[[], None], *, headline: str | None = None) -> None:
-    """Draw the page `name`, whose own content `view` draws. Any page may be the first opened."""
+def page(
+    name: str,
+    view: Callable[[], None],
+    *,
+    headline: str | None = None,
+    buttons: Callable[[], None] | None = None,
+) -> None:
+    """Draw the page `name`, whose own content `view` draws. Any page may be the first opened.
+
+    `buttons` draws what stands beside the headline.
+    """
     shared_pool()  # the workers warm up while the browser loads the rest
     began = time.monotonic()
     st.set_page_config(
@@ -40,6 +49,8 @@ def page(name: str, view: Callable[[], None], *, headline: str | None = None) ->
     with st.container(horizontal=True, key="headline", vertical_alignment="center", wrap=False):
         st.title(headline or PAGES[name].title, anchor=False)
         status = st.container(key="status")
+        if buttons:
+            buttons()
     notes = st.container(key="notes")
     with st.container(key="page"):
         _draw(view)

@@ -1,5 +1,7 @@
 """The pages, and links between them that carry the view along."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -25,23 +27,58 @@ PAGES = {
     "learn": Page("Learn", "pages/learn.py"),
 }
 
+_ONWARDS = ":material/arrow_forward:"
+
 
 def link(
     page: str, label: str, /, *, help: str | None = None, fresh: bool = False, **changes: Any
 ) -> None:
     """A link to a page, on this view with some changes, or with `fresh` on those alone."""
     changes |= {PRESENT.name: PRESENT.get() or None}
-    view, icon = url.changed_view(changes, fresh=fresh), ":material/arrow_forward:"
+    view, icon = url.changed_view(changes, fresh=fresh), _ONWARDS
     if page != st.session_state["view_page"]:
         _page_link(page, label, view, help, icon)
     else:  # the URL is read only on arrival
         st.button(label, type="tertiary", help=help, on_click=url.set_view, args=(view,))
 
 
+@dataclass
+class _Excursion:
+    home: str
+    left: dict[str, str]
+    """The view on the page `home`."""
+    offered: dict[str, str]
+    taken: bool = False
+
+
+def excursion(page: str, label: str, help: str, settings: Mapping[str, Any]) -> None:
+    """A link to a page on these settings alone. Coming back brings back the present view."""
+    offered = url.changed_view({**settings, PRESENT.name: PRESENT.get() or None}, fresh=True)
+    st.session_state["excursion"] = _Excursion(
+        st.session_state["view_page"], dict(url.view()), offered
+    )
+    _page_link(page, label, offered, help, _ONWARDS)
+
+
+def _view_for(page: str) -> dict[str, str]:
+    """The present view, unless it is an excursion's and the page is where that began."""
+    now, trip = url.view(), st.session_state.get("excursion")
+    if trip is None or page != trip.home or page == st.session_state["view_page"]:
+        return now
+    trip.taken = trip.taken or now == trip.offered
+    if not trip.taken:
+        return now
+    if now.get("case") == trip.offered.get("case"):
+        kept = {name: text for name, text in now.items() if name == PRESENT.name}
+        return {name: text for name, text in trip.left.items() if name != PRESENT.name} | kept
+    # Another case was chosen since. It stays, and only the place comes back.
+    return now | {name: text for name, text in trip.left.items() if name.startswith("lesson")}
+
+
 def navigation_bar(current: str) -> None:
     for name, page in PAGES.items():
         with st.container(key=f"nav_{'current' if name == current else name}", width="content"):
-            _page_link(name, page.title, url.view())
+            _page_link(name, page.title, _view_for(name))
 
 
 def _page_link(

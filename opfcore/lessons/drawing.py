@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 from plotly.subplots import make_subplots
 
 from opfcore.lessons.plane import Plane
@@ -20,10 +21,10 @@ def two_panels(left: str, right: str, share: float = 0.5) -> go.Figure:
         cols=2,
         subplot_titles=(f"<b>{left}</b>", f"<b>{right}</b>"),
         column_widths=(share, 1 - share),
-        horizontal_spacing=0.1,
+        horizontal_spacing=0.13,
     )
     figure.update_annotations(font_size=15, yshift=4)
-    return themed(figure, showlegend=False, margin={"t": 30})
+    return themed(figure, showlegend=False, margin={"t": 30}, meta={"panel_height": 220})
 
 
 def label(
@@ -58,8 +59,8 @@ def feasible_set(plane: Plane) -> go.Contour:
 
 
 def dispatch_axes(figure: go.Figure, panel: dict[str, int], low: float, high: float) -> None:
-    figure.update_xaxes(title="Generator 2 (MW)", range=(low, high), showgrid=False, **panel)
-    figure.update_yaxes(title="Generator 3 (MW)", range=(low, high), showgrid=False, **panel)
+    figure.update_xaxes(title="Output of G2 (MW)", range=(low, high), showgrid=False, **panel)
+    figure.update_yaxes(title="Output of G3 (MW)", range=(low, high), showgrid=False, **panel)
 
 
 def mark_setting(figure: go.Figure, panel: dict[str, int], x: float) -> None:
@@ -69,7 +70,9 @@ def mark_setting(figure: go.Figure, panel: dict[str, int], x: float) -> None:
     )
 
 
-def cone_curve(cone: str, x: Sequence[float], y: Sequence[float | None], **more: Any) -> go.Scatter:
+def cone_curve(
+    cone: str, x: ArrayLike, y: ArrayLike | Sequence[float | None], **more: Any
+) -> go.Scatter:
     style = CONE_STYLES[cone]
     drawn = {"name": style.label, "mode": "lines", "line": style.line(), "showlegend": False}
     return go.Scatter(x=x, y=y, **drawn | more)

@@ -8,10 +8,13 @@ from typing import Any
 import plotly.graph_objects as go
 
 from opfcore.lessons.plane import FLOORS
+from opfcore.lessons.sketch import Sketch
 
 
 @dataclass(frozen=True)
 class Dial:
+    """A slider, kept in the URL as `param`, which must begin with `lesson_`."""
+
     param: str
     label: str
     help: str
@@ -34,17 +37,19 @@ class Scene:
 class Lesson:
     folder: str
     """Under opfcore/lessons. Its text.md has the words."""
+    sketch: Sketch
     dials: tuple[Dial, ...]
     calls: Callable[..., list[partial[Any]]]
     """From the dials' values: what the workers are to compute."""
     scene: Callable[..., Scene]
     """From the calls' results, as a list, and then the dials' values."""
     page: str
+    """The page that the scene's link opens."""
 
 
 def floor_dial(default: float) -> Dial:
-    help = "The reactive power that generator 2 must supply, at the least. The case has 10 MVAr."
-    return Dial("lesson_qmin", "Least MVAr of generator 2", help, FLOORS, default)
+    help = "Generator 2 must supply at least this much reactive power."
+    return Dial("lesson_qmin", "Lower limit of G2 (MVAr)", help, FLOORS, default)
 
 
 def mu_dial(values: tuple[float, ...], default: float) -> Dial:

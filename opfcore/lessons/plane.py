@@ -77,6 +77,7 @@ def _judged(network: Network, points: OperatingPoint) -> tuple[Floats, Floats]:
             :, limit.lower < limit.upper
         ]
         for limit in limit_ranges(network, points).values()
+        if len(limit.lower)
     ]
     cost, dispatch = network.cost, points.dispatch
     costs = cost.constant + cost.linear @ dispatch + cost.quadratic @ dispatch**2

@@ -14,10 +14,15 @@ _BLANK = re.compile(r"\[\[(\w+)(?::([^\]]+))?\]\]")
 
 @dataclass(frozen=True)
 class LessonText:
-    """Markdown, but for the title. Only the answer has blanks, so the rest can show at once."""
+    """Markdown, in the order of reading.
+
+    Only the answer has blanks, so the rest can show before anything is solved.
+    """
 
     title: str
     idea: str
+    equations_title: str
+    equations: str
     hint: str
     question: str
     answer: str
@@ -25,14 +30,17 @@ class LessonText:
 
 @cache
 def lesson_texts() -> dict[int, LessonText]:
-    """By number. A file has a title and its idea, then the sections Try, Question and Answer."""
-    texts = {}
-    for number, lesson in LESSONS.items():
-        path = Path(__file__).with_name(lesson.folder) / "text.md"
-        title, body = path.read_text(encoding="utf-8").split("\n", 1)
-        sections = (" ".join(part.split()) for part in re.split(r"(?m)^## \w+$", body))
-        texts[number] = LessonText(title.removeprefix("# "), *sections)
-    return texts
+    """By the lesson's number."""
+    here = Path(__file__).parent
+    return {number: _read(here / each.folder / "text.md") for number, each in LESSONS.items()}
+
+
+def _read(path: Path) -> LessonText:
+    """A title and its idea, then the sections Equations, Try, Question and Answer."""
+    parts = re.split(r"(?m)^##? (.+)$", path.read_text(encoding="utf-8"))
+    headings, bodies = parts[1::2], [body.strip() for body in parts[2::2]]
+    idea, equations, hint, question, answer = bodies
+    return LessonText(headings[0], idea, headings[1], equations, hint, question, answer)
 
 
 def filled(text: str, numbers: Mapping[str, float]) -> str:

@@ -9,6 +9,7 @@ import opfcore
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.lessons.bounds import compute as bounds
 from opfcore.lessons.cones import compute as cones
+from opfcore.lessons.cones import cut
 from opfcore.lessons.landing import compute as landing
 from opfcore.lessons.landscape import compute as landscape
 from opfcore.lessons.margins import compute as margins
@@ -51,14 +52,27 @@ def test_each_piece_has_one_optimum_and_it_is_the_cheapest_point_of_the_piece(q_
 
 @pytest.mark.parametrize("tie", [0.0, 0.6, 0.9])
 def test_each_slice_is_the_edge_of_its_cone(tie):
-    slices = cones.cone_slices(tie)
+    slices = cut.cone_slices(tie)
     matrices = [[[1, z, tie], [np.conj(z), 1, tie], [tie, tie, 1]] for z in slices["sdp"]]
     assert np.linalg.eigvalsh(matrices)[:, 0] == pytest.approx(0, abs=1e-12)
     assert abs(slices["socp"]) == pytest.approx(1)
     assert 2 * np.maximum(abs(slices["parabolic"].real), abs(slices["parabolic"].imag)) == (
         pytest.approx(1 + 1)
     )
-    assert cones.sdp_share(tie) == pytest.approx((np.ptp(slices["sdp"].real) / 2) ** 2)
+    assert cut.sdp_share(tie) == pytest.approx((np.ptp(slices["sdp"].real) / 2) ** 2)
+
+
+def test_a_slice_lies_where_the_line_equations_put_it():
+    network = network_of(opfcore.load_case(cones.CASE))
+    g13, g23, b12 = 0.08 / 0.1664, 0.1 / 0.26, 0.4 / 0.1664
+    for tie in (0.3, 0.6, 0.9):
+        assert cut.cut(network, tie).third == pytest.approx(250 + 100 * (g13 + g23) * (1 - tie))
+    assert cut.cut(network, 0.3).second == {}  # generator 3 would have to give 303 MVAr of 200
+    # At 0.9 the SDP slice is the disc of radius 0.19 about 0.81, and no limit cuts off its ends.
+    middle, reach = 200 + 100 * (g23 * 0.1 + g13 * 0.19), 100 * 0.19 * np.hypot(g13, b12)
+    ranges = cut.cut(network, 0.9).second
+    assert ranges["sdp"] == pytest.approx((middle - reach, middle + reach), abs=2.5)
+    assert ranges["parabolic"][0] <= ranges["socp"][0] < ranges["sdp"][0]
 
 
 def beyond(outline, points):
@@ -81,7 +95,7 @@ def test_the_regions_are_nested_and_cover_the_feasible_set_and_its_hole():
     assert beyond(outlines["sdp"], np.array([[262, 262]])) < 0
 
 
-def test_the_sdp_bound_is_exact_with_rank_one_and_has_a_gap_without():
+def test_the_sdp_bound_is_tight_with_rank_one_and_has_a_gap_without():
     easy, hard = bounds.bounds_at(-20), bounds.bounds_at(20)
     assert easy.rank_one("sdp")
     assert easy.gap_percent("sdp") < 1e-4
@@ -94,7 +108,7 @@ def test_the_sdp_bound_is_exact_with_rank_one_and_has_a_gap_without():
 
 
 @pytest.mark.parametrize("degrees", [-20, 0, 10, 30])
-def test_the_optimum_is_in_the_hole_until_it_lands_and_then_only_gets_dearer(degrees):
+def test_the_optimum_is_in_the_hole_until_it_lands_and_then_only_gets_more_expensive(degrees):
     found = landing.landing(degrees)
     points, plane = list(found.points.values()), found.plane
     landed = [point.feasible for point in points]

@@ -5,17 +5,52 @@ from dataclasses import astuple
 
 import pytest
 
+from opfcore.io.load import load_case
 from opfcore.lessons.course import LESSONS
+from opfcore.lessons.sketch import sketch_svg
 from opfcore.lessons.text import filled, lesson_texts
+from opfcore.network.build import network_of
 
-NOT_A_RESULT = re.compile(r"\[\[.*?\]\]|(?<!\\)\$.*?\$|generator 2|case9mod|towards 1")
+NOT_A_RESULT = re.compile(
+    r"(?si)\[\[.*?\]\]|\$\$.*?\$\$|(?<!\\)\$.*?\$|(generator|bus|lesson)\s\d|1\sp\.u\."
+)
+TERMS = [
+    *("feasible", "global optimum", "local solver", "local optimum", "branch", "constraints"),
+    *("convex", "lifting", "relaxation", "cone", "SDP", "SOCP", "parabolic"),
+    *("positive semidefinite", "lower bound", "gap", "tight", "rank one", "rank gap", "start"),
+    *("flat start", "penalty", "threshold", "trace", "diagonal weight", "certificate"),
+    *("multiplier", "margin", "allowance", "dual cone", "round"),
+]
 
 
 def test_every_number_in_a_lesson_is_a_blank_for_a_computed_one():
     assert list(lesson_texts()) == list(LESSONS)
     for text in lesson_texts().values():
         assert not re.findall(r"\d+", NOT_A_RESULT.sub("", " ".join(astuple(text))))
-        assert "[[" not in text.idea + text.hint + text.question
+        assert "[[" not in text.idea + text.equations + text.hint + text.question
+
+
+@pytest.mark.parametrize("term", TERMS)
+def test_a_term_is_first_met_where_it_is_defined_in_bold(term):
+    bodies = (
+        body
+        for text in lesson_texts().values()
+        for body in (text.idea, text.equations, text.hint, text.question, text.answer)
+    )
+    paragraphs = [" ".join(each.split()) for body in bodies for each in body.split("\n\n")]
+    first = next(each for each in paragraphs if re.search(rf"(?i)\b{term}", each))
+    before = first[: re.search(rf"(?i)\b{term}", first).start()]
+    assert before.count("**") % 2 == 1, first
+
+
+@pytest.mark.parametrize("number", LESSONS)
+def test_each_lesson_writes_equations_and_draws_its_whole_network(number):
+    sketch = LESSONS[number].sketch
+    network, drawing = network_of(load_case(sketch.case)), sketch_svg(sketch)
+    assert drawing.count('class="bus"') == len(network.buses)
+    assert drawing.count('class="branch"') == len(network.branches)
+    assert drawing.count("<polygon") == (network.buses.load != 0).sum()
+    assert "$$" in lesson_texts()[number].equations
 
 
 @pytest.mark.parametrize("number", LESSONS)

@@ -1,21 +1,27 @@
 """The Learn page: one lesson at a time."""
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import product
 from typing import Any
 
 import streamlit as st
 
 from opfcore.dashboard import show, url, widgets
-from opfcore.dashboard.navigation import PAGES, link
+from opfcore.dashboard.navigation import PAGES, excursion
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.tasks import Task
 from opfcore.lessons.course import LESSONS
-from opfcore.lessons.lesson import Dial, Lesson
-from opfcore.lessons.text import filled, lesson_texts
+from opfcore.lessons.lesson import Dial, Lesson, Scene
+from opfcore.lessons.sketch import sketch_svg
+from opfcore.lessons.text import LessonText, filled, lesson_texts
+from opfcore.paths import ASSETS
 
 LESSON = url.integer("lesson", 1, 1, len(LESSONS))
-_ANSWER_PIXELS = 65
+_TURNS = (
+    (-1, "Previous", ":material/chevron_left:", "Keys: P, or the left arrow."),
+    (1, "Next", ":material/chevron_right:", "Keys: N, or the right arrow."),
+)
 
 
 def lesson_headline() -> str:
@@ -23,58 +29,98 @@ def lesson_headline() -> str:
     return f"{LESSON.get()}. {lesson_texts()[LESSON.get()].title}"
 
 
+def turn_buttons() -> None:
+    for step, label, icon, help in _TURNS:
+        st.button(
+            label,
+            key=f"lesson_{label.lower()}",
+            icon=icon,
+            icon_position="right" if step > 0 else "left",
+            help=help,
+            disabled=LESSON.get() + step not in LESSONS,
+            on_click=_step,
+            args=(step,),
+        )
+
+
 def learn_view() -> None:
-    number, texts = LESSON.get(), lesson_texts()
-    lesson, text = LESSONS[number], texts[number]
-    with st.sidebar:
-        tie = widgets.bound(LESSON)
-        st.radio(
-            "Lesson",
-            list(LESSONS),
-            format_func=lambda each: f"{each}\\. {texts[each].title}",
-            help="Each lesson builds on the one before, and brings a small case of its own.",
-            key=tie["key"],
-            on_change=lambda: _turn_to(st.session_state[tie["key"]]),
-        )
-        with st.container(border=True):
-            values = [_dial(dial) for dial in lesson.dials]
-            st.markdown(f"**Try.** {text.hint}")
-
+    number = LESSON.get()
+    lesson, text = LESSONS[number], lesson_texts()[number]
+    _lesson_list()
     st.markdown(text.idea)
-    job = jobs.run("lesson", _tasks(lesson, values), "Computing the lesson")
-    if len(job.finished) < len(job.results):
-        return
-    scene = lesson.scene(job.finished, *values)
-    answered = st.session_state.get(switch := f"answer_{number}", False)
-    height = show.fill_window(345 + _ANSWER_PIXELS * answered, least=280)
-    show.figure(scene.figure, f"lesson_{number}", height=height)
-    show.sentence(scene.reading.replace(" $", "\N{NO-BREAK SPACE}$"))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**Question.** {text.question}", width="stretch")
-        st.toggle("Show the answer", key=switch)
-    if answered:
-        with st.container(key="answer"):
-            st.markdown(filled(text.answer, scene.numbers))
-    with st.sidebar:
-        help = "The same case and settings in the workbench, from the flat start."
-        link(
-            lesson.page, f"Open in {PAGES[lesson.page].title}", help=help, fresh=True, **scene.link
+    with st.expander(text.equations_title, key=f"equations_{number}", type="compact"):
+        equations = st.container(key="equations")
+    with st.container(key="experiment"):
+        controls, results = st.columns([1, 3.7])
+    with controls:
+        _network(lesson)
+        st.markdown(f"**Try.** {text.hint}")
+        with st.container(horizontal=True, key="dials"):
+            values = [_dial(dial) for dial in lesson.dials]
+    with results:
+        scene = _scene(number, values)
+    if scene:
+        _question(number, text, scene)
+        with st.sidebar:
+            help = "The same network and settings on another page. Learn keeps your place."
+            excursion(lesson.page, f"Open in {PAGES[lesson.page].title}", help, scene.link)
+        _work_ahead(lesson)
+    equations.markdown(text.equations)  # last, so that typesetting does not delay the figure
+    with st.container(key="hidden_keys"):
+        st.components.v2.component("opfcore_lesson", js=_script(), isolate_styles=False)(
+            key="lesson_keys", data={"answered": st.session_state.get(f"answer_{number}")}
         )
-    _work_ahead(lesson)
 
 
-def _tasks(lesson: Lesson, values: Sequence[float]) -> list[Task[Any]]:
-    return [Task(call.func, *call.args, **call.keywords) for call in lesson.calls(*values)]
+def _lesson_list() -> None:
+    tie = widgets.bound(LESSON)
+    st.sidebar.radio(
+        "Lesson",
+        list(LESSONS),
+        format_func=lambda each: f"{each}\\. {lesson_texts()[each].title}",
+        help="Each lesson builds on the one before, and brings a small network of its own.",
+        key=tie["key"],
+        on_change=lambda: _turn_to(st.session_state[tie["key"]]),
+    )
+
+
+def _network(lesson: Lesson) -> None:
+    # st.html would strip the drawing.
+    key = "<figcaption>Circle: bus. G: generator. Arrow: load.</figcaption>"
+    figure = f'<figure class="opf-network">{sketch_svg(lesson.sketch)}{key}</figure>'
+    st.markdown(figure, unsafe_allow_html=True)
 
 
 def _dial(dial: Dial) -> float:
-    param = url.number(dial.param, dial.default)
-    chosen: float = widgets.slider(param, dial.label, dial.help, dial.values, format_func=_spelled)
+    param, spelled = url.number(dial.param, dial.default), "{:,.10g}".format
+    chosen: float = widgets.slider(param, dial.label, dial.help, dial.values, format_func=spelled)
     return chosen
 
 
-def _spelled(value: float) -> str:
-    return f"{value:,.10g}"
+def _scene(number: int, values: Sequence[float]) -> Scene | None:
+    """Draw the figure and what it shows, once all is solved."""
+    lesson = LESSONS[number]
+    job = jobs.run("lesson", _tasks(lesson, values), "Computing the lesson")
+    if len(job.finished) < len(job.results):
+        return None
+    scene = lesson.scene(job.finished, *values)
+    show.figure(scene.figure, f"lesson_{number}", height=show.fill_window(415, least=290))
+    show.sentence(scene.reading.replace(" $", "\N{NO-BREAK SPACE}$"))
+    return scene
+
+
+def _question(number: int, text: LessonText, scene: Scene) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="question"):
+        st.markdown(f"**Question.** {text.question}", width="stretch")
+        answered = st.toggle("Show the answer", key=f"answer_{number}")
+    if answered:
+        with st.container(key="answer"):
+            st.markdown(filled(text.answer, scene.numbers))
+
+
+def _step(step: int) -> None:
+    if LESSON.get() + step in LESSONS:  # a key that is held down outruns the page
+        _turn_to(LESSON.get() + step)
 
 
 def _turn_to(number: int) -> None:
@@ -84,8 +130,17 @@ def _turn_to(number: int) -> None:
     LESSON.set(number)
 
 
+def _tasks(lesson: Lesson, values: Sequence[float]) -> list[Task[Any]]:
+    return [Task(call.func, *call.args, **call.keywords) for call in lesson.calls(*values)]
+
+
 def _work_ahead(lesson: Lesson) -> None:
     """With every position of the dials solved, the figure follows them without a pause."""
     positions = product(*(dial.values for dial in lesson.dials))
     tasks = {task.key: task for values in positions for task in _tasks(lesson, values)}
     jobs.run("ahead", list(tasks.values()), "Solving ahead")
+
+
+@cache
+def _script() -> str:
+    return (ASSETS / "lesson.js").read_text(encoding="utf-8")

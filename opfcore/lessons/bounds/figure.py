@@ -20,7 +20,7 @@ from opfcore.plots.theme import CONE_STYLES, COST_TITLE, NEUTRAL, translucent
 
 
 def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:
-    figure = two_panels("Three bounds under the best cost", "What keeps W from rank one", 0.56)
+    figure = two_panels("The three lower bounds", "λ₂ and λ₃: zero if tight", 0.54)
     floors, best = [each.q_min for each in curves], [each.best_cost for each in curves]
     hover = "%{y:,.1f} $/h"
     line = {"color": FEASIBLE, "width": 5}
@@ -33,7 +33,7 @@ def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:
     figure.update_traces(fill="tonexty", fillcolor=translucent(FEASIBLE, 0.13), selector=1)
     end = {"xanchor": "left", "xshift": 5}
     label(figure, LEFT, "<b>best<br>feasible</b>", floors[-1], best[-1], FEASIBLE, **end)
-    for cone, shift in zip(PAPER_CONES, (6, 2, -14), strict=True):
+    for cone, shift in zip(PAPER_CONES, (8, 1, -14), strict=True):
         cone_name(figure, LEFT, cone, floors[-1], curves[-1].bounds[cone], yshift=shift, **end)
     mark_setting(figure, LEFT, now.q_min)
 
@@ -44,18 +44,26 @@ def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:
             y=values,
             name=name,
             marker_color=[translucent(CONE_STYLES[cone].colour, opacity) for cone in PAPER_CONES],
-            text=[f"{name}<br>{value if abs(value) > NOISE else 0:.2g}" for value in values],
+            text=[f"{name}<br>{_height(value)}" for value in values],
             textposition="outside",
+            textfont={"size": 12},
+            textangle=0,
             constraintext="none",
             hovertemplate="%{y:.2e}",
             **RIGHT,
         )
     figure.update_xaxes(
-        title="Least output of generator 2 (MVAr)",
-        range=(floors[0] - 1, floors[-1] + 8),
+        title="Lower limit of G2 (MVAr)",
+        range=(floors[0] - 1, floors[-1] + 16),
         tickvals=floors[::2],
         **LEFT,
     )
     figure.update_yaxes(title=COST_TITLE, tickformat=",", **LEFT)
-    axis = {"range": (-0.56, 0.6), "zeroline": True, "zerolinecolor": NEUTRAL}
-    return figure.update_yaxes(title="Lesser eigenvalues of W (p.u.²)", **axis, **RIGHT)
+    axis = {"range": (-0.66, 0.72), "zeroline": True, "zerolinecolor": NEUTRAL}
+    return figure.update_yaxes(title="Eigenvalue of W (p.u.²)", **axis, **RIGHT)
+
+
+def _height(eigenvalue: float) -> str:
+    if abs(eigenvalue) <= NOISE:
+        return "0"
+    return f"{eigenvalue:.2f}" if abs(eigenvalue) >= 0.005 else f"{eigenvalue:.0e}"

@@ -6,6 +6,7 @@ from opfcore.lessons.bounds import compute
 from opfcore.lessons.bounds.figure import bounds_figure
 from opfcore.lessons.lesson import Lesson, Scene, floor_dial
 from opfcore.lessons.plane import FLOORS, reactive_floor
+from opfcore.lessons.sketch import TRIANGLE
 from opfcore.report.numbers import gap_text, rounded_gap
 
 
@@ -14,14 +15,14 @@ def scene(results: list[compute.Bounds], q_min: float) -> Scene:
     hardest = results[-1]
     if now.rank_one("sdp"):
         reading = (
-            f"The SDP's W has rank one, so its bound of {now.bounds['sdp']:,.0f} $/h is the cost "
-            "of a real operating point: that point is proven globally optimal."
+            "The SDP relaxation is tight: its λ₂ and λ₃ are zero, and its lower bound meets the "
+            f"best feasible cost. The point at {now.best_cost:,.0f} $/h is globally optimal."
         )
     else:
         reading = (
-            "The SDP's W is not of rank one, so it is no operating point. Its bound still proves "
-            f"that no point is more than {gap_text(now.gap_percent('sdp'), 1)} cheaper than "
-            f"{now.best_cost:,.0f} $/h."
+            "The SDP relaxation is not tight: its λ₂ is not zero. Its lower bound still proves "
+            f"that no feasible point is more than {gap_text(now.gap_percent('sdp'), 1)} cheaper "
+            f"than {now.best_cost:,.0f} $/h."
         )
     numbers = {"q_min": hardest.q_min, "gap": rounded_gap(hardest.gap_percent("sdp"), 1)}
     link = {"case": compute.CASE, "edits": reactive_floor(q_min)}
@@ -30,6 +31,7 @@ def scene(results: list[compute.Bounds], q_min: float) -> Scene:
 
 LESSON = Lesson(
     "bounds",
+    TRIANGLE,
     (floor_dial(10),),
     lambda _: [partial(compute.bounds_at, at) for at in FLOORS],
     scene,

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opfcore.arrays import Complexes, Floats
+from opfcore.arrays import Floats
 from opfcore.io.load import load_case
+from opfcore.lessons.cones.cut import TIES, Cut, cut
 from opfcore.lessons.plane import Plane, dispatch_plane
 from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
@@ -16,8 +17,6 @@ from opfcore.report.notes import sentence
 from opfcore.settings import DEFAULT_SOLVER
 
 CASE = "three_bus"
-_CIRCLE = np.exp(2j * np.pi * np.linspace(0, 1, 121))
-_SQUARE = np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j])
 OUTLINE_MW = 0.5
 """How far a region may reach beyond the polygon drawn for it."""
 
@@ -28,6 +27,8 @@ class Regions:
     """The feasible set, over the MW of generators 2 and 3."""
     outlines: dict[str, Floats]
     """For each cone, a closed polygon of points on the edge of its region, a row each."""
+    cuts: dict[float, Cut]
+    """For each position of the slider."""
 
     def area(self, cone: str) -> float:
         x, y = self.outlines[cone].T
@@ -38,20 +39,6 @@ class Regions:
         return float((self.plane.excess <= 0).sum() * (self.plane.x[1] - self.plane.x[0]) ** 2)
 
 
-def cone_slices(tie: float) -> dict[str, Complexes]:
-    """The edge of the values of W12 that each cone allows a triangle of buses.
-
-    The diagonal of W is 1, and W13 = W23 = `tie`. Only the SDP cone looks beyond the line 1-2:
-    by a Schur complement it asks for |W12 - tie^2| <= 1 - tie^2.
-    """
-    return {"sdp": tie**2 + (1 - tie**2) * _CIRCLE, "socp": _CIRCLE, "parabolic": _SQUARE}
-
-
-def sdp_share(tie: float) -> float:
-    """The area of the SDP cone's slice over that of the SOCP cone's."""
-    return (1 - tie**2) ** 2
-
-
 def feasible_dispatch(network: Network) -> Plane:
     return dispatch_plane(network, np.linspace(-20, 520, 181))
 
@@ -59,7 +46,9 @@ def feasible_dispatch(network: Network) -> Plane:
 def regions() -> Regions:
     network = network_of(load_case(CASE))
     return Regions(
-        feasible_dispatch(network), {cone: outline(network, cone) for cone in PAPER_CONES}
+        feasible_dispatch(network),
+        {cone: outline(network, cone) for cone in PAPER_CONES},
+        {tie: cut(network, tie) for tie in TIES},
     )
 
 

@@ -3,18 +3,20 @@
 from functools import partial
 
 from opfcore.lessons.cones import compute
+from opfcore.lessons.cones.cut import TIES, sdp_share
 from opfcore.lessons.cones.figure import cones_figure
 from opfcore.lessons.lesson import Dial, Lesson, Scene
-from opfcore.models import PAPER_CONES
+from opfcore.lessons.sketch import TRIANGLE
 
 
 def scene(results: list[compute.Regions], tie: float) -> Scene:
     (found,) = results
-    ratios = {cone: found.area(cone) / found.feasible_area for cone in PAPER_CONES}
+    bars = "bars mark those within the limits"
+    if not found.cuts[tie].second:
+        bars = "none is within the limits"
     reading = (
-        f"Left: the SDP cone allows {compute.sdp_share(tie):.0%} of the SOCP cone's disc. "
-        f"Right: the regions are {ratios['sdp']:.2f} (SDP), {ratios['socp']:.2f} (SOCP) and "
-        f"{ratios['parabolic']:.2f} (parabolic) times as large as the feasible set."
+        f"Left: with W₁₃ and W₂₃ fixed, SDP allows {sdp_share(tie):.0%} of what SOCP does. Right: "
+        f"these matrices give outputs on the dotted line; {bars}."
     )
     return Scene(cones_figure(found, tie), reading, {}, {"case": compute.CASE})
 
@@ -22,10 +24,11 @@ def scene(results: list[compute.Regions], tie: float) -> Scene:
 _TIE = Dial(
     "lesson_tie",
     "W₁₃ = W₂₃",
-    "The other two entries of W in a triangle of buses at 1 p.u. At 1, buses 1 and 2 both have "
-    "the voltage of bus 3.",
-    tuple(step / 10 for step in range(11)),
+    "These entries of W belong to bus 3. At 1, buses 1 and 2 both have the voltage of bus 3.",
+    TIES,
     0.6,
 )
 
-LESSON = Lesson("cones", (_TIE,), lambda _: [partial(compute.regions)], scene, "rank_gaps")
+LESSON = Lesson(
+    "cones", TRIANGLE, (_TIE,), lambda _: [partial(compute.regions)], scene, "rank_gaps"
+)

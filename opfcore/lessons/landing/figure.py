@@ -25,7 +25,7 @@ from opfcore.plots.theme import (
 
 
 def landing_figure(found: Landing, mu: int) -> go.Figure:
-    figure = two_panels("The relaxed optimum, μ by μ", "Its rank gap", share=0.58)
+    figure = two_panels("The solution at each μ", "Its rank gap", share=0.56)
     colour, points = CONE_STYLES[CONE].colour, list(found.points.values())
     path, gaps = np.array(list(found.outputs.values())), [point.rank_gap for point in points]
     figure.add_trace(feasible_set(found.plane), **LEFT)

@@ -5,18 +5,19 @@ from functools import partial
 from opfcore.lessons.landing import compute
 from opfcore.lessons.landing.figure import landing_figure
 from opfcore.lessons.lesson import Dial, Lesson, Scene, mu_dial
+from opfcore.lessons.sketch import TRIANGLE
 
 
 def scene(results: list[compute.Landing], mu: int, _degrees: float) -> Scene:
     now, flat = results
     point = now.points[mu]
     if point.feasible:
-        reading = f"At μ = {mu:,} the relaxed optimum has landed: the rank gap is zero, the point "
-        reading += f"obeys the AC equations, and it costs {point.cost:,.0f} $/h."
+        reading = f"At μ = {mu:,} the relaxation is tight: the rank gap is zero. Its solution is "
+        reading += f"feasible, and costs {point.cost:,.0f} $/h."
     else:
-        reading = f"At μ = {mu:,} the relaxed optimum is still in the hole: the rank gap is "
-        reading += f"{point.rank_gap:.2g}, and it misses the AC equations by "
-        reading += f"{point.max_violation:.2g} p.u."
+        reading = f"At μ = {mu:,} the solution is still in the hole. The rank gap is "
+        reading += f"{point.rank_gap:.2g}, and the voltages and outputs miss the power flow "
+        reading += f"equations by {point.max_violation:.2g} p.u."
     landed = [point for point in flat.points.values() if point.feasible]
     numbers = {
         "first_mu": landed[0].mu,
@@ -44,6 +45,7 @@ _TURN = Dial(
 
 LESSON = Lesson(
     "landing",
+    TRIANGLE,
     (mu_dial(compute.MUS, 500), _TURN),
     lambda _, degrees: [partial(compute.landing, at) for at in (degrees, 0)],
     scene,

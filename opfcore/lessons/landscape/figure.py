@@ -39,6 +39,6 @@ def landscape_figure(found: Landscape) -> go.Figure:
         place = {"xanchor": side, "align": side, "yanchor": "top", "yshift": -7}
         label(figure, RIGHT, text, degrees - 3 * rank, optimum.cost, colour, **place)
     figure.update_xaxes(title="Angle at bus 2 (degrees)", range=(-42, 42), showgrid=False)
-    figure.update_xaxes(range=(-42, 52), **RIGHT)
+    figure.update_xaxes(range=(-50, 62), **RIGHT)
     figure.update_yaxes(title="Voltage at bus 2 (p.u.)", range=(0.94, 1.06), **LEFT)
-    return figure.update_yaxes(title=COST_TITLE, range=(4400, 10_400), tickformat=",", **RIGHT)
+    return figure.update_yaxes(title=COST_TITLE, range=(3900, 10_400), tickformat=",", **RIGHT)

@@ -23,7 +23,7 @@ _STEPS_BETWEEN = 3
 class Margins:
     bus_ids: Ints
     allowance: Floats
-    """Each bus's parabolic margin in M alone, which is alpha for each of its lines."""
+    """Each bus's parabolic margin in M alone, which is alpha for each of its branches."""
     certificates: dict[str, dict[float, Certificate]]
     """By cone and rising mu, at `MUS` and at steps between them."""
     thresholds: dict[str, float | None]

@@ -5,6 +5,7 @@ from functools import partial
 from opfcore.lessons.lesson import Dial, Lesson, Scene, mu_dial
 from opfcore.lessons.margins import compute
 from opfcore.lessons.margins.figure import margins_figure
+from opfcore.lessons.sketch import Sketch
 from opfcore.models import PAPER_CONES
 from opfcore.report.numbers import listed
 from opfcore.settings import CONE_LABELS
@@ -28,20 +29,22 @@ def scene(results: list[compute.Margins], mu: float, alpha: float) -> Scene:
         "taken": weakest.demand(largest)[worst],
         "allowed": weakest.allowance[worst],
     }
-    link = {"case": compute.CASE, "mu": mu, "alpha": alpha}
+    link = {"case": compute.CASE, "cone": "parabolic", "mu": mu, "alpha": alpha}
+    link["measure"] = "margin"
     return Scene(margins_figure(now, mu), reading, numbers, link)
 
 
 _ALPHA = Dial(
     "lesson_alpha",
     "Diagonal weight α",
-    "What each line adds to the diagonal of the penalty matrix M.",
+    "What each branch adds to the allowance of its two buses.",
     compute.ALPHAS,
     5,
 )
 
 LESSON = Lesson(
     "margins",
+    Sketch(compute.CASE, ((36, 0), (78, 0), (104, 34), (60, 42), (0, 34))),
     (mu_dial(compute.MUS, 5000), _ALPHA),
     lambda _, alpha: [partial(compute.margins, at) for at in (alpha, compute.ALPHAS[0])],
     scene,

@@ -7,12 +7,12 @@ import plotly.graph_objects as go
 from opfcore.lessons.drawing import FEASIBLE, LEFT, RIGHT, cone_curve, label, two_panels
 from opfcore.lessons.rounds.compute import ROUNDS, Rivals
 from opfcore.models import PAPER_CONES
-from opfcore.plots.theme import CONE_STYLES, COST_TITLE, GAP_TITLE, NEUTRAL
+from opfcore.plots.theme import CONE_STYLES, COST_TITLE, GAP_TITLE, KEY, NEUTRAL, short_text
 from opfcore.results import Solution
 
 
 def rounds_figure(rivals: Rivals, runs: Mapping[str, Solution]) -> go.Figure:
-    figure = two_panels("Cost by round; hollow is not feasible", "Rank gap by round", share=0.64)
+    figure = two_panels("Cost (hollow: not feasible)", "Rank gap", share=0.66)
     for cone, size in zip(reversed(PAPER_CONES), (10, 10, 7), strict=True):
         style, points = CONE_STYLES[cone], runs[cone].rounds
         rounds = list(range(1, len(points) + 1))
@@ -39,20 +39,20 @@ def rounds_figure(rivals: Rivals, runs: Mapping[str, Solution]) -> go.Figure:
         label(
             figure,
             LEFT,
-            f"{text}<br>{cost:,.0f}",
+            f"{text} {cost:,.0f}",
             ROUNDS + 0.8,
             cost,
             colour,
             xanchor="left",
-            align="left",
+            **short_text(text),
         )
     figure.update_xaxes(title="Round", tickvals=(1, *range(5, ROUNDS + 1, 5)), showgrid=False)
-    figure.update_xaxes(range=(0, ROUNDS + 8), **LEFT)
+    figure.update_xaxes(range=(0, ROUNDS + 14), **LEFT)
     figure.update_xaxes(range=(0, ROUNDS + 1), **RIGHT)
     figure.update_yaxes(title=COST_TITLE, tickformat=",", showgrid=False, **LEFT)
     figure.update_yaxes(title=GAP_TITLE, rangemode="tozero", **RIGHT)
-    corner = {"orientation": "v", "x": 0.01, "y": 0.88, "yanchor": "top"}
-    return figure.update_layout(showlegend=True, legend=corner | {"traceorder": "reversed"})
+    key = KEY | {"traceorder": "reversed"}
+    return figure.update_layout(showlegend=True, legend=key, margin_t=52)
 
 
 def _optimum_name(rivals: Rivals, cost: float) -> str:

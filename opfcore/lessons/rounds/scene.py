@@ -8,10 +8,13 @@ from opfcore.algorithms.sequential import PAPER_RULE, percent_gap, saving
 from opfcore.lessons.lesson import Lesson, Scene, mu_dial
 from opfcore.lessons.rounds import compute
 from opfcore.lessons.rounds.figure import rounds_figure
+from opfcore.lessons.sketch import Sketch
 from opfcore.models import PAPER_CONES
 from opfcore.report.numbers import listed, rounded_gap
 from opfcore.results import Solution
 from opfcore.settings import CONE_LABELS
+
+_PLACES = ((70, 98), (0, 0), (140, 0), (70, 66), (104, 46), (104, 10), (70, 0), (36, 10), (36, 46))
 
 
 def scene(results: list[Any], mu: float) -> Scene:
@@ -27,9 +30,9 @@ def scene(results: list[Any], mu: float) -> Scene:
         endings.setdefault(ending, []).append(CONE_LABELS[cone])
     worst = rivals.optima[-1]
     above = rivals.percent_above_best(worst.cost)
-    reading = f"A local solver stops {above:.0f}% too high from {worst.starts} of {compute.STARTS} "
-    reading += "random starts. The rounds, with "
-    reading += "; with ".join(f"{listed(names)}: {ending}" for ending, names in endings.items())
+    reading = f"From {worst.starts} of {compute.STARTS} first guesses, a local solver stops "
+    reading += f"{above:.0f}% too high. "
+    reading += "; ".join(f"{listed(names)}: {ending}" for ending, names in endings.items())
     best, bound = rivals.optima[0].cost, rivals.bound
     numbers = {
         "best": best,
@@ -48,6 +51,7 @@ def scene(results: list[Any], mu: float) -> Scene:
 
 LESSON = Lesson(
     "rounds",
+    Sketch(compute.CASE, _PLACES),
     (mu_dial(compute.MUS, 10_000),),
     lambda mu: [partial(compute.rivals), *(partial(compute.run, cone, mu) for cone in PAPER_CONES)],
     scene,

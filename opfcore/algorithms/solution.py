@@ -49,6 +49,7 @@ def summarize(
         best_round=None if point.state is None else number,
         bound=lowest,
         bound_cone=proof.cone if proof and lowest is not None else None,
+        bound_status=proof.status if proof else None,
         gap_percent=None if gap is None else abs(gap),
         best_known_cost=case.best_known_cost,
         k_f=k_f,

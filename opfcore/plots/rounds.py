@@ -20,8 +20,9 @@ from opfcore.plots.theme import (
     new_figure,
     selection_ring,
 )
+from opfcore.report.facts import bound_label
 from opfcore.results import Point, Solution
-from opfcore.settings import CONE_LABELS, FEASIBILITY_TOLERANCE, RANK_TOLERANCE
+from opfcore.settings import FEASIBILITY_TOLERANCE, RANK_TOLERANCE
 
 _FLOOR = 1e-12
 """Smaller values, zero among them, are drawn here."""
@@ -59,7 +60,8 @@ def rounds_figure(run: Solution | Sequence[Point], *, selected: int | None = Non
         legend_entry("not feasible", symbol="circle-open"),
     ]
     if isinstance(run, Solution) and run.bound is not None and run.bound_cone:
-        name, colour = f"{CONE_LABELS[run.bound_cone]} bound", CONE_STYLES[run.bound_cone].colour
+        name = bound_label(run.bound_cone, run.bound_status)
+        colour = CONE_STYLES[run.bound_cone].colour
         traces.append(level(name, run.bound, *edges, colour))
     if isinstance(run, Solution) and run.best_known_cost is not None:
         traces.append(level("best known", run.best_known_cost, *edges, dash="solid"))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from opfcore.models import MODELS
 from opfcore.report.numbers import money
 from opfcore.results import Point, Solution
 from opfcore.settings import FEASIBILITY_TOLERANCE, RANK_TOLERANCE
@@ -17,6 +18,12 @@ class Fact:
     help: str = ""
     tone: str = ""
     """`good`, `bad`, or nothing. The value must say the same in words."""
+
+
+def bound_label(cone: str, status: Status | None, noun: str = "bound") -> str:
+    """The bound of a solve that did not converge always shows how that solve ended."""
+    ending = "" if status in (None, Status.OPTIMAL) else f" (solver: {status})"
+    return f"{MODELS[cone].label} {noun}{ending}"
 
 
 def three_facts(point: Point | Solution) -> list[Fact]:

@@ -22,11 +22,11 @@ class Bound:
     status : Status
         What the solver said.
     bound : float or None
-        In $/h: no feasible point costs less. None where there is no bound.
+        In $/h: no feasible point costs less, whatever the status. None where none is proven.
     seconds : float
         The time taken.
     message : str
-        Why there is no bound.
+        Why there is no bound, or why it may be lower than the relaxation allows.
     lifted : LiftedMatrix or None
         The matrix W, which stands for the products of voltages. `lifted.matrix()` gives it as a
         sparse array.

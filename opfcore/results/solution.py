@@ -42,6 +42,8 @@ class Solution:
         The round, from 1, whose point this is.
     bound : float or None
         A lower bound in $/h: no feasible point costs less.
+    bound_status : Status or None
+        How the solve for the bound ended. The bound holds whatever it is.
     bound_cone : str or None
         The relaxation that gave it.
     gap_percent : float or None
@@ -129,3 +131,4 @@ class Solution:
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
     left_out: tuple[str, ...] = ()
+    bound_status: Status | None = None

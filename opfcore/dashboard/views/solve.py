@@ -17,6 +17,7 @@ from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
 from opfcore.io.case import Case
 from opfcore.network.model import Network
 from opfcore.plots.rounds import rounds_figure
+from opfcore.report.facts import bound_label
 from opfcore.report.findings import solution_sentence
 from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import bound_money, gap_text, money, weight
@@ -115,11 +116,11 @@ def _verdict(solution: Solution) -> list[show.Fact]:
     cost = (
         money(solution.cost) if solution.feasible and solution.cost is not None else "no solution"
     )
-    bound, gap = solution.bound, solution.gap_percent
+    bound, cone, gap = solution.bound, solution.bound_cone, solution.gap_percent
     return [
         show.Fact("Cost", cost, "Of the best verified point, without the penalty."),
         show.Fact(
-            f"{CONE_LABELS[solution.bound_cone]} bound" if solution.bound_cone else "Lower bound",
+            bound_label(cone, solution.bound_status) if cone else "Lower bound",
             "none" if bound is None else bound_money(bound),
             "No feasible point costs less.",
         ),

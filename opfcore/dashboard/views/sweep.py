@@ -114,7 +114,7 @@ def _point_to_show(cones: tuple[str, ...], found: _Found) -> tuple[str, float] |
     if (mu := controls.MU.get()) is not None:
         require_positive("mu", mu)
         return controls.CONE.get() if controls.CONE.get() in cones else cones[0], mu
-    ranked = [(0.0, t.cost or 0.0, t.cone, t.mu) for t in found.thresholds if t.mu is not None]
+    ranked = [(0.0, t.cost, t.cone, t.mu) for t in found.thresholds if t.mu and t.cost is not None]
     ranked += [
         (0.0 if point.feasible else point.max_violation, point.cost, point.cone, point.mu)
         for point in found.points

@@ -20,6 +20,7 @@ from opfcore.plots.theme import (
     new_figure,
     selection_ring,
 )
+from opfcore.report.facts import bound_label
 from opfcore.results import Bound, Point, Sweep, Threshold
 from opfcore.settings import CONES, ScaleName
 from opfcore.solvers.status import Status
@@ -128,10 +129,11 @@ def _mu_axis(low: float, high: float, scale: str) -> dict[str, Any]:
 def _levels(
     bounds: Sequence[Bound], best_known_cost: float | None, low: float, high: float
 ) -> list[Trace]:
-    styles = [(CONE_STYLES[each.cone], each.bound) for each in bounds if each.bound is not None]
-    levels = [
-        level(f"{style.label} lower bound", cost, low, high, style.colour) for style, cost in styles
-    ]
+    levels = []
+    for each in bounds:
+        if each.bound is not None:
+            name = bound_label(each.cone, each.status, "lower bound")
+            levels.append(level(name, each.bound, low, high, CONE_STYLES[each.cone].colour))
     if best_known_cost is not None:
         levels.append(level("best known", best_known_cost, low, high, dash="solid"))
     return [trace | {"showlegend": False} for trace in levels]

@@ -8,6 +8,7 @@ from opfcore.report.terminal.numbers import bound_money, money, number, small, y
 from opfcore.report.terminal.points import points_text
 from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS
+from opfcore.solvers.status import Status
 
 _SHORT_TABLE = 12
 _STOPPED = {
@@ -56,9 +57,10 @@ def _costs(found: Solution) -> list[tuple[str, str]]:
     elif found.cost is not None:
         facts.append(("Relaxed cost", f"{money(found.cost)} $/h: not a solution"))
     if found.bound_cone is not None:
-        facts.append(
-            ("Lower bound", f"{bound_money(found.bound)} ({CONE_LABELS[found.bound_cone]})")
-        )
+        source = CONE_LABELS[found.bound_cone]
+        if found.bound_status not in (None, Status.OPTIMAL):
+            source += f", solver status {found.bound_status}"
+        facts.append(("Lower bound", f"{bound_money(found.bound)} ({source})"))
     if found.gap_percent is not None:
         facts.append(("Proven gap", gap_text(found.gap_percent)))
     if found.best_known_cost is not None:

@@ -17,7 +17,7 @@ from opfcore.results import Solution, Sweep
 from opfcore.storage.solved_case import solved_case
 
 FORMATS = {Solution: ("json", "csv", "m"), Sweep: ("json", "csv")}
-_TABLES = ("rounds", "binding")
+_TABLES = ("rounds", "buses", "generators", "branches", "binding")
 
 
 def record(case: Case, result: object) -> dict[str, Any]:

@@ -15,7 +15,7 @@ _LARGE = ("case1354pegase", "case2869pegase")
 
 def measure() -> list[Row]:
     targets = {
-        entry.name: _within_a_hundredth_percent(entry.best_known_cost, entry.name)
+        entry.name: within_a_hundredth_percent(entry.best_known_cost, entry.name)
         for entry in catalog()
         if entry.best_known_cost and (entry.buses <= 600 or entry.name in _LARGE)
     }
@@ -43,7 +43,7 @@ def solved(case: str, target: float) -> Row:
     return row
 
 
-def _within_a_hundredth_percent(best: float, name: str) -> float:
+def within_a_hundredth_percent(best: float, name: str) -> float:
     """PGLib-OPF prints five digits, so its costs may be half a unit of the last one higher."""
     rounding = 0.5 * 10 ** (math.floor(math.log10(best)) - 4) if name.startswith("pglib") else 0.0
     return (best + rounding) * (1 + 1e-4)

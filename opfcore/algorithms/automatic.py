@@ -1,190 +1,156 @@
-"""Algorithm 1 with mu chosen round by round, from what the certificate says."""
+"""Automatic mode: reach a local optimum, and show by a round that the relaxation stays there."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
-
+from opfcore.algorithms.chosen_rounds import ChosenRounds
+from opfcore.algorithms.infeasibility import infeasible_by_data
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
-from opfcore.algorithms.sizes import SMALL_NETWORK
+from opfcore.algorithms.sizes import SMALL_NETWORK, conic_round_cone
+from opfcore.algorithms.starts import Starts, ordinary_starts, wide_starts
 from opfcore.models import MODELS
+from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
 from opfcore.relaxation.certificate import inside_dual_cone
-from opfcore.relaxation.formulation import convex_angle_limits, typical_price
+from opfcore.relaxation.formulation import formulate
 from opfcore.relaxation.penalty import penalty_matrix
-from opfcore.relaxation.smooth import KktPoint, neutral_point
-from opfcore.results import Bound, Point
+from opfcore.relaxation.smooth import KktPoint
+from opfcore.results import Bound
+from opfcore.settings import Settings
 from opfcore.solvers.status import Status
 
-_CONIC_ROUNDS_UP_TO = 120
-"""Above this many buses a conic round costs hundreds of local solves, so it is a last resort."""
-_FIRST_MU = 0.01
-"""As a share of the typical marginal cost."""
-_MU_STEP = 4.0
-_RANDOM_STARTS = 12
-"""Fewer above 50 buses, in proportion."""
+_LARGEST_ALPHA = 1e9
+_NEAR_FEASIBLE = 1.0
+"""A start that misses by more than this many p.u. is tried after the middle of the limits."""
+_BETTER = 0.1 * PAPER_RULE
+"""The share of the cost that another local optimum must save, to count as another."""
+
+
+def automatic_cone(network: Network, settings: Settings) -> str:
+    """The SDP has the largest dual cone. Testing it is cheap at any size; solving it is not."""
+    return "sdp" if settings.tries_certificate_first else conic_round_cone(network)
 
 
 def choose_alpha(network: Network, cone: str, eta: float) -> float:
     """Small, as that leaves the voltages free to move, but with M well inside the dual cone."""
     alpha = MODELS[cone].first_alpha
-    while not inside_dual_cone(cone, penalty_matrix(network, alpha / 2, eta)) and alpha < 1e9:
+    while alpha < _LARGEST_ALPHA and not inside_dual_cone(
+        cone, penalty_matrix(network, alpha / 2, eta)
+    ):
         alpha *= 2
     return alpha
 
 
-def with_convex_angle_limits(network: Network) -> Network:
-    """Narrow each angle range too wide for a cone, if one side of it could bind, to 170 degrees."""
-    branches, width = network.branches, np.radians(170)
-    wide = ~convex_angle_limits(branches)
-    capped = wide & (branches.angle_max < np.pi / 2)
-    floored = wide & (branches.angle_min > -np.pi / 2)
-    if not (capped.any() or floored.any()):
-        return network
-    lower = np.where(capped, branches.angle_max - width, branches.angle_min)
-    upper = np.where(floored, branches.angle_min + width, branches.angle_max)
-    return replace(network, branches=replace(branches, angle_min=lower, angle_max=upper))
-
-
-def _rounded(mu: float) -> float:
-    return float(f"{mu:.2g}")
-
-
 class AutomaticRun:
-    def __init__(self, run: Run, relaxation: PenalizedRelaxation, cone: str | None) -> None:
-        self.run, self.relaxation, self.network = run, relaxation, relaxation.network
-        self.small = len(self.network.buses) <= SMALL_NETWORK
-        self.conic_rounds = 3 if len(self.network.buses) <= _CONIC_ROUNDS_UP_TO else 0
-        # The SDP has the largest dual cone, and testing it is cheap at any size; solving it is not.
-        self.cone = cone or "sdp"
-        self.conic_cone = cone or ("sdp" if self.conic_rounds else "socp")
-        self.first_mu = self.mu = _rounded(_FIRST_MU * typical_price(self.network))
-        settings = relaxation.settings
-        self.matrix = penalty_matrix(self.network, settings.alpha, settings.eta)
+    """`start` is the user's, or None for the flat one."""
+
+    def __init__(
+        self,
+        run: Run,
+        relaxation: PenalizedRelaxation,
+        cone: str | None,
+        start: OperatingPoint | None,
+    ) -> None:
+        self.run, self.relaxation, self.start = run, relaxation, start
+        self.network = network = relaxation.network
+        self.small = len(network.buses) <= SMALL_NETWORK
+        tested = cone or automatic_cone(network, relaxation.settings)
+        self.rounds = ChosenRounds(run, relaxation, tested, cone or conic_round_cone(network))
+        self.starts_tried = 0
 
     def descend(self) -> None:
-        """Raise mu until a round is tight, lower it as rounds allow, then go to their limit."""
-        point = self._first_feasible_round()
-        while self.small and point and self.run.rounds_left > 1 and len(self.run.rounds) < 8:
-            if (local := self.relaxation.local_solution(point.mu)) is None:
-                break
-            previous, point = point, self._round_from(local, point.mu) or point
-            if saving(previous.cost, point.cost) <= PAPER_RULE:
-                break
-        # Slow rounds look like convergence, so the unpenalized problem decides where they lead.
-        if point is not None and point.state is not None and self.run.rounds_left:
-            self.run.on_progress(note("following_to_limit"))
-            self._finish_at(self.relaxation.unpenalized_solution(point.state))
+        """A small network goes by rounds. A large one has them only where a local solve fails."""
+        rounds_first = self.small or infeasible_by_data(self.network) is not None
+        if rounds_first:
+            self._by_rounds()
+        if not self.run.ended_infeasible:
+            self._by_local_solves()
+        if not rounds_first and self.run.optimum is None:
+            self._by_rounds()
         self._describe()
 
     def try_other_starts(self, bound: Bound | None) -> None:
         """Where the bound leaves room, a better local optimum may exist."""
-        for start, guess in self._other_starts(bound):
-            best = self.run.best
-            proven = (
-                best
-                and bound
-                and bound.bound is not None
-                and saving(best.cost, bound.bound) <= PAPER_RULE
-            )
-            if proven or not self.run.rounds_left:
-                return
-            self.run.on_progress(note("trying_start", start=start))
-            local = self.relaxation.unpenalized_solution(guess)
-            if local and (best is None or saving(best.cost, self._cost(local)) > 0.1 * PAPER_RULE):
-                self._finish_at(local)
-                if self.run.best is not best:
-                    number = len(self.run.rounds)
-                    self.run.notes.append(
-                        note("round_from_better_optimum", number=number, start=start)
-                    )
-
-    def _first_feasible_round(self) -> Point | None:
-        relaxation, run = self.relaxation, self.run
-        for attempt in range(12):
-            if not run.rounds_left:
-                return None
-            run.on_progress(note("seeking_tight_mu"))
-            nearest = relaxation.local_solution(self.mu)
-            if nearest and (point := self._tight_round(self.mu, 6 if self.small else 1)):
-                return point
-            if nearest and (attempt >= self.conic_rounds or run.rounds_left == 1):
-                run.notes.append(note("round_from_local_solution", number=len(run.rounds) + 1))
-                if point := self._round_from(nearest, self.mu):
-                    return point
-            self.mu *= _MU_STEP
-            run.on_progress(note("solving_conic_round", number=len(run.rounds) + 1, mu=self.mu))
-            point = run.add(relaxation.solve(self.conic_cone, self.mu))
-            if point.feasible:
-                return point
-            if point.state is None:
-                run.stopped = "failed"
-                return None
-            relaxation.retarget(start=point.state)
-            if nearest is None and (rescued := relaxation.unpenalized_solution(point.state)):
-                relaxation.centre_on(rescued)
-        run.stopped = "stalled"
-        return None
-
-    def _tight_round(self, mu: float, tries: int) -> Point | None:
-        """A round at the first of a rising series of mu that the certificate accepts."""
-        for _ in range(tries):
-            local = self.relaxation.local_solution(mu)
-            if local and inside_dual_cone(self.cone, local.dual_matrix) and self.run.rounds_left:
-                self.run.on_progress(note("solving_round", number=len(self.run.rounds) + 1, mu=mu))
-                point = self.run.add(self.relaxation.solve(self.cone, mu))
-                return point if point.feasible else None
-            mu *= _MU_STEP
-        return None
-
-    def _round_from(self, local: KktPoint, its_mu: float) -> Point | None:
-        """Centre on a feasible point, with about the least mu that its multipliers call for."""
-        unpenalized = local.dual_matrix - its_mu * self.matrix
-        ladder = self.first_mu * 2.0 ** np.arange(-8, 40)
-        low, high = 0, len(ladder) - 2
-        while low < high:
-            middle = (low + high) // 2
-            if inside_dual_cone(self.cone, unpenalized + ladder[middle] * self.matrix):
-                high = middle
-            else:
-                low = middle + 1
-        self.relaxation.centre_on(local)
-        return self._tight_round(_rounded(ladder[low + 1]), 6)
-
-    def _finish_at(self, optimum: KktPoint | None) -> None:
-        """A last round that starts at a local optimum stays there, and proves it a fixed point."""
-        best = self.run.best
-        if optimum is None or (best and saving(best.cost, self._cost(optimum)) < -PAPER_RULE):
-            self.run.stopped = "stalled"
-        elif self._round_from(optimum, 0.0):
-            self.run.optimum, self.run.stopped = optimum, "converged"
-
-    def _other_starts(self, bound: Bound | None) -> Iterator[tuple[Note, OperatingPoint]]:
-        if bound and bound.state and (self.small or self.run.stopped != "converged"):
-            yield note("start_from_bound", cone=bound.cone), bound.state
-        if not self.small or (bound and bound.status is Status.INFEASIBLE):
+        if bound and bound.status is Status.INFEASIBLE:
             return
-        neutral, buses = neutral_point(self.network), self.network.buses
-        yield note("start_in_middle"), neutral
-        random = np.random.default_rng(0)
-        for _ in range(min(_RANDOM_STARTS, 50 * _RANDOM_STARTS // len(buses))):
-            level = np.clip(random.uniform(0.9, 1.1), buses.v_min, buses.v_max)
-            angle = np.angle(neutral.voltage) + random.normal(0, 0.1, len(buses))
-            yield note("start_at_random"), replace(neutral, voltage=level * np.exp(1j * angle))
+        for start, guess in self._other_starts(bound):
+            if not self.run.rounds_left or self._proven_optimal(bound):
+                break
+            self._try(start, guess)
+        if self.run.best is None and self.starts_tried:
+            self.run.notes.append(note("starts_tried", starts=self.starts_tried))
+
+    def _by_rounds(self) -> None:
+        point = self.rounds.descend()
+        # Slow rounds look like convergence, so the unpenalized problem decides where they lead.
+        if point and point.state and self.run.rounds_left:
+            self.run.on_progress(note("following_to_limit"))
+            optimum = self.relaxation.unpenalized_solution(point.state)
+            if self._finish_at(optimum):
+                self.run.notes.append(note("round_from_optimum", number=len(self.run.rounds)))
+        if self.run.stopped == "rounds" and self.run.rounds_left:
+            self.run.stopped = "stalled"
+
+    def _by_local_solves(self) -> None:
+        start = self.start
+        near = start is not None and max_violation(self.network, start) < _NEAR_FEASIBLE
+        if near:
+            self._try(note("start_given"), start)
+        if self.run.optimum is None:
+            self._try(note("start_in_middle"), None)
+        if start is not None and not near and self.run.optimum is None:
+            self._try(note("start_given"), start)
+
+    def _try(self, start: Note, guess: OperatingPoint | None) -> None:
+        """Solve the unpenalized problem from a guess, or from scratch, and keep what is better."""
+        run = self.run
+        if not run.rounds_left:
+            return
+        run.on_progress(note("trying_start", start=start))
+        self.starts_tried += 1
+        if guess is None:
+            local = self.relaxation.smooth.from_scratch(formulate(self.network).cost)
+        else:
+            local = self.relaxation.unpenalized_solution(guess)
+        earlier = run.optimum
+        if local and earlier and saving(self._cost(earlier), self._cost(local)) <= _BETTER:
+            return
+        if self._finish_at(local):
+            code = "round_from_better_optimum" if earlier else "round_from_direct_optimum"
+            run.notes.append(note(code, number=len(run.rounds), start=start))
+
+    def _finish_at(self, optimum: KktPoint | None) -> bool:
+        """Take a local optimum as the result. True if a round that starts there stays there."""
+        run, best = self.run, self.run.best
+        if optimum is None or (best and saving(best.cost, self._cost(optimum)) < -PAPER_RULE):
+            return False
+        if not run.keep(self.network, optimum.state, note("optimum_without_round")):
+            return False
+        run.optimum, run.stopped = optimum, "converged"
+        point = self.rounds.round_from(optimum)
+        return point is not None and point.feasible
+
+    def _other_starts(self, bound: Bound | None) -> Starts:
+        if bound and bound.state and (self.small or self.run.optimum is None):
+            yield note("start_from_bound", cone=bound.cone), bound.state
+        if self.small:
+            yield from ordinary_starts(self.network)
+        if self.run.optimum is None and self.start is not self.network.file_point:
+            yield note("start_in_file"), self.network.file_point
+        if self.small and self.run.best is None:
+            yield from wide_starts(self.network)
+
+    def _proven_optimal(self, bound: Bound | None) -> bool:
+        if self.run.optimum is None or bound is None or bound.bound is None:
+            return False
+        return saving(self._cost(self.run.optimum), bound.bound) <= PAPER_RULE
 
     def _cost(self, local: KktPoint) -> float:
         return self.network.cost(local.state.dispatch)
 
     def _describe(self) -> None:
-        tight = [point for point in self.run.rounds if point.tight]
-        if not tight:
-            return
-        first, last = tight[0], tight[-1]
-        chosen = note(
-            "settings_chosen", cone=last.cone, alpha=last.alpha, first_mu=first.mu, last_mu=last.mu
-        )
-        self.run.notes.insert(0, chosen)
-        if self.run.stopped == "converged":
-            self.run.notes.append(note("round_from_optimum", number=len(self.run.rounds)))
+        if tight := [point for point in self.run.rounds if point.tight]:
+            first, last = tight[0], tight[-1]
+            chosen = {"cone": last.cone, "alpha": last.alpha}
+            self.run.notes.insert(
+                0, note("settings_chosen", **chosen, first_mu=first.mu, last_mu=last.mu)
+            )

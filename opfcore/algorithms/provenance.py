@@ -37,7 +37,7 @@ def _difference(network: Network, result: Bound | Point | Solution, state: Opera
         return f"it has {len(state.voltage)} buses and {len(state.p)} generators in service"
     if not isinstance(result, Bound) and not _same(result.cost, network.cost(state.dispatch)):
         return "its dispatch has another cost here"
-    # Automatic rounds may narrow angle limits, so an infeasible one can miss these by less.
+    # Release 0.1 narrowed angle limits, so an infeasible round of its can miss these by less.
     comparable = isinstance(result, Bound) or result.feasible
     if comparable and not _same(result.max_violation, max_violation(network, state)):
         return "its voltages do not fit these loads, lines or limits"

@@ -6,16 +6,33 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.network.feasibility import max_violation
+from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
 from opfcore.relaxation.smooth import KktPoint
 from opfcore.results import Point
 from opfcore.results.measures import saving as saving
+from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.deadline import seconds_left
+from opfcore.solvers.status import Status
 
 PAPER_RULE = 1e-4
 """The paper stops at the first round that lowers the cost by no more than this share."""
+_SAME_COST = 1e-6
+"""The share by which a point within the tolerance of feasibility may undercut the optimum."""
 _SETTLED = 1e-6
 """The share of the cost that all further rounds may be expected to save, at convergence."""
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """A verified point that is no round: a feasible start, or a local optimum."""
+
+    state: OperatingPoint
+    cost: float
+    max_violation: float
+    reason: Note
+    """What to say if it becomes the result."""
 
 
 @dataclass
@@ -30,18 +47,37 @@ class Run:
     stopped: str = "rounds"
     optimum: KktPoint | None = None
     """The best local optimum of the unpenalized problem seen so far."""
+    kept: Kept | None = None
 
     def add(self, point: Point) -> Point:
         self.rounds.append(point)
         self.on_round(point)
         return point
 
+    def keep(self, network: Network, state: OperatingPoint, reason: Note) -> bool:
+        """Whether the point is feasible. If so it is the result, unless a round does as well."""
+        violation, cost = max_violation(network, state), network.cost(state.dispatch)
+        if not violation <= FEASIBILITY_TOLERANCE:
+            return False
+        if self.kept is None or saving(self.kept.cost, cost) > -_SAME_COST:
+            self.kept = Kept(state, cost, violation, reason)
+        return True
+
+    @property
+    def ended_infeasible(self) -> bool:
+        return bool(self.rounds) and self.rounds[-1].status is Status.INFEASIBLE
+
     @property
     def rounds_left(self) -> int:
         return self.max_rounds - len(self.rounds) if seconds_left() else 0
 
     @property
-    def best(self) -> Point | None:
+    def best(self) -> Point | Kept | None:
+        """The cheapest verified point; of a round and another that cost the same, the round."""
+        point, kept = self._best_round(), self.kept
+        return kept if kept and (not point or saving(point.cost, kept.cost) > _SAME_COST) else point
+
+    def _best_round(self) -> Point | None:
         """The cheapest verified round; of those that differ only by rounding, the last."""
         verified = [point for point in reversed(self.rounds) if point.feasible]
         least = min((point.cost or 0.0 for point in verified), default=0.0)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from opfcore.algorithms.sequential import PAPER_RULE, Run, paper_round, percent_gap, saving
+from opfcore.algorithms.sequential import PAPER_RULE, Kept, Run, paper_round, percent_gap, saving
 from opfcore.io.case import Case
 from opfcore.network import report
 from opfcore.network.build import network_of
@@ -18,7 +18,8 @@ def summarize(
 ) -> Solution:
     """`blank` stands in where not even one round was finished."""
     with_values = [point for point in run.rounds if point.state is not None]
-    point = run.best or (with_values or run.rounds or [blank])[-1]
+    best = run.best or (with_values or run.rounds or [blank])[-1]
+    point = _as_point(best, run, blank) if isinstance(best, Kept) else best
     if proof and proof.status is Status.INFEASIBLE and not point.feasible:
         point = replace(blank, status=proof.status)
     number = next((k for k, each in enumerate(run.rounds, start=1) if each is point), None)
@@ -43,7 +44,11 @@ def summarize(
         automatic=automatic,
         stopped=run.stopped,
         notes=(),
-        reasons=(*run.notes, *_caveats(run, point, proof, automatic)),
+        reasons=(
+            *run.notes,
+            *([best.reason] if isinstance(best, Kept) else []),
+            *_caveats(run, point, proof, automatic),
+        ),
         seconds=seconds,
         rounds=tuple(run.rounds),
         best_round=None if point.state is None else number,
@@ -62,6 +67,21 @@ def summarize(
         gps=percent_gap(c_p, sdp_bound),
     )
     return _with_tables(solution, case, run, point)
+
+
+def _as_point(kept: Kept, run: Run, blank: Point) -> Point:
+    """It solves no relaxation, so it is not tight. The status is that of the last solve."""
+    status = run.rounds[-1].status if run.rounds else blank.status
+    if run.optimum and run.optimum.state is kept.state:
+        status = Status.OPTIMAL
+    return replace(
+        blank,
+        status=Status.FAILED if status is Status.INFEASIBLE else status,
+        state=kept.state,
+        cost=kept.cost,
+        feasible=True,
+        max_violation=kept.max_violation,
+    )
 
 
 def _consistent(proof: Bound | None, point: Point) -> Bound | None:
@@ -86,7 +106,8 @@ def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> li
         notes.append(note("round_without_values", number=len(run.rounds), causes=last.reasons))
     if proof and proof.status is Status.INFEASIBLE:
         return [*notes, *proof.reasons]
-    if not automatic and point.feasible and run.rounds[-1].state and not run.rounds[-1].feasible:
+    lost = run.rounds and run.rounds[-1].state and not run.rounds[-1].feasible
+    if lost and point.feasible and not automatic:
         notes.append(note("feasibility_lost"))
     if not point.feasible:
         has_values = point.state is not None

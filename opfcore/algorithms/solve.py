@@ -2,8 +2,9 @@
 
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
-from opfcore.algorithms.automatic import AutomaticRun, choose_alpha, with_convex_angle_limits
+from opfcore.algorithms.automatic import AutomaticRun, automatic_cone, choose_alpha
 from opfcore.algorithms.bound_choice import chosen_bound
 from opfcore.algorithms.penalized import PenalizedRelaxation, Start, start_point
 from opfcore.algorithms.sequential import Run, run_fixed
@@ -11,10 +12,13 @@ from opfcore.algorithms.sizes import affordable_cone
 from opfcore.algorithms.solution import summarize
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
+from opfcore.network.model import Network
+from opfcore.notes import note
 from opfcore.results import Bound, Point, Solution
 from opfcore.settings import Settings
 from opfcore.solvers.deadline import seconds_left, time_limited
 from opfcore.solvers.interruption import Interrupted
+from opfcore.solvers.progress import listening
 from opfcore.solvers.status import Status
 
 
@@ -34,37 +38,56 @@ class Request:
 
 def solve_case(case: Case, request: Request, run: Run) -> Solution:
     """Ctrl-C and the time limit end the work early, and keep what `run` has recorded."""
-    settings, cone, mu = request.settings, request.cone, request.mu
-    network, began = network_of(case), time.perf_counter()
-    if mu is None:
-        network = with_convex_angle_limits(network)
-        if request.alpha is None:
-            settings = replace(settings, alpha=choose_alpha(network, cone or "sdp", settings.eta))
-    relaxation = PenalizedRelaxation(network, settings, start_point(network, request.start))
-    automatic = AutomaticRun(run, relaxation, cone) if mu is None else None
-    cone = cone or affordable_cone(network)
-
-    proof = None
-    with time_limited(request.time_limit):
+    began, proof = time.perf_counter(), None
+    with time_limited(request.time_limit), listening(partial(_report_iteration, run)):
+        network, mu = network_of(case), request.mu
+        cone, settings = _cone_and_settings(network, request)
+        start = start_point(network, request.start)
+        given = None if request.start == "flat" else start
+        if given:
+            run.keep(network, given, note("start_kept"))
+        relaxation = PenalizedRelaxation(network, settings, start)
+        automatic = AutomaticRun(run, relaxation, request.cone, given) if mu is None else None
         try:
             if automatic:
                 automatic.descend()
             elif mu is not None:
                 run_fixed(run, relaxation, cone, mu, request.stop)
-            if run.stopped != "converged" and not seconds_left():
-                run.stopped = "time_limit"
-            if run.optimum is None and run.best and run.best.state:
+            _own_up_to_time_limit(run)
+            if run.optimum is None and run.best and run.best.state and seconds_left():
                 run.optimum = relaxation.unpenalized_solution(run.best.state)
-            if not (run.rounds and run.rounds[-1].status is Status.INFEASIBLE):
-                proof = chosen_bound(run, network_of(case), request.bound, settings.solver)
-                if automatic:
-                    automatic.try_other_starts(proof)
+            if not run.ended_infeasible:
+                proof = chosen_bound(run, network, request.bound, settings.solver)
+            if automatic and not run.ended_infeasible:
+                automatic.try_other_starts(proof)
+                _own_up_to_time_limit(run)
         except KeyboardInterrupt as stop:
             run.stopped = "interrupted"
             if isinstance(stop, Interrupted) and isinstance(stop.partial, Bound):
                 proof = stop.partial
-    blank = Point(
-        cone, mu or (automatic.mu if automatic else 0.0), settings.alpha, Status.LIMIT, "conic", 0.0
-    )
+    last_mu = mu or (automatic.rounds.mu if automatic else 0.0)
+    blank = Point(cone, last_mu, settings.alpha, Status.LIMIT, "conic", 0.0)
     seconds = time.perf_counter() - began
     return summarize(case, run, blank, proof, automatic=mu is None, seconds=seconds)
+
+
+def _cone_and_settings(network: Network, request: Request) -> tuple[str, Settings]:
+    settings = request.settings
+    if request.mu is not None:
+        return request.cone or affordable_cone(network), settings
+    cone = request.cone or automatic_cone(network, settings)
+    if request.alpha is None:
+        settings = replace(settings, alpha=choose_alpha(network, cone, settings.eta))
+    return cone, settings
+
+
+def _own_up_to_time_limit(run: Run) -> None:
+    """A solve that the limit cuts short looks like one that failed, or has nothing more to save."""
+    finished = run.stopped == "paper_rule" or (run.stopped == "converged" and run.optimum)
+    cut_short = run.rounds and note("time_limit") in run.rounds[-1].reasons
+    if not finished and not run.ended_infeasible and (cut_short or not seconds_left()):
+        run.stopped = "time_limit"
+
+
+def _report_iteration(run: Run, iteration: int, violation: float) -> None:
+    run.on_progress(note("local_iteration", iteration=iteration, violation=violation))

@@ -12,8 +12,12 @@ from scipy import sparse
 
 from opfcore.arrays import Bools, Complexes, Floats, Sparse
 from opfcore.network.equations import equations_of, selection
+from opfcore.network.merit_order import system_price
 from opfcore.network.model import Branches, Network, OperatingPoint
 from opfcore.relaxation.rows import Ranges, Rows, Stack, at_least, at_most, between, equal
+
+_OUT_OF_MERIT = 100.0
+"""A price this many times the system's, such as that of shedding load, is not a typical one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +126,7 @@ def formulate(network: Network) -> Formulation:
     )
 
 
+@lru_cache(maxsize=8)
 def typical_price(network: Network) -> float:
     """A high marginal cost in $/h per p.u., which sets the scale of multipliers and of mu."""
     cost, generators = network.cost, network.generators
@@ -131,4 +136,7 @@ def typical_price(network: Network) -> float:
         [abs(cost.linear) + 2 * cost.quadratic * output, abs(cost.segment_slope)]
     )
     slopes = slopes[slopes > 0]
-    return float(np.quantile(slopes, 0.75)) if len(slopes) else 1.0
+    if not len(slopes):
+        return 1.0
+    in_reach = slopes <= _OUT_OF_MERIT * max(abs(system_price(network)), slopes.min())
+    return float(np.quantile(slopes[in_reach], 0.75))

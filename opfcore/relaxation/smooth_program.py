@@ -8,6 +8,7 @@ from opfcore.network.equations import hermitian_form
 from opfcore.network.graph import island_hubs
 from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.polar import PolarMap
+from opfcore.relaxation.wide_angles import WideAngleLimits
 from opfcore.solvers.kkt import KktSystem, Structure
 from opfcore.solvers.patterns import FixedProduct, entry_rows, pairs_within_rows
 from opfcore.solvers.smooth_problem import Values
@@ -51,8 +52,9 @@ class OpfProgram:
         self._flow_row, self._flow_pairs = entry_rows(flows), pairs_within_rows(flows)
         self._rated_entries = flows.indptr[self._rated]
         self._equality = linear[: self._split]
+        self._wide = WideAngleLimits(network.branches, polar.size)
         self._inequality = sparse.vstack(
-            [linear[self._split :], flows[: self._rated]], format="csr"
+            [linear[self._split :], flows[: self._rated], self._wide.slopes], format="csr"
         )
 
         n, every = polar.buses, np.arange(polar.size)
@@ -76,7 +78,8 @@ class OpfProgram:
         self._quadratic = objective.quadratic[terms:] / scale
         self._pull: Complexes = np.zeros(self.polar.buses, dtype=complex)
         self._spring, self._anchor = np.zeros(self.polar.buses), x[: self.polar.buses]
-        self._constant = 0.0
+        # A penalized solution must solve the relaxation, which leaves the wide angle limits out.
+        self._holds_wide = bool(len(self._wide)) and objective.mu == 0
         if objective.voltage_weights is None:
             self._spring[island_hubs(network)] = 1.0
         else:
@@ -96,10 +99,11 @@ class OpfProgram:
             objective += self._weight * (abs(self._flow - self._target) ** 2).sum()
         linear = self._linear @ self._y - self._bound
         thermal = self._rating_scale * (self._radius - np.sqrt(2) * self._ratings)
+        wide = self._wide.values(x) if self._holds_wide else np.full(len(self._wide), -1.0)
         return Values(
             float(objective),
             linear[: self._split],
-            np.concatenate([linear[self._split :], thermal]),
+            np.concatenate([linear[self._split :], thermal, wide]),
         )
 
     def derivatives(self, x: Floats) -> tuple[Floats, Sparse, Sparse]:
@@ -125,9 +129,9 @@ class OpfProgram:
         ).real / self._radius[row]
         linear, split = self._linear_slopes.values(slopes).real, self._equality.nnz
         self._equality.data[:] = linear[:split]
-        self._inequality.data[:] = np.concatenate(
-            [linear[split:], self._rating_scale[row] * self._radius_slope[rated]]
-        )
+        thermal = self._rating_scale[row] * self._radius_slope[rated]
+        wide = self._holds_wide * self._wide.slopes.data
+        self._inequality.data[:] = np.concatenate([linear[split:], thermal, wide])
         return gradient, self._equality, self._inequality
 
     def hessian(self, x: Floats, equality_duals: Floats, inequality_duals: Floats) -> Floats:
@@ -165,8 +169,9 @@ class OpfProgram:
         self._radius = np.hypot(abs(self._flow[: self._rated]), self._ratings)
 
     def _duals(self, equality_duals: Floats, inequality_duals: Floats) -> tuple[Floats, Floats]:
-        split = len(inequality_duals) - self._rated
-        return np.concatenate([equality_duals, inequality_duals[:split]]), inequality_duals[split:]
+        split = len(self._bound) - self._split
+        linear = np.concatenate([equality_duals, inequality_duals[:split]])
+        return linear, inequality_duals[split : split + self._rated]
 
     def _flow_duals(self, thermal_duals: Floats) -> Complexes:
         """The gradient of the Lagrangian in each flow, as a complex number."""

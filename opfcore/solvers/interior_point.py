@@ -53,6 +53,14 @@ def minimize(
         return _Search(program, start, barrier).run(max_iterations)
 
 
+def is_stationary(program: SmoothProgram, point: Iterate) -> bool:
+    """Whether a KKT point under another objective, with these multipliers, is one here too."""
+    gradient, equality, inequality = program.derivatives(point.x)
+    stationarity = gradient + point.equality_duals @ equality + point.inequality_duals @ inequality
+    dual_error = largest(stationarity) / max(1.0, largest(point.equality_duals))
+    return _DUAL_WEIGHT * dual_error <= ACCEPTABLE
+
+
 def _residuals(values: Values, slacks: Floats) -> Residuals:
     return Residuals(values.equalities, values.inequalities + slacks)
 

@@ -52,11 +52,57 @@ def start_at_random() -> str:
 
 
 @wording
-def settings_chosen(cone: str, alpha: float, first_mu: float, last_mu: float) -> str:
+def start_at_wide_angles() -> str:
+    return "a random start with wide angles (seeded)"
+
+
+@wording
+def start_given() -> str:
+    return "the given start"
+
+
+@wording
+def start_in_file() -> str:
+    return "the point stored in the case"
+
+
+@wording
+def local_iteration(iteration: int, violation: float) -> str:
+    return f"Local solve: iteration {iteration}, largest violation {violation:.0e} p.u."
+
+
+@wording
+def starts_tried(starts: int) -> str:
+    return f"Besides the rounds, a local solve was tried from {starts} start{'s' * (starts != 1)}."
+
+
+@wording
+def start_kept() -> str:
+    return "The result is the given start: it is feasible, and no cheaper point was found."
+
+
+@wording
+def optimum_without_round() -> str:
     return (
-        f"Chose the {CONE_LABELS[cone]} cone and alpha = {alpha:g}. The first tight "
-        f"round had mu = {first_mu:.7g}, the last mu = {last_mu:.7g}."
+        "The result is a local optimum that no round confirmed, so it is not called tight. "
+        "It was checked against every equation and limit."
     )
+
+
+@wording
+def round_from_direct_optimum(number: int, start: Note) -> str:
+    return (
+        f"Round {number} starts at a local optimum of the unpenalized problem, "
+        f"found from {sentence(start)}, and stays there."
+    )
+
+
+@wording
+def settings_chosen(cone: str, alpha: float, first_mu: float, last_mu: float) -> str:
+    chosen = f"Chose the {CONE_LABELS[cone]} cone and alpha = {alpha:g}"
+    if first_mu == last_mu:
+        return f"{chosen}, with mu = {last_mu:.7g}."
+    return f"{chosen}. The first tight round had mu = {first_mu:.7g}, the last mu = {last_mu:.7g}."
 
 
 @wording

@@ -30,6 +30,7 @@ def summarize(
     lowest = proof.bound if proof else None
     sdp_bound = lowest if proof and proof.cone == "sdp" else None
     gap = percent_gap(point.cost, lowest) if point.feasible else None
+    kept = [best.reason] if isinstance(best, Kept) else []
     solution = Solution(
         status=point.status,
         feasible=point.feasible,
@@ -44,11 +45,7 @@ def summarize(
         automatic=automatic,
         stopped=run.stopped,
         notes=(),
-        reasons=(
-            *run.notes,
-            *([best.reason] if isinstance(best, Kept) else []),
-            *_caveats(run, point, proof, automatic),
-        ),
+        reasons=(*run.notes, *kept, *_caveats(run, point, proof, automatic)),
         seconds=seconds,
         rounds=tuple(run.rounds),
         best_round=None if point.state is None else number,

@@ -94,7 +94,10 @@ def solution_sentence(solution: Solution) -> str:
             return solution.notes[-1]
         reasons = [sentence(note) for note in solution.reasons if note.code in _WHY_NO_POINT]
         return " ".join([f"{rounds} gave no operating point.", *reasons])
-    if solution.rounds[-1].feasible:
+    lost = bool(solution.rounds) and not solution.rounds[-1].feasible
+    if solution.best_round is None:
+        text = f"The result is a verified point that no round gave, at {money(solution.cost)}"
+    elif not lost:
         text = f"Round {solution.k_f} is the first feasible one; after {rounds} the cost is "
         text += money(solution.cost)
     else:
@@ -104,7 +107,7 @@ def solution_sentence(solution: Solution) -> str:
     claims = "suggests, without proof," if is_unchecked(solution) else "proves"
     text += f", and the {CONE_LABELS[solution.bound_cone]} bound {claims} that no feasible point "
     text += f"is more than {gap_text(solution.gap_percent)} cheaper."
-    if not solution.rounds[-1].feasible and not solution.automatic:
+    if lost and not solution.automatic:
         text += " The last rounds were not feasible: they need a larger μ."
     elif solution.stopped not in ("converged", "paper_rule"):
         text += f" The run had not converged ({solution.stopped.replace('_', ' ')})."

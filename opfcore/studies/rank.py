@@ -35,6 +35,8 @@ def rank_gaps(case: CaseSource, result: Point | Bound | Solution) -> RankGaps:
     network = network_of(load_case(case))
     require_result_of(network, result)
     if isinstance(result, Solution):
+        if result.best_round is None and result.feasible:
+            raise SettingsError("This result comes from no round, so it has no W to measure.")
         if result.best_round is None:
             raise SettingsError(f"This run has no point to measure: its status is {result.status}.")
         result = result.rounds[result.best_round - 1]

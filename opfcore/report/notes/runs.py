@@ -107,10 +107,7 @@ def settings_chosen(cone: str, alpha: float, first_mu: float, last_mu: float) ->
 
 @wording
 def round_from_local_solution(number: int) -> str:
-    return (
-        f"No round from the start was tight, so round {number} starts "
-        "from a local solution of the penalized problem."
-    )
+    return f"No round from the start was tight, so round {number} starts from a local solution."
 
 
 @wording

@@ -42,9 +42,10 @@ def _verdicts(found: Solution) -> list[tuple[str, str]]:
         return facts
     refined = ", after refinement" if found.refined else ""
     violation = f"largest violation {small(found.max_violation)} p.u.{refined}"
+    gap = "not from a round" if found.rank_gap is None else f"rank gap {small(found.rank_gap)}"
     return [
         *facts,
-        ("Tight", f"{yes_no(found.tight)} (rank gap {small(found.rank_gap)})"),
+        ("Tight", f"{yes_no(found.tight)} ({gap})"),
         ("Feasible", f"{yes_no(found.feasible)} ({violation})"),
         *([("Left out", "; ".join(found.left_out))] if found.left_out else []),
     ]

@@ -14,6 +14,7 @@ BENCHMARKS = (
     "workers",
     "peers",
     "bounds",
+    "qc",
     "large",
     "building",
     "loading",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from opfcore.errors import CaseError, OpfError, SettingsError
 
 __all__ = [
+    "Approximation",
     "Batch",
     "Bound",
     "Case",
@@ -31,6 +32,7 @@ __all__ = [
     "batch",
     "bound",
     "cases",
+    "dc",
     "export",
     "info",
     "load_case",

@@ -6,13 +6,25 @@ from opfcore.io.catalog import CatalogEntry
 from opfcore.io.catalog import catalog as cases
 from opfcore.io.load import load_case
 from opfcore.notes import Note
-from opfcore.results import Batch, Bound, Info, Point, Solution, Sweep, Theory, Threshold, Tuning
+from opfcore.results import (
+    Approximation,
+    Batch,
+    Bound,
+    Info,
+    Point,
+    Solution,
+    Sweep,
+    Theory,
+    Threshold,
+    Tuning,
+)
 from opfcore.solvers.status import Status
 from opfcore.storage.export import export
 from opfcore.storage.pandapower_results import to_pandapower
 from opfcore.storage.study import SavedResult, Study
 from opfcore.studies.batch import batch
 from opfcore.studies.bound import bound
+from opfcore.studies.dc import dc
 from opfcore.studies.info import info
 from opfcore.studies.rank import rank_gaps
 from opfcore.studies.saved import open_study

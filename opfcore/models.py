@@ -40,6 +40,8 @@ class Model:
     name: str
     """In commands, URLs and saved studies."""
     label: str
+    summary: str = ""
+    """What it is, to follow its label in a help text."""
     module: str
     """Where it is stated."""
     can: Can
@@ -62,6 +64,7 @@ class Model:
 
 
 ConeName = Literal["sdp", "socp", "parabolic"]
+BoundingModel = Literal["sdp", "qc", "socp", "parabolic"]
 """For editors and type checkers. At run time the records decide."""
 
 # The colours are Okabe and Ito's; the blue is lightened to show on a dark page too.
@@ -107,6 +110,27 @@ _RECORDS = (
         colour="#009E73",
         dash="dashdot",
         symbol="diamond",
+    ),
+    Model(
+        name="qc",
+        label="QC",
+        summary="adds to SOCP what the limits on voltages and angles imply.",
+        module="opfcore.relaxation.qc",
+        can=Can.BOUND,
+        time=Growth(5.0, 1.2),
+        strength=30,
+        semidefinite=True,
+        colour="#CC79A7",
+        symbol="triangle-up",
+    ),
+    Model(
+        name="dc",
+        label="DC",
+        summary="leaves out losses and reactive power: an approximation, and no bound.",
+        module="opfcore.relaxation.dc",
+        can=Can.APPROXIMATE,
+        time=Growth(0.15, 1.2),
+        colour="#E69F00",
     ),
 )
 MODELS = {model.name: model for model in sorted(_RECORDS, key=lambda model: -model.strength)}

@@ -23,6 +23,8 @@ SCALES: tuple[ScaleName, ...] = get_args(ScaleName)
 
 DEFAULT_ALPHA = 5.0
 DEFAULT_SOLVER = "clarabel"
+CVXPY_PREFIX = "cvxpy:"
+"""Sends a solver that is also called directly through CVXPY instead."""
 
 FEASIBILITY_TOLERANCE = 1e-6
 """The largest violation of an AC equation or limit, in p.u., that still counts as feasible."""

@@ -6,9 +6,11 @@ import numpy as np
 
 from opfcore.algorithms.checked_solve import CheckedSolve, checked_solve
 from opfcore.algorithms.infeasibility import infeasible_by_data
+from opfcore.models import CONES, MODELS
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network
 from opfcore.notes import Note, note
+from opfcore.relaxation.cuts import formulate_with_cuts
 from opfcore.relaxation.formulation import formulate
 from opfcore.results import Bound
 from opfcore.settings import DEFAULT_SOLVER
@@ -18,20 +20,25 @@ from opfcore.solvers.status import Status
 _WELL_SHORT = 1e-4
 
 
-def lower_bound(network: Network, cone: str, solver: str = DEFAULT_SOLVER) -> Bound:
-    """Ctrl-C raises `Interrupted`, with the bound that holds so far."""
+def lower_bound(
+    network: Network, cone: str, solver: str = DEFAULT_SOLVER, cuts: bool = False
+) -> Bound:
+    """`cone` is any model that bounds. Ctrl-C raises `Interrupted`, with the bound so far."""
     began = time.perf_counter()
     if verdict := infeasible_by_data(network):
         solved = CheckedSolve(verdict, -np.inf)
     else:
-        solved = checked_solve(formulate(network), cone, solver)
-    found = solved.found
+        formulation = formulate_with_cuts(network) if cuts else formulate(network)
+        solved = checked_solve(formulation, cone, solver)
+    found, reasons = solved.found, _caveats(solved)
+    if cone not in CONES and np.isfinite(solved.bound):
+        reasons += MODELS[cone].implementation().caveats(network)
     result = Bound(
         cone=cone,
         status=found.status,
         bound=solved.bound if np.isfinite(solved.bound) else None,
         seconds=time.perf_counter() - began,
-        reasons=_caveats(solved),
+        reasons=reasons,
         lifted=found.lifted,
         state=found.state,
         max_violation=None if found.state is None else max_violation(network, found.state),

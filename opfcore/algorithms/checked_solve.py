@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from opfcore.algorithms.infeasibility import explained
+from opfcore.models import CONES, MODELS
 from opfcore.network.merit_order import system_price
 from opfcore.network.model import Cost, Network
 from opfcore.network.price_caps import capped_cost, segment_shares
@@ -78,9 +79,12 @@ def _solve(formulation: Formulation, cone: str, solver: str, cost: Cost, scale: 
     cuts = {name: rows for name, rows in formulation.rows.items() if rows is not usual.get(name)}
     if cost is not network.cost:
         formulation = formulate(replace(network, cost=cost)).with_rows(cuts)
-    if solver in DIRECT_SOLVERS:
-        relaxation = conic_relaxation(formulation, cone, penalized=False)
-        found = relaxation.solve(replace(formulation.cost, scale=scale), solver)
+    objective = replace(formulation.cost, scale=scale)
+    found: Relaxed
+    if cone not in CONES:
+        found = MODELS[cone].implementation().relax(formulation, objective, solver)
+    elif solver in DIRECT_SOLVERS:
+        found = conic_relaxation(formulation, cone, penalized=False).solve(objective, solver)
     else:
         from opfcore.relaxation.reference import ReferenceModel
 
@@ -102,7 +106,7 @@ def _for_true_segments(found: Multipliers, capped: Cost, true: Cost) -> Multipli
 def _checked(formulation: Formulation, found: Relaxed) -> CheckedSolve:
     if found.multipliers is None:
         return CheckedSolve(found, -np.inf)
-    solved = as_solved(formulation)
+    solved = as_solved(found.extending(formulation))
     bound = checked_bound(solved, found.multipliers).value
     if found.status is not Status.OPTIMAL or not np.isfinite(bound):
         # Early in a solve, the multipliers show less than one price for all buses does.

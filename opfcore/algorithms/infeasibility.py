@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from opfcore.arrays import Floats
+from opfcore.models import CONES
 from opfcore.network.capacity import plain_argument
 from opfcore.network.feasibility import lifted_ranges
 from opfcore.network.model import Network
@@ -36,6 +37,11 @@ def explained(formulation: Formulation, cone: str, found: Relaxed) -> Relaxed:
     proven = _is_proof(formulation, found)
     if found.status is Status.FAILED and not proven:
         return found
+    if cone not in CONES:  # only a cone can tell which limits would have to give
+        if not proven:
+            return Relaxed(Status.FAILED, note("infeasibility_unproven", ending=found.ending))
+        verdict = note("infeasible", cone=cone, cause=note("limits_clash"))
+        return replace(found, status=Status.INFEASIBLE, ending=verdict)
     # The multipliers of the least widening are a second certificate, and a better scaled one.
     relaxation = conic_relaxation(formulation, cone, penalized=False)
     widened, z = relaxation.least_violation(fixed_too=False)
@@ -51,7 +57,9 @@ def explained(formulation: Formulation, cone: str, found: Relaxed) -> Relaxed:
 
 def _is_proof(formulation: Formulation, found: Relaxed) -> bool:
     multipliers = found.multipliers
-    return multipliers is not None and proves_infeasible(as_solved(formulation), multipliers)
+    return multipliers is not None and proves_infeasible(
+        as_solved(found.extending(formulation)), multipliers
+    )
 
 
 def _unbounded(network: Network, found: Relaxed) -> Relaxed:

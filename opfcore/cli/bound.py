@@ -12,14 +12,19 @@ from opfcore.cli.output import (
     say,
 )
 from opfcore.cli.progress import showing_progress
-from opfcore.models import ConeName
-from opfcore.settings import CONE_LABELS
+from opfcore.models import MODELS, Can, ConeName, models_that
 from opfcore.solvers.interruption import Interrupted
 
 
 @click.command()
 @options.case
 @options.cone
+@options.option(
+    "--model",
+    type=options.choice(*models_that(Can.BOUND)),
+    help="Any model that gives a bound, in the place of --cone.",
+)
+@options.option("--cuts", is_flag=True, help="Add cuts, which raise the bound and take longer.")
 @options.solver
 @options.time_limit
 @options.dc_lines
@@ -31,9 +36,9 @@ def bound(source: str, cone: ConeName, dc_lines: bool, as_json: bool, **settings
     from opfcore.studies.bound import bound
 
     case = options.open_case(source, dc_lines)
-    interrupted = False
+    label, interrupted = MODELS[settings["model"] or cone].label, False
     try:
-        with showing_progress(f"Solving the {CONE_LABELS[cone]} relaxation"):
+        with showing_progress(f"Solving the {label} relaxation"):
             found = bound(case, cone, **settings)
     except Interrupted as stop:
         found, interrupted = stop.partial, True

@@ -6,6 +6,7 @@ from opfcore.cli.app import app
 from opfcore.cli.batch import batch
 from opfcore.cli.bound import bound
 from opfcore.cli.cases import cases
+from opfcore.cli.dc import dc
 from opfcore.cli.info import info
 from opfcore.cli.solve import solve
 from opfcore.cli.study import study
@@ -28,6 +29,7 @@ group.add_command(app)
 group.add_command(cases)
 group.add_command(info)
 group.add_command(bound)
+group.add_command(dc)
 group.add_command(solve)
 group.add_command(sweep)
 group.add_command(threshold)

@@ -15,7 +15,7 @@ _OF_ONE_CASE = ("edits", "dc_lines", "mu", "bus", "round", "item", "trial", "eve
 _KEPT_BY_A_STUDY = (
     *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),
     *("alpha", "alpha_min", "alpha_max", "detail", "shade", "eta", "penalty", "solver"),
-    *("mode", "rounds", "stop", "start", "bound", "theory_start"),
+    *("mode", "rounds", "stop", "start", "bound", "theory_start", "models", "cuts"),
 )
 """These and the lessons' parameters decide what is solved, so a study keeps their defaults."""
 

@@ -1,5 +1,6 @@
 """The formulation in one cone, as sparse matrices for a conic solver, and the way back."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -25,6 +26,8 @@ _NO_LIMITS = {
     "tie_squared_drop",
 }
 """Rows that state physics or cost, which no change of limits would ease."""
+Runner = Callable[[ConicProgram, Sparse], ConicSolution]
+"""Solves a program. It also gets the map from the program's variables to z."""
 
 
 class ConicRelaxation:
@@ -39,9 +42,13 @@ class ConicRelaxation:
         self._last_form = 0
 
     def solve(self, objective: Objective, solver: str) -> Relaxed:
+        return self.solve_with(objective, lambda program, _: DIRECT_SOLVERS[solver](program))
+
+    def solve_with(self, objective: Objective, run: Runner) -> Relaxed:
         program, _ = self.program(objective)
+        assert self._built is not None
         try:
-            solution = DIRECT_SOLVERS[solver](replace(program, likely_form=self._last_form))
+            solution = run(replace(program, likely_form=self._last_form), self._built[2])
         except Interrupted as stop:
             raise Interrupted(self._relaxed(stop.partial, objective)) from None
         self._last_form = solution.form

@@ -1,6 +1,7 @@
 """The solution of a relaxation: the entries of W that it knows, and what goes with them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +10,8 @@ from opfcore.arrays import Complexes, Floats, Ints, Sparse
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note
-from opfcore.relaxation.rows import Multipliers
+from opfcore.relaxation.formulation import Formulation
+from opfcore.relaxation.rows import Multipliers, Ranges
 from opfcore.solvers.status import Status
 
 
@@ -45,6 +47,12 @@ class Relaxed:
     """W_ii - |v_i|^2; None without a penalty, where there is no v."""
     multipliers: Multipliers | None = None
     """The last ones, whatever the status; if infeasible, the solver's certificate of that."""
+    cuts: Mapping[str, Ranges] = field(default_factory=dict)
+    """Rows that the model added and the multipliers name. Every operating point obeys them."""
+
+    def extending(self, formulation: Formulation) -> Formulation:
+        """The formulation with those rows."""
+        return formulation.with_rows(self.cuts) if self.cuts else formulation
 
 
 def voltages_of(network: Network, lifted: LiftedMatrix) -> Complexes:

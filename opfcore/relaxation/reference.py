@@ -118,8 +118,8 @@ class ReferenceModel:
     def _admittances(self) -> tuple[Complexes, Complexes, Complexes, Complexes]:
         """MATPOWER's branch model: y_ff, y_ft, y_tf and y_tt."""
         y, tap = self.network.branches.admittance, self.network.branches.tap
-        y_tt = y + 0.5j * self.network.branches.charging
-        return y_tt / abs(tap) ** 2, -y / tap.conj(), -y / tap, y_tt
+        y_tt: Complexes = y + 0.5j * self.network.branches.charging
+        return np.asarray(y_tt / abs(tap) ** 2), -y / tap.conj(), -y / tap, y_tt
 
     def _flows(self, w_ff: Any, w_tt: Any, w_ft: Any) -> list[Any]:
         y_ff, y_ft, y_tf, y_tt = self._admittances

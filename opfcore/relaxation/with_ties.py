@@ -9,7 +9,7 @@ from opfcore.network.equations import hermitian_form
 from opfcore.network.model import OperatingPoint
 from opfcore.relaxation.blocks import BlockLifting
 from opfcore.relaxation.cones import CONE_BY_NAME
-from opfcore.relaxation.conic import ConicRelaxation
+from opfcore.relaxation.conic import ConicRelaxation, Runner
 from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.gauges import LINK_ADMITTANCE, Gauges, gauges_of
 from opfcore.relaxation.lifted_matrix import LiftedMatrix, Relaxed
@@ -96,8 +96,11 @@ class _GaugedRelaxation(ConicRelaxation):
         self._gauges = gauges
         super().__init__(gauges.relaxed, cone, penalized)
 
-    def solve(self, objective: Objective, solver: str) -> Relaxed:
-        return super().solve(self._gauges.objective(objective), solver)
+    def solve_with(self, objective: Objective, run: Runner) -> Relaxed:
+        gauges = self._gauges
+        return super().solve_with(
+            gauges.objective(objective), lambda program, z: run(program, gauges.to_original @ z)
+        )
 
     def least_violation(self, fixed_too: bool) -> tuple[Relaxed, Floats | None]:
         found, z = super().least_violation(fixed_too)

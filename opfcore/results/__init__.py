@@ -4,6 +4,7 @@ Arrays are in per unit and follow the elements in service: see `bus_ids` and `ge
 A new field has a default and goes last, so that programs and saved studies keep working.
 """
 
+from opfcore.results.approximation import Approximation
 from opfcore.results.bound import Bound
 from opfcore.results.info import Info
 from opfcore.results.point import BatchPoint, Point
@@ -15,6 +16,7 @@ from opfcore.results.tuning_grid import Grid
 
 __all__ = [
     "ActiveSet",
+    "Approximation",
     "Batch",
     "BatchPoint",
     "Bound",

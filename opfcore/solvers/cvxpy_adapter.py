@@ -11,10 +11,10 @@ import numpy as np
 
 from opfcore.arrays import Floats
 from opfcore.notes import Note, note
+from opfcore.settings import CVXPY_PREFIX
 from opfcore.solvers import scs_adapter
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.program import Cones, ConicProgram, ConicSolution
-from opfcore.solvers.registry import CVXPY_PREFIX
 from opfcore.solvers.status import Status
 
 cp: Any = cvxpy  # its atoms carry no types

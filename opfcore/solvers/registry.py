@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from opfcore.errors import SettingsError
+from opfcore.settings import CVXPY_PREFIX
 from opfcore.solvers.clarabel_adapter import solve_with_clarabel
 from opfcore.solvers.program import ConicProgram, ConicSolution
 from opfcore.solvers.scs_adapter import solve_with_scs
@@ -13,7 +14,15 @@ DIRECT_SOLVERS: dict[str, Callable[[ConicProgram], ConicSolution]] = {
     "clarabel": solve_with_clarabel,
     "scs": solve_with_scs,
 }
-CVXPY_PREFIX = "cvxpy:"
+
+
+def solve_program(program: ConicProgram, solver: str) -> ConicSolution:
+    """With any solver, if the program has no semidefinite cones."""
+    if solver in DIRECT_SOLVERS:
+        return DIRECT_SOLVERS[solver](program)
+    from opfcore.solvers.cvxpy_adapter import solve_with_cvxpy
+
+    return solve_with_cvxpy(program, solver)
 
 
 def available_solvers() -> tuple[str, ...]:

@@ -13,11 +13,14 @@ from opfcore.io.records import csv_bytes, json_text, plain
 from opfcore.io.write import case_text
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
-from opfcore.results import Solution, Sweep
+from opfcore.results import Approximation, Solution, Sweep
 from opfcore.storage.solved_case import solved_case
 
 FORMATS = {Solution: ("json", "csv", "m"), Sweep: ("json", "csv")}
-_TABLES = ("rounds", "buses", "generators", "branches", "binding")
+_TABLES: dict[type, tuple[str, ...]] = {
+    Solution: ("rounds", "buses", "generators", "branches", "binding"),
+    Approximation: ("buses", "generators", "branches", "ac_violations"),
+}
 
 
 def record(case: Case, result: object) -> dict[str, Any]:
@@ -34,13 +37,13 @@ def record(case: Case, result: object) -> dict[str, Any]:
 
 
 def fields_and_tables(result: object) -> dict[str, Any]:
-    tables = _TABLES if isinstance(result, Solution) else ()
+    tables = _TABLES.get(type(result), ())
     return {**plain(result), **{name: plain(getattr(result, name)) for name in tables}}
 
 
 def _with_labels(case: Case, result: object) -> dict[str, list[dict[str, Any]]]:
     """A solution's rows, with the `name` and the `source` that the case gives each."""
-    if not isinstance(result, Solution):
+    if not isinstance(result, Solution | Approximation):
         return {}
     tables = {}
     for name, table in (("buses", "bus"), ("generators", "gen"), ("branches", "branch")):

@@ -15,6 +15,7 @@ from opfcore.relaxation.certificate import Certificate
 from opfcore.relaxation.lifted_matrix import LiftedMatrix
 from opfcore.results import (
     ActiveSet,
+    Approximation,
     Bound,
     Cell,
     Edge,
@@ -32,6 +33,7 @@ from opfcore.solvers.status import Status
 
 TYPES: dict[str, type[Any]] = {
     "active_set": ActiveSet,
+    "approximation": Approximation,
     "bound": Bound,
     "branch": BranchResult,
     "bus": BusResult,

@@ -2,8 +2,9 @@
 
 from opfcore.algorithms.bound import lower_bound
 from opfcore.algorithms.provenance import numbered
+from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
-from opfcore.models import ConeName
+from opfcore.models import MODELS, BoundingModel, Can, ConeName, models_that
 from opfcore.network.build import network_of
 from opfcore.report.notes import worded
 from opfcore.results import Bound
@@ -21,6 +22,8 @@ def bound(
     *,
     solver: str = DEFAULT_SOLVER,
     time_limit: float | None = None,
+    model: BoundingModel | None = None,
+    cuts: bool = False,
 ) -> Bound:
     """Find a lower bound: a cost that no feasible operating point can beat.
 
@@ -34,6 +37,12 @@ def bound(
         "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     time_limit : float, optional
         Stop after this many seconds.
+    model : {"sdp", "qc", "socp", "parabolic"}, optional
+        Any model that gives a bound, in the place of `cone`. "qc" is the quadratic convex
+        relaxation, which needs angle limits to improve on SOCP.
+    cuts : bool
+        Add linear constraints that every operating point obeys. They raise the bound where
+        branches have ratings or angle limits, and take more time.
 
     Returns
     -------
@@ -47,13 +56,26 @@ def bound(
     >>> round(opfcore.bound("nesta_case5_pjm", "sdp").bound)
     16636
     """
-    require_choice("cone", cone, CONES)
+    name = _chosen(cone, model)
     require_solver(solver)
     if time_limit is not None:
         require_positive("The time limit", time_limit)
     network = network_of(load_case(case))
     with time_limited(time_limit):
         try:
-            return worded(numbered(lower_bound(network, cone, solver), network))
+            return worded(numbered(lower_bound(network, name, solver, cuts), network))
         except Interrupted as stop:
             raise Interrupted(worded(numbered(stop.partial, network))) from None
+
+
+def _chosen(cone: str, model: str | None) -> str:
+    bounding = models_that(Can.BOUND)
+    if cone in bounding and cone not in CONES:
+        raise SettingsError(f"{MODELS[cone].label} is no cone: ask for it with model={cone!r}.")
+    require_choice("cone", cone, CONES)
+    if model is None:
+        return cone
+    require_choice("model", model, bounding)
+    if cone not in ("sdp", model):
+        raise SettingsError(f"Choose either the cone {cone} or the model {model}.")
+    return model

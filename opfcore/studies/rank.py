@@ -5,6 +5,7 @@ from opfcore.algorithms.rank.gaps import measure_rank
 from opfcore.algorithms.rank.result import RankGaps
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
+from opfcore.models import CONES, MODELS
 from opfcore.network.build import network_of
 from opfcore.results import Bound, Point, Solution
 
@@ -40,4 +41,7 @@ def rank_gaps(case: CaseSource, result: Point | Bound | Solution) -> RankGaps:
         if result.best_round is None:
             raise SettingsError(f"This run has no point to measure: its status is {result.status}.")
         result = result.rounds[result.best_round - 1]
+    if result.cone not in CONES:
+        label = MODELS[result.cone].label
+        raise SettingsError(f"Rank gaps are measured for {', '.join(CONES)}, and not for {label}.")
     return measure_rank(network, result)

@@ -19,3 +19,23 @@ def test_bounds_stand_beside_the_papers_but_not_for_an_edited_case(app):
     app.choose("Beside", "case14")
     assert app.params["cases"] == "case9,case14"
     expect(app.sentence).to_contain_text("the 6 bounds")
+
+
+def test_qc_is_a_bound_dc_is_not_and_cuts_stay_in_the_url(app):
+    def table(name):
+        text = app.download(f"download_{name}-csv", "CSV").decode("utf-8-sig")
+        return list(csv.DictReader(io.StringIO(text)))
+
+    app.open("compare", case="pglib_opf_case5_pjm", cases="", cones="sdp")
+    expect(app.sentence).to_contain_text(
+        "DC is an approximation, not a bound: its dispatch violates"
+    )
+    gaps = {row["Cone"]: float(row["Gap (%)"]) for row in table("compare")}
+    assert gaps == pytest.approx({"SDP": 5.22, "QC": 14.55}, abs=0.02)
+    assert "branch 6 (4-5)" in [row["Element"] for row in table("violations")]
+
+    with app.changing():
+        app.page.get_by_text("Add cuts").click()
+    assert app.params["cuts"] == "1"
+    expect(app.sentence).to_contain_text("With cuts")
+    assert float(table("compare")[0]["Gap (%)"]) < 0.2

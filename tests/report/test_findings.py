@@ -1,7 +1,8 @@
+from opfcore.algorithms.comparison import Comparison
+from opfcore.report.compare import comparison_sentence
 from opfcore.report.findings import sweep_sentence, tight_ranges
 from opfcore.results import Bound, Point, Threshold
 from opfcore.solvers.status import Status
-from opfcore.studies.compare import Comparison, comparison_sentence
 
 
 def curve(cone, marks):

@@ -1,23 +1,32 @@
-"""The Compare page: the cones' bounds, gaps and times on the open case and on others."""
+"""The Compare page: the models' bounds, gaps and times on the open case and on others."""
 
 from typing import Any, NamedTuple
 
 import streamlit as st
 
+from opfcore.algorithms.comparison import Approximate, Comparison
 from opfcore.dashboard import cases, controls, show, url, widgets
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import Task
+from opfcore.errors import SettingsError
 from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.io.paper import table1
+from opfcore.models import CONES, MODELS, Can
 from opfcore.network.build import network_of
 from opfcore.plots.compare import gaps_and_times
-from opfcore.report.numbers import rounded_bound, rounded_gap
-from opfcore.settings import CONE_LABELS
+from opfcore.report.compare import (
+    approximate_row,
+    bound_row,
+    comparison_sentence,
+    remarks,
+    violation_rows,
+)
+from opfcore.results import Approximation, Bound
 from opfcore.studies.bound import bound
-from opfcore.studies.compare import Comparison, comparison_sentence
+from opfcore.studies.dc import approximate
 from opfcore.studies.solve import solve
 
 MOST_CASES = 16
@@ -28,6 +37,11 @@ _FORMATS = {
     "Gap (%)": "%.3f",
     "Time (s)": "%.2f",
     "Paper (s)": "%.2f",
+    "Approximate cost ($/h)": "%.2f",
+    "Difference (%)": "%+.2f",
+    "AC losses (MW)": "%.1f",
+    "Value": "%.3f",
+    "Limit": "%.3f",
 }
 
 
@@ -50,38 +64,85 @@ CASES = url.Param[tuple[str, ...]](
 )
 
 
+_OTHERS = {name: model.label for name, model in MODELS.items() if name not in CONES}
+OTHER_MODELS = url.choices("models", tuple(_OTHERS), tuple(_OTHERS))
+CUTS = url.flag("cuts")
+_SMOOTH_SOLVES_PER_RUN = 15
+_SLOWER_WITH_CUTS = 2
+
+
 def compare_view() -> None:
     case = cases.case_picker()
     with st.sidebar:
-        cones = controls.cones()
+        models = controls.cones() + _other_models()
+        cuts = widgets.toggle(
+            CUTS,
+            "Add cuts",
+            "Cuts are linear constraints that every feasible point obeys. They raise the lower "
+            "bounds where branches have ratings or angle limits. The paper uses none.",
+        )
         others = _other_cases()
         solver = controls.solver()
-    controls.require_cones(cones)
+    if not models:
+        raise SettingsError("Choose at least one cone or other model.")
     entries = _entries(case, others)
-    pairs = [(label, cone) for label in entries for cone in cones]
+    pairs = [(label, model) for label in entries for model in MODELS if model in models]
     unpriced = [label for label, entry in entries.items() if entry.best_known_cost is None]
-    tasks: list[Task[Any]] = [Task(bound, entries[c].source, k, solver=solver) for c, k in pairs]
+    tasks = [_task(entries[label].source, model, solver, cuts) for label, model in pairs]
     tasks += [Task(solve, entries[label].source, bound="none") for label in unpriced]
     seconds = sum(conic_seconds(entries[c].buses, k, penalized=False) for c, k in pairs)
-    seconds += sum(15 * smooth_seconds(entries[label].buses) for label in unpriced)
+    seconds *= _SLOWER_WITH_CUTS if cuts else 1
+    seconds += sum(_SMOOTH_SOLVES_PER_RUN * smooth_seconds(entries[c].buses) for c in unpriced)
     with st.container():
-        job = jobs.run("compare", tasks, "Solving the bounds", seconds=seconds)
+        job = jobs.run("compare", tasks, "Solving the models", seconds=seconds)
 
     costs = {label: entry.best_known_cost for label, entry in entries.items()}
     for label, solution in zip(unpriced, job.results[len(pairs) :], strict=True):
         costs[label] = solution.cost if solution and solution.feasible else None
-    found = zip(pairs, job.results, strict=False)
-    rows = [Comparison(label, result, costs[label]) for (label, _), result in found if result]
+    found = [(label, result) for (label, _), result in zip(pairs, job.results, strict=False)]
+    bounds = [Comparison(c, each, costs[c]) for c, each in found if isinstance(each, Bound)]
+    rough = [Approximate(c, x, costs[c]) for c, x in found if isinstance(x, Approximation)]
     height = (
-        f"min({show.fill_window(228, least=40 * len(entries) + 90)}, {90 * len(entries) + 110}px)"
+        f"min({show.fill_window(250, least=48 * len(entries) + 90)}, {90 * len(entries) + 110}px)"
     )
-    show.figure(gaps_and_times(rows, list(entries)), "compare", height=height)
+    show.figure(gaps_and_times(bounds, list(entries), rough), "compare", height=height)
     if job.done:
-        show.sentence(comparison_sentence(rows))
-    for message in {f"{r.case}: {r.result.message}": None for r in rows if r.result.message}:
-        st.caption(plain(message))
-    if rows:
-        show.table([_row(row, row.case in unpriced) for row in rows], "compare", formats=_FORMATS)
+        show.sentence(comparison_sentence(bounds, rough))
+    for remark in remarks(bounds):
+        st.caption(plain(remark))
+    if bounds:
+        rows = [bound_row(row, row.case in unpriced) for row in bounds]
+        show.table(rows, "compare", formats=_FORMATS)
+    if rough:
+        _approximations(rough)
+
+
+def _task(source: Case | str, model: str, solver: str, cuts: bool) -> Task[Any]:
+    if Can.APPROXIMATE in MODELS[model].can:
+        return Task(approximate, source, model, solver=solver)
+    if model in CONES:
+        return Task(bound, source, model, solver=solver, cuts=cuts)
+    return Task(bound, source, model=model, solver=solver, cuts=cuts)
+
+
+def _approximations(rows: list[Approximate]) -> None:
+    st.subheader("Approximations, which are not bounds", anchor=False)
+    st.caption(
+        "Each dispatch is put into an AC power flow. Generators hold the file's voltage setpoints, "
+        "and one generator in each island supplies the losses."
+    )
+    show.table([approximate_row(row) for row in rows], "approximations", formats=_FORMATS)
+    for row in rows:
+        if row.result.ac_feasible is None:
+            st.caption(plain(f"{row.case}: {row.result.message}"))
+    if violations := [each for row in rows for each in violation_rows(row)]:
+        st.markdown("**The limits that these dispatches violate in the AC network**")
+        show.table(violations, "violations", formats=_FORMATS, height=320)
+
+
+def _other_models() -> tuple[str, ...]:
+    help = " ".join(f"{MODELS[name].label} {MODELS[name].summary}" for name in _OTHERS)
+    return widgets.several(OTHER_MODELS, "Other models", help, _OTHERS)
 
 
 def _other_cases() -> tuple[str, ...]:
@@ -119,18 +180,3 @@ def _entries(case: Case, others: tuple[str, ...]) -> dict[str, _Entry]:
             entry = loaded(cases.case_named(name))
         entries.setdefault(cases.case_label(name), entry)
     return entries
-
-
-def _row(row: Comparison, solved_here: bool) -> dict[str, Any]:
-    return {
-        "Case": row.case,
-        "Cone": CONE_LABELS[row.result.cone],
-        "Status": str(row.result.status),
-        "Bound ($/h)": row.result.bound and rounded_bound(row.result.bound, digits=1),
-        "Paper ($/h)": row.paper_bound,
-        "Gap (%)": row.gap_percent and rounded_gap(row.gap_percent),
-        "Feasible cost ($/h)": row.feasible_cost,
-        "Cost from": "automatic mode" if solved_here else "best known",
-        "Time (s)": row.result.seconds,
-        "Paper (s)": row.paper_seconds,
-    }

@@ -10,6 +10,7 @@ from typing import Any
 
 from opfcore.plots.maps.layouts import place_buses
 from opfcore.studies.bound import bound
+from opfcore.studies.dc import approximate
 from opfcore.studies.solve import solve
 from opfcore.studies.sweep import solve_point
 from opfcore.studies.theory import check_hypotheses, trial
@@ -17,6 +18,7 @@ from opfcore.studies.threshold import threshold
 from opfcore.studies.tuning import find_edge, solve_cell, survey
 
 KINDS: dict[Callable[..., Any], str] = {
+    approximate: "approximation",
     bound: "bound",
     check_hypotheses: "theory",
     find_edge: "edge",

@@ -1,10 +1,10 @@
 """Why there is no bound, and why a case has no solution."""
 
+from opfcore.models import MODELS
 from opfcore.notes import Note
 from opfcore.report.notes.solves import clause
 from opfcore.report.notes.table import sentence, wording
 from opfcore.report.numbers import bound_money, money
-from opfcore.settings import CONE_LABELS
 
 _QUANTITIES = {
     "voltage": "the voltage at",
@@ -73,7 +73,8 @@ def unbounded_by_rounding(ending: Note) -> str:
 
 @wording
 def infeasible(cone: str, cause: Note) -> str:
-    verdict = f"The case is infeasible: even its {CONE_LABELS[cone]} relaxation has no solution."
+    label = MODELS[cone].label
+    verdict = f"The case is infeasible: even its {label} relaxation has no solution."
     return f"{verdict} {sentence(cause)}"
 
 

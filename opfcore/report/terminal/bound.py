@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from opfcore.io.case import Case
-from opfcore.models import MODELS
+from opfcore.models import CONES, MODELS
 from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts
 from opfcore.report.terminal.numbers import bound_money, money
@@ -11,9 +11,10 @@ from opfcore.results import Bound
 
 
 def bound_text(case: Case, found: Bound) -> Iterator[Block]:
+    cuts = ", with cuts" if found.settings.get("cuts") else ""
     facts = [
         ("Case", case.title),
-        ("Cone", MODELS[found.cone].label),
+        ("Cone" if found.cone in CONES else "Model", MODELS[found.cone].label + cuts),
         ("Solver status", found.status),
         ("Lower bound", bound_money(found.bound)),
     ]

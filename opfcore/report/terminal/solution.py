@@ -1,7 +1,8 @@
 """A solution in words and tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from opfcore.network.report import Limit
 from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
 from opfcore.report.terminal.numbers import bound_money, money, number, small, yes_no
@@ -28,7 +29,9 @@ def solution_text(name: str, found: Solution, tables: bool) -> Iterator[Block]:
     if found.buses and (tables or (found.feasible and len(found.generators) <= _SHORT_TABLE)):
         yield _generators(found, f"Generators{caveat}")
     if found.binding and (tables or (found.feasible and len(found.binding) <= _SHORT_TABLE)):
-        yield _limits(found, "Binding limits" if found.feasible else "Limits reached or passed")
+        yield limits_table(
+            found.binding, "Binding limits" if found.feasible else "Limits reached or passed"
+        )
     if found.buses and tables:
         yield _buses(found, f"Buses{caveat}")
         yield _branches(found, f"Branches{caveat}")
@@ -88,7 +91,7 @@ def _generators(found: Solution, title: str) -> Table:
     return Table(("Generator", "Bus", "P MW", "Q MVAr"), rows, title)
 
 
-def _limits(found: Solution, title: str) -> Table:
+def limits_table(limits: Sequence[Limit], title: str) -> Table:
     rows = [
         (
             limit.element,
@@ -97,7 +100,7 @@ def _limits(found: Solution, title: str) -> Table:
             number(limit.limit, ".3f"),
             limit.unit,
         )
-        for limit in found.binding
+        for limit in limits
     ]
     return Table(("Element", "Kind", "Value", "Limit", "Unit"), rows, title)
 

@@ -37,7 +37,7 @@ def page_defaults(
         "rank_gaps": {**_CONES, **_SHARED},
         "tuning": _TUNING | _map_extent(cells),
         "solve": SOLVE,
-        "compare": {**_CONES, "solver": "clarabel", "cases": COMPARED_CASES},
+        "compare": {**_CONES, "solver": "clarabel", "cases": COMPARED_CASES, "models": ""},
         "theory": {**_SHARED, "theory_start": "flat"},
         "learn": {"lesson": "1", **_DIALS.get(settings.get("lesson", "1"), {})},
     }

@@ -1,0 +1,52 @@
+"""The DC optimal power flow, and any other model that only approximates."""
+
+from opfcore.algorithms.approximation import approximation
+from opfcore.io.load import CaseSource, load_case
+from opfcore.report.notes import worded
+from opfcore.results import Approximation
+from opfcore.settings import DEFAULT_SOLVER, require_positive
+from opfcore.solvers.deadline import time_limited
+from opfcore.solvers.registry import require_solver
+from opfcore.studies.recording import recorded
+
+
+@recorded
+def dc(
+    case: CaseSource, *, solver: str = DEFAULT_SOLVER, time_limit: float | None = None
+) -> Approximation:
+    """Solve the DC optimal power flow, and test its dispatch in the AC network.
+
+    The DC model takes every voltage as 1 p.u., and leaves out losses and reactive power. Its cost
+    is an approximation, never a lower bound.
+
+    Parameters
+    ----------
+    case : str, path, Case or dict
+        A catalog name, a case file, or anything else that `load_case` takes.
+    solver : str
+        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+    time_limit : float, optional
+        Stop after this many seconds.
+
+    Returns
+    -------
+    Approximation
+        The cost, dispatch, flows and prices, and the limits that the dispatch passes in an AC
+        power flow. Where `cost` is None, `message` says why.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> found = opfcore.dc("nesta_case5_pjm")
+    >>> round(found.cost), found.ac_feasible
+    (17480, False)
+    """
+    if time_limit is not None:
+        require_positive("The time limit", time_limit)
+    with time_limited(time_limit):
+        return approximate(case, "dc", solver=solver)
+
+
+def approximate(case: CaseSource, model: str, *, solver: str = DEFAULT_SOLVER) -> Approximation:
+    require_solver(solver)
+    return worded(approximation(load_case(case), model, solver))

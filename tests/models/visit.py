@@ -1,0 +1,43 @@
+"""Run as a script: draws every page and lesson, then prints the bounds that Compare lists."""
+
+import json
+from pathlib import Path
+
+from streamlit.testing.v1 import AppTest
+
+from opfcore.dashboard.navigation import PAGES
+from opfcore.dashboard.work import jobs, pool
+from opfcore.dashboard.work.task_queue import TaskQueue
+from opfcore.dashboard.work.tasks import Task
+from opfcore.lessons.course import LESSONS
+from opfcore.paths import ROOT
+
+SMALL = {"case": "case9", "cases": "case9", "cone": "twin", "mu": "1000", "points": "3"}
+SMALL |= {"mu_min": "500", "mu_max": "2000", "alpha_min": "4", "alpha_max": "8", "detail": "coarse"}
+RESULTS = {}
+
+
+def at_once(name, tasks, label, **_):
+    tasks = [tasks] if isinstance(tasks, Task) else tasks
+    for task in tasks:
+        if task.key not in RESULTS:
+            RESULTS[task.key] = task.perform()
+    return jobs.Job([RESULTS[task.key] for task in tasks], [], done=True, running=False)
+
+
+def visit(page, **view):
+    app = AppTest.from_file(str(ROOT / PAGES[page].script), default_timeout=300)
+    app.query_params = SMALL | view
+    app.run()
+    assert not app.exception and not app.error, (page, view, app.exception, app.error)
+    return app
+
+
+assert ROOT.samefile(Path.cwd())
+jobs.run, pool._shared = at_once, [pool.Pool(TaskQueue(), workers=0)]
+for lesson in LESSONS:
+    visit("learn", lesson=str(lesson))
+for page in PAGES.keys() - {"learn", "compare"}:
+    visit(page, cones="twin")
+table = visit("compare").dataframe[0].value
+print(json.dumps(dict(zip(table["Cone"], table["Bound ($/h)"], strict=True))))

@@ -39,6 +39,7 @@ class _Table(NamedTuple):
     """Of the bus, of x or the longitude, and of y or the latitude."""
     degrees: bool
     delimiter: str
+    width: int
 
 
 class Placed(NamedTuple):
@@ -81,11 +82,13 @@ def _table(text: str) -> _Table:
     for delimiter in _DELIMITERS + " ":
         for position, (_, cells) in enumerate(_rows(lines[:_HEADER_WITHIN], delimiter)):
             if found := _columns(cells):
-                return _Table(_rows(lines, delimiter)[position + 1 :], *found, delimiter)
+                return _Table(
+                    _rows(lines, delimiter)[position + 1 :], *found, delimiter, len(cells)
+                )
     for delimiter in _DELIMITERS + " ":
         first = [cells for _, cells in _rows(lines[:_HEADER_WITHIN], delimiter)[:1]]
         if first and len(first[0]) == 3 and all(re.fullmatch(r"[-+\d.,eE]+", c) for c in first[0]):
-            return _Table(_rows(lines, delimiter), (0, 1, 2), False, delimiter)
+            return _Table(_rows(lines, delimiter), (0, 1, 2), False, delimiter, 3)
     raise CaseError(f"No header was found. {_EXPECTED}")
 
 
@@ -116,11 +119,15 @@ def _columns(cells: list[str]) -> tuple[tuple[int, int, int], bool] | None:
 
 def _placed(case: Case, table: _Table) -> Placed:
     row_of = _rows_by_bus(case)
-    width = max(table.columns) + 1
     rows, cells, unknown = [], [], []
     for line, texts in table.rows:
-        bus, x, y = ((texts + [""] * width)[column] for column in table.columns)
+        bus, x, y = ((texts + [""] * table.width)[column] for column in table.columns)
         if (row := row_of.get(_bus_key(bus))) is not None:
+            if any(texts[table.width :]):  # so the columns may have slipped
+                raise CaseError(
+                    f"Line {line} has more cells than the header. Put quotes round a name or a "
+                    "number that holds the separator."
+                )
             rows.append(row)
             cells += [Cell(line, x), Cell(line, y)]
         elif x or y:

@@ -62,6 +62,8 @@ def _number(cell: Cell, typed: str, mark: str) -> float:
     point = f"[{mark or '.,'}]"
     number = re.fullmatch(rf"[-+]?(\d+{point}?\d*|{point}\d+)([eE][-+]?\d+)?", text)
     if not number or not abs(value := float(text.replace(",", "."))) < 1e15:
-        hint = ", or has another decimal mark than the lines before" * bool(mark)
+        hint = ", or has another decimal mark than the lines before" * bool(
+            mark and re.fullmatch(r"[-+\d.,]+", text)
+        )
         raise CaseError(f"Line {cell.line}: '{typed:.40}' is not a decimal number{hint}.")
     return value

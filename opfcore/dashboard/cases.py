@@ -142,7 +142,8 @@ def case_picker() -> Case:
         st.error(plain(st.session_state["upload_error"]), icon=":material/error:")
     case = current_case()
     network = network_of(case)
-    summary.caption(f"{len(network.buses):,} buses · {len(network.branches):,} branches")
+    buses, branches = f"{len(network.buses):,} buses", f"{len(network.branches):,} branches"
+    summary.caption(buses if len(network.branches) > 999 else f"{buses} · {branches}")  # one row
     if network.left_out:
         st.warning(plain(left_out_sentence(network.left_out)), icon=":material/warning:")
     return case

@@ -14,6 +14,7 @@ from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.theme import DIVERGING, NEUTRAL, as_text, new_figure
 
 _GENERATORS_UP_TO = 25
+_ABOVE = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
 
 
 def dispatch_change_figure(edited: Case, found: Difference) -> go.Figure:
@@ -35,7 +36,7 @@ def dispatch_change_figure(edited: Case, found: Difference) -> go.Figure:
     title = f"The {_GENERATORS_UP_TO} generators that move most" if some else "Generator"
     return new_figure(
         [bars],
-        title={"text": as_text(edited.title), "font": {"size": 12}, "x": 1, "xref": "paper"},
+        annotations=[_ABOVE | {"text": as_text(edited.title), "font": {"size": 12}}],
         xaxis={"title": title, "type": "category"},
         yaxis={"title": "Change of dispatch (MW)", "zeroline": True, "zerolinecolor": NEUTRAL},
     )

@@ -44,7 +44,7 @@ def cause_sentence(gaps: RankGaps, cause: Cause, saving: tuple[int, float] | Non
     if not cause.loss and not cause.circulating:
         return f"{name} invents no power above the solver's noise."
     if not cause.mostly_loss:
-        text = f"{name} carries {power(abs(cause.circulating))} round cycles, as if through a "
+        text = f"{name} carries {power(cause.circulating)} round cycles, as if through a "
         text += "phase shifter that is not there."
     else:
         main = max((cause.loss.real, "MW"), (cause.loss.imag, "MVAr"), key=lambda p: abs(p[0]))

@@ -62,13 +62,14 @@ def test_a_tiny_penalty_changes_no_bus_and_no_branch_by_much():
         assert penalized.measures[measure].values == pytest.approx(values, abs=0.02 * values.max())
 
 
-def test_a_branch_that_absorbs_what_no_generator_can_is_mended_by_a_reactor():
-    plain = opfcore.load_case(network((1, 2, 0.1)), edits="qmin=0,qmax=0")
+def test_a_branch_that_absorbs_power_to_hold_a_voltage_down_is_mended_by_a_reactor():
+    plain = opfcore.load_case(network((1, 2, 0.1)), edits="qmax=10,vmin@1=1,vmax@2=1.02")
     gaps = opfcore.rank_gaps(plain, opfcore.bound(plain, "socp"))
     cause = cause_of(gaps, 0)
-    # Nothing else takes the 50 MVAr, less 0.1 for the 10 MW that really flow.
-    assert cause.loss == pytest.approx(49.9j, abs=0.05)
-    assert "absorbs 49.9 MVAr" in cause_sentence(gaps, cause, None)
+    # With the squared current l, 1.02² >= 1 + 0.1 - 0.01 l, and the generator gives 0.1 l - 0.5.
+    # So l is between 5.96 and 6, of which the real flow explains 0.02.
+    assert cause.loss == pytest.approx(59.6j, abs=0.25)
+    assert "absorbs 59." in cause_sentence(gaps, cause, None)
     found = remedies(plain, gaps, [0])
     assert edits_text(found["resistance"]) == "r@1=0.01" and "outage" not in found
     assert not opfcore.solve(plain, rounds=3, bound="none").feasible

@@ -104,7 +104,7 @@ def test_the_edited_network_shows_its_edits():
         for bus, change in zip(trace.customdata, trace.marker.color, strict=True)
     }
     assert [changes[bus] for bus in range(9)] == pytest.approx(0.1 * plain.bus[:, col.PD])
-    assert [len(trace.x) for trace in figure.select_traces({"meta": "edited"})] == [3, 1]
+    assert [len(trace.x) for trace in figure.select_traces({"meta": "edited"})] == [1]
     assert {"edited", "taken out"} < legend(figure)
     assert figure.layout.annotations[-1].text == "case9 with load*1.1, branch_on@3=0, x@8*2"
 

@@ -29,7 +29,7 @@ class Cause:
 
     @property
     def mostly_loss(self) -> bool:
-        return abs(self.loss) >= abs(self.circulating)
+        return abs(self.loss) >= self.circulating
 
 
 def cause_of(gaps: RankGaps, branch: int) -> Cause:

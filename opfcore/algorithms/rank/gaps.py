@@ -28,7 +28,7 @@ def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
         values, spectra = _of_rank_one(network, result.state, cliques, cycles)
     else:
         values, spectra = _of_matrix(network, result.lifted.matrix(), cliques, cycles)
-    values["invented"] = abs(values["loss"]) + abs(values["circulating"])
+    values["invented"] = abs(values["loss"]) + values["circulating"]
     values["bus_invented"] = summed_at_buses(network, values["invented"])
     values["mismatch"] = abs(power_mismatch(network, result.state)) * network.base_mva
     if isinstance(result, Point):
@@ -49,7 +49,7 @@ def _of_matrix(
     values = {
         "distance": line_distances(matrix, branches.from_bus, branches.to_bus),
         "loss": invented_losses(network, matrix) * network.base_mva,
-        "circulating": circulating_flows(network, matrix) * network.base_mva,
+        "circulating": abs(circulating_flows(network, matrix)) * network.base_mva,
         "gap": bus_gap,
         "cycle": np.degrees(cycle_mismatches(matrix, cycles)),
         "clique": np.array(beyond_first),

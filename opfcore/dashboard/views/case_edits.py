@@ -110,16 +110,16 @@ def _add(name: str, operation: str) -> None:
     except OpfError as error:
         state["edit_error"] = str(error)
     else:
-        _set((*cases.current_edits(), edit))
+        _set((*cases.current_edits(), edit), edit.describe())
 
 
-def _set(edits: tuple[Edit, ...]) -> None:
+def _set(edits: tuple[Edit, ...], step: str) -> None:
     """Edits that leave no valid case are refused, and the list stays as it was."""
     st.session_state.pop("edit_error", None)
     try:
         network_of(cases.edited_case(edits))
     except OpfError as error:
-        st.session_state["edit_error"] = f"{error} The edits stay as they were."
+        st.session_state["edit_error"] = f"Not done: {step[0].lower()}{step[1:]}. {error}"
     else:
         cases.EDITS.set(edits_text(edits))
 
@@ -138,7 +138,7 @@ def _list(case: Case, edits: tuple[Edit, ...]) -> None:
                     type="tertiary",
                     icon=":material/undo:",
                     on_click=_set,
-                    args=(edits[:index] + edits[index + 1 :],),
+                    args=(edits[:index] + edits[index + 1 :], f"Undo edit {index + 1}"),
                     help="Take back this edit, and keep the others.",
                 )
     link("solve", "Solve the edited case")

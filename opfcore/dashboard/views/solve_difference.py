@@ -26,7 +26,7 @@ def show_difference(
         chart = dispatch_change_figure(edited, found)
         show.figure(chart, "dispatch_change", height=show.fill_window(520, 220))
     with right:
-        maps.map_heading("Edited less plain", view)
+        maps.map_heading("Change from the plain case", view)
         if view.positions is not None:
             chart = difference_map(plain, edited, found, view.positions, view.focus)
             height = show.fill_window(375)

@@ -1,6 +1,7 @@
 """Where an edited case differs from the case that it was made from."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,13 @@ import plotly.graph_objects as go
 from opfcore.arrays import Floats
 from opfcore.io import columns as col
 from opfcore.io.case import Case
-from opfcore.io.edits import QUANTITIES, changed_rows, parse_edits
+from opfcore.io.edits import QUANTITIES, Edit, changed_rows
 from opfcore.network.build import network_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.theme import as_text
 
 _Texts = dict[int, list[str]]
+_LOADS = ("load", "pd", "qd")
 _MARKED_UP_TO = 300
 """More marks than this would cover the map."""
 
@@ -22,7 +24,8 @@ _MARKED_UP_TO = 300
 def edits_map(plain: Case, edited: Case, positions: Floats, focus: int | None = None) -> go.Figure:
     """The edited network, with its edits marked and its buses coloured by their change of load."""
     network = network_of(edited)
-    at_buses, on_branches = _edits_by_place(plain, edited)
+    edits = _edits_made(plain, edited)
+    at_buses, on_branches = _edits_by_place(plain, edited, edits)
     panel = Panel(
         bus_notes=["<br>".join(at_buses[bus]) for bus in range(len(network.buses))],
         branch_notes=["<br>".join(on_branches[each]) for each in range(len(network.branches))],
@@ -32,13 +35,18 @@ def edits_map(plain: Case, edited: Case, positions: Floats, focus: int | None = 
         change = (edited.bus[:, column] - plain.bus[:, column])[network.buses.rows]
         if change.any():
             panel, scale = replace(panel, bus_values=change), Scale.around_zero(title, change)
-    panel = with_edits_marked(panel, plain, edited)
+    without_colour = [e for e in edits if e.element is not None or e.quantity not in _LOADS]
+    panel = with_edits_marked(panel, plain, edited, without_colour)
     return network_map(edited, positions, panel, bus_scale=scale, focus=focus)
 
 
-def with_edits_marked(panel: Panel, plain: Case, edited: Case) -> Panel:
-    """The panel follows the buses and branches of `edited`."""
-    places = [list(each) for each in _edits_by_place(plain, edited)]
+def with_edits_marked(
+    panel: Panel, plain: Case, edited: Case, edits: Sequence[Edit] | None = None
+) -> Panel:
+    """The panel follows `edited`. By default only edits of single elements get a mark."""
+    if edits is None:
+        edits = [edit for edit in _edits_made(plain, edited) if edit.element is not None]
+    places = [list(each) for each in _edits_by_place(plain, edited, edits)]
     buses, branches = (each if len(each) <= _MARKED_UP_TO else [] for each in places)
     network = network_of(edited)
     position = {number: bus for bus, number in enumerate(network.buses.ids.tolist())}
@@ -49,12 +57,16 @@ def with_edits_marked(panel: Panel, plain: Case, edited: Case) -> Panel:
     return replace(panel, marks=marks, taken_out=taken_out)
 
 
-def _edits_by_place(plain: Case, edited: Case) -> tuple[_Texts, _Texts]:
+def _edits_made(plain: Case, edited: Case) -> list[Edit]:
+    return [Edit.parse(text) for text in edited.edits[len(plain.edits) :]]
+
+
+def _edits_by_place(plain: Case, edited: Case, edits: Sequence[Edit]) -> tuple[_Texts, _Texts]:
     """What was done at each bus and on each branch."""
     network = network_of(edited)
     at_buses: _Texts = defaultdict(list)
     on_branches: _Texts = defaultdict(list)
-    for edit in parse_edits(",".join(edited.edits[len(plain.edits) :])):
+    for edit in edits:
         table, rows = QUANTITIES[edit.quantity].table, changed_rows(plain, edited, edit)
         if table == "branch":
             texts, found = on_branches, np.isin(network.branches.rows, rows)

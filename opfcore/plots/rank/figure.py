@@ -164,7 +164,9 @@ def _title(shown: GapMap, gaps: RankGaps, measure: str, with_setting: bool) -> s
     sizes = [f"invents {power(gaps.invented_mva)}"] if gaps.invented_mva else []
     bound = result.bound if isinstance(result, Bound) else shown.bound
     if bound is not None and shown.cost is not None:
-        sizes.append(f"gap {gap_words(shown.cost, bound)}")
+        # A penalized point that is not feasible has no gap of its own.
+        whose = "bound's " * (isinstance(result, Point) and not result.feasible)
+        sizes.append(f"{whose}gap {gap_words(shown.cost, bound)}")
     below = f'<span style="font-size:0.86em">{" · ".join(sizes)} </span>'
     return f"{name}: {headline(gaps)}<br>{below}"
 

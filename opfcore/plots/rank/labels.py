@@ -36,6 +36,7 @@ def labels(
         arrows = anchor + _ALONG * _OFFSETS
         clashes += sum((abs(arrows - at) < size).all(axis=2).any(axis=0) for at, size in boxes)
         outside = ((centres < half - 10) | (centres > pixels - half + 10)).any(axis=1)
+        outside |= centres[:, 1] + half[1] > buses[:, 1].max() + 8  # the title may be just above
         cost = 1e4 * (clashes + outside) + 2 * np.sqrt(covered) + np.hypot(*_OFFSETS.T) / 30
         choice = int(np.argmin(cost))
         boxes.append((centres[choice], half))

@@ -46,9 +46,11 @@ class ConicRelaxation:
 
     def solve_with(self, objective: Objective, run: Runner) -> Relaxed:
         program, _ = self.program(objective)
+        for_a_bound = objective.start_voltage is None
+        program = replace(program, likely_form=self._last_form, precise_duals=for_a_bound)
         assert self._built is not None
         try:
-            solution = run(replace(program, likely_form=self._last_form), self._built[2])
+            solution = run(program, self._built[2])
         except Interrupted as stop:
             raise Interrupted(self._relaxed(stop.partial, objective)) from None
         self._last_form = solution.form

@@ -33,7 +33,7 @@ STATUSES = {
 }
 _OF_THE_DUAL = {"PrimalInfeasible": "DualInfeasible", "DualInfeasible": "PrimalInfeasible"}
 _TOLERANCE = 1e-8
-_EXTRA_STEPS = 3
+_FINE_GOAL, _EXTRA_STEPS = 1e-10, 3
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,11 @@ class _Attempt:
     interrupted: threading.Event = field(default_factory=threading.Event)
 
 
-_WITH_MATRICES = (_Attempt(True, 1e-6, gap_goal=1e-10), _Attempt(False, 1e-7), _Attempt(True, 1e-5))
+_WITH_MATRICES = (
+    _Attempt(True, 1e-6, gap_goal=_FINE_GOAL),
+    _Attempt(False, 1e-7),
+    _Attempt(True, 1e-5),
+)
 _WITHOUT_MATRICES = (_Attempt(False, 1e-8), _Attempt(True, 1e-8), _Attempt(True, 1e-7))
 _QUICK = _Attempt(False, 1e-10, refine_steps=False)
 """A third faster, and seldom short of the tolerance on programs of up to `_QUICK_ROWS` rows."""
@@ -68,7 +72,8 @@ def _first_verdict(program: ConicProgram, interrupted: threading.Event) -> Conic
     if len(program.offset) >= _QUICK_ROWS:  # here a form that falls short again wastes minutes
         attempts.sort(key=lambda numbered: numbered[0] != program.likely_form)
     for form, attempt in attempts:
-        attempt = replace(attempt, interrupted=interrupted)
+        goal = _FINE_GOAL if program.precise_duals else attempt.gap_goal
+        attempt = replace(attempt, gap_goal=goal, interrupted=interrupted)
         try:
             solution = (_solve_dual if attempt.as_dual else _solve_primal)(program, attempt)
         except BaseException as error:

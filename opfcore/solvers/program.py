@@ -44,6 +44,8 @@ class ConicProgram:
     variable_cones: Cones
     likely_form: int = 0
     """The `form` of the last solution of a similar program."""
+    precise_duals: bool = False
+    """Asks for a few steps beyond the tolerance: a checked bound is as good as its multipliers."""
 
     def rows_with_variable_cones(self) -> tuple[Sparse, Floats]:
         """`matrix` and `offset`, extended by rows whose slacks are the cone variables."""

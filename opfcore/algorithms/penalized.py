@@ -19,7 +19,7 @@ from opfcore.relaxation.formulation import Objective, formulate
 from opfcore.relaxation.lifted_matrix import Relaxed
 from opfcore.relaxation.penalty import flat_start, penalized
 from opfcore.relaxation.smooth import KktPoint, SmoothSolver
-from opfcore.relaxation.with_ties import conic_relaxation, smooth_solver
+from opfcore.relaxation.with_ties import conic_relaxation, smooth_solver, takes_plain_model
 from opfcore.results import Point, Solution
 from opfcore.settings import (
     CONES,
@@ -32,7 +32,7 @@ from opfcore.settings import (
     require_positive,
 )
 from opfcore.solvers.deadline import seconds_left
-from opfcore.solvers.registry import DIRECT_SOLVERS, require_solver
+from opfcore.solvers.registry import require_solver
 from opfcore.solvers.status import Status
 
 Start: TypeAlias = StartName | OperatingPoint | Point | Solution
@@ -222,7 +222,7 @@ class PenalizedRelaxation:
             return self._infeasible[cone]
         if not seconds_left():
             return Relaxed(Status.LIMIT, note("time_limit"))
-        if self.settings.solver in DIRECT_SOLVERS:
+        if not takes_plain_model(self._formulation, self.settings.solver):
             if cone not in self._conic:
                 self._conic[cone] = conic_relaxation(self._formulation, cone, penalized=True)
             found = self._conic[cone].solve(self._objective(mu), self.settings.solver)

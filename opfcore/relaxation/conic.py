@@ -16,7 +16,7 @@ from opfcore.relaxation.rows import Multipliers, Rows
 from opfcore.settings import DEFAULT_SOLVER
 from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.program import Cones, ConicProgram, ConicSolution
-from opfcore.solvers.registry import DIRECT_SOLVERS
+from opfcore.solvers.registry import solve_program
 
 _NO_LIMITS = {
     "active_balance",
@@ -42,7 +42,7 @@ class ConicRelaxation:
         self._last_form = 0
 
     def solve(self, objective: Objective, solver: str) -> Relaxed:
-        return self.solve_with(objective, lambda program, _: DIRECT_SOLVERS[solver](program))
+        return self.solve_with(objective, lambda program, _: solve_program(program, solver))
 
     def solve_with(self, objective: Objective, run: Runner) -> Relaxed:
         program, _ = self.program(objective)
@@ -89,7 +89,7 @@ class ConicRelaxation:
             row_cones=replace(cones, nonnegative=cones.nonnegative + count),
         )
         try:
-            solution = DIRECT_SOLVERS[DEFAULT_SOLVER](elastic)
+            solution = solve_program(elastic, DEFAULT_SOLVER)
         except Interrupted:
             raise KeyboardInterrupt from None
         multipliers = None if solution.duals is None else self.multipliers(elastic, solution.duals)

@@ -7,6 +7,7 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.network.equations import hermitian_form
 from opfcore.network.model import OperatingPoint
+from opfcore.network.ties import ties_of
 from opfcore.relaxation.blocks import BlockLifting
 from opfcore.relaxation.cones import CONE_BY_NAME
 from opfcore.relaxation.conic import ConicRelaxation, Runner
@@ -16,6 +17,7 @@ from opfcore.relaxation.lifted_matrix import LiftedMatrix, Relaxed
 from opfcore.relaxation.lifting import Lifting
 from opfcore.relaxation.smooth import KktPoint, SmoothSolver
 from opfcore.solvers.program import ConicSolution
+from opfcore.solvers.registry import DIRECT_SOLVERS
 
 _LOOP_TOLERANCE, _LOOP_CORRECTIONS = 1e-7, 3
 
@@ -30,6 +32,11 @@ def conic_relaxation(formulation: Formulation, cone: str, penalized: bool) -> Co
     if gauges := gauges_of(formulation):
         return _GaugedRelaxation(gauges, cone, penalized)
     return ConicRelaxation(formulation, cone, penalized)
+
+
+def takes_plain_model(formulation: Formulation, solver: str) -> bool:
+    """Solvers reached through CVXPY get its plain model, unless ties need the restated one."""
+    return solver not in DIRECT_SOLVERS and ties_of(formulation.network) is None
 
 
 def as_solved(formulation: Formulation) -> Formulation:

@@ -80,7 +80,6 @@ def _require_time() -> None:
 
 
 def solve_with_cvxpy(program: ConicProgram, solver: str) -> ConicSolution:
-    """A program without semidefinite cones."""
     x = cp.Variable(len(program.linear))
     rows = _in_cones(program.offset - program.matrix @ x, program.row_cones)
     objective = program.linear @ x + program.quadratic @ cp.square(x)
@@ -103,7 +102,18 @@ def _in_cones(vector: Any, cones: Cones) -> list[Any]:
         by_column = cp.reshape(vector[start:end], (size, -1), order="F")
         constraints.append(cp.SOC(by_column[0], by_column[1:]))
         start = end
+    for order in cones.semidefinite:
+        end = start + order * (order + 1) // 2
+        constraints.append(_symmetric(vector[start:end], order) >> 0)
+        start = end
     return constraints
+
+
+def _symmetric(triangle: Any, order: int) -> Any:
+    row, column = np.indices((order, order))
+    low, high = np.minimum(row, column), np.maximum(row, column)
+    entries = cp.reshape(triangle[(high * (high + 1) // 2 + low).ravel()], row.shape, order="C")
+    return cp.multiply(np.where(row == column, 1.0, 0.5**0.5), entries)
 
 
 def _duals(constraint: Any) -> Floats:

@@ -17,7 +17,6 @@ DIRECT_SOLVERS: dict[str, Callable[[ConicProgram], ConicSolution]] = {
 
 
 def solve_program(program: ConicProgram, solver: str) -> ConicSolution:
-    """With any solver, if the program has no semidefinite cones."""
     if solver in DIRECT_SOLVERS:
         return DIRECT_SOLVERS[solver](program)
     from opfcore.solvers.cvxpy_adapter import solve_with_cvxpy

@@ -11,6 +11,8 @@ from opfcore.arrays import Complexes, Floats
 from opfcore.network.equations import equations_of
 from opfcore.network.feasibility import lifted_ranges
 from opfcore.network.report import Limit, limit_place, limits_beyond
+from opfcore.network.tie_currents import terms_at
+from opfcore.network.ties import is_tie
 from opfcore.results import Solution
 
 _REACHED = 1e-4
@@ -79,6 +81,9 @@ def limits_reached(gaps: RankGaps) -> list[Limit]:
 def _terms(gaps: RankGaps) -> Floats:
     result = gaps.result
     assert result.state is not None
+    at_state = terms_at(gaps.network, result.state)
     if result.lifted is None:
-        return equations_of(gaps.network).terms(result.state.voltage)
-    return terms_of(gaps.network, result.lifted.matrix())
+        return at_state
+    # W is too coarse to show the flow in a tie.
+    of_ties = np.append(np.zeros(len(gaps.network.buses)), np.tile(is_tie(gaps.network), 3))
+    return np.where(of_ties, at_state, terms_of(gaps.network, result.lifted.matrix()))

@@ -14,6 +14,8 @@ from opfcore.arrays import Floats, Sparse
 from opfcore.network.equations import selection
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Network
+from opfcore.network.ties import is_tie
+from opfcore.relaxation.gauges import LINK_ADMITTANCE
 
 _LEAST_STIFFNESS = 1e-9
 
@@ -28,7 +30,7 @@ def invented_losses(network: Network, matrix: Sparse) -> Floats:
     sending, receiving = diagonal[branches.from_bus], diagonal[branches.to_bus]
     between = abs(entries(matrix, branches.from_bus, branches.to_bus))
     slack = receiving - between**2 / np.where(sending > 0, sending, 1)
-    losses: Floats = abs(branches.admittance) * slack
+    losses: Floats = _strengths(network) * slack
     return losses
 
 
@@ -41,7 +43,7 @@ def circulating_flows(network: Network, matrix: Sparse) -> Floats:
     """
     branches, size = network.branches, len(network.buses)
     between = entries(matrix, branches.from_bus, branches.to_bus)
-    stiffness = np.maximum(abs(branches.admittance * between / branches.tap), _LEAST_STIFFNESS)
+    stiffness = np.maximum(_strengths(network) * abs(between / branches.tap), _LEAST_STIFFNESS)
     difference = selection(branches.from_bus, size) - selection(branches.to_bus, size)
 
     # Angles along a tree leave only small remainders, which are free of whole turns.
@@ -56,6 +58,11 @@ def circulating_flows(network: Network, matrix: Sparse) -> Floats:
         remainder = remainder - free @ correction
     flows: Floats = stiffness * remainder
     return flows
+
+
+def _strengths(network: Network) -> Floats:
+    """A tie's own admittance would turn the solver's noise in W into power."""
+    return np.where(is_tie(network), LINK_ADMITTANCE, abs(network.branches.admittance))
 
 
 def summed_at_buses(network: Network, on_branches: Floats) -> Floats:

@@ -10,6 +10,6 @@ def test_every_public_name_exists():
 
 def test_the_functions_mirror_the_commands():
     functions = {name for name in opfcore.__all__ if name.islower()}
-    without_a_command = {"load_case", "export", "tune", "rank_gaps"}
+    without_a_command = {"load_case", "export", "to_pandapower", "tune", "rank_gaps"}
     commands = {"open_study" if name == "study" else name for name in group.commands}
     assert functions - without_a_command == commands - {"app"}

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
@@ -18,10 +18,9 @@ def numbered(result: WithArrays, network: Network) -> WithArrays:
 
     One that says whether it is feasible also says what of the case that leaves out.
     """
-    if isinstance(result, Point | Solution):
-        result = replace(result, left_out=network.left_out)
+    said: dict[str, Any] = {"left_out": network.left_out} if hasattr(result, "left_out") else {}
     ids = network.buses.ids.copy()  # the network is cached, so a user's change must not reach it
-    return replace(result, bus_ids=ids, generator_ids=network.generators.rows + 1)
+    return replace(result, bus_ids=ids, generator_ids=network.generators.rows + 1, **said)
 
 
 def require_result_of(network: Network, result: Bound | Point | Solution) -> None:

@@ -42,7 +42,7 @@ class TextLimit(NamedTuple):
     """What a format's parser may be given. Its memory follows the marks, not the bytes."""
 
     megabytes: int
-    count: int
+    most: int
     marks: str
     """The characters that are counted, and `unit` is what they stand for."""
     unit: str = "values"
@@ -63,7 +63,7 @@ def check_size(text: str, kind: str) -> None:
     limit = TEXT_LIMITS[kind]
     if len(text) > limit.megabytes * 10**6:
         raise CaseError(f"It is larger than {limit.megabytes} MB, the limit for {kind} files.")
-    if sum(map(text.count, limit.marks)) > limit.count:
+    if sum(map(text.count, limit.marks)) > limit.most:
         raise CaseError(
-            f"It has more than {limit.count:,} {limit.unit}, the limit for {kind} files."
+            f"It has more than {limit.most:,} {limit.unit}, the limit for {kind} files."
         )

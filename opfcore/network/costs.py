@@ -122,7 +122,7 @@ def _allowed_dips(power: Floats, cost: Floats, slopes: Floats) -> Floats:
     errors = (_last_digit(cost) + abs(slopes) * _last_digit(power)) / np.diff(power)
     size = np.maximum(abs(slopes[1:]), abs(slopes[:-1]))
     dips: Floats = np.clip(errors[1:] + errors[:-1], _ALWAYS_ALLOWED * size, _NEVER_ALLOWED * size)
-    return dips + 1e-12 * abs(slopes).max()
+    return dips + 1e-12 * float(abs(slopes).max())
 
 
 def _last_digit(values: Floats) -> float:

@@ -137,7 +137,7 @@ def largest_currents(network: Network) -> Floats:
             # An end's current also feeds its charging and its shunt.
             shunts = np.zeros((2, 1)) if branches.end_shunts is None else abs(branches.end_shunts)
             for limit, shunt, most, turns in zip(
-                branches.current_limits, shunts, high, (ratio, 1.0), strict=True
+                branches.current_limits, shunts, high, (ratio, np.ones_like(ratio)), strict=True
             ):
                 beside = abs(branches.charging) / 2 + shunt * turns**2
                 currents = np.fmin(currents, limit * turns + beside * most)

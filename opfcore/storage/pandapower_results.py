@@ -41,10 +41,10 @@ def to_pandapower(net: Any, solution: Solution) -> Any:
 
     Examples
     --------
-    >>> import opfcore, pandapower.networks  # doctest: +SKIP
-    >>> net = pandapower.networks.case9()  # doctest: +SKIP
-    >>> solved = opfcore.to_pandapower(net, opfcore.solve(net))  # doctest: +SKIP
-    >>> solved.res_gen.p_mw.round().tolist()  # doctest: +SKIP
+    >>> import opfcore, pandapower.networks
+    >>> net = pandapower.networks.case9()
+    >>> solved = opfcore.to_pandapower(net, opfcore.solve(net))
+    >>> solved.res_gen.p_mw.round().tolist()
     [134.0, 94.0]
     """
     if not hasattr(net, "ext_grid"):

@@ -73,7 +73,7 @@ def _describe(case: Case) -> None:
         show.Fact("Capacity", f"{summary.capacity_mw:,.6g} MW", "Of the generators in service."),
         show.Fact("Best known cost", "unknown" if cost is None else money(cost), "If published."),
     )
-    if case.dcline is not None:
+    if case.dcline is not None and not cases.original_case().dc_lines:
         help = "MATPOWER leaves DC lines out unless asked, and so does opfcore."
         widgets.toggle(cases.DC_LINES, "Model the DC lines", help)
     for notice in summary.notices:

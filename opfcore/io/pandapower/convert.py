@@ -12,7 +12,7 @@ from opfcore.io import columns as col
 from opfcore.io.pandapower.costs import Element, dc_lines, gencost
 from opfcore.io.pandapower.library import using_pandapower
 from opfcore.io.pandapower.matrices import our_tables
-from opfcore.io.pandapower.prepare import Remarks, flags, in_service, prepared
+from opfcore.io.pandapower.prepare import Remarks, flags, in_service, live_slacks, prepared
 
 _R_ASYM, _X_ASYM, _G, _G_ASYM, _B_ASYM = range(21, 26)
 _WINDINGS = ("hv", "mv", "lv")
@@ -91,7 +91,7 @@ def _open_dead_branches(bus: Floats, branch: Floats, base_mva: float) -> None:
 
 
 def _note_supply(original: Any, net: Any, bus: Floats, remarks: Remarks) -> None:
-    def kinds(table: Any) -> Floats:
+    def kinds(table: Any) -> Any:
         attached = in_service(table)
         on_live_bus = attached.bus.isin(in_service(original.bus).index)
         return bus[_rows_of(net, attached.bus[on_live_bus]), col.BUS_TYPE]
@@ -165,7 +165,8 @@ def _units(original: Any, net: Any) -> list[Element]:
     units = []
     for group in net._gen_order:
         key = group.removesuffix("_controllable")
-        units += [(key, index) for index in original[key].index[net._is_elements[group]].tolist()]
+        table = live_slacks(original) if key == "ext_grid" else original[key]
+        units += [(key, index) for index in table.index[net._is_elements[group]].tolist()]
     return units
 
 

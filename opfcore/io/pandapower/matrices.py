@@ -27,13 +27,8 @@ def from_matrices(fields: Mapping[str, Any]) -> dict[str, Any]:
     count, found = len(wide), dict(fields)
 
     def column(key: str) -> Any:
-        """pandapower leaves the rows of branches out of service in these."""
-        values = np.ravel(found.pop(key, np.zeros(count))).real
-        if len(values) != count and isinstance(found["internal"], Mapping):
-            values = values[np.asarray(found["internal"]["branch_is"], dtype=bool)]
-        if len(values) != count:
-            found[key] = values  # stays, to be reported as not modelled
-        return values if len(values) == count else 0.0
+        """One that does not fit stays among the fields, to be reported as not modelled."""
+        return np.ravel(found.pop(key)).real if np.size(found.get(key, ())) == count > 0 else 0.0
 
     at_from = column("branch_g") - wide[:, col.BR_B].imag + 0j  # up to version 2, B is complex
     at_to = at_from + column("branch_g_asym") + 1j * column("branch_b_asym")

@@ -36,8 +36,8 @@ def prepared(original: Any, remarks: Remarks) -> Any:
     net = copy.deepcopy(original)
     _leave_out(net, remarks)
     _default_limits(net, remarks)
-    # The converter takes this index for a position.
-    net.ext_grid = net.ext_grid.reset_index(drop=True)
+    # The converter takes this index for a position, and fails on a row out of service.
+    net.ext_grid = live_slacks(net).reset_index(drop=True)
     for key in ("poly_cost", "pwl_cost", "dcline"):  # these are converted apart
         net[key] = net[key].iloc[:0]
     return net
@@ -45,6 +45,11 @@ def prepared(original: Any, remarks: Remarks) -> Any:
 
 def in_service(table: Any) -> Any:
     return table[table["in_service"].astype(bool)] if "in_service" in table else table
+
+
+def live_slacks(net: Any) -> Any:
+    grids = in_service(net.ext_grid)
+    return grids[grids.bus.isin(in_service(net.bus).index)]
 
 
 def flags(table: Any, column: str, default: bool = False) -> Any:
@@ -80,6 +85,8 @@ def _leave_out(net: Any, remarks: Remarks) -> None:
         remarks.leave_out("the voltage dependence of loads")
     if any(flags(net[key], "tap_dependent_impedance").any() for key in ("trafo", "trafo3w")):
         remarks.leave_out("impedance characteristics of pandapower 2")
+    if len(in_service(net.xward)):
+        remarks.notices.append("As in runopp, the inner voltage of an extended ward is free.")
     if len(net.get("controller", ())):
         remarks.notices.append("As in runopp, controllers do not act: taps stay where they are.")
 
@@ -110,5 +117,4 @@ def _default_limits(net: Any, remarks: Remarks) -> None:
             unlimited.append(key)
     if unlimited:
         remarks.notices.append(f"A missing power limit means none: in {', '.join(unlimited)}.")
-    if "controllable" in net.ext_grid:  # one out of service would upset the converter
-        net.ext_grid["controllable"] = flags(net.ext_grid, "controllable")
+    net.ext_grid["controllable"] = flags(net.ext_grid, "controllable")

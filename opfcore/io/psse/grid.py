@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from opfcore.io import columns as col
 from opfcore.io.psse.records import Record
 
-SMALLEST_REACTANCE = 1e-6
+SMALLEST_REACTANCE = 1e-5
 
 
 @dataclass

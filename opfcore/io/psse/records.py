@@ -157,7 +157,7 @@ def _sections(
     body: list[_Line], revision: int, notices: list[str]
 ) -> dict[str, list[tuple[int, str]]]:
     order = [name for name, first, last, _ in _SECTIONS if first <= revision <= last]
-    sections = defaultdict(list)
+    sections: dict[str, list[tuple[int, str]]] = defaultdict(list)
     section = order[0]
     for number, data, comment in body:
         if data in ("Q", "q"):

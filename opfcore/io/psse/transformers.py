@@ -112,7 +112,8 @@ def _winding(lines: list[Record], k: int, grid: Grid, corrections: _Corrections)
     correction = 1 + 0j
     if points := corrections.get(table):
         by_angle = abs(record.number(control, f"COD{k + 1}", 0)) in _PHASE_CONTROL
-        correction = complex(np.interp(shift if by_angle else ratio, *zip(*points, strict=True)))
+        places, factors = np.array(points).T
+        correction = complex(np.interp(shift if by_angle else ratio, places.real, factors))
         grid.notice("Impedance correction tables are applied, at the file's ratios and angles.")
     return _Winding(bus, ratio, shift, ratings_of(record, 3), correction)
 

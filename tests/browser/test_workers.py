@@ -4,6 +4,7 @@ from contextlib import suppress
 import psutil
 from playwright.sync_api import expect
 
+from opfcore.executors.supervisor import ATTEMPTS
 from opfcore.paths import CASES
 from tests.browser.driver import has_ended, wait_until
 
@@ -35,7 +36,8 @@ def test_heavy_work_waits_and_survives_cancel_a_crash_and_a_closed_tab(app, serv
     expect(app.page.locator(".opf-status")).to_contain_text("Cancelled")
 
     app.press("Resume", states=["running"])
-    busy_worker(server).kill()
+    for _ in range(ATTEMPTS):
+        busy_worker(server).kill()
     expect(app.alerts).to_contain_text("The worker process crashed")
     app.press("Try again", states=["running"])
     worker = busy_worker(server)

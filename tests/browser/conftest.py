@@ -49,6 +49,7 @@ def shared_tab(browser, server):
 def app(shared_tab):
     yield shared_tab
     shared_tab.page.goto("about:blank")
+    shared_tab.page.set_viewport_size({"width": 1280, "height": 720})
     shared_tab.page.context.set_offline(False)
     shared_tab.page.emulate_media(color_scheme="light")
     problems, shared_tab.problems = shared_tab.problems, []

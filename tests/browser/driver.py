@@ -25,7 +25,8 @@ _SETTLED = """([states, after]) => {
 }"""
 _PIXEL = """(plot, [x, y, axes]) => {
   const {xaxis, yaxis} = plot._fullLayout._plots[axes];
-  return {x: xaxis._offset + xaxis.d2p(x), y: yaxis._offset + yaxis.d2p(y)};
+  const scale = plot.getBoundingClientRect().width / plot.offsetWidth;
+  return {x: scale * (xaxis._offset + xaxis.d2p(x)), y: scale * (yaxis._offset + yaxis.d2p(y))};
 }"""
 _TRACES = """plot => plot._fullData.map(trace => Object.fromEntries(
   ['type', 'name', 'meta', 'xaxis', 'yaxis', 'x', 'y', 'customdata', 'text', 'hovertext'].map(

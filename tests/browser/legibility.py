@@ -63,3 +63,13 @@ def resize(app, width, height):
 def faults(app):
     app.page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
     return app.page.evaluate(_FAULTS)
+
+
+def faults_by_width(app):
+    """Of the page that is open, on each screen. The window is then put back."""
+    found, before = {}, app.page.viewport_size
+    for width, height in SCREENS:
+        resize(app, width, height)
+        found[width] = faults(app)
+    resize(app, **before)
+    return {width: each for width, each in found.items() if each}

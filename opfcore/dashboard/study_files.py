@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 from opfcore.dashboard import cases, url
 from opfcore.dashboard.attachments import attachments
 from opfcore.dashboard.navigation import PAGES
+from opfcore.dashboard.presentation import PRESENT
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.work.saved_results import OpenedResults, results_to_save
 from opfcore.dashboard.work.tab_jobs import TabJobs, tab_jobs
@@ -89,7 +90,9 @@ def _open() -> None:
     name = study.settings.get("case", study.case.name)
     if not _is_in_catalog(name, study.case):
         name = cases.keep_upload(study.case)
+    presenting = PRESENT.get()  # it belongs to this screen, not to the study
     url.set_view(study.settings)
+    PRESENT.set(presenting)
     cases.CASE.set(name)
     url.keep_saved_defaults(study.defaults)
     attachments().clear()

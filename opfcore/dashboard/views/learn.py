@@ -47,9 +47,10 @@ def learn_view() -> None:
     number = LESSON.get()
     lesson, text = LESSONS[number], lesson_texts()[number]
     _lesson_list()
-    st.markdown(text.idea)
-    with st.expander(text.equations_title, key=f"equations_{number}", type="compact"):
-        equations = st.container(key="equations")
+    with st.container(key="idea", gap="xsmall"):
+        st.markdown(text.idea)
+        with st.expander(text.equations_title, key=f"equations_{number}", type="compact"):
+            equations = st.container(key="equations")
     with st.container(key="experiment"):
         controls, results = st.columns([1, 3.7])
     with controls:
@@ -86,7 +87,7 @@ def _lesson_list() -> None:
 
 def _network(lesson: Lesson) -> None:
     # st.html would strip the drawing.
-    key = "<figcaption>Circle: bus. G: generator. Arrow: load.</figcaption>"
+    key = "<figcaption>Circle: bus. Line: branch. G: generator. Arrow: load.</figcaption>"
     figure = f'<figure class="opf-network">{sketch_svg(lesson.sketch)}{key}</figure>'
     st.markdown(figure, unsafe_allow_html=True)
 
@@ -104,7 +105,7 @@ def _scene(number: int, values: Sequence[float]) -> Scene | None:
     if len(job.finished) < len(job.results):
         return None
     scene = lesson.scene(job.finished, *values)
-    show.figure(scene.figure, f"lesson_{number}", height=show.fill_window(415, least=290))
+    show.figure(scene.figure, f"lesson_{number}", height=show.fill_window(395, least=290))
     show.sentence(scene.reading.replace(" $", "\N{NO-BREAK SPACE}$"))
     return scene
 

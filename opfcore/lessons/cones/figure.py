@@ -19,7 +19,8 @@ from opfcore.lessons.drawing import (
 from opfcore.models import PAPER_CONES
 from opfcore.plots.theme import CONE_STYLES, NEUTRAL, translucent
 
-_OUTPUTS = (-15, 520)
+_OUTPUTS = (-45, 590)
+_NAMES_AT = {"sdp": (535, 420), "socp": (440, 550), "parabolic": (55, -10)}
 
 
 def cones_figure(found: Regions, tie: float) -> go.Figure:
@@ -39,7 +40,7 @@ def _slices(figure: go.Figure, tie: float) -> None:
     if np.ptp(slices["sdp"].real) == 0:
         dot = {"color": CONE_STYLES["sdp"].colour, "size": 14}
         figure.add_trace(cone_curve("sdp", [1], [0], mode="markers", marker=dot), **LEFT)
-    cone_name(figure, LEFT, "sdp", min(tie**2, 0.68), 0)
+    cone_name(figure, LEFT, "sdp", min(tie**2, 0.7), 0, yshift=22 * (tie > 0.8))
     cone_name(figure, LEFT, "socp", -0.95, 0, xanchor="left")
     cone_name(figure, LEFT, "parabolic", -1, 1, xanchor="left", yanchor="bottom")
     axis = {"showgrid": False, "tickvals": (-1, 0, 1)}
@@ -48,21 +49,15 @@ def _slices(figure: go.Figure, tie: float) -> None:
 
 
 def _regions(figure: go.Figure, found: Regions) -> None:
-    """Each name points at its outline from the corner where the outlines lie farthest apart."""
-    for row, cone in enumerate(reversed(PAPER_CONES)):
-        style, (x, y) = CONE_STYLES[cone], found.outlines[cone].T
-        figure.add_trace(cone_curve(cone, x, y, hoverinfo="name"), **RIGHT)
-        name_at = (330 + 55 * row, 490 - 55 * row)
-        edge = _nearest(found.outlines[cone], name_at)
-        figure.add_annotation(
-            text=f"<b>{style.label}</b>",
-            font={"color": style.colour},
-            **{"x": edge[0], "y": edge[1], "ax": name_at[0], "ay": name_at[1]},
-            **{"xref": "x2", "yref": "y2", "axref": "x2", "ayref": "y2", "xanchor": "left"},
-            **{"showarrow": True, "arrowcolor": style.colour, "arrowwidth": 1, "arrowhead": 6},
-        )
+    for cone in reversed(PAPER_CONES):
+        style, outline, (x, y) = CONE_STYLES[cone], found.outlines[cone], _NAMES_AT[cone]
+        figure.add_trace(cone_curve(cone, *outline.T, hoverinfo="name"), **RIGHT)
+        tip = _nearest(outline, (x, y))
+        name = {"text": f"<b>{style.label}</b>", "font": {"color": style.colour}, "ax": x, "ay": y}
+        arrow = {"showarrow": True, "arrowcolor": style.colour, "arrowwidth": 1, "arrowhead": 6}
+        figure.add_annotation(name | arrow, x=tip[0], y=tip[1], axref="x2", ayref="y2", **RIGHT)
     figure.add_trace(feasible_set(found.plane), **RIGHT)
-    label(figure, RIGHT, "<b>feasible</b>", 95, 375)
+    label(figure, RIGHT, "<b>feasible</b>", 90, 385)
     label(figure, RIGHT, "hole", 285, 220)
     dispatch_axes(figure, RIGHT, *_OUTPUTS)
 

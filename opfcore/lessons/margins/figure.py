@@ -79,7 +79,7 @@ def _margins(figure: go.Figure, found: Margins) -> None:
         if threshold is not None:
             dot = {"color": style.colour, "symbol": style.symbol, "size": 11}
             figure.add_scatter(x=[threshold], y=[0], marker=dot, hoverinfo="x", **RIGHT)
-            text = f"<b>{style.label}</b> {threshold:,.0f} {_SYMBOLS[style.symbol]}"
+            text = f"<b>{style.label}</b> from {threshold:,.0f} {_SYMBOLS[style.symbol]}"
         corner = {"xanchor": "right", "yanchor": "bottom", "yshift": 17 * row}
         label(figure, RIGHT, text, 6.05, -1.3 * reach, style.colour, **corner)
     figure.update_xaxes(title=MU_TITLE, type="log", dtick=1, range=(1.9, 6.05), **RIGHT)

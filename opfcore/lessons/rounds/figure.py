@@ -31,21 +31,16 @@ def rounds_figure(rivals: Rivals, runs: Mapping[str, Solution]) -> go.Figure:
         (optimum.cost, FEASIBLE, _optimum_name(rivals, optimum.cost)) for optimum in rivals.optima
     ]
     levels.append((rivals.bound, NEUTRAL, "<b>SDP bound</b>"))
+    named = set()
     for cost, colour, text in levels:
         line = {"color": colour, "width": 1.5}
         figure.add_shape(
             type="line", x0=0, x1=ROUNDS + 0.6, y0=cost, y1=cost, line=line, layer="below", **LEFT
         )
-        label(
-            figure,
-            LEFT,
-            f"{text} {cost:,.0f}",
-            ROUNDS + 0.8,
-            cost,
-            colour,
-            xanchor="left",
-            **short_text(text),
-        )
+        if text not in named:  # optima of nearly equal cost share the cheaper one's label
+            named.add(text)
+            place = {"xanchor": "left"} | short_text(text)
+            label(figure, LEFT, f"{text} {cost:,.0f}", ROUNDS + 0.8, cost, colour, **place)
     figure.update_xaxes(title="Round", tickvals=(1, *range(5, ROUNDS + 1, 5)), showgrid=False)
     figure.update_xaxes(range=(0, ROUNDS + 14), **LEFT)
     figure.update_xaxes(range=(0, ROUNDS + 1), **RIGHT)

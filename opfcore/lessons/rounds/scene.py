@@ -28,10 +28,11 @@ def scene(results: list[Any], mu: float) -> Scene:
             course = "still falling" if falling else "ending"
             ending = f"feasible from round {run.k_f}, {course} at {run.cost:,.0f} $/h"
         endings.setdefault(ending, []).append(CONE_LABELS[cone])
-    worst = rivals.optima[-1]
-    above = rivals.percent_above_best(worst.cost)
-    reading = f"From {worst.starts} of {compute.STARTS} first guesses, a local solver stops "
-    reading += f"{above:.0f}% too high. "
+    above = round(rivals.percent_above_best(rivals.optima[-1].cost))
+    as_high = [o for o in rivals.optima if round(rivals.percent_above_best(o.cost)) == above]
+    guesses = sum(optimum.starts for optimum in as_high)
+    reading = f"From {guesses} of {compute.STARTS} first guesses, a local solver stops "
+    reading += f"{above}% too high. "
     reading += "; ".join(f"{listed(names)}: {ending}" for ending, names in endings.items())
     best, bound = rivals.optima[0].cost, rivals.bound
     numbers = {

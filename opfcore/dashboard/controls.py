@@ -24,6 +24,7 @@ ALPHA = url.number("alpha", DEFAULT_ALPHA)
 ETA = url.number("eta", 0.0)
 PENALTY = url.choice("penalty", "voltage", PENALTIES)
 SOLVER = url.words("solver", DEFAULT_SOLVER)
+CUTS = url.flag("cuts")
 
 CONE_HELP = (
     "The convex set that replaces W = vv*. SDP is the tightest and slowest; SOCP keeps one "
@@ -49,6 +50,14 @@ def cones() -> tuple[str, ...]:
 def require_cones(chosen: tuple[str, ...]) -> None:
     if not chosen:
         raise SettingsError("Choose at least one cone.")
+
+
+def cuts() -> bool:
+    help = (
+        "Cuts are linear constraints that every feasible point obeys. They raise the lower bounds "
+        "where branches have ratings or angle limits. The paper uses none, nor does a penalty."
+    )
+    return widgets.toggle(CUTS, "Add cuts", help)
 
 
 def mu(default: float = 1000.0) -> float:

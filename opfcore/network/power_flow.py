@@ -27,7 +27,7 @@ def power_flow(network: Network, start: OperatingPoint, holding: Bools) -> Opera
     holding = holding | np.isin(np.arange(len(units)), slack)
     free = np.setdiff1d(buses, units.bus[slack]), np.setdiff1d(buses, units.bus[holding])
     injected = equations_of(network).generation @ (start.p + 1j * start.q) - network.buses.load
-    voltage = _newton(_admittance_matrix(network), injected, start.voltage, *free)
+    voltage = _newton(admittance_matrix(network), injected, start.voltage, *free)
     if voltage is None:
         return None
     surplus = power_mismatch(network, OperatingPoint(voltage, start.p, start.q))
@@ -46,7 +46,7 @@ def _slack_generators(network: Network, p: Floats, holding: Bools) -> Ints:
     return order[np.unique(buses.island[units.bus[order]], return_index=True)[1]]
 
 
-def _admittance_matrix(network: Network) -> Sparse:
+def admittance_matrix(network: Network) -> Sparse:
     equations, branches = equations_of(network), network.branches
     receiving = selection(branches.to_bus, len(network.buses))
     parts = (
@@ -60,18 +60,25 @@ def _admittance_matrix(network: Network) -> Sparse:
     return sparse.csr_array(matrix)
 
 
+def injection_slopes(matrix: Sparse, voltage: Complexes, angles: Ints, magnitudes: Ints) -> Sparse:
+    """Of each bus's complex injection: by some angles, then by relative changes of magnitudes."""
+    power = sparse.diags_array(voltage * (matrix @ voltage).conj())
+    coupling = sparse.diags_array(voltage) @ (matrix @ sparse.diags_array(voltage)).conj()
+    by_angle, by_share = (
+        sparse.csc_array(1j * (power - coupling)),
+        sparse.csc_array(power + coupling),
+    )
+    return sparse.hstack([by_angle[:, angles], by_share[:, magnitudes]], format="csr")
+
+
 def _newton(
     matrix: Sparse, injected: Complexes, voltage: Complexes, angles: Ints, magnitudes: Ints
 ) -> Complexes | None:
     """`angles` and `magnitudes` are the buses at which those are unknown."""
     for _ in range(_MOST_STEPS if len(angles) else 0):
-        power = voltage * (matrix @ voltage).conj()
-        coupling = sparse.diags_array(voltage) @ (matrix @ sparse.diags_array(voltage)).conj()
-        by_angle = sparse.csc_array(1j * (sparse.diags_array(power) - coupling))
-        by_share = sparse.csc_array(sparse.diags_array(power) + coupling)  # of the magnitude
-        slopes = sparse.hstack([by_angle[:, angles], by_share[:, magnitudes]], format="csr")
+        slopes = injection_slopes(matrix, voltage, angles, magnitudes)
         jacobian = sparse.vstack([slopes[angles].real, slopes[magnitudes].imag], format="csc")
-        missing = injected - power
+        missing = injected - voltage * (matrix @ voltage).conj()
         try:
             step = splu(jacobian).solve(np.append(missing[angles].real, missing[magnitudes].imag))
         except RuntimeError:  # singular

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from opfcore.arrays import Complexes, Floats, Sparse
-from opfcore.network.equations import equations_of, selection
+from opfcore.arrays import Complexes, Floats
 from opfcore.network.model import Network
+from opfcore.network.power_flow import admittance_matrix, injection_slopes
 
 
 class PriceParts(NamedTuple):
@@ -41,37 +41,10 @@ def _loss_factors(network: Network, voltage: Complexes) -> Floats:
     factors = np.zeros(len(voltage))
     if not len(free_angle):
         return factors
-    by_angle, by_magnitude = _injection_slopes(network, voltage)
-    slopes = sparse.hstack([by_angle[:, free_angle], by_magnitude[:, free_magnitude]]).tocsr()
+    slopes = injection_slopes(admittance_matrix(network), voltage, free_angle, free_magnitude)
     power_flow = sparse.vstack([slopes[free_angle].real, slopes[free_magnitude].imag])
     of_references = slopes[references].real.sum(axis=0)
     # One solve with the transpose gives the references' answer to an injection at every bus.
     answers = splu(power_flow.T.tocsc()).solve(of_references)
     factors[free_angle] = -answers[: len(free_angle)] - 1
     return factors
-
-
-def _injection_slopes(network: Network, voltage: Complexes) -> tuple[Sparse, Sparse]:
-    """The derivatives of each bus's complex injection, v conj(Y v), by angles and magnitudes."""
-    admittance = _admittance_matrix(network)
-    current = admittance @ voltage
-
-    def along(change: Complexes) -> Sparse:
-        through_current = (admittance @ sparse.diags_array(change)).conj()
-        direct = sparse.diags_array(change * current.conj())
-        return (direct + sparse.diags_array(voltage) @ through_current).tocsc()
-
-    return along(1j * voltage), along(np.exp(1j * np.angle(voltage)))
-
-
-def _admittance_matrix(network: Network) -> Sparse:
-    equations, branches = equations_of(network), network.branches
-    receiving = selection(branches.to_bus, len(network.buses))
-    matrix = sparse.diags_array(network.buses.shunt)
-    for voltages, admittance in (
-        (equations.drop, branches.admittance),
-        (equations.sending, 0.5j * branches.charging),
-        (receiving, 0.5j * branches.charging),
-    ):
-        matrix = matrix + voltages.conj().T @ sparse.diags_array(admittance) @ voltages
-    return matrix.tocsr()

@@ -33,7 +33,7 @@ REMEDIES = {
     ),
     "outage": Remedy("Take it out", "No power can go round an open cycle."),
     "cone": Remedy("Use a stronger cone", "The network stays as it is."),
-    "cuts": Remedy("Add cuts", "Inequalities that real voltages obey, and that W may break."),
+    "cuts": Remedy("Add cuts", "Constraints that follow from ratings and angle limits."),
     "penalty": Remedy("Add a penalty", "Searches for the least μ at which one round is tight."),
 }
 

@@ -56,3 +56,39 @@ def test_cycles_cliques_and_the_gap_closing(app):
     with app.changing():
         app.page.get_by_role("slider").press("ArrowLeft")
     assert app.params["mu"] == "3160"
+
+
+def test_remedies_that_change_the_relaxation_and_cuts_in_the_link(app):
+    app.open("rank_gaps", cones="socp")
+    branches = next(trace for trace in app.traces("rank_gaps") if trace["meta"] == "line")
+    app.click_point("rank_gaps", branches["x"][5], branches["y"][5])
+    expect(app.sentence).to_contain_text(
+        re.compile(r"Branch 6 \(4-5\) .* round cycles.*It is at its rating")
+    )
+    neighbours = app.download("download_neighbours-csv", "CSV").decode("utf-8-sig").splitlines()
+    listed = {row["Branches here"][0] for row in csv.DictReader(neighbours)}
+    assert listed == {"2", "3", "5", "6"}
+
+    for remedy, after in (
+        ("Use a stronger cone", r"\(14\.54\d%\) to 916\.1\d \$/h"),  # the paper's Table I
+        ("Add a penalty", "now tight"),
+        ("Take it out", "gap goes from"),
+    ):
+        app.press(remedy)
+        expect(app.sentence).to_contain_text(re.compile(after))
+        app.press("Back")
+    app.press("Add cuts")
+    app.press("Keep")
+    assert app.params == {"cones": "socp", "cone": "socp", "cuts": "1"}
+    expect(app.figure("rank_gaps")).to_contain_text("no penalty, with cuts")
+
+
+def test_an_edited_case_beside_the_plain_one(app):
+    app.open("rank_gaps", cones="socp", edits="rating@6=0", maps="full")
+    assert app.figure("rank_gaps").bounding_box()["width"] > 900
+    app.press("Compare with the plain case")
+    expect(app.sentence).to_contain_text("The gap goes from 2,552.")
+    app.press("See the change of dispatch and limits")
+    expect(app.sentence).to_contain_text(re.compile("change the cost by -.*Generator [35] at bus"))
+    assert "edited" in {trace["name"] for trace in app.traces("difference_map")}
+    assert b"released,branch 6 (4-5)" in app.download("download_changed_limits-csv", "CSV")

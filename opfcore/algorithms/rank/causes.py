@@ -27,7 +27,7 @@ class Cause:
     circulating: float
     """In MVA; 0 if it is noise."""
     limits: tuple[Limit, ...]
-    """Those that the relaxation reaches on the branch and at its two ends."""
+    """Those that the relaxation reaches on the branch and at its ends, likely causes first."""
 
     @property
     def mostly_loss(self) -> bool:
@@ -42,8 +42,11 @@ def cause_of(gaps: RankGaps, branch: int) -> Cause:
     )
     impedance = complex(1 / branches.admittance[branch])
     near = [("branch", branch), *(("bus", end) for end in gaps.element("branch", branch)[1])]
-    limits = tuple(each for each in limits_reached(gaps) if limit_place(network, each) in near)
-    return Cause(branch, loss * impedance / abs(impedance), circulating, limits)
+    limits = [each for each in limits_reached(gaps) if limit_place(network, each) in near]
+    limits.sort(
+        key=lambda limit: (limit_place(network, limit) != near[0], limit.kind == "active_power")
+    )
+    return Cause(branch, loss * impedance / abs(impedance), circulating, tuple(limits))
 
 
 def saving_of_loss(gaps: RankGaps, cause: Cause, solution: Solution) -> tuple[int, float] | None:

@@ -8,7 +8,7 @@ from opfcore.algorithms.comparison import Approximate, Comparison
 from opfcore.dashboard import cases, controls, show, url, widgets
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.work import jobs
-from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
+from opfcore.dashboard.work.estimates import SLOWER_WITH_CUTS, conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import Task
 from opfcore.errors import SettingsError
 from opfcore.io.case import Case
@@ -66,21 +66,14 @@ CASES = url.Param[tuple[str, ...]](
 
 _OTHERS = {name: model.label for name, model in MODELS.items() if name not in CONES}
 OTHER_MODELS = url.choices("models", tuple(_OTHERS), tuple(_OTHERS))
-CUTS = url.flag("cuts")
 _SMOOTH_SOLVES_PER_RUN = 15
-_SLOWER_WITH_CUTS = 2
 
 
 def compare_view() -> None:
     case = cases.case_picker()
     with st.sidebar:
         models = controls.cones() + _other_models()
-        cuts = widgets.toggle(
-            CUTS,
-            "Add cuts",
-            "Cuts are linear constraints that every feasible point obeys. They raise the lower "
-            "bounds where branches have ratings or angle limits. The paper uses none.",
-        )
+        cuts = controls.cuts()
         others = _other_cases()
         solver = controls.solver()
     if not models:
@@ -91,7 +84,7 @@ def compare_view() -> None:
     tasks = [_task(entries[label].source, model, solver, cuts) for label, model in pairs]
     tasks += [Task(solve, entries[label].source, bound="none") for label in unpriced]
     seconds = sum(conic_seconds(entries[c].buses, k, penalized=False) for c, k in pairs)
-    seconds *= _SLOWER_WITH_CUTS if cuts else 1
+    seconds *= SLOWER_WITH_CUTS if cuts else 1
     seconds += sum(_SMOOTH_SOLVES_PER_RUN * smooth_seconds(entries[c].buses) for c in unpriced)
     with st.container():
         job = jobs.run("compare", tasks, "Solving the models", seconds=seconds)

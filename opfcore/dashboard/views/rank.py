@@ -44,6 +44,7 @@ def rank_view() -> None:
         help = "What the maps colour and the table ranks. A note under the table explains each."
         measure = widgets.select(MEASURE, "Show", help, MEASURES)
         arrangement = _arrangement(view, len(cones))
+        cuts = controls.cuts()
         settings = controls.settings()
     controls.require_cones(cones)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
@@ -54,7 +55,7 @@ def rank_view() -> None:
         maps.map_options(view)
 
     # Each cone is a job of its own, so that a heavy SDP does not hold the others back.
-    asked = {cone: Relaxation(case, settings, cone, mu) for cone in cones}
+    asked = {cone: Relaxation(case, settings, cone, mu, cuts) for cone in cones}
     contents = {cone: rank_solves.measured(cone, asked[cone], needed) for cone in cones}
     solved = [gaps for gaps in contents.values() if isinstance(gaps, RankGaps)]
     if len(solved) == len(cones):

@@ -55,7 +55,11 @@ def _end() -> None:
 
 def on_offer(asked: Relaxation, gaps: RankGaps, branches: Sequence[int]) -> list[str]:
     """The remedies that edit the network, then those that change the relaxation."""
-    others = {"cone": asked.cone != CONES[0], "penalty": True}
+    others = {
+        "cone": asked.cone != CONES[0],
+        "cuts": not asked.cuts and not asked.mu,
+        "penalty": True,
+    }
     return [*remedies(asked.case, gaps, branches), *(name for name, fits in others.items() if fits)]
 
 
@@ -101,6 +105,8 @@ def _remedied(asked: Relaxation, name: str, edits: tuple[Edit, ...]) -> Relaxati
         return replace(asked, case=_with_edits(asked.case, edits))
     if name == "cone":
         return replace(asked, cone=CONES[CONES.index(asked.cone) - 1])
+    if name == "cuts":
+        return replace(asked, cuts=True)
     task = Task(threshold, asked.case, asked.cone, **asdict(asked.settings), on_progress=PROGRESS)
     seconds = _SOLVES_OF_A_SEARCH * asked.seconds(1.0)
     found = jobs.run("threshold", task, "Searching for a tight μ", seconds=seconds).result
@@ -130,6 +136,7 @@ def _keep(after: Relaxation) -> None:
     _end()
     cases.EDITS.set(",".join(after.case.edits))
     controls.MU.set(after.mu)
+    controls.CUTS.set(after.cuts)
     controls.CONE.set(after.cone)
     chosen = {*controls.CONE_SET.get(), after.cone}
     controls.CONE_SET.set(tuple(cone for cone in CONES if cone in chosen))

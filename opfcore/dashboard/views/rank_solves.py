@@ -8,7 +8,7 @@ import streamlit as st
 from opfcore.algorithms.rank.remedies import Outcome
 from opfcore.algorithms.rank.result import RankGaps
 from opfcore.dashboard.work import jobs
-from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
+from opfcore.dashboard.work.estimates import SLOWER_WITH_CUTS, conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
@@ -34,14 +34,17 @@ class Relaxation:
     settings: Settings
     cone: str
     mu: float | None
+    cuts: bool
+    """They belong to the bound: a relaxation with a penalty has none."""
 
     def task(self, mu: float | None) -> Task[Point | Bound]:
         if mu:
             return Task(solve_point, self.case, self.settings, self.cone, mu)
-        return Task(bound, self.case, self.cone, solver=self.settings.solver)
+        return Task(bound, self.case, self.cone, solver=self.settings.solver, cuts=self.cuts)
 
     def seconds(self, mu: float | None) -> float:
-        return conic_seconds(network_of(self.case), self.cone, penalized=bool(mu))
+        seconds = conic_seconds(network_of(self.case), self.cone, penalized=bool(mu))
+        return seconds * (SLOWER_WITH_CUTS if self.cuts and not mu else 1)
 
 
 def measured(name: str, asked: Relaxation, mus: list[float | None] | None = None) -> RankGaps | str:

@@ -6,6 +6,7 @@ A network may be given by its number of buses.
 from opfcore.models import MODELS, Growth
 from opfcore.network.model import Network
 
+SLOWER_WITH_CUTS = 2
 _SMOOTH = Growth(0.4, 1.15)
 
 

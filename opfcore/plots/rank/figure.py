@@ -152,7 +152,9 @@ def _worst(gaps: RankGaps, measure: str) -> tuple[str, Sequence[Finding]]:
 
 
 def _setting(result: Point | Bound) -> str:
-    return f"μ = {result.mu:g}, α = {result.alpha:g}" if isinstance(result, Point) else "no penalty"
+    if isinstance(result, Point):
+        return f"μ = {result.mu:g}, α = {result.alpha:g}"
+    return "no penalty, with cuts" if result.settings.get("cuts") else "no penalty"
 
 
 def _title(shown: GapMap, gaps: RankGaps, measure: str, with_setting: bool) -> str:

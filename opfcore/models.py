@@ -21,6 +21,8 @@ class Can(Flag):
     """A smooth solve can prove it tight: `dual_test_matrix`."""
     APPROXIMATE = auto()
     """Its optimum may lie on either side of the true one: `approximate`."""
+    SHARE_ENTRIES = auto()
+    """Our own solver is the faster one for its bound: `cover`."""
 
     CONE = BOUND | TAKE_PENALTY | BE_CERTIFIED
 
@@ -73,7 +75,7 @@ _RECORDS = (
         name="sdp",
         label="SDP",
         module="opfcore.relaxation.sdp",
-        can=Can.CONE,
+        can=Can.CONE | Can.SHARE_ENTRIES,
         time=Growth(9.0, 1.35),
         penalized_time=Growth(14.0, 1.35),
         strength=40,

@@ -19,6 +19,12 @@ def solver_at_limit(solver: str) -> str:
 
 
 @wording
+def own_solver_ended(status: str) -> str:
+    endings = {"optimal": "converged", "limit": "was stopped early"}
+    return f"The SDP solver {endings.get(status, 'did not converge')}."
+
+
+@wording
 def solver_crashed(solver: str, error: str) -> str:
     return f"{solver} failed: {error.rstrip('.')}."
 

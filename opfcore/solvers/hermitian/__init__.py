@@ -1,0 +1,1 @@
+"""Our own interior-point method for programs with many small Hermitian matrix inequalities."""

@@ -1,0 +1,96 @@
+"""The Newton system [[Q + G' D G, E'], [E, 0]], with its symbolic work done once.
+
+G gives the slacks, D is the cones' response, and E holds the equalities.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import qdldl
+from scipy import sparse
+
+from opfcore.arrays import Floats, Ints, Sparse
+from opfcore.solvers.hermitian.cones import entry_of
+from opfcore.solvers.hermitian.program import MatrixProgram
+from opfcore.solvers.patterns import entry_rows, merged_pattern, pairs_within_rows
+
+# The factorization does not pivot, so the diagonal is kept away from zero; the method refines each
+# step against the true system.
+_RELATIVE_FLOORS = (1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
+_VARIABLE_FLOOR = 1e-10
+
+
+class NewtonSystem:
+    def __init__(self, program: MatrixProgram) -> None:
+        self._variables, equalities = len(program.linear), program.equalities
+        size = self._variables + equalities.shape[0]
+        parts = [_products(program.inequalities, 1)]
+        parts += [_products(blocks.matrix, blocks.order) for blocks in program.blocks]
+        diagonal = np.arange(size)
+        rows = [diagonal, self._variables + entry_rows(equalities), *(part[0] for part in parts)]
+        columns = [diagonal, equalities.indices, *(part[1] for part in parts)]
+        lower, place = merged_pattern(np.concatenate(rows), np.concatenate(columns), (size, size))
+        self._diagonal, of_equalities, *places = np.split(
+            place, np.cumsum([len(r) for r in rows[:-1]])
+        )
+        self._gather = [
+            sparse.csr_array((weight, (at, entry)), shape=(lower.nnz, count)).tocsc()
+            for at, (_, _, entry, weight, count) in zip(places, parts, strict=True)
+        ]
+        self._constant = np.bincount(of_equalities, equalities.data, lower.nnz).astype(float)
+        self._constant[self._diagonal[: self._variables]] = 2 * program.quadratic
+        self._upper = sparse.csc_matrix((lower.data, lower.indices, lower.indptr), lower.shape)
+        self._factor: qdldl.Solver | None = None
+        self._level = 0
+
+    def factorize(self, hessians: Sequence[Floats], equality_floor: float) -> bool:
+        data = self._upper.data
+        data[:] = self._constant
+        for gather, hessian in zip(self._gather, hessians, strict=True):
+            data += gather @ hessian
+        of_variables = self._diagonal[: self._variables]
+        diagonal = data[of_variables]
+        for level in range(max(self._level - 1, 0), len(_RELATIVE_FLOORS)):
+            data[of_variables] = diagonal * (1 + _RELATIVE_FLOORS[level]) + _VARIABLE_FLOOR
+            data[self._diagonal[self._variables :]] = -equality_floor * 10.0**level
+            if self._has_right_signs():
+                self._level = level
+                return True
+        return False
+
+    def solve(self, right: Floats) -> Floats:
+        assert self._factor is not None
+        solution: Floats = self._factor.solve(right)
+        return solution
+
+    def _has_right_signs(self) -> bool:
+        try:
+            if self._factor is None:
+                self._factor = qdldl.Solver(self._upper, upper=True)
+            else:
+                self._factor.update(self._upper, upper=True)
+        except (RuntimeError, ValueError):  # a zero pivot
+            return False
+        _, pivots, order = self._factor.factors()
+        return bool((np.where(order < self._variables, pivots, -pivots) > 0).all())
+
+
+def _products(matrix: Sparse, order: int) -> tuple[Ints, Ints, Ints, Floats, int]:
+    """For each term of G' D G: its row and column, its entry of D, its weight; and D's length."""
+    numbers = order**2
+    by_block = sparse.csr_array(
+        (matrix.data, matrix.indices, matrix.indptr[::numbers]),
+        shape=(matrix.shape[0] // numbers, matrix.shape[1]),
+    )
+    _, one, other = pairs_within_rows(by_block)
+    rows, first, second = entry_rows(matrix), matrix.indices[one], matrix.indices[other]
+    weight = matrix.data[one] * matrix.data[other]
+    weight[(first == second) & (one != other)] *= 2
+    entry = entry_of(order, rows[one], rows[other])
+    return (
+        np.maximum(first, second),
+        np.minimum(first, second),
+        entry,
+        weight,
+        len(by_block.indptr[1:]) * numbers**2,
+    )

@@ -11,9 +11,9 @@ from pathlib import Path
 import opfcore
 from benchmarks.measuring import Row
 from benchmarks.report import markdown_table
-from opfcore.algorithms.sequential import percent_gap
 from opfcore.io.paper import PaperBound, PaperRun, table1, table2
 from opfcore.models import ConeName
+from opfcore.results.measures import percent_gap
 
 _ALLOWANCE = 0.01
 """Percentage points: the paper prints its gaps to two decimals."""

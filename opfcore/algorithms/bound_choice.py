@@ -1,15 +1,19 @@
 """Which lower bound goes with a solve."""
 
 from opfcore.algorithms.bound import lower_bound
-from opfcore.algorithms.sequential import Run
+from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
 from opfcore.algorithms.sizes import affordable_cone
 from opfcore.models import cones_from
 from opfcore.network.model import Network
 from opfcore.notes import note
+from opfcore.relaxation.cuts import has_cuts
 from opfcore.results import Bound
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.status import Status
+
+_WORTH_NAMING = 1e-6
+"""Cuts that raise the bound by a smaller share have only moved it within the tolerance."""
 
 
 def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound | None:
@@ -32,6 +36,22 @@ def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound 
         if found.status is Status.OPTIMAL and not found.reasons:
             break
     return best
+
+
+def bound_with_cuts(run: Run, network: Network, plain: Bound | None, solver: str) -> Bound | None:
+    """The same relaxation with its cuts, if `plain` leaves a gap that they narrow."""
+    if plain is None or plain.bound is None or run.best is None or not has_cuts(network):
+        return None
+    cost = network.cost(run.optimum.state.dispatch) if run.optimum else run.best.cost
+    if saving(cost, plain.bound) <= PAPER_RULE or not seconds_left():
+        return None
+    run.on_progress(note("computing_bound_with_cuts"))
+    try:
+        found = lower_bound(network, plain.cone, solver, cuts=True)
+    except Interrupted:
+        raise Interrupted(plain) from None
+    higher = found.bound is not None and saving(found.bound, plain.bound) > _WORTH_NAMING
+    return found if higher else None
 
 
 def _higher(best: Bound | None, new: Bound) -> Bound:

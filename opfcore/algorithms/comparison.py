@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from opfcore.algorithms.sequential import percent_gap
 from opfcore.io.paper import table1
 from opfcore.results import Approximation, Bound
+from opfcore.results.measures import percent_gap
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
 from opfcore.relaxation.smooth import KktPoint
-from opfcore.results import Point
+from opfcore.results import Bound, Point
 from opfcore.results.measures import saving as saving
 from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.deadline import seconds_left
@@ -48,6 +48,8 @@ class Run:
     optimum: KktPoint | None = None
     """The best local optimum of the unpenalized problem seen so far."""
     kept: Kept | None = None
+    bound_with_cuts: Bound | None = None
+    """Set where it is above the plain bound."""
 
     def add(self, point: Point) -> Point:
         self.rounds.append(point)
@@ -82,11 +84,6 @@ class Run:
         verified = [point for point in reversed(self.rounds) if point.feasible]
         least = min((point.cost or 0.0 for point in verified), default=0.0)
         return next((point for point in verified if saving(point.cost, least) < 1e-8), None)
-
-
-def percent_gap(cost: float | None, reference: float | None) -> float | None:
-    """As the paper defines its gaps: in percent of the cost, not of the reference."""
-    return None if cost is None or reference is None else -100 * saving(reference, cost)
 
 
 def paper_round(rounds: list[Point]) -> int | None:

@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from opfcore.algorithms.sequential import PAPER_RULE, Kept, Run, paper_round, percent_gap, saving
+from opfcore.algorithms.sequential import PAPER_RULE, Kept, Run, paper_round, saving
 from opfcore.io.case import Case
 from opfcore.network import report
 from opfcore.network.build import network_of
 from opfcore.notes import Note, note
 from opfcore.results import Bound, Point, Solution
+from opfcore.results.measures import percent_gap
 from opfcore.solvers.status import Status
 
 _BOUND_TOLERANCE = 1e-6
@@ -23,12 +24,12 @@ def summarize(
     if proof and proof.status is Status.INFEASIBLE and not point.feasible:
         point = replace(blank, status=proof.status)
     number = next((k for k, each in enumerate(run.rounds, start=1) if each is point), None)
-    proof = _consistent(proof, point)
+    plain, proof = _consistent(proof, point), _consistent(run.bound_with_cuts or proof, point)
     k_f = next((k for k, each in enumerate(run.rounds, start=1) if each.feasible), None)
     k_p = paper_round(run.rounds)
     c_f, c_p = (None if k is None else run.rounds[k - 1].cost for k in (k_f, k_p))
     lowest = proof.bound if proof else None
-    sdp_bound = lowest if proof and proof.cone == "sdp" else None
+    sdp_bound = plain.bound if plain and plain.cone == "sdp" else None
     gap = percent_gap(point.cost, lowest) if point.feasible else None
     kept = [best.reason] if isinstance(best, Kept) else []
     solution = Solution(
@@ -52,6 +53,7 @@ def summarize(
         bound=lowest,
         bound_cone=proof.cone if proof and lowest is not None else None,
         bound_status=proof.status if proof else None,
+        bound_cuts=run.bound_with_cuts is not None,
         gap_percent=None if gap is None else abs(gap),
         best_known_cost=case.best_known_cost,
         k_f=k_f,

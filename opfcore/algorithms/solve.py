@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from opfcore.algorithms.automatic import AutomaticRun, automatic_cone, choose_alpha
-from opfcore.algorithms.bound_choice import chosen_bound
+from opfcore.algorithms.bound_choice import bound_with_cuts, chosen_bound
 from opfcore.algorithms.penalized import PenalizedRelaxation, Start, start_point
 from opfcore.algorithms.sequential import Run, run_fixed
 from opfcore.algorithms.sizes import affordable_cone
@@ -61,6 +61,8 @@ def solve_case(case: Case, request: Request, run: Run) -> Solution:
             if automatic and not run.ended_infeasible:
                 automatic.try_other_starts(proof)
                 _own_up_to_time_limit(run)
+            if request.bound == "auto":
+                run.bound_with_cuts = bound_with_cuts(run, network, proof, settings.solver)
         except KeyboardInterrupt as stop:
             run.stopped = "interrupted"
             if isinstance(stop, Interrupted) and isinstance(stop.partial, Bound):

@@ -60,7 +60,7 @@ def rounds_figure(run: Solution | Sequence[Point], *, selected: int | None = Non
         legend_entry("not feasible", symbol="circle-open"),
     ]
     if isinstance(run, Solution) and run.bound is not None and run.bound_cone:
-        name = bound_label(run.bound_cone, run.bound_status)
+        name = bound_label(run.bound_cone, run.bound_status, cuts=run.bound_cuts)
         colour = CONE_STYLES[run.bound_cone].colour
         traces.append(level(name, run.bound, *edges, colour))
     if isinstance(run, Solution) and run.best_known_cost is not None:

@@ -27,6 +27,11 @@ def formulate_with_cuts(network: Network) -> Formulation:
     return plain.with_rows(cuts)
 
 
+def has_cuts(network: Network) -> bool:
+    """A network without ratings and angle limits has none."""
+    return len(formulate_with_cuts(network).stack.lower) > len(formulate(network).stack.lower)
+
+
 def _current_cuts(network: Network, terms: Sparse) -> Ranges:
     """|i|^2 is at most rating^2 / |v|^2, so it is below that curve's chord (Gopinath et al.)."""
     buses, branches, equations = network.buses, network.branches, equations_of(network)

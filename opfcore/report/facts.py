@@ -20,10 +20,10 @@ class Fact:
     """`good`, `bad`, or nothing. The value must say the same in words."""
 
 
-def bound_label(cone: str, status: Status | None, noun: str = "bound") -> str:
+def bound_label(cone: str, status: Status | None, noun: str = "bound", cuts: bool = False) -> str:
     """The bound of a solve that did not converge always shows how that solve ended."""
     ending = "" if status in (None, Status.OPTIMAL) else f" (solver: {status})"
-    return f"{MODELS[cone].label} {noun}{ending}"
+    return f"{MODELS[cone].label} {noun}{' with cuts' * cuts}{ending}"
 
 
 def three_facts(point: Point | Solution) -> list[Fact]:

@@ -105,7 +105,8 @@ def solution_sentence(solution: Solution) -> str:
     if solution.gap_percent is None or solution.bound_cone is None:
         return f"{text}, with no lower bound to prove how good that is."
     claims = "suggests, without proof," if is_unchecked(solution) else "proves"
-    text += f", and the {CONE_LABELS[solution.bound_cone]} bound {claims} that no feasible point "
+    source = f"{CONE_LABELS[solution.bound_cone]} bound" + " with cuts" * solution.bound_cuts
+    text += f", and the {source} {claims} that no feasible point "
     text += f"is more than {gap_text(solution.gap_percent)} cheaper."
     if lost and not solution.automatic:
         text += " The last rounds were not feasible: they need a larger μ."

@@ -14,6 +14,11 @@ def saving(before: float | None, after: float | None) -> float:
     return (before - after) / max(abs(after), 1e-6)
 
 
+def percent_gap(cost: float | None, reference: float | None) -> float | None:
+    """As the paper defines its gaps: in percent of the cost, not of the reference."""
+    return None if cost is None or reference is None else -100 * saving(reference, cost)
+
+
 def tightness(
     status: Status, tight: bool, rank_gap: float | None, max_violation: float | None
 ) -> str:

@@ -44,6 +44,8 @@ class Solution:
         A lower bound in $/h: no feasible point costs less.
     bound_status : Status or None
         How the solve for the bound ended. The bound holds whatever it is.
+    bound_cuts : bool
+        Whether cuts raised the bound. `gfs` and `gps` are gaps to the SDP bound without them.
     bound_cone : str or None
         The relaxation that gave it.
     gap_percent : float or None
@@ -132,3 +134,4 @@ class Solution:
     generator_ids: Ints | None = field(default=None, repr=False)
     left_out: tuple[str, ...] = ()
     bound_status: Status | None = None
+    bound_cuts: bool = False

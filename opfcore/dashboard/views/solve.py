@@ -120,7 +120,9 @@ def _verdict(solution: Solution) -> list[show.Fact]:
     return [
         show.Fact("Cost", cost, "Of the best verified point, without the penalty."),
         show.Fact(
-            bound_label(cone, solution.bound_status) if cone else "Lower bound",
+            bound_label(cone, solution.bound_status, cuts=solution.bound_cuts)
+            if cone
+            else "Lower bound",
             "none" if bound is None else bound_money(bound),
             "No feasible point costs less.",
         ),

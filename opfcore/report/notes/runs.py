@@ -27,6 +27,11 @@ def following_to_limit() -> str:
 
 
 @wording
+def computing_bound_with_cuts() -> str:
+    return "Raising the lower bound with cuts"
+
+
+@wording
 def computing_bound() -> str:
     return "Computing the lower bound"
 

@@ -61,7 +61,7 @@ def _costs(found: Solution) -> list[tuple[str, str]]:
     elif found.cost is not None:
         facts.append(("Relaxed cost", f"{money(found.cost)} $/h: not a solution"))
     if found.bound_cone is not None:
-        source = CONE_LABELS[found.bound_cone]
+        source = CONE_LABELS[found.bound_cone] + " with cuts" * found.bound_cuts
         if found.bound_status not in (None, Status.OPTIMAL):
             source += f", solver status {found.bound_status}"
         facts.append(("Lower bound", f"{bound_money(found.bound)} ({source})"))

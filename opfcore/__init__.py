@@ -19,6 +19,8 @@ __all__ = [
     "Note",
     "OpfError",
     "Point",
+    "Proof",
+    "ProofStep",
     "RankGaps",
     "SavedResult",
     "SettingsError",
@@ -29,6 +31,7 @@ __all__ = [
     "Theory",
     "Threshold",
     "Tuning",
+    "Verification",
     "batch",
     "bound",
     "cases",
@@ -37,6 +40,7 @@ __all__ = [
     "info",
     "load_case",
     "open_study",
+    "prove",
     "rank_gaps",
     "solve",
     "sweep",
@@ -44,6 +48,7 @@ __all__ = [
     "threshold",
     "to_pandapower",
     "tune",
+    "verify",
 ]
 
 if TYPE_CHECKING:

@@ -12,11 +12,14 @@ from opfcore.results import (
     Bound,
     Info,
     Point,
+    Proof,
+    ProofStep,
     Solution,
     Sweep,
     Theory,
     Threshold,
     Tuning,
+    Verification,
 )
 from opfcore.solvers.status import Status
 from opfcore.storage.export import export
@@ -26,6 +29,7 @@ from opfcore.studies.batch import batch
 from opfcore.studies.bound import bound
 from opfcore.studies.dc import dc
 from opfcore.studies.info import info
+from opfcore.studies.prove import prove
 from opfcore.studies.rank import rank_gaps
 from opfcore.studies.saved import open_study
 from opfcore.studies.solve import solve
@@ -33,3 +37,4 @@ from opfcore.studies.sweep import sweep
 from opfcore.studies.theory import theory
 from opfcore.studies.threshold import threshold
 from opfcore.studies.tuning import tune
+from opfcore.studies.verify import verify

@@ -23,6 +23,9 @@ SCALES: tuple[ScaleName, ...] = get_args(ScaleName)
 
 DEFAULT_ALPHA = 5.0
 DEFAULT_SOLVER = "clarabel"
+DEFAULT_GAP = 0.01
+"""In percent: the gap at which `prove` calls a point optimal."""
+DEFAULT_PROOF_SECONDS = 120.0
 CVXPY_PREFIX = "cvxpy:"
 """Sends a solver that is also called directly through CVXPY instead."""
 

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.results import Bound, Point, Solution, Theory
+from opfcore.results import Bound, Point, Proof, Solution, Theory
 from opfcore.settings import FEASIBILITY_TOLERANCE
 
-WithArrays = TypeVar("WithArrays", Bound, Point, Solution, Theory)
+WithArrays = TypeVar("WithArrays", Bound, Point, Proof, Solution, Theory)
 
 
 def numbered(result: WithArrays, network: Network) -> WithArrays:

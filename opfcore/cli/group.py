@@ -8,6 +8,7 @@ from opfcore.cli.bound import bound
 from opfcore.cli.cases import cases
 from opfcore.cli.dc import dc
 from opfcore.cli.info import info
+from opfcore.cli.prove import prove, verify
 from opfcore.cli.solve import solve
 from opfcore.cli.study import study
 from opfcore.cli.sweep import sweep
@@ -31,6 +32,8 @@ group.add_command(info)
 group.add_command(bound)
 group.add_command(dc)
 group.add_command(solve)
+group.add_command(prove)
+group.add_command(verify)
 group.add_command(sweep)
 group.add_command(threshold)
 group.add_command(theory)

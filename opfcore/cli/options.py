@@ -147,8 +147,12 @@ def check_outputs(paths: list[str], result_type: "type[Solution | Sweep]", sourc
 
     for path in paths:
         require_export_path(path, result_type)
-        if os.path.realpath(path) in (os.path.realpath(source + end) for end in ("", ".m")):
-            raise SettingsError(f"The output '{path}' would replace the case; choose another name.")
+        refuse_to_replace(path, source)
+
+
+def refuse_to_replace(path: str, source: str) -> None:
+    if os.path.realpath(path) in (os.path.realpath(source + end) for end in ("", ".m")):
+        raise SettingsError(f"The output '{path}' would replace the case; choose another name.")
 
 
 def open_case(source: str, dc_lines: bool = False, *, named: bool = False) -> "Case":

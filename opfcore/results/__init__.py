@@ -8,6 +8,7 @@ from opfcore.results.approximation import Approximation
 from opfcore.results.bound import Bound
 from opfcore.results.info import Info
 from opfcore.results.point import BatchPoint, Point
+from opfcore.results.proof import Proof, ProofStep, Verification
 from opfcore.results.solution import Solution
 from opfcore.results.sweep import Batch, Sweep, Threshold
 from opfcore.results.theory import ActiveSet, Hypothesis, Theorem, Theory, Trial, Verdict
@@ -27,6 +28,8 @@ __all__ = [
     "Hypothesis",
     "Info",
     "Point",
+    "Proof",
+    "ProofStep",
     "Solution",
     "Survey",
     "Sweep",
@@ -36,4 +39,5 @@ __all__ = [
     "Trial",
     "Tuning",
     "Verdict",
+    "Verification",
 ]

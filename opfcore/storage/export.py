@@ -13,11 +13,12 @@ from opfcore.io.records import csv_bytes, json_text, plain
 from opfcore.io.write import case_text
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
-from opfcore.results import Approximation, Solution, Sweep
+from opfcore.results import Approximation, Proof, Solution, Sweep
 from opfcore.storage.solved_case import solved_case
 
 FORMATS = {Solution: ("json", "csv", "m"), Sweep: ("json", "csv")}
 _TABLES: dict[type, tuple[str, ...]] = {
+    Proof: ("history", "buses", "generators", "branches"),
     Solution: ("rounds", "buses", "generators", "branches", "binding"),
     Approximation: ("buses", "generators", "branches", "ac_violations"),
 }
@@ -43,7 +44,7 @@ def fields_and_tables(result: object) -> dict[str, Any]:
 
 def _with_labels(case: Case, result: object) -> dict[str, list[dict[str, Any]]]:
     """A solution's rows, with the `name` and the `source` that the case gives each."""
-    if not isinstance(result, Solution | Approximation):
+    if not isinstance(result, Solution | Approximation | Proof):
         return {}
     tables = {}
     for name, table in (("buses", "bus"), ("generators", "gen"), ("branches", "branch")):

@@ -11,7 +11,7 @@ from opfcore.results import Point, Solution
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_NOT_SETTINGS = ("case", "cases", "output", "workers", "scheduler")
+_NOT_SETTINGS = ("case", "cases", "output", "proof", "workers", "scheduler")
 """These say on what and where a study runs. Callbacks, named `on_...`, are left out too."""
 
 

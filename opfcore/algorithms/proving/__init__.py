@@ -1,0 +1,1 @@
+"""Closing the gap: cuts, tighter limits under a cost cutoff, and splits where those stall."""

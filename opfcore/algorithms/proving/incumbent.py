@@ -1,0 +1,53 @@
+"""The cheapest verified point of a search, and the cutoff that follows from it."""
+
+import numpy as np
+
+from opfcore.algorithms.sequential import saving
+from opfcore.arrays import Complexes
+from opfcore.io.case import Case
+from opfcore.network import report
+from opfcore.network.build import network_of
+from opfcore.network.feasibility import max_violation
+from opfcore.network.model import OperatingPoint
+from opfcore.results.measures import percent_gap
+from opfcore.settings import FEASIBILITY_TOLERANCE
+
+_OF_THE_GAP = 0.89
+"""The cutoff lies this share of the gap asked for below the cost; the rest is for rounding."""
+_SAME_COST = 1e-7
+
+
+class Incumbent:
+    def __init__(self, case: Case, gap_percent: float) -> None:
+        self._case, self._network, self._gap_percent = case, network_of(case), gap_percent
+        self.state: OperatingPoint | None = None
+        self.cost: float | None = None
+        self.max_violation: float | None = None
+        self.buses: tuple[report.BusResult, ...] = ()
+        self.generators: tuple[report.GeneratorResult, ...] = ()
+        self.branches: tuple[report.BranchResult, ...] = ()
+
+    @property
+    def cutoff(self) -> float:
+        """Points that cost more than this need no search: they cannot widen the gap enough."""
+        if self.cost is None:
+            return np.inf
+        return self.cost - _OF_THE_GAP * self._gap_percent / 100 * abs(self.cost)
+
+    def is_proven_by(self, bound: float) -> bool:
+        gap = percent_gap(self.cost, bound)
+        return bound == np.inf or (gap is not None and gap <= 0.99 * self._gap_percent)
+
+    def offer(self, state: OperatingPoint, prices: Complexes | None) -> bool:
+        """Whether the point was taken up: it must be feasible, and cheaper than the last."""
+        case, network = self._case, self._network
+        cost, violation = network.cost(state.dispatch), max_violation(network, state)
+        cheaper = self.cost is None or saving(self.cost, cost) > _SAME_COST
+        if not (cheaper and violation <= FEASIBILITY_TOLERANCE):
+            return False
+        buses = report.bus_results(case, network, state, prices)
+        generators = report.generator_results(case, network, state)
+        branches = report.branch_results(case, network, state)
+        self.state, self.cost, self.max_violation = state, cost, violation
+        self.buses, self.generators, self.branches = buses, generators, branches
+        return True

@@ -1,0 +1,152 @@
+"""A whole run of `prove`: the first point, the search, and the result at any moment."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from opfcore.algorithms.infeasibility import infeasible_by_data
+from opfcore.algorithms.penalized import Start, start_point
+from opfcore.algorithms.proving.incumbent import Incumbent
+from opfcore.algorithms.proving.search import Search
+from opfcore.algorithms.sequential import Run
+from opfcore.algorithms.solve import Request, solve_case
+from opfcore.executors.interface import Executor
+from opfcore.io.case import Case
+from opfcore.network.build import network_of
+from opfcore.notes import Note, note
+from opfcore.relaxation.flow_box import FlowBox
+from opfcore.relaxation.formulation import formulate
+from opfcore.relaxation.proof import ProofTree
+from opfcore.relaxation.with_ties import smooth_solver
+from opfcore.results.measures import percent_gap
+from opfcore.results.proof import Proof, ProofStep
+from opfcore.settings import Settings
+from opfcore.solvers.deadline import seconds_left
+
+_AUTOMATIC_ROUNDS = 200
+_SHARE_FOR_FIRST_POINT = 0.5
+"""Of the time limit. The rest is kept for the bound."""
+_SPARE = 1e-10
+"""The bound is set back by this share, so that another processor's check passes too."""
+
+
+@dataclass(frozen=True)
+class Listeners:
+    on_progress: Callable[[Note], object]
+    on_step: Callable[[Proof], object]
+
+
+class ProofRun:
+    def __init__(
+        self, case: Case, gap: float, executor: Executor, workers: int, listeners: Listeners
+    ) -> None:
+        self._case, self._network, self._listeners = case, network_of(case), listeners
+        self._began = time.perf_counter()
+        self._incumbent = Incumbent(case, gap)
+        self._search = Search(case, self._incumbent, executor, workers, self._record)
+        self._history: list[ProofStep] = []
+        self._by_data: Note | None = None
+
+    def run(self, start: Start | None) -> Proof:
+        """Ctrl-C and the time limit end it early, with what is proven by then."""
+        stopped = "stalled"
+        try:
+            if verdict := infeasible_by_data(self._network):
+                self._by_data = verdict.ending
+            else:
+                self._find_first_point(start)
+            self._listeners.on_progress(note("computing_bound"))
+            self._search.run()
+        except KeyboardInterrupt:
+            stopped = "interrupted"
+        return self._result(stopped if stopped == "interrupted" or seconds_left() else "time_limit")
+
+    def tree(self) -> ProofTree:
+        parts = self._search.tree.needed_parts()
+        return ProofTree(self._case.fingerprint, self._bound, parts, self._incumbent.state)
+
+    def _find_first_point(self, start: Start | None) -> None:
+        network = self._network
+        if start is not None:
+            given, formulation = start_point(network, start), formulate(network)
+            if local := smooth_solver(formulation).from_point(formulation.cost, given):
+                self._incumbent.offer(local.state, local.prices)
+            self._incumbent.offer(given, None)
+            return
+        seconds = _SHARE_FOR_FIRST_POINT * seconds_left()
+        request = Request(Settings(), None, None, None, "flat", "converged", seconds, "none")
+        run = Run(lambda _: None, self._listeners.on_progress, _AUTOMATIC_ROUNDS)
+        solution = solve_case(self._case, request, run)
+        if solution.state is not None:
+            priced = any(bus.price_per_mwh is not None for bus in solution.buses)
+            self._incumbent.offer(
+                solution.state, run.optimum.prices if run.optimum and priced else None
+            )
+        if solution.stopped == "interrupted":
+            raise KeyboardInterrupt
+
+    @property
+    def _bound(self) -> float:
+        """A verified point may pass its limits a little, and so lie below the true bound."""
+        bound, cost = self._search.tree.bound, self._incumbent.cost
+        bound = bound if cost is None else min(bound, cost)
+        return bound - _SPARE * abs(bound) if np.isfinite(bound) else bound
+
+    def _record(self, stage: str, branches: Sequence[int], box: FlowBox) -> None:
+        network, cost, bound = self._network, self._incumbent.cost, self._bound
+        own = [branch for branch in branches if branch < len(network.branches)]
+        of_branches = box.limits.reshape(2, 2, -1).transpose(2, 1, 0).reshape(-1, 4)
+        shown = bound if np.isfinite(bound) else None
+        step = ProofStep(
+            stage=stage,
+            seconds=time.perf_counter() - self._began,
+            bound=shown,
+            cost=cost,
+            gap_percent=percent_gap(cost, shown),
+            solves=self._search.solves,
+            open_parts=len(self._search.open_leaves),
+            branches=tuple((network.branches.rows[own] + 1).tolist()),
+            limits=network.base_mva * of_branches[own],
+        )
+        self._history.append(step)
+        self._listeners.on_progress(
+            note("proof_progress", bound=shown, cost=cost, gap=step.gap_percent, stage=stage)
+        )
+        self._listeners.on_step(self._result("running"))
+
+    def _result(self, stopped: str) -> Proof:
+        incumbent, bound = self._incumbent, self._bound
+        shown = bound if np.isfinite(bound) and not self._by_data else None
+        gap = percent_gap(incumbent.cost, shown)
+        if bound == np.inf or self._by_data:
+            verdict, finding = "infeasible", self._by_data or note("proven_infeasible")
+        else:
+            verdict = "optimal" if incumbent.is_proven_by(bound) else "open"
+            finding = note(
+                "gap_reached",
+                closed=verdict == "optimal",
+                bound=shown,
+                cost=incumbent.cost,
+                gap=gap,
+            )
+        unfinished = verdict == "open" and stopped != "running"
+        ending = note("search_stalled") if stopped == "stalled" else note(stopped)
+        return Proof(
+            verdict=verdict,
+            bound=shown,
+            gap_percent=gap,
+            feasible=incumbent.state is not None,
+            cost=incumbent.cost,
+            max_violation=incumbent.max_violation,
+            stopped=stopped if verdict == "open" else "finished",
+            seconds=time.perf_counter() - self._began,
+            solves=self._search.solves,
+            history=tuple(self._history),
+            state=incumbent.state,
+            buses=incumbent.buses,
+            generators=incumbent.generators,
+            branches=incumbent.branches,
+            reasons=(finding, ending) if unfinished else (finding,),
+        )

@@ -1,0 +1,122 @@
+"""The independent solves of a search, as tasks for an executor."""
+
+import time
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from opfcore.algorithms.checked_solve import checked_solve
+from opfcore.algorithms.proving.part_bound import PartBound, part_bound, witnessed
+from opfcore.algorithms.proving.tightening import Tightened, Tightener
+from opfcore.arrays import Bools, Complexes, Floats
+from opfcore.io.case import Case
+from opfcore.network.build import network_of
+from opfcore.network.equations import equations_of
+from opfcore.network.graph import bus_pairs
+from opfcore.network.model import Network, OperatingPoint
+from opfcore.relaxation.flow_box import LOWER, UPPER, FlowBox, within
+from opfcore.relaxation.formulation import formulate
+from opfcore.relaxation.lifted_matrix import LiftedMatrix, voltages_of
+from opfcore.relaxation.proof import formulation_of_proofs
+from opfcore.relaxation.smooth import SmoothSolver
+from opfcore.relaxation.with_ties import smooth_solver
+from opfcore.settings import DEFAULT_SOLVER
+from opfcore.solvers.deadline import seconds_left, time_limited
+
+
+@dataclass(frozen=True, eq=False)
+class BoundPlainly:
+    """The SDP without cuts, by the careful route of `opfcore.bound`. Gives a `PartBound`."""
+
+
+@dataclass(frozen=True, eq=False)
+class BoundPart:
+    """Gives a `PartBound`."""
+
+    box: FlowBox
+
+
+@dataclass(frozen=True, eq=False)
+class SeekPoint:
+    """A local solve from a relaxed solution. Gives a point and its prices, or None."""
+
+    z: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class TightenFlow:
+    """Gives a `Tightened` for each of its two limits."""
+
+    part: int
+    box: FlowBox
+    flow: int
+    expected_move: float
+
+
+Task: TypeAlias = BoundPlainly | BoundPart | SeekPoint | TightenFlow
+
+
+class Worker:
+    """The job of one run. It holds the case, not the network, so each process finds its caches."""
+
+    def __init__(self, case: Case, cutoff: float, watched: Bools, seconds: float) -> None:
+        self._case, self._cutoff, self._watched, self._seconds = case, cutoff, watched, seconds
+        self._began: float | None = None
+        self._tightener: tuple[int, Tightener] | None = None
+
+    def __call__(self, numbered: tuple[int, Task]) -> Any:
+        # Clocks differ between machines, so each worker counts from its first task.
+        self._began = self._began or time.monotonic()
+        with time_limited(self._seconds - (time.monotonic() - self._began)):
+            return self._solve(network_of(self._case), numbered[1])
+
+    def _solve(self, network: Network, task: Task) -> Any:
+        whole = formulation_of_proofs(network)
+        match task:
+            case BoundPlainly():
+                return _plain_bound(network)
+            case BoundPart(box):
+                return part_bound(within(whole, box), self._cutoff)
+            case SeekPoint(z):
+                return _local_optimum(network, z)
+            case TightenFlow():
+                return self._tighten(network, task)
+
+    def _tighten(self, network: Network, task: TightenFlow) -> list[Tightened]:
+        if not seconds_left():
+            return []
+        if self._tightener is None or self._tightener[0] != task.part:
+            whole = formulation_of_proofs(network)
+            self._tightener = task.part, Tightener(whole, task.box, self._cutoff, self._watched)
+        tightener = self._tightener[1]
+        return [tightener.tighten(task.flow, side, task.expected_move) for side in (LOWER, UPPER)]
+
+
+def _plain_bound(network: Network) -> PartBound:
+    solved = checked_solve(formulate(network), "sdp", DEFAULT_SOLVER)
+    if solved.interrupted:
+        raise KeyboardInterrupt
+    if solved.found.multipliers is None:
+        return PartBound(-np.inf, None)
+    return witnessed(formulation_of_proofs(network), solved.found.multipliers)
+
+
+def _local_optimum(network: Network, z: Floats) -> tuple[OperatingPoint, Complexes] | None:
+    whole = formulation_of_proofs(network)
+    relaxed, terms = whole.network, z[: whole.term_count]
+    equations, branches = equations_of(relaxed), relaxed.branches
+    one = np.unique(bus_pairs(relaxed).of_branch, return_index=True)[1]
+    cross = (equations.cross @ terms)[one]
+    lifted = LiftedMatrix(
+        equations.magnitude @ terms, branches.from_bus[one], branches.to_bus[one], cross
+    )
+    guess = whole.point(voltages_of(relaxed, lifted)[: len(network.buses)], z[whole.term_count :])
+    found = _smooth_solver(network).from_point(formulate(network).cost, guess)
+    return None if found is None else (found.state, found.prices)
+
+
+@lru_cache(maxsize=2)
+def _smooth_solver(network: Network) -> SmoothSolver:
+    return smooth_solver(formulate(network))

@@ -1,0 +1,106 @@
+"""What a proof of a lower bound is made of, and the arithmetic of its two kinds of step.
+
+A proof is a tree of *parts* of the set of operating points, each within a box of flow limits. A
+part comes from its parent in one of two ways: as one side of a split, or by tighter limits that
+keep every point cheaper than a cutoff.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from opfcore.network.model import Network, OperatingPoint
+from opfcore.relaxation.cuts import formulate_with_cuts
+from opfcore.relaxation.flow_box import LOWER, series_flows
+from opfcore.relaxation.formulation import Formulation, Objective
+from opfcore.relaxation.gauges import gauges_of
+from opfcore.relaxation.lagrangian import checked_bound, weighted
+from opfcore.relaxation.quadratic_form import ROUNDING
+from opfcore.relaxation.rows import Multipliers
+
+
+@dataclass(frozen=True)
+class FlowLimit:
+    flow: int
+    """A column of the `FlowBox`."""
+    side: int
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """What `checked_bound` needs, within one box."""
+
+    multipliers: Multipliers
+    cost_weight: float
+    shift: float
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    parent: int | None = None
+    """An earlier part. The first has none, and holds every operating point."""
+    split: FlowLimit | None = None
+    cutoff: float = np.inf
+    tightened: tuple[tuple[FlowLimit, Witness], ...] = ()
+    """Limits that hold at every point of the parent that costs no more than `cutoff`."""
+    witness: Witness | None = None
+    """Of a lower bound on the part's cost; with a cost weight of 0, that the part is empty."""
+
+
+@dataclass(frozen=True, eq=False)
+class ProofTree:
+    fingerprint: str
+    """Of the case."""
+    bound: float
+    """What it claims. Infinity says that the case is infeasible."""
+    parts: tuple[Part, ...]
+    point: OperatingPoint | None = None
+    """The cheapest operating point known."""
+
+
+@lru_cache(maxsize=4)
+def formulation_of_proofs(network: Network) -> Formulation:
+    """The OPF with its cuts; for a network with ties, as restated for the solvers."""
+    formulation = formulate_with_cuts(network)
+    gauges = gauges_of(formulation)
+    return gauges.relaxed if gauges else formulation
+
+
+def witnessed_bound(formulation: Formulation, witness: Witness) -> float:
+    """No operating point of the formulation costs less."""
+    objective = weighted(formulation.cost, 1.0 if witness.cost_weight else 0.0)
+    value = checked_bound(formulation, witness.multipliers, objective, witness.shift).value
+    if witness.cost_weight:
+        return value
+    return np.inf if value > 0 else -np.inf
+
+
+def limit_holds(
+    formulation: Formulation, limit: FlowLimit, cutoff: float, witness: Witness
+) -> bool:
+    if not (0 <= witness.cost_weight < np.inf):
+        return False
+    objective = limit_objective(formulation, limit, cutoff, witness.cost_weight)
+    return checked_bound(formulation, witness.multipliers, objective, witness.shift).value >= 0
+
+
+def limit_objective(
+    formulation: Formulation, limit: FlowLimit, cutoff: float, cost_weight: float
+) -> Objective:
+    """How far a point is inside the limit, plus `cost_weight` (cost - cutoff).
+
+    If that is never negative, every point that costs no more than the cutoff is inside the limit.
+    """
+    flows = series_flows(formulation.network, len(formulation.cost.linear))
+    above = flows.beyond(np.array([limit.flow]), np.array([limit.value])).toarray()[0]
+    cost = weighted(formulation.cost, cost_weight)
+    # With room for the rounding of these products, whose difference may be small.
+    rounding = 4 * ROUNDING * (abs(cutoff) + abs(formulation.cost.constant))
+    allowed = cost_weight * (cutoff + rounding) if cost_weight else 0.0
+    return replace(
+        cost,
+        constant=cost.constant - allowed,
+        linear=cost.linear + (above if limit.side == LOWER else -above),
+    )

@@ -1,0 +1,107 @@
+"""What a search for a proof has shown, and why a saved proof is refused."""
+
+import math
+
+from opfcore.report.notes.table import wording
+from opfcore.report.numbers import bound_money, gap_text, money
+
+STAGE_LABELS = {
+    "relaxation": "SDP relaxation",
+    "cuts": "Cuts",
+    "tightening": "Tightening limits",
+    "splitting": "Splitting",
+}
+
+
+@wording
+def proof_progress(stage: str, bound: float | None, cost: float | None, gap: float | None) -> str:
+    facts = [
+        "no lower bound" if bound is None else f"lower bound {bound_money(bound)}",
+        "no feasible point yet" if cost is None else f"cost {money(cost)}",
+        *([] if gap is None else [f"gap {gap_text(gap)}"]),
+    ]
+    return f"{STAGE_LABELS[stage]}: {', '.join(facts)}"
+
+
+@wording
+def gap_reached(closed: bool, bound: float | None, cost: float | None, gap: float | None) -> str:
+    if cost is None:
+        text = "No feasible point was found, and it is not proven that there is none."
+        return text if bound is None else f"{text} Any would cost at least {bound_money(bound)}."
+    if bound is None or gap is None:
+        return f"A feasible point costs {money(cost)}, but no lower bound is proven."
+    floor = f"No feasible point costs less than {bound_money(bound)}"
+    if closed:
+        return (
+            f"{floor}, so the one at {money(cost)} is the global optimum to within {gap_text(gap)}."
+        )
+    found = f"the cheapest one found costs {money(cost)}"
+    return f"{floor}, and {found}: a gap of {gap_text(gap)} is left."
+
+
+@wording
+def proven_infeasible() -> str:
+    return "The case is infeasible: it is proven that no operating point obeys all its limits."
+
+
+@wording
+def search_stalled() -> str:
+    return "The search ended, as no limit could be tightened or split any further."
+
+
+@wording
+def proof_valid(bound: float, cost: float | None, gap: float | None) -> str:
+    if math.isinf(bound):
+        shown = "the case has no feasible point" if bound > 0 else "but it claims no bound"
+        return f"The proof is valid{':' if bound > 0 else ','} {shown}."
+    text = f"The proof is valid: no feasible point costs less than {bound_money(bound)}."
+    if cost is None or gap is None:
+        return text
+    return f"{text} Its point is feasible and costs {money(cost)}, a gap of {gap_text(gap)}."
+
+
+@wording
+def proof_of_another_case() -> str:
+    return "This proof is for another case, or for this one with other data or edits."
+
+
+@wording
+def proof_changed() -> str:
+    return "The file has changed since the proof was saved."
+
+
+@wording
+def proof_malformed() -> str:
+    return "The proof is damaged: a field is missing, or is of the wrong kind."
+
+
+@wording
+def proof_point_infeasible() -> str:
+    return "The operating point in the proof is not feasible."
+
+
+@wording
+def proof_step_misfit(part: int) -> str:
+    return f"Part {part} of the proof does not fit this network, or the parts before it."
+
+
+@wording
+def proof_does_not_cover(part: int) -> str:
+    return f"The branches of the proof do not cover the feasible set: see those of part {part}."
+
+
+@wording
+def proof_limit_fails(part: int) -> str:
+    return f"A limit in part {part} of the proof does not follow from its multipliers."
+
+
+@wording
+def proof_falls_short(shown: float, claimed: float) -> str:
+    claim = "infeasibility" if math.isinf(claimed) else f"a lower bound of {claimed:.12g} $/h"
+    found = f"only {shown:.12g} $/h" if math.isfinite(shown) else "no bound"
+    return f"The proof claims {claim}, but its multipliers show {found}."
+
+
+@wording
+def proof_unreadable() -> str:
+    return "The file is damaged or is not a proof: it is not JSON."

@@ -1,0 +1,54 @@
+"""What `prove` and `verify` print."""
+
+from collections.abc import Iterator, Sequence
+
+from opfcore.report.notes.proofs import STAGE_LABELS
+from opfcore.report.numbers import gap_text
+from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
+from opfcore.report.terminal.numbers import ABSENT, bound_money, money, small, yes_no
+from opfcore.results import Proof, ProofStep, Verification
+
+_MOST_STEPS = 12
+
+
+def proof_text(title: str, found: Proof) -> Iterator[Block]:
+    if found.history and found.verdict != "infeasible":
+        rows = [
+            (
+                f"{step.seconds:.1f}",
+                STAGE_LABELS[step.stage],
+                bound_money(step.bound),
+                money(step.cost),
+                _gap(step.gap_percent),
+            )
+            for step in _thinned(found.history)
+        ]
+        yield Table(("Seconds", "Step", "Lower bound", "Cost, $/h", "Gap"), rows)
+    facts = [
+        ("Case", title),
+        ("Verdict", found.verdict),
+        ("Feasible point", yes_no(found.feasible)),
+    ]
+    if found.feasible:
+        facts += [("Largest violation", f"{small(found.max_violation)} p.u.")]
+        facts += [("Cost", f"{money(found.cost)} $/h")]
+    facts += [("Lower bound", bound_money(found.bound)), ("Proven gap", _gap(found.gap_percent))]
+    yield Facts([*facts, ("Time", f"{found.seconds:.2f} s, {found.solves} solves")])
+    yield Sentences(["", found.message])
+
+
+def verification_text(title: str, found: Verification) -> Iterator[Block]:
+    yield Facts(
+        [("Case", title), ("Valid", yes_no(found.valid)), ("Time", f"{found.seconds:.2f} s")]
+    )
+    yield Sentences(["", found.message])
+
+
+def _gap(percent: float | None) -> str:
+    return ABSENT if percent is None else gap_text(percent)
+
+
+def _thinned(steps: Sequence[ProofStep]) -> list[ProofStep]:
+    """The first two, the last, and evenly spaced ones between."""
+    stride = -(-len(steps) // _MOST_STEPS)
+    return [step for k, step in enumerate(steps) if k < 2 or (len(steps) - 1 - k) % stride == 0]

@@ -1,0 +1,88 @@
+"""Close the gap between a feasible cost and its lower bound, and check a saved proof of that."""
+
+from collections.abc import Callable
+
+from opfcore.algorithms.penalized import Start
+from opfcore.algorithms.provenance import numbered
+from opfcore.algorithms.proving.run import Listeners, ProofRun
+from opfcore.executors.choice import executor_for
+from opfcore.io.load import CaseSource, load_case
+from opfcore.io.output_files import FilePath, require_writable
+from opfcore.network.build import network_of
+from opfcore.report.notes import in_words, worded
+from opfcore.results import Proof
+from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS, require_positive
+from opfcore.solvers.deadline import time_limited
+from opfcore.storage.proof_file import write_proof
+from opfcore.studies.recording import recorded
+
+
+@recorded
+def prove(
+    case: CaseSource,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = DEFAULT_PROOF_SECONDS,
+    start: Start | None = None,
+    proof: FilePath | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    on_step: Callable[[Proof], object] | None = None,
+    on_progress: Callable[[str], object] | None = None,
+) -> Proof:
+    """Find the global optimum and prove it, or prove that the case is infeasible.
+
+    It raises the lower bound by cuts, by tighter limits on flows, and by splitting the feasible
+    set. It takes up any cheaper feasible point that it meets on the way.
+
+    Parameters
+    ----------
+    case : str, path, Case or dict
+        A catalog name, a case file, or anything else that `load_case` takes.
+    gap : float
+        Stop when the gap is proven to be no more than this, in percent.
+    time_limit : float or None
+        Stop after this many seconds. None sets no limit.
+    start : str, Point or Solution, optional
+        Begin with the local optimum nearest to this start, as `solve` takes it. By default it
+        begins with the point of automatic mode.
+    proof : str or path, optional
+        Save the proof in this JSON file, for `verify`. A name that ends in .gz is compressed.
+    workers : int
+        The number of processes to solve in.
+    scheduler : str, optional
+        The address of a Dask cluster to solve on. Set `workers` to its number of workers.
+    on_step : callable, optional
+        Gets the `Proof` so far after each step.
+    on_progress : callable, optional
+        Gets a line of text on what is being done.
+
+    Returns
+    -------
+    Proof
+        Its `bound` and `gap_percent` are true also after Ctrl-C or the time limit.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> found = opfcore.prove("nesta_case5_pjm")
+    >>> found.verdict, round(found.cost), found.gap_percent <= 0.01
+    ('optimal', 17552, True)
+    """
+    require_positive("The gap", gap)
+    if time_limit is not None:
+        require_positive("The time limit", time_limit)
+    if proof is not None:
+        require_writable(proof)
+    loaded = load_case(case)
+
+    def finished(found: Proof) -> Proof:
+        return worded(numbered(found, network_of(loaded)))
+
+    listeners = Listeners(in_words(on_progress), lambda found: on_step and on_step(finished(found)))
+    with executor_for(workers, scheduler) as executor, time_limited(time_limit):
+        run = ProofRun(loaded, gap, executor, workers, listeners)
+        found = run.run(start)
+    if proof is not None:
+        write_proof(proof, run.tree(), loaded.title)
+    return finished(found)

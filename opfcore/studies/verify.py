@@ -1,0 +1,56 @@
+"""Check a saved proof."""
+
+import time
+from collections.abc import Callable
+from math import inf, isfinite
+
+from opfcore.algorithms.verify import Refused, replay
+from opfcore.io.load import CaseSource, load_case
+from opfcore.io.output_files import FilePath
+from opfcore.network.build import network_of
+from opfcore.notes import note
+from opfcore.report.notes import worded
+from opfcore.results import Verification
+from opfcore.results.measures import percent_gap
+from opfcore.storage.proof_file import read_proof
+
+
+def verify(
+    case: CaseSource, proof: FilePath, *, on_progress: Callable[[int, int], object] | None = None
+) -> Verification:
+    """Replay a proof that `prove` saved, with sparse algebra and no optimizer.
+
+    Parameters
+    ----------
+    case : str, path, Case or dict
+        The case that the proof is for, with the same edits.
+    proof : str or path
+        The file.
+    on_progress : callable, optional
+        Gets the number of parts checked and the number in all.
+
+    Returns
+    -------
+    Verification
+        Check `valid`. A proof for another case, or one that was changed, is not valid.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> found = opfcore.prove("two_bus", proof="two_bus.proof.json")
+    >>> checked = opfcore.verify("two_bus", "two_bus.proof.json")
+    >>> checked.valid, checked.bound == found.bound
+    (True, True)
+    """
+    loaded, began = load_case(case), time.perf_counter()
+    try:
+        tree = read_proof(proof)
+        replay(loaded, tree, on_progress or (lambda done, total: None))
+    except Refused as refusal:
+        seconds = time.perf_counter() - began
+        return worded(Verification(False, None, False, None, None, seconds, "", (refusal.reason,)))
+    bound = tree.bound if isfinite(tree.bound) else None
+    cost = None if tree.point is None else network_of(loaded).cost(tree.point.dispatch)
+    gap, seconds = percent_gap(cost, bound), time.perf_counter() - began
+    reason = note("proof_valid", bound=tree.bound, cost=cost, gap=gap)
+    return worded(Verification(True, bound, tree.bound == inf, cost, gap, seconds, "", (reason,)))

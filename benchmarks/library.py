@@ -87,10 +87,10 @@ def summary(rows: list[Row]) -> list[Row]:
 @click.command(help=__doc__)
 @click.argument("journal", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--match", default="", help="Only the cases whose name has this text.")
-@click.option("--max-buses", default=max(_SIZES), help="Only the cases up to this size.")
-def main(journal: Path, match: str, max_buses: int) -> None:
+@click.option("--buses", default=(1, max(_SIZES)), help="Only those between these two sizes.")
+def main(journal: Path, match: str, buses: tuple[int, int]) -> None:
     os.environ.update(ONE_THREAD)
-    wanted = {entry.name for entry in catalog() if match in entry.name and entry.buses <= max_buses}
+    wanted = {e.name for e in catalog() if match in e.name and buses[0] <= e.buses <= buses[1]}
     rows = journalled(solved, (name for name in library_cases() if name in wanted), journal)
     commits = ", ".join(dict.fromkeys(row["commit"] for row in rows))
     missed = [row for row in rows if row["outcome"] not in _GOOD]

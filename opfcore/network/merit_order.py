@@ -12,7 +12,8 @@ def system_price(network: Network) -> float:
     units, cost, load = network.generators, network.cost, network.buses.load.real
     if not (count := len(units)):
         return 0.0
-    reach = max(abs(load).sum(), 1e-3)
+    dispatchable = -units.p_min[np.isfinite(units.p_min) & (units.p_max <= 0)].sum()
+    reach = max(abs(load).sum() + dispatchable, 1e-3)
     nearest_to_zero = np.clip(0.0, units.p_min, units.p_max)
     low = np.maximum(units.p_min, nearest_to_zero - reach)
     high = np.minimum(units.p_max, nearest_to_zero + 2 * reach)

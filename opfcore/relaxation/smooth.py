@@ -1,6 +1,6 @@
 """Local solutions of the non-convex problem, penalized or not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.neutral import neutral_point
 from opfcore.relaxation.smooth_program import OpfProgram
 from opfcore.solvers.interior_point import is_stationary, minimize
-from opfcore.solvers.smooth_problem import Iterate
+from opfcore.solvers.smooth_problem import Iterate, largest
 
 
 class _Effort(NamedTuple):
@@ -23,6 +23,9 @@ class _Effort(NamedTuple):
 
 _COLD, _NEAR, _WARM = _Effort(1e-1, 400), _Effort(1e-4, 200), _Effort(1e-8, 60)
 _LEAST_MAGNITUDE = 0.1
+_ABOVE_CURVE = 0.1
+"""A piecewise cost starts this share above its curve, however steep that is."""
+_SCALE_STEP = 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,8 @@ class SmoothSolver:
 
     def from_scratch(self, objective: Objective) -> KktPoint | None:
         guess = neutral_point(self.formulation.network)
-        return self._run(objective, self._cold(guess, objective), _COLD)
+        found = self._run(objective, self._cold(guess, objective), _COLD)
+        return found or self._from_highest_price(objective, guess)
 
     def from_point(self, objective: Objective, guess: OperatingPoint) -> KktPoint | None:
         """The local solution near `guess`, whose multipliers are unknown."""
@@ -63,6 +67,21 @@ class SmoothSolver:
                 return self._kkt_point(objective, start)
         return self._run(objective, start, _WARM) or self.from_point(objective, previous.state)
 
+    def _from_highest_price(self, objective: Objective, guess: OperatingPoint) -> KktPoint | None:
+        """Where load must be shed, its price sets the scale. Lower that as far as prices allow."""
+        cost = self.formulation.network.cost
+        highest = max(largest(cost.linear), largest(cost.segment_slope))
+        if highest < _SCALE_STEP * objective.scale:
+            return None
+        coarse = replace(objective, scale=highest)
+        found = self._run(coarse, self._cold(guess, coarse), _COLD)
+        while found and found.scale > objective.scale:
+            if largest(found.iterate.equality_duals) > 1:  # as fine as these prices can be told
+                break
+            finer = replace(objective, scale=max(objective.scale, found.scale / _SCALE_STEP))
+            found = self.from_solution(finer, found)
+        return found
+
     def _cold(self, guess: OperatingPoint, objective: Objective) -> Iterate:
         formulation = self.formulation
         network, price = formulation.network, formulation.cost.scale
@@ -75,7 +94,8 @@ class SmoothSolver:
         magnitude = np.clip(
             abs(guess.voltage), np.maximum(buses.v_min, _LEAST_MAGNITUDE), buses.v_max
         )
-        x = np.concatenate([angle, magnitude, dispatch, network.cost.piecewise(dispatch) / price])
+        curves = network.cost.piecewise(dispatch) / price
+        x = np.concatenate([angle, magnitude, dispatch, curves + _ABOVE_CURVE * abs(curves)])
         duals = np.zeros(len(formulation.equalities.bound))
         duals[: len(buses)] = price / objective.scale
         return Iterate(x, duals)

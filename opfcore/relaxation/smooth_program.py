@@ -17,6 +17,16 @@ _POWER_METRIC = 1e-4
 """A step of 1 p.u. of power counts like one of 0.01 in a voltage."""
 
 
+def _metric(formulation: Formulation) -> Floats:
+    """How much a step in each variable counts. A steep piecewise cost takes large steps."""
+    network, cost = formulation.network, formulation.network.cost
+    entries, curve = np.unique(cost.segment_entry, return_inverse=True)
+    steepness = np.ones(len(entries))
+    np.maximum.at(steepness, curve, abs(cost.segment_slope) / formulation.cost.scale)
+    voltages, dispatch = np.ones(2 * len(network.buses)), np.ones(2 * len(network.generators))
+    return np.concatenate([voltages, _POWER_METRIC * dispatch, _POWER_METRIC / steepness**2])
+
+
 class OpfProgram:
     """Patterns are built once; `aim_at` changes the objective between solves.
 
@@ -62,7 +72,7 @@ class OpfProgram:
         rows = [polar.hessian_positions[0], flows.indices[first], every, every[:n]]
         columns = [polar.hessian_positions[1], flows.indices[second], every, n + every[:n]]
         self.hessian_positions = np.concatenate(rows), np.concatenate(columns)
-        metric = np.where(every < 2 * n, 1.0, _POWER_METRIC)
+        metric = _metric(formulation)
         by_bus = np.tile(every[:n], 2)  # P with the angle, Q with the magnitude
         self.kkt = KktSystem(
             Structure(self.hessian_positions, metric, self._equality, self._inequality, by_bus)

@@ -16,7 +16,7 @@ from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.solvers.patterns import entry_rows, pairs_within_rows
 
 # Floors keep the remaining pivots from zero. Iterative refinement removes the error they bring.
-_PRIMAL_FLOOR = 1e-9
+_PRIMAL_FLOOR, _FLOOR_OF_METRIC = 1e-9, 1e-5
 _PAIRED_FLOOR = 1e-12
 _UNPAIRED_FLOOR = 1e-9
 _ROUNDING = 1e-15
@@ -81,8 +81,9 @@ class KktSystem:
         )
         self._lower, self._limits_adjoint = self._upper.T, self._limits.T  # they share the values
 
-        floors = [_PRIMAL_FLOOR, -_PAIRED_FLOOR, -_UNPAIRED_FLOOR]
-        self._floor = np.repeat(floors, [n, self._pairs, equalities - self._pairs])
+        primal = np.minimum(_PRIMAL_FLOOR, _FLOOR_OF_METRIC * structure.metric)
+        dual = np.where(np.arange(equalities) < self._pairs, _PAIRED_FLOOR, _UNPAIRED_FLOOR)
+        self._floor = np.concatenate([primal, -dual])
         self.metric = structure.metric
         self._counted_twice = np.zeros(size)
 

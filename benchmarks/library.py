@@ -87,7 +87,9 @@ def summary(rows: list[Row]) -> list[Row]:
 @click.command(help=__doc__)
 @click.argument("journal", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--match", default="", help="Only the cases whose name has this text.")
-@click.option("--buses", default=(1, max(_SIZES)), help="Only those between these two sizes.")
+@click.option(
+    "--buses", type=(int, int), default=(1, max(_SIZES)), help="Only those in this range."
+)
 def main(journal: Path, match: str, buses: tuple[int, int]) -> None:
     os.environ.update(ONE_THREAD)
     wanted = {e.name for e in catalog() if match in e.name and buses[0] <= e.buses <= buses[1]}

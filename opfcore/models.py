@@ -61,6 +61,11 @@ class Model:
     dash: str = "dot"
     symbol: str = "cross"
 
+    def seconds(self, buses: int, *, penalized: bool) -> float:
+        """Roughly, for one solve with the default solver."""
+        growth = self.penalized_time if penalized and self.penalized_time else self.time
+        return growth.seconds(buses)
+
     def implementation(self) -> ModuleType:
         return import_module(self.module)
 

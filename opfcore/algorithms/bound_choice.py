@@ -2,13 +2,12 @@
 
 from opfcore.algorithms.bound import lower_bound
 from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
-from opfcore.algorithms.sizes import affordable_cone
+from opfcore.algorithms.sizes import affordable_cone, has_time_for
 from opfcore.models import cones_from
 from opfcore.network.model import Network
 from opfcore.notes import note
 from opfcore.relaxation.cuts import has_cuts
 from opfcore.results import Bound
-from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.status import Status
 
@@ -23,7 +22,8 @@ def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound 
     cones = cones_from(affordable_cone(network)) if choice == "auto" else (choice,)
     best = None
     for cone in cones:
-        if not seconds_left():
+        if not has_time_for(network, cone, penalized=False):
+            run.notes.append(note("no_time_for_bound", cone=cone))
             break
         run.on_progress(note("computing_bound"))
         try:
@@ -43,7 +43,9 @@ def bound_with_cuts(run: Run, network: Network, plain: Bound | None, solver: str
     if plain is None or plain.bound is None or run.best is None or not has_cuts(network):
         return None
     cost = network.cost(run.optimum.state.dispatch) if run.optimum else run.best.cost
-    if saving(cost, plain.bound) <= PAPER_RULE or not seconds_left():
+    if saving(cost, plain.bound) <= PAPER_RULE or not has_time_for(
+        network, plain.cone, penalized=False
+    ):
         return None
     run.on_progress(note("computing_bound_with_cuts"))
     try:

@@ -9,6 +9,7 @@ import numpy as np
 
 from opfcore.algorithms.infeasibility import explained, infeasible_by_data
 from opfcore.algorithms.provenance import numbered
+from opfcore.algorithms.sizes import has_time_for
 from opfcore.errors import SettingsError
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
@@ -31,7 +32,6 @@ from opfcore.settings import (
     require_choice,
     require_positive,
 )
-from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.registry import require_solver
 from opfcore.solvers.status import Status
 
@@ -220,7 +220,7 @@ class PenalizedRelaxation:
     def _solve_conic(self, cone: str, mu: float) -> Relaxed:
         if cone in self._infeasible:  # the penalty does not change the constraints
             return self._infeasible[cone]
-        if not seconds_left():
+        if not has_time_for(self.network, cone, penalized=True):
             return Relaxed(Status.LIMIT, note("time_limit"))
         if not takes_plain_model(self._formulation, self.settings.solver):
             if cone not in self._conic:

@@ -1,11 +1,16 @@
 """What a network's size makes affordable."""
 
+from opfcore.models import MODELS
 from opfcore.network.model import Network
+from opfcore.solvers.deadline import seconds_left
 
 SMALL_NETWORK = 600
 """Up to this many buses an SDP solve takes seconds, and a local solve a fraction of one."""
 CONIC_ROUNDS_UP_TO = 120
 """Above this many buses a conic round costs hundreds of local solves, so it is a last resort."""
+_SETTING_UP = 0.15
+"""The share of a conic solve that passes before the solver first looks at the clock."""
+_GRACE_SECONDS = 2.0
 
 
 def affordable_cone(network: Network) -> str:
@@ -16,3 +21,9 @@ def affordable_cone(network: Network) -> str:
 def conic_round_cone(network: Network) -> str:
     """The cone of those rounds in automatic mode that need the conic solver."""
     return "sdp" if len(network.buses) <= CONIC_ROUNDS_UP_TO else "socp"
+
+
+def has_time_for(network: Network, cone: str, *, penalized: bool) -> bool:
+    """Whether a conic solve that begins now could be stopped at about the time limit."""
+    expected = MODELS[cone].seconds(len(network.buses), penalized=penalized)
+    return seconds_left() > max(_SETTING_UP * expected - _GRACE_SECONDS, 0.0)

@@ -39,7 +39,8 @@ class Solution:
     rounds : tuple of Point
         Every round, in order.
     best_round : int or None
-        The round, from 1, whose point this is.
+        The round, from 1, whose point this is. None if it is a feasible start, or a local optimum
+        that no round confirmed.
     bound : float or None
         A lower bound in $/h: no feasible point costs less.
     bound_status : Status or None

@@ -81,7 +81,7 @@ def solve(
         Whether a nearly tight conic solution is made more accurate by a smooth solve.
     start : {"flat", "file"}, Point or Solution
         The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
-        or an earlier result.
+        or an earlier result. A feasible start is the result if nothing cheaper is found.
     rounds : int, optional
         The most rounds to run. By default 200.
     stop : {"converged", "paper"}

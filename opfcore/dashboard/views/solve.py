@@ -12,17 +12,16 @@ from opfcore.dashboard.text import plain
 from opfcore.dashboard.views.solve_difference import show_difference
 from opfcore.dashboard.views.solve_results import RESULTS, exports, paper_measures, show_result
 from opfcore.dashboard.work import jobs
-from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
+from opfcore.dashboard.work.estimates import solve_seconds
 from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
 from opfcore.io.case import Case
-from opfcore.network.model import Network
 from opfcore.plots.rounds import rounds_figure
 from opfcore.report.facts import bound_label
 from opfcore.report.findings import solution_sentence
 from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import bound_money, gap_text, money, weight
 from opfcore.results import Point, Solution
-from opfcore.settings import CONE_LABELS, CONES, require_positive
+from opfcore.settings import CONE_LABELS, require_positive
 from opfcore.studies.solve import BOUNDS, DEFAULT_ROUNDS, STOP_RULES, solve
 
 MOST_ROUNDS = 1000
@@ -44,7 +43,7 @@ def solve_view() -> None:
     view = maps.map_view(case)
     task = Task(solve, case, **options, on_round=PARTIAL, on_progress=PROGRESS)
     with st.container():
-        job = jobs.run("solve", task, "Solving", seconds=_seconds(view.network, options))
+        job = jobs.run("solve", task, "Solving", seconds=solve_seconds(view.network, options))
     solution = job.result
     rounds: list[Point] = list(solution.rounds) if solution else job.partials
     show.facts(*(_verdict(solution) if solution else _so_far(rounds)))
@@ -69,7 +68,7 @@ def solve_view() -> None:
     elif solution and tab == "difference":
         unedited = edited_case(())
         task = Task(solve, unedited, **options, on_round=PARTIAL, on_progress=PROGRESS)
-        seconds = _seconds(view.network, options)
+        seconds = solve_seconds(view.network, options)
         if before := jobs.run("plain", task, "Solving the plain case", seconds=seconds).result:
             show_difference(unedited, before, case, solution, view)
     elif solution:
@@ -102,14 +101,6 @@ def _options() -> dict[str, Any]:
     for name in ("mu", "alpha") if fixed else ():
         require_positive(name, options[name])
     return options | {"eta": settings.eta, "penalty": settings.penalty, "solver": settings.solver}
-
-
-def _seconds(network: Network, options: dict[str, Any]) -> float:
-    seconds = min(options["rounds"], 15) * smooth_seconds(network)
-    if "cone" in options:
-        seconds += min(options["rounds"], 4) * conic_seconds(network, options["cone"])
-    cone = options["bound"] if options["bound"] in CONES else "socp"
-    return float(seconds + conic_seconds(network, cone, penalized=False))
 
 
 def _verdict(solution: Solution) -> list[show.Fact]:

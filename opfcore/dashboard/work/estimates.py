@@ -3,22 +3,47 @@
 A network may be given by its number of buses.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
+from opfcore.algorithms.sizes import SMALL_NETWORK, affordable_cone, conic_round_cone
 from opfcore.models import MODELS, Growth
 from opfcore.network.model import Network
+from opfcore.settings import DEFAULT_SOLVER
 
 SLOWER_WITH_CUTS = 2
 _SMOOTH = Growth(0.4, 1.15)
+_SLOWER_SOLVERS = {"scs": 100.0, "cvxpy:scs": 100.0}
+_SLOWER_THROUGH_CVXPY = 5.0
+_ROUNDS, _CONIC_ROUNDS = 15, 4
+"""A typical run has this many rounds, and so many of them are not tight."""
 
 
 def conic_seconds(network: Network | int, model: str, *, penalized: bool = True) -> float:
-    record = MODELS[model]
-    growth = record.penalized_time if penalized and record.penalized_time else record.time
-    return growth.seconds(_size(network))
+    return MODELS[model].seconds(_size(network), penalized=penalized)
 
 
 def smooth_seconds(network: Network | int) -> float:
     """A local solve and its certificate."""
     return _SMOOTH.seconds(_size(network))
+
+
+def solve_seconds(network: Network, options: Mapping[str, Any]) -> float:
+    """Of `solve` with these arguments. Only the default solver is spared the tight rounds."""
+    solver, automatic = options["solver"], options.get("mu") is None
+    direct = automatic and len(network.buses) > SMALL_NETWORK
+    rounds = min(options["rounds"], 1 if direct else _ROUNDS)
+    conic_rounds = rounds
+    if solver == DEFAULT_SOLVER:
+        conic_rounds = 0 if automatic else min(rounds, _CONIC_ROUNDS)
+    cone = options.get("cone") or conic_round_cone(network)
+    conic = conic_rounds * conic_seconds(network, cone)
+    if (bound := options["bound"]) != "none":
+        bound = affordable_cone(network) if bound == "auto" else bound
+        conic += conic_seconds(network, bound, penalized=False)
+    if solver != DEFAULT_SOLVER:
+        conic *= _SLOWER_SOLVERS.get(solver, _SLOWER_THROUGH_CVXPY)
+    return float(rounds * smooth_seconds(network) + conic)
 
 
 def _size(network: Network | int) -> int:

@@ -37,6 +37,11 @@ def computing_bound() -> str:
 
 
 @wording
+def no_time_for_bound(cone: str) -> str:
+    return f"The time limit left too little time for the {CONE_LABELS[cone]} bound."
+
+
+@wording
 def trying_start(start: Note) -> str:
     return f"Trying {sentence(start)}"
 

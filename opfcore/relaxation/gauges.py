@@ -52,8 +52,13 @@ class Gauges:
         self._last_start: tuple[Complexes, Complexes] | None = None
 
     def exact(self, loop_errors: Complexes) -> Formulation:
-        """The row of a loop is right to first order; `loop_errors` stands for the rest."""
-        return self._restated({"tie_loops": equal(_parts(self._loops), _parts(loop_errors))})
+        """A tie that closes a loop is linked by the loop's row alone, as the two are dependent.
+
+        That row is right to first order in the drops, and `loop_errors` stands for the rest.
+        """
+        members = len(self.ties.members)
+        links = sparse.vstack([self._links[:members], self._loops], format="csr")
+        return self._restated(links, np.append(np.zeros(members), loop_errors), {})
 
     @cached_property
     def relaxed(self) -> Formulation:
@@ -61,12 +66,15 @@ class Gauges:
         play, allowance = LINK_ADMITTANCE * _SQUARED_DROP_PLAY, np.tile(self._loop_allowance(), 2)
         limited = np.flatnonzero(np.isfinite(self._currents))
         loading = _scaled((self._impedance * self._currents) ** -2.0, self._read(2))[limited]
+        loops = sparse.vstack([self._loops.real, self._loops.imag], format="csr")
         return self._restated(
+            self._links,
+            np.zeros(len(self._gain), dtype=complex),
             {
-                "tie_loops": between(-allowance, _parts(self._loops), allowance),
+                "tie_loops": between(-allowance, loops, allowance),
                 "tie_squared_drop": between(-play, LINK_ADMITTANCE * own, play),
                 "largest_tie_current": at_most(loading, 1.0),
-            }
+            },
         )
 
     def objective(self, original: Objective) -> Objective:
@@ -112,19 +120,25 @@ class Gauges:
         terms = terms_at(self.original.network, point)
         return np.asarray(self._original_loops @ terms)
 
-    def _restated(self, more: dict[str, Ranges]) -> Formulation:
-        """Each gauge's bus takes its two link rows as its balance."""
-        original, count = self.original, len(self._gain)
+    def loop_weights(self, prices: Complexes) -> Floats:
+        """What the loops' rows add to the gradient in the terms, at these prices of all buses."""
+        own = prices[len(prices) - len(self.ties.closing) :]
+        return np.asarray((own.conj() @ self._loops).real[: self._term_count])
+
+    def _restated(self, links: Sparse, values: Complexes, more: dict[str, Ranges]) -> Formulation:
+        """Each gauge's bus takes `links @ z == values` as its balance."""
+        original = self.original
         rows = {
             name: replace(part, matrix=part.matrix @ self.to_original)
             for name, part in original.rows.items()
         }
-        for part, name in enumerate(("active_balance", "reactive_balance")):
-            link = LINK_ADMITTANCE * (self._term(part, self.ties.branches) - self._read(part))
-            rows[name] = equal(
-                sparse.vstack([rows[name].matrix, link], format="csr"),
-                np.concatenate([rows[name].upper, np.zeros(count)]),
-            )
+        parts = {
+            "active_balance": (links.real, values.real),
+            "reactive_balance": (links.imag, values.imag),
+        }
+        for name, (matrix, value) in parts.items():
+            matrix = sparse.vstack([rows[name].matrix, matrix], format="csr")
+            rows[name] = equal(matrix, np.append(rows[name].upper, value))
         return replace(
             original,
             network=self.network,
@@ -170,6 +184,12 @@ class Gauges:
         return _scaled(abs(branches.admittance[ties.closing]), sums)
 
     @property
+    def _links(self) -> Sparse:
+        """Zero where each tie's drop is the one that its gauge shows."""
+        real, imaginary = (self._term(k, self.ties.branches) - self._read(k) for k in (0, 1))
+        return LINK_ADMITTANCE * (real + 1j * imaginary)
+
+    @cached_property
     def _loops(self) -> Sparse:
         return self._original_loops @ self.to_original[: self.original.term_count]
 
@@ -198,12 +218,6 @@ def gauges_of(formulation: Formulation) -> Gauges | None:
 
 def _scaled(weights: Floats | Complexes, matrix: Sparse) -> Sparse:
     return sparse.csr_array(sparse.diags_array(weights) @ matrix)
-
-
-def _parts(values: Sparse) -> Sparse:
-    if sparse.issparse(values):
-        return sparse.vstack([values.real, values.imag], format="csr")
-    return np.concatenate([values.real, values.imag])
 
 
 def _with_gauges(network: Network, ties: Ints, gain: Floats, drops: Floats) -> Network:

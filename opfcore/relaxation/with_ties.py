@@ -83,15 +83,11 @@ class _GaugedSolver(SmoothSolver):
             found = self._inner.from_solution(objective, found) or found
 
         # The rows of the loops are none of the network's, so they have no part in its S.
-        restated = self._inner.formulation
-        duals = found.scale * found.iterate.equality_duals
-        named = restated.stack.by_name(duals, np.zeros(len(restated.inequalities.bound)))
-        of_loops = named["tie_loops"] @ restated.rows["tie_loops"].matrix
-        matrix = found.dual_matrix - hermitian_form(gauges.network, of_loops[: restated.term_count])
+        of_loops = hermitian_form(gauges.network, gauges.loop_weights(found.prices))
         return replace(
             found,
             state=gauges.restricted(found.state),
-            dual_matrix=gauges.restricted_form(matrix),
+            dual_matrix=gauges.restricted_form(found.dual_matrix - of_loops),
             prices=found.prices[: len(self.formulation.network.buses)],
         )
 

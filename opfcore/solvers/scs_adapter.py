@@ -1,6 +1,8 @@
 """SCS, a first-order solver, on the same program. It is slower and less accurate here."""
 
+import io
 import math
+from contextlib import redirect_stdout
 
 import numpy as np
 from scipy import sparse
@@ -46,15 +48,16 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
         "s": list(variables.semidefinite),
     }
     left = seconds_left()
-    raw = scs.solve(
-        data,
-        cones,
-        verbose=False,
-        eps_abs=TOLERANCE,
-        eps_rel=TOLERANCE,
-        max_iters=MAX_ITERATIONS,
-        time_limit_secs=0.0 if math.isinf(left) else max(left, 1e-3),
-    )
+    with redirect_stdout(io.StringIO()):  # it prints a failure even when told to be quiet
+        raw = scs.solve(
+            data,
+            cones,
+            verbose=False,
+            eps_abs=TOLERANCE,
+            eps_rel=TOLERANCE,
+            max_iters=MAX_ITERATIONS,
+            time_limit_secs=0.0 if math.isinf(left) else max(left, 1e-3),
+        )
     info, duals = raw["info"], raw["y"][: len(program.offset)]
     if info["status_val"] == _INTERRUPTED:
         raise Interrupted(ConicSolution(Status.LIMIT, note("interrupted"), duals=duals))

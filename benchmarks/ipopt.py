@@ -1,17 +1,20 @@
 """The usual polar AC OPF for Ipopt, through CasADi: sparse, with exact second derivatives."""
 
+import time
+from collections.abc import Callable
 from typing import Any
 
 import casadi
 import numpy as np
 
-from benchmarks.measuring import timed
 from opfcore.network.model import Network, OperatingPoint
 
 ca: Any = casadi
 
 
-def solve_with_ipopt(network: Network) -> tuple[OperatingPoint | None, float]:
+def solve_with_ipopt(
+    network: Network, clock: Callable[[], float] = time.perf_counter
+) -> tuple[OperatingPoint | None, float]:
     """The optimum from a flat start, if Ipopt converges, and the seconds spent in Ipopt alone."""
     buses, units, branches, cost = network.buses, network.generators, network.branches, network.cost
     if len(cost.segment_entry) or network.rules.labels:
@@ -62,7 +65,9 @@ def solve_with_ipopt(network: Network) -> tuple[OperatingPoint | None, float]:
     least = np.concatenate([-swing, buses.v_min, units.p_min, units.q_min])
     most = np.concatenate([swing, buses.v_max, units.p_max, units.q_max])
     flat = np.repeat([0.0, 1.0, 0.0], [n, n, 2 * count])
-    found, seconds = timed(solver, x0=flat, lbx=least, ubx=most, lbg=lower[kept], ubg=upper[kept])
+    began = clock()
+    found = solver(x0=flat, lbx=least, ubx=most, lbg=lower[kept], ubg=upper[kept])
+    seconds = clock() - began
     if not solver.stats()["success"]:
         return None, seconds
     va, vm, p, q = np.split(found["x"].full().ravel(), [n, 2 * n, 2 * n + count])

@@ -2,7 +2,17 @@
 
 import pytest
 
-from benchmarks import bounds, building, large, peers, sweep, workers
+from benchmarks import (
+    against_ipopt,
+    bounds,
+    building,
+    journal,
+    large,
+    library,
+    peers,
+    sweep,
+    workers,
+)
 from benchmarks.measuring import isolated, peak_megabytes
 from benchmarks.report import machine, markdown_table
 
@@ -35,6 +45,26 @@ def test_the_others_run():
     ] * 3
     assert large.solved("case9")["cost"] == pytest.approx(5296.69, abs=0.01)
     assert building.measure(["case14"], ["socp"])[0]["kB_per_bus"] > 0
+
+
+def test_the_library_resumes_from_its_journal(tmp_path, monkeypatch):
+    measured = []
+
+    def here(work, case):
+        measured.append(case)
+        return work(case) | {"peak_MB": 1}
+
+    monkeypatch.setattr(journal, "_in_own_process", here)
+    file, cases = tmp_path / "journal", ["case5", "case10ba"]
+    journal.journalled(library.solved, cases[:1], file)
+    file.write_text(file.read_text() + '\n{"case": "case10ba", "outco')  # stopped while writing
+    journal.journalled(library.solved, cases, file)
+    rows = journal.journalled(library.solved, cases, file)
+    assert measured == cases
+    assert [row["outcome"] for row in rows] == ["solved", "proven infeasible"]
+    assert library.summary(rows)[0]["cases"] == 2
+    assert list(library.library_cases().values()).count("PGLib-OPF") == 198
+    assert set(against_ipopt.SAMPLE) < library.library_cases().keys()
 
 
 def test_a_measurement_does_not_count_its_parent():

@@ -1,0 +1,101 @@
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import opfcore
+from opfcore.algorithms.proving import search
+from opfcore.cli import run
+from opfcore.io import columns as col
+from opfcore.lessons.rounds.compute import rivals
+
+
+def test_from_a_poor_local_optimum_it_ends_at_the_global_one():
+    """Both costs are those of Bukhsh, Grothey, McKinnon and Trodden."""
+    poor = rivals().optima[-1].state
+    found = opfcore.prove("case9mod", start=poor, time_limit=None)
+    assert round(found.history[0].cost) == 4267
+    assert (found.verdict, found.cost) == ("optimal", pytest.approx(3087.84, abs=0.01))
+    assert found.gap_percent <= 0.01 and found.buses[0].price_per_mwh is not None
+
+
+def test_ctrl_c_keeps_a_true_gap_and_its_proof(tmp_path):
+    def stop_after_a_pass(so_far):
+        assert so_far.stopped == "running"
+        if so_far.history[-1].stage == "tightening":
+            raise KeyboardInterrupt
+
+    found = opfcore.prove("three_bus", proof=tmp_path / "p.json.gz", on_step=stop_after_a_pass)
+    assert (found.verdict, found.stopped) == ("open", "interrupted")
+    assert 0.01 < found.gap_percent < found.history[0].gap_percent
+    assert opfcore.verify("three_bus", tmp_path / "p.json.gz").bound == found.bound
+
+
+def test_with_no_time_nothing_is_claimed(tmp_path):
+    found = opfcore.prove("three_bus", time_limit=1e-9, proof=tmp_path / "p.json")
+    assert (found.verdict, found.stopped, found.feasible) == ("open", "time_limit", False)
+    assert "not proven that there is none" in found.message
+    assert opfcore.verify("three_bus", tmp_path / "p.json").bound == found.bound
+
+
+def narrow_two_bus():
+    """Unit 2 must supply 10 MVAr. Without a flow of active power, the line takes at most 0.
+    With the little that is allowed, it takes under 1: only a relaxation can burn the rest."""
+    case = opfcore.load_case("two_bus")
+    bus, gen = case.bus.copy(), case.gen.copy()
+    bus[1, col.VMAX], gen[1, [col.PMIN, col.PMAX]] = 1.0, (190, 210)
+    return replace(case, bus=bus, gen=gen)
+
+
+@pytest.mark.parametrize("case", [narrow_two_bus(), "case10ba"], ids=["hidden", "capacity"])
+def test_it_proves_that_there_is_no_feasible_point(case, tmp_path):
+    found = opfcore.prove(case, proof=tmp_path / "p.json")
+    assert (found.verdict, found.feasible, found.bound) == ("infeasible", False, None)
+    checked = opfcore.verify(case, tmp_path / "p.json")
+    assert checked.valid and checked.infeasible
+
+
+def test_the_relaxation_alone_misses_that_infeasibility():
+    assert opfcore.bound(narrow_two_bus(), cuts=True).status == "optimal"
+
+
+def test_splits_close_the_gap_too(monkeypatch, tmp_path):
+    monkeypatch.setattr(search.Search, "_has_stalled", lambda _, leaf: len(leaf.earlier_bounds) > 0)
+    found = opfcore.prove("three_bus", gap=0.5, proof=tmp_path / "p.json")
+    assert found.verdict == "optimal" and "splitting" in [step.stage for step in found.history]
+    assert opfcore.verify("three_bus", tmp_path / "p.json").valid
+
+
+def test_a_tie_does_not_stop_a_proof(tmp_path):
+    case = opfcore.load_case("two_bus")
+    bus, gen = np.vstack([case.bus, case.bus[1]]), case.gen.copy()
+    bus[2, [col.BUS_I, col.PD]], gen[1, col.GEN_BUS] = (3, 0), 3
+    breaker = case.branch[0].copy()
+    breaker[:6] = 2, 3, 0, 1e-9, 0, 0
+    tied = replace(case, bus=bus, gen=gen, branch=np.vstack([case.branch, breaker]))
+    found = opfcore.prove(tied, gap=0.1, proof=tmp_path / "p.json")
+    assert found.verdict == "optimal"
+    assert found.cost == pytest.approx(opfcore.solve(case).cost, rel=1e-6)
+    assert opfcore.verify(tied, tmp_path / "p.json").valid
+
+
+def test_the_commands_on_two_workers(capsys, tmp_path):
+    file = str(tmp_path / "p.json")
+    assert run(["prove", "nesta_case5_pjm", "--workers", "2", "--proof", file, "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["verdict"], found["feasible"], len(found["buses"])) == ("optimal", True, 5)
+    assert found["cost"] == pytest.approx(17551.89, abs=0.01)
+    assert found["history"][0]["bound"] == pytest.approx(16635.78, abs=0.01)
+    assert run(["verify", "nesta_case5_pjm", file, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["bound"] == found["bound"]
+    assert run(["verify", "nesta_case5_pjm", file, "--edit", "load*1.001"]) == 1
+    assert "another case" in capsys.readouterr().out
+
+
+def test_automatic_mode_adds_cuts_but_the_papers_gaps_stay_plain():
+    found = opfcore.solve("pglib_opf_case5_pjm")
+    assert found.bound_cuts and found.gap_percent == pytest.approx(0.095, abs=0.005)
+    assert found.gps == pytest.approx(5.22, abs=0.02)
+    named = opfcore.solve("pglib_opf_case5_pjm", bound="sdp")
+    assert not named.bound_cuts and named.gap_percent == pytest.approx(5.22, abs=0.01)

@@ -3,19 +3,26 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pypower.api import ppoption, runopf
 
 import opfcore
 from opfcore.algorithms.proving import search
 from opfcore.cli import run
 from opfcore.io import columns as col
-from opfcore.lessons.rounds.compute import rivals
+from opfcore.network.model import OperatingPoint
 
 
 def test_from_a_poor_local_optimum_it_ends_at_the_global_one():
-    """Both costs are those of Bukhsh, Grothey, McKinnon and Trodden."""
-    poor = rivals().optima[-1].state
+    """PYPOWER stops at 4267. The optimum is that of Bukhsh, Grothey, McKinnon and Trodden."""
+    case = opfcore.load_case("case9mod")
+    tables = {name: getattr(case, name).copy() for name in ("bus", "gen", "branch", "gencost")}
+    quiet = ppoption(VERBOSE=0, OUT_ALL=0, PDIPM_FEASTOL=1e-9)
+    local = runopf({"version": "2", "baseMVA": case.base_mva, **tables}, quiet)
+    assert round(local["f"]) == 4267
+    voltage = local["bus"][:, col.VM] * np.exp(1j * np.radians(local["bus"][:, col.VA]))
+    poor = OperatingPoint(voltage, *local["gen"][:, [col.PG, col.QG]].T / case.base_mva)
     found = opfcore.prove("case9mod", start=poor, time_limit=None)
-    assert round(found.history[0].cost) == 4267
+    assert found.history[0].cost > 4260
     assert (found.verdict, found.cost) == ("optimal", pytest.approx(3087.84, abs=0.01))
     assert found.gap_percent <= 0.01 and found.buses[0].price_per_mwh is not None
 

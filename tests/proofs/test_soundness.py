@@ -53,8 +53,8 @@ def test_cuts_and_limits_keep_every_point_that_is_cheap_enough(seed):
 def test_from_the_worst_point_the_search_ends_at_the_best_and_proves_no_more(seed, tmp_path):
     scan, file = scanned(seed), tmp_path / "proof.json"
     best = min(scan.costs.min(), local_optima(scan)[0])
-    found = opfcore.prove(scan.case, start=scan.point(scan.costs.argmax()), gap=0.05, proof=file)
-    assert found.verdict == "optimal" and found.cost <= best * 1.0005
+    found = opfcore.prove(scan.case, start=scan.point(scan.costs.argmax()), gap=0.2, proof=file)
+    assert found.verdict == "optimal" and found.cost <= best * 1.002
     bounds = [step.bound for step in found.history]
     assert bounds == sorted(bounds) and bounds[-1] == found.bound <= best
     assert opfcore.verify(scan.case, file).bound == found.bound

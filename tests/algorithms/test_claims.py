@@ -45,16 +45,15 @@ def spoiled(multipliers, size, random):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_bound_passes_a_verified_cost_and_the_sdp_bound_stays_close(seed):
-    case, (without_shedding, plain) = hard_case(seed), engineered(seed)
-    point = opfcore.solve(without_shedding, bound="sdp")
+    case, plain = hard_case(seed), engineered(seed)[1]
+    point = opfcore.solve(case, bound="sdp")
     assert point.feasible and point.buses[0].price_per_mwh is not None
-    reference = opfcore.solve(plain)
-    assert point.cost == pytest.approx(reference.cost, rel=1e-5)
+    assert point.cost == pytest.approx(opfcore.solve(plain, bound="sdp").cost, rel=1e-5)
     for cone in ("parabolic", "socp", "sdp"):
         found = opfcore.bound(case, cone)
         assert found.status != "infeasible"
         assert found.bound <= point.cost * (1 + ROUNDING)
-    assert found.bound == pytest.approx(reference.bound, rel=1e-4)
+    assert found.bound == pytest.approx(opfcore.bound(plain).bound, rel=1e-4)
     assert opfcore.bound(case, time_limit=1e-9).bound <= point.cost
 
 

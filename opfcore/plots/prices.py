@@ -56,14 +56,15 @@ def price_figure(case: CaseSource, solution: Solution) -> go.Figure:
     network, (prices, parts) = network_of(load_case(case)), bus_prices(case, solution)
     notes = _notes(prices, parts)
     hover = [f"{name}<br>{note}" for name, note in zip(bus_names(network), notes, strict=True)]
-    traces = [values_trace(prices, [], hover) | {"name": "price", "showlegend": True}]
-    traces[0]["marker"]["size"] = min(traces[0]["marker"]["size"], 9)
+    dots: Trace = values_trace(prices, [], hover) | {"name": "price", "showlegend": True}
+    dots["marker"]["size"] = min(dots["marker"]["size"], 9)
+    traces = [dots]
     layout: dict[str, Any] = {
         "xaxis": named_axis("Bus", network.buses.ids),
         "yaxis": {"title": PRICE_TITLE},
     }
     if parts:
-        traces += _price_parts(parts, traces[0])
+        traces += _price_parts(parts, dots)
         layout["yaxis"]["domain"] = [0.46, 1]
         layout["xaxis"]["anchor"] = "y2"
         layout["yaxis2"] = {"title": "Parts ($/MWh)", "domain": [0, 0.4], "zeroline": True}

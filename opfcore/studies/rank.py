@@ -38,6 +38,8 @@ def rank_gaps(case: CaseSource, result: Point | Bound | Solution) -> RankGaps:
     if isinstance(result, Solution):
         if result.best_round is None and result.feasible:
             raise SettingsError("This result comes from no round, so it has no W to measure.")
+        if result.best_round is None and result.state is not None:
+            raise SettingsError("This run's point comes from no relaxation. Measure a round of it.")
         if result.best_round is None:
             raise SettingsError(f"This run has no point to measure: its status is {result.status}.")
         result = result.rounds[result.best_round - 1]

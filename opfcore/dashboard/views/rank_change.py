@@ -1,7 +1,7 @@
 """Before and after on the Rank gaps page: a remedy on trial, or the plain and the edited case."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -107,7 +107,8 @@ def _remedied(asked: Relaxation, name: str, edits: tuple[Edit, ...]) -> Relaxati
         return replace(asked, cone=CONES[CONES.index(asked.cone) - 1])
     if name == "cuts":
         return replace(asked, cuts=True)
-    task = Task(threshold, asked.case, asked.cone, **asdict(asked.settings), on_progress=PROGRESS)
+    settings = {key: getattr(asked.settings, key) for key in ("alpha", "eta", "penalty", "solver")}
+    task = Task(threshold, asked.case, asked.cone, **settings, on_progress=PROGRESS)
     seconds = _SOLVES_OF_A_SEARCH * asked.seconds(1.0)
     found = jobs.run("threshold", task, "Searching for a tight μ", seconds=seconds).result
     if found is None or found.mu is None:

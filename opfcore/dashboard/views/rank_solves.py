@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeVar
 
 import streamlit as st
 
@@ -21,7 +22,10 @@ from opfcore.studies.rank import rank_gaps
 from opfcore.studies.solve import solve
 from opfcore.studies.sweep import solve_point
 
+Result = TypeVar("Result")
+
 SOLVING, NOT_SOLVED = "solving…", "not solved"
+_NOT_QUICK_SECONDS = 1.0
 _USUAL_LOCAL_SOLVES = 15
 _measured = lru_cache(maxsize=6)(rank_gaps)
 
@@ -67,20 +71,16 @@ def outcome(name: str, asked: Relaxation, gaps: RankGaps) -> Outcome:
     if isinstance(result, Bound):
         return Outcome(gaps, _best_cost(name, asked.case), result.bound)
     cost = result.cost if result.feasible else _best_cost(name, asked.case)
-    task, lowest = asked.task(None), None
-    if _may_run(task):
-        label = f"Solving the {MODELS[asked.cone].label} bound"
-        lowest = jobs.run(f"{name}_bound", task, label, seconds=asked.seconds(None)).result
+    label = f"Solving the {MODELS[asked.cone].label} bound"
+    lowest = _later(f"{name}_bound", asked.task(None), label, asked.seconds(None))
     return Outcome(gaps, cost, lowest.bound if isinstance(lowest, Bound) else None)
 
 
 def best_point(name: str, case: Case) -> Solution | None:
     """A feasible point from automatic mode, for its cost and its prices."""
     task = Task(solve, case, bound="none")
-    if not _may_run(task):
-        return None
     seconds = _USUAL_LOCAL_SOLVES * smooth_seconds(network_of(case))
-    solution = jobs.run(f"{name}_point", task, "Finding a feasible point", seconds=seconds).result
+    solution = _later(f"{name}_point", task, "Finding a feasible point", seconds)
     return solution if solution and solution.feasible else None
 
 
@@ -89,6 +89,13 @@ def _best_cost(name: str, case: Case) -> float | None:
         return case.best_known_cost
     solution = best_point(name, case)
     return solution.cost if solution else None
+
+
+def _later(name: str, task: Task[Result], label: str, seconds: float) -> Result | None:
+    """A solve that the maps must not wait for, as they would for one that is called quick."""
+    if not _may_run(task):
+        return None
+    return jobs.run(name, task, label, seconds=max(seconds, _NOT_QUICK_SECONDS)).result
 
 
 def _may_run(task: Task[object]) -> bool:

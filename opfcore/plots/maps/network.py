@@ -97,6 +97,7 @@ def network_map(
     focus: int | None = None,
     with_focus: Sequence[int] = (),
     caption: str = "",
+    annotations: Sequence[dict[str, Any]] = (),
 ) -> go.Figure:
     """One map for each panel, on one layout and one pair of scales; they zoom together.
 
@@ -136,7 +137,7 @@ def network_map(
         traces + legend_entries(drawn),
         **layout,
         **_colour_axes(bus_scale, branch_scale),
-        annotations=titles + ([_caption(case, caption)] if caption else []),
+        annotations=[*titles, *annotations] + ([_caption(case, caption)] if caption else []),
         legend=KEY | {"font": {"size": 12}},
         margin={"l": 4, "r": 4, "t": 30 + _TITLE_LINE_PIXELS * title_lines, "b": 4},
         dragmode="pan",

@@ -163,7 +163,10 @@ class MapDrawing:
         for number, role in reversed(list(enumerate(ROLES))):
             these = np.flatnonzero(chosen & (roles == number) & self.shown_buses)
             these = these[np.argsort(severity[these], kind="stable")]
-            marker: Trace = {"symbol": role.symbol, "size": np.float32(role.size * sizes[these])}
+            if not len(these):
+                continue
+            size = role.size * (sizes[these] if np.ptp(sizes[these]) else sizes[these[0]])
+            marker: Trace = {"symbol": role.symbol, "size": np.round(size, 1)}
             marker |= {"line": {"color": NEUTRAL, "width": int(self._size > 7)}, "opacity": 1}
             marker |= {"color": NEUTRAL if panel.bus_values is None else _QUIET}
             if (

@@ -110,6 +110,10 @@ def gap_maps(
     if measure == "margin":
         panels, scale, ticks = _signed_margins(panels, maps)
     selected = [each.selected for each in maps if each.selected and not each.case]
+    names = []
+    if focus is None and len(positions) >= _NAMED_FROM:
+        for number, each in enumerate(maps):
+            names += _names(each, measure, positions, number, len(maps))
     figure = network_map(
         case,
         positions,
@@ -119,10 +123,8 @@ def gap_maps(
         focus=focus,
         with_focus=[bus for finding in selected for bus in finding.buses],
         caption=", ".join([subject or case.title, *(settings if len(settings) == 1 else ())]),
+        annotations=names,
     )
-    if focus is None and len(positions) >= _NAMED_FROM:
-        names = [_names(each, measure, positions, k, len(maps)) for k, each in enumerate(maps)]
-        figure.layout.annotations += tuple(name for of_map in names for name in of_map)
     return figure.update_layout(coloraxis={"colorbar": ticks}) if ticks else figure
 
 

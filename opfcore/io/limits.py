@@ -52,7 +52,7 @@ TEXT_LIMITS = {
     "RAW": TextLimit(60, 600_000, "\n", "lines"),
     "JSON": TextLimit(50, 3_000_000, ",[{"),
     "CSV": TextLimit(50, 5_000_000, ",;\t\n"),
-    "Python": TextLimit(5, 500_000, ",;\n([{+-*/."),
+    "Python": TextLimit(3, 500_000, ",;:\n([{+-*/<>=&|%@^~"),
     "Octave": TextLimit(100, 10_000_000, " \t\n"),
 }
 MAX_CELLS = 3_000_000

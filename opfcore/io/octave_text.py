@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -95,5 +96,6 @@ class _Reader:
         shape, rows = self._shape(), []
         while self.line.strip() and not self.line.startswith("#"):
             rows.append(self._advance())
-        numbers = np.array("".join(rows).replace("NA", "nan").split(), dtype=float)
+        words = re.finditer(r"\S+", "".join(rows).replace("NA", "nan"))
+        numbers = np.fromiter((float(word[0]) for word in words), dtype=float)
         return numbers.reshape(shape, order="F" if by_columns else "C")

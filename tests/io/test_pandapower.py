@@ -254,6 +254,18 @@ def test_its_files_hold_the_same_case(net):
         assert (read.labels, read.notices) == (case.labels, case.notices)
 
 
+def test_a_file_of_version_2_has_its_places_in_a_table(net):
+    iron_losses(net)
+    expected = opfcore.load_case(net)
+    net.version = net.format_version = "2.14.0"
+    net["bus_geodata"] = pd.DataFrame({"x": [5.0], "y": [6.0], "coords": None}, index=[20])
+    net.bus = net.bus.drop(columns="geo")
+    net.trafo = net.trafo.drop(columns="tap_changer_type").assign(tap_phase_shifter=False)
+    read = read_case(pp.to_json(net).encode(), "old.json")
+    assert read.coordinates[1].tolist() == [5, 6]
+    np.testing.assert_allclose(read.branch, expected.branch)
+
+
 def test_its_matrices_keep_current_limits_and_conductances(net, tmp_path):
     iron_losses(net)
     line(net, 10, 30, in_service=False)

@@ -106,6 +106,10 @@ def test_three_windings_meet_at_a_star_bus(status, on):
     assert read.branch[:, col.BR_STATUS].tolist() == list(map(int, on))
 
 
+def test_a_ratio_of_zero_is_the_default():
+    assert case(transformer="1,2,0\n0,0.1\n0,0,5\n1").branch[0, col.TAP] == 1
+
+
 def test_a_winding_without_impedance_still_solves():
     transformer = THREE.format(1).replace("0.04,25", "0.055,25")
     found = opfcore.solve(case(transformer=transformer, load="2,,,,,20\n3,,,,,10"), bound="none")

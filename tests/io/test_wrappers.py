@@ -59,6 +59,8 @@ def test_a_sheet_as_a_person_rearranges_it():
         ("bus", 2, 3, "1,025", "decimal mark or a thousands mark"),
         ("gen", 1, 9, None, "'gen', row 2: PMAX is empty"),
         ("branch", 0, 4, "X", "no column BR_X"),
+        ("branch", 0, 13, "X", "no column ANGMAX"),
+        ("bus", 3, 0, "Total", "row 4: it looks like a row of totals"),
         ("info", 2, 0, "base", "needs a row with baseMVA"),
     ],
 )

@@ -100,10 +100,11 @@ def _add_three_windings(
 def _winding(lines: list[Record], k: int, grid: Grid, corrections: _Corrections) -> _Winding:
     record, bus = lines[2 + k], grid.bus(lines[0], k)
     name, unit = f"WINDV{k + 1}", lines[0].choice(4, "CW", range(1, 4))
+    # MATPOWER's save2psse writes 0 for the default ratio.
     if unit == 2:  # in kV
-        ratio = record.number(0, name, bus[col.BASE_KV]) / _base_kv(bus, record)
+        ratio = record.number(0, name, 0) / _base_kv(bus, record) or 1.0
     else:  # per unit of the bus's voltage (1) or of the winding's (3)
-        ratio = record.number(0, name, 1) * (_nominal(record, bus) if unit == 3 else 1)
+        ratio = (record.number(0, name, 0) or 1.0) * (_nominal(record, bus) if unit == 3 else 1)
     if not 1e-6 < ratio < 1e6:
         raise record.fault(f"{name} gives a ratio of {ratio:g}, far from any real one")
     shift = record.number(2, f"ANG{k + 1}", 0)

@@ -26,6 +26,7 @@ _MAY_BE_EMPTY = re.compile(
     r"|STARTUP|SHUTDOWN|[CXY][0-9]+"
 )
 _LAST_NEEDED = {"bus": col.VMIN, "gen": col.PMIN, "branch": col.BR_STATUS, "dcline": col.LOSS1}
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum|summe):?")
 _COST_TERM = re.compile(r"([CXY])([0-9]{1,4})")
 
 
@@ -118,6 +119,8 @@ def _located(place: str, sheet: Sheet, headings: tuple[str, ...]) -> _Table:
     for number, row in rows:
         if any(map(cleaned, row[len(named) :])):
             raise CaseError(f"{place}, row {number}: it has more cells than there are headings.")
+    if rows and any(_TOTAL.fullmatch(cleaned(cell)) for cell in rows[-1][1]):
+        raise CaseError(f"{place}, row {rows[-1][0]}: it looks like a row of totals; delete it.")
     return _Table(place, {name: k for k, name in enumerate(named)}, rows)
 
 
@@ -128,12 +131,13 @@ def _mark_of(table: _Table) -> str | None:
 
 
 def _info(sheet: Sheet, mark: str | None) -> dict[str, Any]:
-    found = {}
+    found, column = {}, 1
     for row in sheet:
-        cells = [cell for cell in row if cleaned(cell)]
+        words = [_heading(cell) for cell in row]
+        column = words.index("INFO") if "INFO" in words else column
         for key in ("version", "baseMVA"):
-            if len(cells) == 2 and key.upper() in map(_heading, cells):
-                value = cells[1] if _heading(cells[0]) == key.upper() else cells[0]
+            if key.upper() in words and any(words[column:]):
+                value = [*row, None][column + (words[column] == key.upper())]
                 try:
                     found[key] = number_in(value, decimal_mark([value]) or mark)
                 except ValueError as error:
@@ -147,6 +151,7 @@ def _headings(key: str, table: _Table) -> list[str]:
     """MATPOWER's columns in its order, as far as the table has them."""
     every = col.HEADINGS[key]
     last = max(k for k, name in enumerate(every) if name in table.columns)
+    last += every[last] == "ANGMIN"  # half a pair of limits is a mistake
     headings = list(every[: max(last, _LAST_NEEDED.get(key, col.NCOST)) + 1])
     if missing := [
         h for h in headings if h not in table.columns and not _MAY_BE_EMPTY.fullmatch(h)

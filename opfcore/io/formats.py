@@ -26,13 +26,11 @@ from opfcore.io.sheets.files import Sheet, csv_sheets, is_zip, zip_sheets
 from opfcore.io.sheets.tables import sheet_fields
 from opfcore.io.text import decode
 
-SUFFIXES = ("m", "mat", "raw", "json", "xlsx", "csv", "zip", "py")
-"""Of the files that are read. One with an unknown suffix is tried as MATLAB text."""
-
 Fields = dict[str, Any]
 
 
 def read_fields(data: bytes, suffix: str, catalog: Catalog) -> Fields:
+    """A file with an unknown suffix is tried as MATLAB text."""
     if len(data) > MAX_FILE_BYTES:
         raise CaseError(f"The file is larger than {MAX_FILE_BYTES // 10**6} MB, the limit.")
     if not data or data.isspace():

@@ -37,6 +37,10 @@ def case_text(case: Case) -> str:
     name = function_name(case.name)
     lines = [f"function mpc = {name}", f"%{name.upper()}  Written by opfcore."]
     lines += [f"%   {_comment(notice)}" for notice in case.notices]
+    if (case.bus[:, 0] == 0).any():
+        lines.append(
+            "%   One bus has the number 0. MATPOWER needs numbers from 1: renumber it there."
+        )
     if case.current_scale is not None:
         lines += _CURRENT_LIMITS
     lines += ["", "mpc.version = '2';", f"mpc.baseMVA = {_number(float(case.base_mva))};"]

@@ -31,7 +31,14 @@ def require_result_of(network: Network, result: Bound | Point | Solution) -> Non
         raise SettingsError(f"This result is of another case: {reason}.")
 
 
-def _difference(network: Network, result: Bound | Point | Solution, state: OperatingPoint) -> str:
+def require_proof_of(network: Network, proof: Proof) -> None:
+    if proof.state is not None and (reason := _difference(network, proof, proof.state)):
+        raise SettingsError(f"This proof is of another case: {reason}.")
+
+
+def _difference(
+    network: Network, result: Bound | Point | Proof | Solution, state: OperatingPoint
+) -> str:
     if (len(state.voltage), len(state.p)) != (len(network.buses), len(network.generators)):
         return f"it has {len(state.voltage)} buses and {len(state.p)} generators in service"
     if not isinstance(result, Bound) and not _same(result.cost, network.cost(state.dispatch)):

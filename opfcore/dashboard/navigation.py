@@ -21,6 +21,7 @@ PAGES = {
     "tuning": Page("Tuning", "pages/tuning.py"),
     "rank_gaps": Page("Rank gaps", "pages/rank_gaps.py"),
     "solve": Page("Solve", "pages/solve.py"),
+    "prove": Page("Close the gap", "pages/prove.py"),
     "compare": Page("Compare", "pages/compare.py"),
     "case": Page("Case", "pages/case.py"),
     "theory": Page("Theory", "pages/theory.py"),
@@ -40,6 +41,12 @@ def link(
         _page_link(page, label, view, help, icon)
     else:  # the URL is read only on arrival
         st.button(label, type="tertiary", help=help, on_click=url.set_view, args=(view,))
+
+
+def gap_link(label: str = PAGES["prove"].title, **changes: Any) -> None:
+    """For wherever a gap is shown. It keeps the case and its edits."""
+    help = "Raise the lower bound until it meets the cost, and so prove the global optimum."
+    link("prove", label, help=help, step=None, **changes)
 
 
 @dataclass

@@ -9,9 +9,8 @@ from numpy.typing import ArrayLike
 from plotly.subplots import make_subplots
 
 from opfcore.lessons.plane import Plane
-from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, themed, translucent
+from opfcore.plots.theme import CONE_STYLES, FEASIBLE, HIGHLIGHT, themed, translucent
 
-FEASIBLE = "#8E7BDB"
 LEFT, RIGHT = {"row": 1, "col": 1}, {"row": 1, "col": 2}
 
 

@@ -5,6 +5,8 @@ from opfcore.plots.maps.layouts import bus_positions
 from opfcore.plots.maps.network import case_map
 from opfcore.plots.maps.voltage import voltage_map
 from opfcore.plots.prices import price_figure
+from opfcore.plots.proof.curves import proof_figure
+from opfcore.plots.proof.limits import limits_figure, tightening_map
 from opfcore.plots.rank.figure import rank_map
 from opfcore.plots.rank.spectra import clique_spectra
 from opfcore.plots.rounds import rounds_figure
@@ -21,11 +23,14 @@ __all__ = [
     "dispatch_figure",
     "flow_figure",
     "jacobian_figure",
+    "limits_figure",
     "margins_figure",
     "price_figure",
+    "proof_figure",
     "rank_map",
     "rounds_figure",
     "sweep_figure",
+    "tightening_map",
     "tuning_map",
     "voltage_figure",
     "voltage_map",

@@ -25,6 +25,8 @@ CONE_STYLES = {
 }
 NEUTRAL = "#7D8694"
 FAINT = "rgba(125,134,148,0.22)"
+FEASIBLE = "#8E7BDB"
+"""The feasible set, and the cost of its points."""
 HIGHLIGHT = "#D6409F"
 """Binding limits, the selection, failures: whatever is to catch the eye."""
 

@@ -14,6 +14,7 @@ WALK = (
     ("The penalty", "still in the hole", "End", "is tight", "threshold"),
     ("Why parabolic needs more", "fails at buses", "ArrowRight", "SOCP and parabolic", "bus 3"),
     ("Rounds", "38% too high", "Home", "no feasible point", "2,753 $/h"),
+    ("Closing the gap", "a gap of 3.39%", "End", "is the global optimum", "from 3.4% to 0.01%"),
 )
 
 

@@ -46,5 +46,10 @@ def solve_seconds(network: Network, options: Mapping[str, Any]) -> float:
     return float(rounds * smooth_seconds(network) + conic)
 
 
+def first_proof_step_seconds(network: Network) -> float:
+    """Until `prove` has a feasible point and the SDP bound."""
+    return _ROUNDS * smooth_seconds(network) + conic_seconds(network, "sdp", penalized=False)
+
+
 def _size(network: Network | int) -> int:
     return network if isinstance(network, int) else len(network.buses)

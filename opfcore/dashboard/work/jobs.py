@@ -1,6 +1,6 @@
 """Pages ask for tasks on every run, and draw whatever has arrived."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -41,12 +41,18 @@ class Job(Generic[Result]):
 
 
 def run(
-    name: str, tasks: Task[Result] | Sequence[Task[Result]], label: str, *, seconds: float = 0
+    name: str,
+    tasks: Task[Result] | Sequence[Task[Result]],
+    label: str,
+    *,
+    seconds: float = 0,
+    if_stopped: Callable[[Any], Result] | None = None,
 ) -> Job[Result]:
     """Make `tasks` the page's job `name`, in place of what it was, and return at once.
 
     `label` says what they do, as in "Solving the sweep". `seconds` estimates their time on one
     core. Failures, and the button that heavy work waits for, are drawn where this is called.
+    With `if_stopped`, Cancel or leaving the page makes a result of a task's last partial one.
     """
     tasks = [tasks] if isinstance(tasks, Task) else tasks
     tab = tab_jobs()
@@ -55,6 +61,7 @@ def run(
     is_new = job is None or [entry.key for entry in job.entries] != [task.key for task in tasks]
     if job is None or is_new:
         job = tab.jobs[slot] = _new_job(tasks, label, seconds, job)
+        job.if_stopped = if_stopped
     tab.active.append(slot)
     tab.submit(slot)
     if is_new and len(tasks) == 1 and seconds < _GLANCE_SECONDS:

@@ -11,6 +11,7 @@ from typing import Any
 from opfcore.plots.maps.layouts import place_buses
 from opfcore.studies.bound import bound
 from opfcore.studies.dc import approximate
+from opfcore.studies.live_proof import prove_live
 from opfcore.studies.solve import solve
 from opfcore.studies.sweep import solve_point
 from opfcore.studies.theory import check_hypotheses, trial
@@ -23,6 +24,7 @@ KINDS: dict[Callable[..., Any], str] = {
     check_hypotheses: "theory",
     find_edge: "edge",
     place_buses: "layout",
+    prove_live: "proof",
     solve: "solution",
     solve_cell: "cell",
     solve_point: "point",

@@ -8,7 +8,7 @@ from typing import Any
 
 from opfcore.dashboard.work.runner import Outcome, describe_failure, run_task, warm_up
 from opfcore.dashboard.work.task_queue import QueuedTask, TaskQueue
-from opfcore.dashboard.work.tasks import PROGRESS, Callback, Task
+from opfcore.dashboard.work.tasks import LATEST, PROGRESS, Callback, Task
 from opfcore.executors.choice import executor_for
 from opfcore.executors.interface import Lost
 from opfcore.executors.supervisor import ATTEMPTS, Supervisor
@@ -117,15 +117,20 @@ class _Reports:
     def __init__(self, entry: QueuedTask) -> None:
         self._entry = entry
         self._partials: list[Any] = []
+        self._latest_bytes = 0
 
     def report(self, value: tuple[Callback, bytes]) -> None:
         kind, data = value
         if kind is PROGRESS:
             self._entry.progress = str(pickle.loads(data))
-        else:
-            self._partials.append(pickle.loads(data))
-            self._entry.partials = self._partials  # only now do an earlier attempt's go
-            self._entry.size += len(data)
+            return
+        if kind is LATEST:
+            self._entry.size -= self._latest_bytes
+            self._partials, self._latest_bytes = [], len(data)
+        self._partials.append(pickle.loads(data))
+        self._entry.partials = self._partials  # only now do an earlier attempt's go
+        self._entry.size += len(data)
+        self._entry.reports += 1
 
     def crashed(self) -> None:
         self._entry.progress = "The worker process crashed; trying again"

@@ -1,7 +1,7 @@
 """What one browser tab has asked of the workers, and got."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -26,17 +26,28 @@ class PageJob:
     began: float = field(default_factory=time.monotonic)
     shown: tuple[int, int] = (0, 0)
     """The `arrived` of when the page was last drawn."""
+    if_stopped: Callable[[Any], Any] | None = None
+    """For tasks that cannot resume: it makes a result of the last partial one."""
 
     @property
     def arrived(self) -> tuple[int, int]:
         """How many results and partial results there are."""
         finished = sum(entry.finished for entry in self.entries)
-        return finished, sum(len(entry.partials) for entry in self.entries)
+        return finished, sum(entry.reports for entry in self.entries)
 
     @property
     def busy(self) -> bool:
         """Whether the page, as last drawn, is still waiting for something."""
         return self.state == "running" and self.shown[0] < len(self.entries)
+
+    def keep_what_was_reached(self) -> None:
+        """Such a result is this tab's alone. It never enters the cache that all tabs share."""
+        for index, entry in enumerate(self.entries):
+            if self.if_stopped and not entry.finished and (last := entry.partials[-1:]):
+                result = self.if_stopped(last[0])
+                self.entries[index] = QueuedTask(
+                    entry.key, finished=True, result=result, partials=last
+                )
 
 
 @dataclass(eq=False)
@@ -62,7 +73,10 @@ class TabJobs:
 
     def end(self) -> None:
         """Stop whatever the page has not asked for this time."""
-        self.release(name for name in self.jobs if name not in self.active)
+        left = [name for name in self.jobs if name not in self.active]
+        for name in left:
+            self.jobs[name].keep_what_was_reached()
+        self.release(left)
 
     def on_page(self) -> list[PageJob]:
         return [self.jobs[name] for name in self.active]
@@ -83,7 +97,19 @@ class TabJobs:
             job = self.jobs[name]
             if job.state == old and job.arrived[0] < len(job.entries):
                 job.state, job.began = new, time.monotonic()
+                if new == "cancelled":
+                    job.keep_what_was_reached()
                 self.submit(name)
+
+    def start_again(self, name: str) -> None:
+        """Drop what a job of this page has from a saved study, or from a run that was stopped."""
+        if (job := self.jobs.get((self.page, name))) is None:
+            return
+        dropped = [entry.saved for entry in job.entries]
+        kept = [saved for saved in self.opened.results if saved not in dropped]
+        self.opened = OpenedResults(kept, self.opened.own_case)
+        job.entries = [shared_pool().task_queue.find(task) for task in job.tasks]
+        job.state, job.began = "running", time.monotonic()
 
     def start_from(self, opened: OpenedResults) -> None:
         self.release(self.jobs)

@@ -26,6 +26,8 @@ class QueuedTask:
     error: str | None = None
     partials: list[Any] = field(default_factory=list)
     """They outlast Cancel and a crash, until the next attempt reports its first."""
+    reports: int = 0
+    """How many partial results have arrived, kept or not."""
     saved: SavedResult | None = None
     """Where the result is from, if that is a saved study."""
     progress: str = ""

@@ -17,11 +17,14 @@ Result = TypeVar("Result", covariant=True)
 
 class Callback(Enum):
     PARTIAL = "partial"
+    LATEST = "latest"
     PROGRESS = "progress"
 
 
 PARTIAL = Callback.PARTIAL
 """As a keyword argument of a task: a callback whose argument the page gets at once."""
+LATEST = Callback.LATEST
+"""Like `PARTIAL`, but each argument takes the place of the one before."""
 PROGRESS = Callback.PROGRESS
 """As a keyword argument of a task: a callback that takes a text for the progress bar."""
 

@@ -6,7 +6,6 @@ import plotly.graph_objects as go
 
 from opfcore.lessons.bounds.compute import NOISE, Bounds
 from opfcore.lessons.drawing import (
-    FEASIBLE,
     LEFT,
     RIGHT,
     cone_curve,
@@ -16,7 +15,7 @@ from opfcore.lessons.drawing import (
     two_panels,
 )
 from opfcore.models import PAPER_CONES
-from opfcore.plots.theme import CONE_STYLES, COST_TITLE, NEUTRAL, translucent
+from opfcore.plots.theme import CONE_STYLES, COST_TITLE, FEASIBLE, NEUTRAL, translucent
 
 
 def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:

@@ -7,6 +7,7 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.io.load import load_case
 from opfcore.lessons.cones.cut import TIES, Cut, cut
+from opfcore.lessons.outline import convex_outline
 from opfcore.lessons.plane import Plane, dispatch_plane
 from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
@@ -53,7 +54,6 @@ def regions() -> Regions:
 
 
 def outline(network: Network, cone: str) -> Floats:
-    """Push each side of a polygon outwards, to the region's farthest point, until none moves."""
     formulation = formulate(network)
     relaxation = ConicRelaxation(formulation, cone, penalized=False)
     second = formulation.dispatch.start + 1
@@ -66,13 +66,4 @@ def outline(network: Network, cone: str) -> Floats:
             raise RuntimeError(sentence(found.ending))
         return complex(*found.state.p[1:]) * network.base_mva
 
-    def side(start: complex, end: complex) -> list[complex]:
-        outwards = -1j * (end - start) / abs(end - start)
-        corner = farthest(outwards)
-        if ((corner - start) / outwards).real < OUTLINE_MW:
-            return [end]
-        return side(start, corner) + side(corner, end)
-
-    one, other = farthest(1 + 1j), farthest(-1 - 1j)
-    corners = np.array([one, *side(one, other), *side(other, one)])
-    return np.column_stack([corners.real, corners.imag])
+    return convex_outline(farthest, OUTLINE_MW)

@@ -3,9 +3,9 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from opfcore.lessons.drawing import FEASIBLE, LEFT, RIGHT, feasible_set, label, two_panels
+from opfcore.lessons.drawing import LEFT, RIGHT, feasible_set, label, two_panels
 from opfcore.lessons.landscape.compute import Landscape
-from opfcore.plots.theme import CONE_STYLES, COST_TITLE, HIGHLIGHT
+from opfcore.plots.theme import CONE_STYLES, COST_TITLE, FEASIBLE, HIGHLIGHT
 
 
 def landscape_figure(found: Landscape) -> go.Figure:

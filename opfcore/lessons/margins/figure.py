@@ -3,7 +3,6 @@
 import plotly.graph_objects as go
 
 from opfcore.lessons.drawing import (
-    FEASIBLE,
     LEFT,
     RIGHT,
     cone_curve,
@@ -14,6 +13,7 @@ from opfcore.lessons.drawing import (
 from opfcore.lessons.margins.compute import Margins
 from opfcore.plots.theme import (
     CONE_STYLES,
+    FEASIBLE,
     HIGHLIGHT,
     MU_TITLE,
     NEUTRAL,

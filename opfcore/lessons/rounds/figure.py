@@ -4,10 +4,18 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from opfcore.lessons.drawing import FEASIBLE, LEFT, RIGHT, cone_curve, label, two_panels
+from opfcore.lessons.drawing import LEFT, RIGHT, cone_curve, label, two_panels
 from opfcore.lessons.rounds.compute import ROUNDS, Rivals
 from opfcore.models import PAPER_CONES
-from opfcore.plots.theme import CONE_STYLES, COST_TITLE, GAP_TITLE, KEY, NEUTRAL, short_text
+from opfcore.plots.theme import (
+    CONE_STYLES,
+    COST_TITLE,
+    FEASIBLE,
+    GAP_TITLE,
+    KEY,
+    NEUTRAL,
+    short_text,
+)
 from opfcore.results import Solution
 
 

@@ -39,6 +39,7 @@ MARKS = {
     "newly at a limit": Mark("hexagram-open", HIGHLIGHT, 1.2),
     "worst": Mark("star-open", "#8A5CE0", 1.15),
     "edited": Mark("pentagon-open", "#009E73", 1.15),
+    "in this step": Mark("triangle-up-open", "#0FA3B1", 1.1),
     "selected": Mark("square-open", "#2484D1", 1.1),
 }
 TAKEN_OUT = Mark("x", MARKS["edited"].colour)

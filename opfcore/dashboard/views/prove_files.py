@@ -1,0 +1,45 @@
+"""The proof as a file, with the command that checks it."""
+
+import gzip
+import math
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from opfcore.dashboard import show
+from opfcore.io.case import Case
+from opfcore.io.records import json_text
+from opfcore.relaxation.proof import ProofTree
+from opfcore.results import Proof
+from opfcore.storage.export import record
+from opfcore.storage.proof_file import proof_bytes
+from opfcore.studies.live_proof import Reached
+
+
+def offer_files(
+    case: Case, proof: Proof, reached: Reached | None, search_again: Callable[[], None]
+) -> None:
+    """Without `reached`, the result is from a saved study."""
+    with st.container(horizontal=True, vertical_alignment="center", key="exports"):
+        help = "The point, the bound and every step, as `opfcore prove --json` prints them."
+        show.download("Result as JSON", lambda: json_text(record(case, proof)), "prove.json", help)
+        if reached is None:
+            help = "A saved study holds the result, but not the proof file."
+            st.button("Search again for a proof file", on_click=search_again, help=help)
+            return
+        if not _backs(reached.tree, proof):
+            return
+        help = "The limits and multipliers of each step."
+        content = partial(_packed, reached.tree, case.title)
+        show.download("Proof file", content, "proof.json.gz", help)
+    st.caption("Anyone can check the proof file with `opfcore verify CASE FILE`.")
+
+
+def _backs(tree: ProofTree, proof: Proof) -> bool:
+    """Infeasibility that the data show by themselves may have no proof by multipliers."""
+    return tree.bound == math.inf if proof.verdict == "infeasible" else math.isfinite(tree.bound)
+
+
+def _packed(tree: ProofTree, case_name: str) -> bytes:
+    return gzip.compress(proof_bytes(tree, case_name), compresslevel=1, mtime=0)

@@ -1,0 +1,1 @@
+"""Tighter limits shrink the relaxed region until its bound meets the cost."""

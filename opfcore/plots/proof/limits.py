@@ -1,0 +1,177 @@
+"""The limits that a search has put on flows: where on the network, and how they shrink."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from opfcore.algorithms.provenance import require_proof_of
+from opfcore.arrays import Floats
+from opfcore.errors import SettingsError
+from opfcore.io.load import CaseSource, load_case
+from opfcore.network.build import network_of
+from opfcore.plots.maps.layouts import positions_of
+from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
+from opfcore.plots.proof.curves import BOUND
+from opfcore.plots.theme import HEAT, KEY, NEUTRAL, legend_entry, new_figure, translucent
+from opfcore.results import Proof, ProofStep
+
+_FLOWS = (("Active power", "MW", slice(0, 2)), ("Reactive power", "MVAr", slice(2, 4)))
+_EARLIER = translucent(NEUTRAL, 0.22)
+_MOST_EARLIER = 5
+
+
+def tightening_map(
+    case: CaseSource,
+    proof: Proof,
+    *,
+    step: int | None = None,
+    layout: str | Floats = "auto",
+    focus: int | None = None,
+) -> go.Figure:
+    """Draw where `prove` has limited the flows, and mark the branches of one step.
+
+    A branch's colour is the width of its limits on active or on reactive power, whichever is
+    larger. A branch without limits is grey.
+
+    Parameters
+    ----------
+    case : Case, str or path
+        The case that the proof is of.
+    proof : Proof
+        What `prove` returned, or passed to `on_step`.
+    step : int, optional
+        Show the limits after this step, from 1. By default the last.
+    layout : str or array
+        A layout of `bus_positions`, or its result.
+    focus : int, optional
+        The position, among the buses in service, of a bus to zoom to.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> figure = opfcore.plots.tightening_map("two_bus", opfcore.prove("two_bus"), step=3)
+    """
+    case = load_case(case)
+    network, steps = network_of(case), _up_to(proof, step)
+    require_proof_of(network, proof)
+    latest = {branch: ranges[-1] for branch, ranges in _limits_by_branch(steps).items()}
+    numbers = (network.branches.rows + 1).tolist()
+    worked_on = np.flatnonzero(np.isin(numbers, steps[-1].branches if steps else ()))
+    panel = Panel(
+        branch_values=np.array([_width(latest[k]) if k in latest else np.nan for k in numbers]),
+        branch_notes=[_in_words(latest[k]) if k in latest else "No limits" for k in numbers],
+        marks={"in this step": Marked(branches=worked_on)},
+    )
+    scale = _scale(proof.history) if latest else None
+    return network_map(case, positions_of(case, layout), panel, branch_scale=scale, focus=focus)
+
+
+def limits_figure(proof: Proof, *, step: int | None = None) -> go.Figure:
+    """Draw the limits on the branches of one step of `prove`, over their earlier limits.
+
+    Parameters
+    ----------
+    proof : Proof
+        What `prove` returned, or passed to `on_step`.
+    step : int, optional
+        The step, from 1. By default the last.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A row for each branch. It has none for a step that set no limits.
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> figure = opfcore.plots.limits_figure(opfcore.prove("two_bus"))
+    """
+    steps = _up_to(proof, step)
+    by_branch = _limits_by_branch(steps)
+    branches = sorted(steps[-1].branches) if steps else []
+    traces = [
+        legend_entry("earlier limits", line={"color": translucent(NEUTRAL, 0.4), "width": 9}),
+        legend_entry("limits now", line={"color": BOUND, "width": 5}),
+    ]
+    axes: dict[str, Any] = {}
+    for (name, unit, columns), suffix, left in zip(_FLOWS, ("", "2"), (0, 0.53), strict=True):
+        for row, branch in enumerate(branches):
+            ranges = np.array(by_branch[branch])[:, columns]
+            traces += [bar | {"xaxis": f"x{suffix}"} for bar in _bars(row, branch, ranges, unit)]
+        axes[f"xaxis{suffix}"] = {"title": f"{name} ({unit})", "domain": [left, left + 0.47]}
+    rows = {"tickvals": list(range(len(branches))), "ticktext": [*map(str, branches)]}
+    return new_figure(
+        traces,
+        **axes,
+        yaxis=rows | {"title": "Branch", "range": (len(branches) - 0.4, -0.6), "showgrid": False},
+        legend=KEY,
+        meta={"panel_height": 50 + 20 * len(branches)},
+    )
+
+
+def _bars(row: int, branch: int, ranges: Floats, unit: str) -> list[dict[str, Any]]:
+    """Ranges that do not hold the present one belong to another part of the feasible set."""
+    (low, high), earlier = ranges[-1], ranges[:-1]
+    if not np.isfinite(high - low):
+        return []
+    around = np.isfinite(earlier).all(axis=1) & (earlier[:, 0] <= low) & (earlier[:, 1] >= high)
+    earlier = earlier[around]
+    stride = max(1, -(-len(earlier) // _MOST_EARLIER))
+    bar = {"type": "scatter", "y": [row, row], "showlegend": False}
+    faint = {"mode": "lines", "line": {"color": _EARLIER, "width": 15}, "hoverinfo": "skip"}
+    ends = {"symbol": "line-ns", "size": 13, "line": {"color": BOUND, "width": 2}}
+    now = {"mode": "lines+markers", "line": {"color": BOUND, "width": 6}, "marker": ends}
+    hover = {"hovertext": f"Branch {branch}: {_range(low, high, unit)}", "hoverinfo": "text"}
+    return [
+        *(bar | faint | {"x": each.tolist()} for each in earlier[::stride]),
+        bar | now | hover | {"x": [low, high], "meta": "limits"},
+    ]
+
+
+def _up_to(proof: Proof, step: int | None) -> Sequence[ProofStep]:
+    if step is not None and not 1 <= step <= len(proof.history):
+        raise SettingsError(f"The proof has steps 1 to {len(proof.history)}, not {step}.")
+    return proof.history[:step]
+
+
+def _limits_by_branch(steps: Sequence[ProofStep]) -> dict[int, list[Floats]]:
+    """Oldest first."""
+    found: dict[int, list[Floats]] = {}
+    for step in steps:
+        for branch, limits in zip(step.branches, step.limits, strict=True):
+            found.setdefault(branch, []).append(limits)
+    return found
+
+
+def _width(limits: Floats) -> float:
+    width = float(max(limits[1] - limits[0], limits[3] - limits[2]))
+    return width if np.isfinite(width) else np.nan
+
+
+def _scale(steps: Sequence[ProofStep]) -> Scale:
+    """One for all steps, in whole powers of ten."""
+    widths = [_width(limits) for step in steps for limits in step.limits]
+    powers = np.log10([width for width in widths if width > 0] or [1.0])
+    high = np.ceil(powers.max())
+    low = np.clip(np.floor(powers.min()), high - 4, high - 1)
+    return Scale("Width of limits (MW, MVAr)", 10**low, 10**high, HEAT, log=True)
+
+
+def _in_words(limits: Floats) -> str:
+    parts = []
+    for name, unit, columns in _FLOWS:
+        low, high = limits[columns]
+        parts.append(f"{name}: {_range(low, high, unit)}")
+    return "<br>".join(parts)
+
+
+def _range(low: float, high: float, unit: str) -> str:
+    if low > high:
+        return "none is possible at a cheaper point"
+    return f"{low:,.2f} to {high:,.2f} {unit}" if np.isfinite(high - low) else "not yet limited"

@@ -1,0 +1,127 @@
+"""What a page says about a search for a proof."""
+
+from typing import Any
+
+from opfcore.report.facts import Fact
+from opfcore.report.notes.proofs import STAGE_LABELS
+from opfcore.report.numbers import (
+    bound_money,
+    duration,
+    gap_text,
+    listed,
+    money,
+    rounded_bound,
+    rounded_gap,
+)
+from opfcore.results import Proof, ProofStep
+from opfcore.settings import FEASIBILITY_TOLERANCE
+
+LIMITS_MEANING = (
+    "A limit is the least or the most power that can flow into a branch at any feasible point "
+    "cheaper than the best one found, divided by the squared voltage. Narrow limits leave the "
+    "relaxation less room to invent power, and so raise its bound."
+)
+_AFTER_SPLITTING = " Since the feasible set was split, each limit holds in one part of it."
+_ENDINGS = {
+    "running": "running",
+    "finished": "finished",
+    "time_limit": "time limit",
+    "interrupted": "cancelled",
+    "stalled": "stalled",
+}
+
+
+def proof_facts(proof: Proof) -> list[Fact]:
+    """How the search ended, whether the point is feasible and what is proven stay apart."""
+    search = Fact(
+        "Search",
+        f"{_ENDINGS.get(proof.stopped, proof.stopped)}, {duration(proof.seconds)}",
+        f"Relaxations solved: {proof.solves:,}. No bound rests on a solver's status: each is "
+        "checked from its multipliers.",
+    )
+    if proof.verdict == "infeasible":
+        return [Fact("Feasible points", "none: proven", "The case is infeasible.", "bad"), search]
+    cost, bound, gap = proof.cost, proof.bound, proof.gap_percent
+    nothing = "none yet" if proof.stopped == "running" else "none"
+    closed = proof.verdict == "optimal"
+    return [
+        Fact("Cost", nothing if cost is None else money(cost), "Of the cheapest feasible point."),
+        Fact(
+            "Lower bound",
+            nothing if bound is None else bound_money(bound),
+            "No feasible point costs less.",
+        ),
+        Fact("Proven gap", nothing if gap is None else gap_text(gap), "(cost − bound) / cost"),
+        search,
+        _feasible(proof),
+        Fact(
+            "Global optimum",
+            "proven" if closed else "not proven",
+            "To within the gap asked for. The relaxation need not be tight for that.",
+            "good" if closed else "",
+        ),
+    ]
+
+
+def _feasible(proof: Proof) -> Fact:
+    if not proof.feasible or proof.max_violation is None:
+        return Fact("AC feasible", "no point found", "That does not prove that there is none.")
+    help = (
+        f"The AC equations and limits are violated by at most {proof.max_violation:.3g} p.u.; "
+        f"feasible is below {FEASIBILITY_TOLERANCE:g}."
+    )
+    return Fact("AC feasible", "yes", help, "good")
+
+
+def proof_sentence(proof: Proof) -> str:
+    """What is now known, and how that compares with the first step."""
+    if not proof.history or proof.verdict == "infeasible":
+        return proof.message
+    first, last = proof.history[0], proof.history[-1]
+    if proof.verdict == "optimal" and not last.branches:
+        with_cuts = " with cuts" * (last.stage == "cuts")
+        return f"{proof.message} The SDP relaxation{with_cuts} proves that by itself."
+    text = proof.message
+    if first.gap_percent is not None and len(proof.history) > 1:
+        text += f" The SDP relaxation alone left {gap_text(first.gap_percent)}."
+    if first.cost is not None and proof.cost is not None and money(proof.cost) != money(first.cost):
+        text += f" The first point, at {money(first.cost)}, was not the cheapest."
+    return text
+
+
+def step_words(step: ProofStep) -> str:
+    """What one step did, in a line."""
+    branches = f"branch{'es' * (len(step.branches) > 1)} {listed([*map(str, step.branches)])}"
+    if step.stage == "tightening" and step.branches:
+        return f"Tighter limits on {branches}"
+    if step.stage == "splitting" and step.branches:
+        return f"A split on {branches}; parts still open: {step.open_parts}"
+    return STAGE_LABELS[step.stage]
+
+
+def limits_meaning(proof: Proof) -> str:
+    was_split = any(step.stage == "splitting" for step in proof.history)
+    return LIMITS_MEANING + _AFTER_SPLITTING * was_split
+
+
+def step_rows(proof: Proof) -> list[dict[str, Any]]:
+    return [
+        {
+            "Step": number,
+            "What it did": step_words(step),
+            "Lower bound ($/h)": step.bound and rounded_bound(step.bound),
+            "Cost ($/h)": step.cost,
+            "Gap (%)": step.gap_percent and rounded_gap(step.gap_percent),
+            "Solves": step.solves,
+            "Time (s)": step.seconds,
+        }
+        for number, step in enumerate(proof.history, start=1)
+    ]
+
+
+def too_large(buses: int, seconds_per_solve: float) -> str:
+    return (
+        f"With {buses:,} buses, one SDP relaxation takes roughly {duration(seconds_per_solve)}, "
+        "and each step after the second solves over twenty. Within this time limit, expect little "
+        "more than the first bound. The command `opfcore prove` can use many cores."
+    )

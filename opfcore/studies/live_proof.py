@@ -1,0 +1,61 @@
+"""`prove` for a watcher who may end the process at any moment, and keep what was proven."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from opfcore.algorithms.provenance import numbered
+from opfcore.algorithms.proving.run import Listeners, ProofRun
+from opfcore.executors.choice import executor_for
+from opfcore.io.case import Case
+from opfcore.network.build import network_of
+from opfcore.notes import note
+from opfcore.relaxation.proof import ProofTree
+from opfcore.report.notes import in_words, worded
+from opfcore.results import Proof
+from opfcore.solvers.deadline import time_limited
+
+_SEARCHING_PER_REPORTING = 10
+"""A long proof is slow to pass on. The search gets at least this many times that time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Reached:
+    """What is known at one moment, and the content of the file that proves it."""
+
+    proof: Proof
+    tree: ProofTree
+
+    def as_stopped(self) -> Proof:
+        """The result of a search that was ended here."""
+        if self.proof.stopped != "running":
+            return self.proof
+        reasons = (*self.proof.reasons, note("interrupted"))
+        return worded(replace(self.proof, stopped="interrupted", reasons=reasons))
+
+
+def prove_live(
+    case: Case,
+    gap: float,
+    time_limit: float,
+    on_reached: Callable[[Reached], object],
+    on_progress: Callable[[str], object] | None = None,
+) -> Proof:
+    """The last `Reached` holds the result."""
+    next_report = 0.0
+
+    def report(found: Proof) -> Proof:
+        settings = {"gap": gap, "time_limit": time_limit, "start": None}
+        finished = replace(worded(numbered(found, network_of(case))), settings=settings)
+        on_reached(Reached(finished, run.tree()))
+        return finished
+
+    def report_if_due(found: Proof) -> None:
+        nonlocal next_report
+        if (began := time.monotonic()) >= next_report:
+            report(found)
+            next_report = began + _SEARCHING_PER_REPORTING * (time.monotonic() - began)
+
+    with executor_for() as executor, time_limited(time_limit):
+        run = ProofRun(case, gap, executor, 1, Listeners(in_words(on_progress), report_if_due))
+        return report(run.run(None))

@@ -3,4 +3,6 @@
 from opfcore.dashboard.frame import page
 from opfcore.dashboard.views.compare import compare_view
 
-page("compare", compare_view, headline="What does a tighter cone buy, and what does it cost?")
+page(
+    "compare", compare_view, headline="What does a stronger relaxation buy, and what does it cost?"
+)

@@ -15,11 +15,10 @@ from opfcore.relaxation.lagrangian import checked_bound
 from opfcore.relaxation.lifted_matrix import Relaxed
 from opfcore.relaxation.own_sdp import own_solution
 from opfcore.relaxation.rows import Multipliers
-from opfcore.relaxation.with_ties import as_solved, conic_relaxation
+from opfcore.relaxation.with_ties import as_solved, conic_relaxation, takes_plain_model
 from opfcore.settings import Settings
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.interruption import Interrupted
-from opfcore.solvers.registry import DIRECT_SOLVERS
 from opfcore.solvers.status import Status
 
 _CLOSE = 1e-6
@@ -86,7 +85,7 @@ def _solve(formulation: Formulation, cone: str, solver: str, cost: Cost, scale: 
         found = MODELS[cone].implementation().relax(formulation, objective, solver)
     elif own := own_solution(formulation, cone, objective, solver):
         found = own
-    elif solver in DIRECT_SOLVERS:
+    elif not takes_plain_model(formulation, solver):
         found = conic_relaxation(formulation, cone, penalized=False).solve(objective, solver)
     else:
         from opfcore.relaxation.reference import ReferenceModel

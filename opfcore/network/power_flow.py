@@ -42,7 +42,8 @@ def _slack_generators(network: Network, p: Floats, holding: Bools) -> Ints:
     """In each island, one that holds a voltage: at the reference bus, and with the most room."""
     units, buses = network.generators, network.buses
     elsewhere = ~np.isin(units.bus, buses.references)
-    order = np.lexsort((p - units.p_max, elsewhere, ~holding))
+    ends_dc_line = units.rows < 0
+    order = np.lexsort((p - units.p_max, elsewhere, ~holding, ends_dc_line))
     return order[np.unique(buses.island[units.bus[order]], return_index=True)[1]]
 
 

@@ -83,6 +83,7 @@ def gaps_and_times(
         | {"tickvals": list(range(len(cases))), "ticktext": [as_text(name) for name in cases]},
         shapes=[{**stripe, "y0": k - 0.5, "y1": k + 0.5} for k in range(0, len(cases), 2)],
         legend=KEY,
+        meta={"panel_height": 46 * len(cases) + 60},
     )
     return _with_approximations(figure, approximate, cases) if approximate else figure
 
@@ -155,7 +156,7 @@ def _floored(gap: float | None) -> float | None:
 
 def _dots(cone: str, rows: list[Comparison], paper: bool) -> dict[str, Any]:
     style = CONE_STYLES[cone]
-    marker: dict[str, Any] = {"symbol": style.symbol, "size": 10, "color": style.colour}
+    marker: dict[str, Any] = {"symbol": style.symbol, "size": 11, "color": style.colour}
     if paper:
         marker |= {"symbol": "circle-open", "size": 18, "line": {"width": 1.5}}
     return {

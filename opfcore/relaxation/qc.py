@@ -8,15 +8,14 @@ envelopes have variables of their own, y, which come after the formulation's z.
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Floats, Ints, Sparse
+from opfcore.arrays import Ints, Sparse
 from opfcore.network.equations import equations_of, selection
 from opfcore.network.graph import bus_pairs
-from opfcore.network.loops import angle_links
+from opfcore.network.loops import angle_links, largest_swings
 from opfcore.network.model import Network
 from opfcore.network.ties import is_tie
 from opfcore.notes import Note, note
 from opfcore.relaxation.cuts import formulate_with_cuts
-from opfcore.relaxation.enclosure import largest_drops
 from opfcore.relaxation.extension import Extension, Variables
 from opfcore.relaxation.formulation import Formulation, Objective, convex_angle_limits
 from opfcore.relaxation.lifted_matrix import Relaxed
@@ -61,15 +60,6 @@ def _enveloped(network: Network) -> Ints:
     return usable[np.unique(bus_pairs(network).of_branch[usable], return_index=True)[1]]
 
 
-def _by_currents(network: Network, chosen: Ints, centre: Floats) -> Floats:
-    """How far from `centre` an angle can be, given the largest drop that the ratings allow."""
-    branches, v_min = network.branches, network.buses.v_min
-    voltage = np.maximum(v_min[branches.from_bus] / abs(branches.tap), v_min[branches.to_bus])
-    sine = (largest_drops(network) / np.maximum(voltage, 1e-100))[chosen]
-    from_shift = np.where(sine < 1, np.arcsin(np.minimum(sine, 1)), np.pi)
-    return np.asarray(from_shift + abs(np.angle(branches.tap[chosen] * np.exp(-1j * centre))))
-
-
 def _envelopes(formulation: Formulation) -> Extension:
     network, chosen = formulation.network, _enveloped(formulation.network)
     branches, equations = network.branches, equations_of(network)
@@ -79,7 +69,7 @@ def _envelopes(formulation: Formulation) -> Extension:
     low, high = network.buses.v_min[buses], network.buses.v_max[buses]
     least, most = branches.angle_min[chosen], branches.angle_max[chosen]
     centre, half = (least + most) / 2, np.clip((most - least) / 2, _NARROWEST, np.pi / 2)
-    reached = np.minimum(half, _by_currents(network, chosen, centre))
+    reached = np.minimum(half, largest_swings(network)[chosen])
     links = angle_links(len(buses), np.column_stack([i, j]), centre, reached)
 
     model = Extension(

@@ -47,7 +47,6 @@ def _of_approximation(rows: Sequence[Approximate]) -> str:
     results, parts = [row.result for row in rows], []
     outcomes = {
         "its dispatch violates AC limits": sum(x.ac_feasible is False for x in results),
-        "its dispatch obeys all AC limits": sum(x.ac_feasible is True for x in results),
         "no AC power flow was found for its dispatch": sum(
             x.cost is not None and x.ac_feasible is None for x in results
         ),
@@ -56,7 +55,8 @@ def _of_approximation(rows: Sequence[Approximate]) -> str:
     for outcome, count in outcomes.items():
         if count:
             parts.append(outcome + (f" in {count} of {len(rows)} cases" if len(rows) > 1 else ""))
-    return f"{MODELS[results[0].model].label} is an approximation, not a bound: {'; '.join(parts)}."
+    found = "; ".join(parts) or "its dispatch obeys all AC limits"
+    return f"{MODELS[results[0].model].label} is an approximation, not a bound: {found}."
 
 
 def remarks(rows: Sequence[Comparison]) -> list[str]:
@@ -71,7 +71,11 @@ def remarks(rows: Sequence[Comparison]) -> list[str]:
 def ac_outcome(result: Approximation) -> str:
     """In two or three words."""
     if result.cost is None:
-        return "no solution" if result.status is Status.INFEASIBLE else "no dispatch found"
+        return (
+            f"no {MODELS[result.model].label} solution"
+            if result.status is Status.INFEASIBLE
+            else "no dispatch found"
+        )
     if result.ac_feasible is None:
         return "no AC flow found"
     count = len(result.ac_violations)

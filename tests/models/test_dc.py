@@ -167,3 +167,12 @@ def test_the_command(capsys):
     assert run(["dc", "case30"]) == 0
     assert "not a lower bound" in capsys.readouterr().out
     assert run(["dc", "case9", "--edit", "load*3"]) == 1
+
+
+def test_the_end_of_a_dc_line_never_supplies_the_losses():
+    line = np.array([[5.0, 1, 1, 0, 0, 0, 0, 1, 1, 10, 40, -50, 50, -50, 50, 1, 0.02]])
+    case = replace(opfcore.load_case("case9"), dcline=line, dc_lines=True)
+    found = opfcore.dc(case)
+    # It sends its least, 10 MW, and loses 1 MW and 2% of that.
+    assert sum(unit.pg_mw for unit in found.generators) == pytest.approx(315 + 1.2, abs=1e-4)
+    assert "rule" not in [limit.kind for limit in found.ac_violations]

@@ -9,7 +9,8 @@ import pytest
 import opfcore
 from opfcore.cli import run
 from opfcore.io import columns as col
-from opfcore.network.loops import angle_links
+from opfcore.network.build import network_of
+from opfcore.network.loops import angle_links, largest_swings
 from opfcore.relaxation import extension
 from tests.relaxation.networks import one_bus_case, random_case
 
@@ -23,6 +24,7 @@ from tests.relaxation.networks import one_bus_case, random_case
         ("case24_ieee_rts__sad", 2.93),
         ("case30_ieee__sad", 5.94),
         ("case118_ieee", 0.79),
+        ("case179_goc__sad", 1.01),  # it has a loop of 36 branches
     ],
 )
 def test_gaps_match_the_published_ones(name, published):
@@ -110,3 +112,13 @@ def test_the_command(capsys):
     assert "no angle limits" in "".join(capsys.readouterr())
     assert run(["bound", "case9", "--model", "dc"]) == 2
     assert run(["bound", "case9", "--model", "qc", "--cone", "socp"]) == 2
+
+
+@pytest.mark.parametrize("name", ["case24_ieee_rts__api", "case30_ieee__sad", "case89_pegase"])
+def test_no_solved_angle_swings_further_than_is_implied(name):
+    case = opfcore.load_case(f"pglib_opf_{name}")
+    network, voltage = network_of(case), opfcore.solve(case, bound="none").state.voltage
+    branches, implied = network.branches, largest_swings(network)
+    angles = np.angle(voltage[branches.from_bus] / voltage[branches.to_bus])
+    assert (abs(angles) <= implied + 1e-6).all()
+    assert (implied < 0.9 * branches.angle_max).any()

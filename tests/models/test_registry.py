@@ -1,5 +1,6 @@
 """A new model is one file and one record: follow docs/architecture.md in a copy of the project."""
 
+import ast
 import json
 import os
 import shutil
@@ -73,3 +74,10 @@ def test_the_help_loads_no_numpy():
     code = "import sys, opfcore.cli as c; c.run(['bound', '-h']); sys.exit('numpy' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
     assert done.returncode == 0 and "qc" in done.stdout
+
+
+def test_no_lesson_takes_its_cones_from_the_list_that_can_grow():
+    for path in (ROOT / "opfcore" / "lessons").rglob("*.py"):
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        imported = {node.name for node in nodes if isinstance(node, ast.alias)}
+        assert not imported & {"CONES", "models_that"}, path

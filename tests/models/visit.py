@@ -1,4 +1,4 @@
-"""Run as a script: draws every page and lesson, then prints the bounds that Compare lists."""
+"""Run as a script: draws every page, then prints the bounds that Compare lists."""
 
 import json
 from pathlib import Path
@@ -9,7 +9,6 @@ from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.work import jobs, pool
 from opfcore.dashboard.work.task_queue import TaskQueue
 from opfcore.dashboard.work.tasks import Task
-from opfcore.lessons.course import LESSONS
 from opfcore.paths import ROOT
 
 SMALL = {"case": "case9", "cases": "case9", "cone": "twin", "mu": "1000", "points": "3"}
@@ -26,7 +25,8 @@ def at_once(name, tasks, label, **_):
 
 
 def visit(page, **view):
-    app = AppTest.from_file(str(ROOT / PAGES[page].script), default_timeout=300)
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=300)
+    app.switch_page(PAGES[page].script)
     app.query_params = SMALL | view
     app.run()
     assert not app.exception and not app.error, (page, view, app.exception, app.error)
@@ -35,7 +35,7 @@ def visit(page, **view):
 
 assert ROOT.samefile(Path.cwd())
 jobs.run, pool._shared = at_once, [pool.Pool(TaskQueue(), workers=0)]
-for lesson in LESSONS:
+for lesson in (2, 3, 5):  # these compute something for each cone, and are quick
     visit("learn", lesson=str(lesson))
 for page in PAGES.keys() - {"learn", "compare"}:
     visit(page, cones="twin")

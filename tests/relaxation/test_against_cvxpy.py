@@ -114,3 +114,26 @@ def test_ctrl_c_in_scs_is_an_interrupt_and_no_failure(monkeypatch):
     monkeypatch.setattr("scs.solve", lambda *_, **__: {"info": {"status_val": -5}})
     with pytest.raises(KeyboardInterrupt):
         through_cvxpy(CASE, solver="cvxpy:scs")
+
+
+@pytest.mark.parametrize("cone", CONES)
+def test_a_closed_breaker_gets_its_bound_through_cvxpy(cone):
+    branch = CASE.branch.copy()
+    branch[3, [col.BR_R, col.BR_X, col.BR_B]] = 0, 1e-8, 0
+    branch[:, col.RATE_A] = 0
+    case = replace(CASE, branch=branch)
+    expected = opfcore.bound(case, cone).bound
+    assert opfcore.bound(case, cone, solver="cvxpy:clarabel").bound == pytest.approx(
+        expected, rel=1e-5
+    )
+
+
+@pytest.mark.parametrize("cuts", [False, True])
+def test_limits_on_current_and_cuts_agree(cuts):
+    case = opfcore.load_case("nesta_case5_pjm")
+    scale = np.zeros((len(case.branch), 2))
+    scale[5] = 0.9  # the congested branch
+    case = replace(case, current_scale=scale)
+    found = opfcore.bound(case, solver="cvxpy:clarabel", cuts=cuts).bound
+    assert found == pytest.approx(opfcore.bound(case, cuts=cuts).bound, rel=1e-6)
+    assert found > 1.01 * opfcore.bound(case, "socp").bound

@@ -103,11 +103,13 @@ def compare_view() -> None:
         show.sentence(comparison_sentence(bounds, rough))
     for remark in remarks(bounds):
         st.caption(plain(remark))
-    if bounds:
-        rows = [bound_row(row, row.case in unpriced) for row in bounds]
-        show.table(rows, "compare", formats=_FORMATS)
-    if rough:
-        _approximations(rough)
+    # A table keeps the column widths of its first rows, so it is made anew when all are in.
+    with st.container(key="all_results" if job.done else "first_results"):
+        if bounds:
+            rows = [bound_row(row, row.case in unpriced) for row in bounds]
+            show.table(rows, "compare", formats=_FORMATS)
+        if rough:
+            _approximations(rough)
 
 
 def _task(source: Case | str, model: str, solver: str, cuts: bool) -> Task[Any]:

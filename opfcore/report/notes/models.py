@@ -37,8 +37,8 @@ def limits_counted(counts: tuple[tuple[str, int], ...]) -> str:
 @wording
 def no_ac_power_flow() -> str:
     return (
-        "The AC power flow found no solution for this dispatch with the file's voltage setpoints, "
-        "so the network may be unable to carry it."
+        "The AC power flow found no solution for this dispatch, with the file's voltage setpoints "
+        "and one generator supplying all losses."
     )
 
 

@@ -37,7 +37,7 @@ def find_threshold(
 
     A failed certificate proves nothing, so the conic solver checks just below the answer.
     """
-    search, alpha = _Search(relaxation, cone, on_progress), relaxation.settings.alpha
+    search, alpha = ThresholdSearch(relaxation, cone, on_progress), relaxation.settings.alpha
     ranges = search.tight_ranges(mu_min, mu_max)
     if not ranges:
         status, causes = search.why_none()
@@ -57,7 +57,7 @@ def find_threshold(
     return Threshold(cone, alpha, Status.OPTIMAL, mu, cost, "", tuple(ranges), reasons)
 
 
-class _Search:
+class ThresholdSearch:
     def __init__(
         self, relaxation: PenalizedRelaxation, cone: str, on_progress: Callable[[Note], object]
     ) -> None:

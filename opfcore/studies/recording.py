@@ -1,7 +1,7 @@
 """Writes the arguments of a study into its result."""
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
@@ -27,14 +27,24 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         # An iterator can be read only once.
         given.update({name: tuple(x) for name, x in given.items() if isinstance(x, Iterator)})
         result: Any = study(*call.args, **call.kwargs)
-        settings = {
-            name: _kept(value)
-            for name, value in given.items()
-            if name not in _NOT_SETTINGS and not name.startswith("on_")
-        }
-        return cast(Result, replace(result, settings=settings))
+        return cast(Result, replace(result, settings=_settings(given)))
 
     return recording
+
+
+def settings_of(study: Callable[..., Any], **options: Any) -> dict[str, Any]:
+    """What `study(case, **options)` would record, for a result that a page has put together."""
+    call = inspect.signature(study).bind_partial(**options)
+    call.apply_defaults()
+    return _settings(call.arguments)
+
+
+def _settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: _kept(value)
+        for name, value in arguments.items()
+        if name not in _NOT_SETTINGS and not name.startswith("on_")
+    }
 
 
 def _kept(value: Any) -> Any:

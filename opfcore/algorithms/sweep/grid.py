@@ -29,6 +29,20 @@ def mu_values(mu_min: float, mu_max: float, points: int, scale: str = "log") -> 
     return tuple(sorted(values))[:points]
 
 
+def coarse_to_fine(mus: Sequence[float]) -> list[list[float]]:
+    """The values in batches: about four that span the range, then those halfway between.
+
+    Each batch falls, since the largest mu is the quickest to solve and warms the next.
+    """
+    falling, batches = sorted(mus, reverse=True), []
+    stride = 2 ** max(int(math.log2(max(len(mus) - 1, 1) / 3)), 0)
+    batches.append(list(dict.fromkeys([*falling[::stride], *falling[-1:]])))
+    while stride > 1:
+        batches.append(falling[stride // 2 : -1 : stride])
+        stride //= 2
+    return batches
+
+
 def distinct_cones(cones: str | Sequence[str]) -> tuple[str, ...]:
     chosen = (cones,) if isinstance(cones, str) else tuple(dict.fromkeys(cones))
     if not chosen:

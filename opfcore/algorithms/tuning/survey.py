@@ -1,6 +1,7 @@
 """What is known for a tuning map before any relaxation is solved."""
 
 import math
+from collections.abc import Iterable
 
 from opfcore.algorithms.least_alpha import least_alpha
 from opfcore.io.case import Case
@@ -14,6 +15,7 @@ from opfcore.results.measures import saving
 from opfcore.settings import CONES, FEASIBILITY_TOLERANCE
 
 ALPHA_RANGE = (0.1, 100.0)
+_WELL_INSIDE = 3.0
 _PRINTED_DIGITS = 1e-4
 """A best known cost may be rounded by this share of itself."""
 
@@ -22,6 +24,12 @@ def usual_mu_range(network: Network) -> tuple[float, float]:
     """Six decades around the case's marginal costs, which set the scale of mu."""
     decade = math.floor(math.log10(typical_price(network)) + 1e-9)
     return float(f"1e{decade - 4}"), float(f"1e{decade + 2}")
+
+
+def fitted_alpha_range(known: Survey, cones: Iterable[str]) -> tuple[float, float]:
+    """The usual range, extended until M is well inside the dual of each cone."""
+    needed = _WELL_INSIDE * max(known.least_alpha[cone] for cone in cones)
+    return ALPHA_RANGE[0], 10.0 ** math.ceil(math.log10(max(needed, ALPHA_RANGE[1])))
 
 
 def survey(case: Case, eta: float) -> Survey:

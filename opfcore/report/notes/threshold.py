@@ -68,5 +68,5 @@ def start_too_far(mu: float, bus: int | None) -> str:
     where = "" if bus is None else f" at bus {bus}"
     return (
         "M is inside the dual cone, but the start is too far from a feasible point: at best "
-        f"(mu = {mu:.3g}) the certificate fails{where}. Try more rounds or another alpha."
+        f"(mu = {mu:.3g}) the certificate fails{where}."
     )

@@ -1,6 +1,5 @@
-// A Plotly figure that is updated in place, follows the page's theme, reports clicks,
-// and downloads as SVG or as HTML that needs no network. show.py joins this file to
-// figure_fit.js and figure_keys.js.
+// A Plotly figure that is updated in place, follows the page's theme, and reports clicks.
+// show.py joins this file to figure_fit.js, figure_keys.js and figure_export.js.
 
 const CLEAR = "rgba(0,0,0,0)";
 const USUAL_REM = 15;
@@ -86,46 +85,6 @@ async function draw(view) {
   view.focus = focus;
 }
 
-// The figure as it is zoomed now, but dark on white, as a document wants it.
-function forExport(view) {
-  const figure = JSON.parse(view.data.figure);
-  for (const [name, axis] of Object.entries(view.plot.layout)) {
-    if (/^[xy]axis\d*$/.test(name) && (name.length === 5 || name in figure.layout) && axis.range && !axis.autorange) {
-      figure.layout[name] = { ...figure.layout[name], range: axis.range };
-    }
-  }
-  figure.data.forEach((trace, index) => (trace.visible = view.plot.data[index]?.visible ?? true));
-  delete figure.layout.height;
-  return figure;
-}
-
-function save(name, type, parts) {
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob(parts, { type }));
-  link.download = name;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-}
-
-async function saveSvg(view) {
-  const box = boxOf(view);
-  const size = { width: Math.max(box.width, 720), height: Math.max(box.height, 480) };
-  const svg = await view.Plotly.toImage(withoutWebGl(forExport(view)), { format: "svg", imageDataOnly: true, ...size });
-  save(`${view.data.name}.svg`, "image/svg+xml", [svg]);
-}
-
-async function saveHtml(view) {
-  const library = await (await fetch(libraryUrl(view.data.library))).text();
-  const figure = { ...forExport(view), config: { responsive: true, displaylogo: false, showSendToCloud: false } };
-  const json = JSON.stringify(figure).replaceAll("<", "\\u003c");
-  save(`${view.data.name}.html`, "text/html", [
-    `<!doctype html><meta charset="utf-8"><title>${view.data.name}</title>`,
-    '<div id="figure" style="height:95vh"></div><script>',
-    library,
-    `</script><script>Plotly.newPlot("figure", ${json});</script>`,
-  ]);
-}
-
 async function resetView(view) {
   view.Plotly.purge(view.plot);
   await draw(view);
@@ -155,6 +114,7 @@ function build(parent) {
     ["Reset view", "Undo zooming and panning.", resetView],
     ["↓ SVG", "Download this figure as a vector drawing.", saveSvg],
     ["↓ HTML", "Download this figure as an interactive page that works offline.", saveHtml],
+    ["Export…", "SVG or PNG for a paper or a slide, with a caption.", openExport],
   ]) {
     const button = Object.assign(document.createElement("button"), { textContent: label, title: help });
     button.onclick = () => view.later(() => action(view));

@@ -8,12 +8,15 @@ from opfcore.cli.bound import bound
 from opfcore.cli.cases import cases
 from opfcore.cli.dc import dc
 from opfcore.cli.info import info
+from opfcore.cli.lesson import lesson
 from opfcore.cli.prove import prove, verify
+from opfcore.cli.rank_gaps import rank_gaps
 from opfcore.cli.solve import solve
 from opfcore.cli.study import study
 from opfcore.cli.sweep import sweep
 from opfcore.cli.theory import theory
 from opfcore.cli.threshold import threshold
+from opfcore.cli.tune import tune
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -36,6 +39,9 @@ group.add_command(prove)
 group.add_command(verify)
 group.add_command(sweep)
 group.add_command(threshold)
+group.add_command(tune)
+group.add_command(rank_gaps)
 group.add_command(theory)
+group.add_command(lesson)
 group.add_command(batch)
 group.add_command(study)

@@ -18,8 +18,6 @@ from opfcore.settings import (
 CONE = url.choice("cone", "sdp", CONES)
 CONE_SET = url.choices("cones", CONES, CONES)
 MU = url.number("mu", None)
-MU_MIN = url.number("mu_min", 10.0)
-MU_MAX = url.number("mu_max", 14000.0)
 ALPHA = url.number("alpha", DEFAULT_ALPHA)
 ETA = url.number("eta", 0.0)
 PENALTY = url.choice("penalty", "voltage", PENALTIES)
@@ -63,15 +61,6 @@ def cuts() -> bool:
 def mu(default: float = 1000.0) -> float:
     param = url.number(MU.name, default)
     return float(widgets.number(param, "Penalty weight μ", MU_HELP, step=100.0))
-
-
-def mu_range() -> tuple[float, float]:
-    left, right = st.columns(2)
-    with left:
-        low = widgets.number(MU_MIN, "μ from", MU_HELP)
-    with right:
-        high = widgets.number(MU_MAX, "μ to", MU_HELP)
-    return low, high
 
 
 def alpha() -> float:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from opfcore.dashboard import show, url
+from opfcore.dashboard import reproduce, show, url
 from opfcore.dashboard.cases import CASE, DC_LINES, EDITS
 from opfcore.dashboard.navigation import PAGES, navigation_bar
 from opfcore.dashboard.presentation import apply_style, presentation_switch
@@ -54,6 +54,7 @@ def page(
     notes = st.container(key="notes")
     with st.container(key="page"):
         _draw(view)
+        reproduce.panel()
     tab_jobs().end()
 
     with navigation:

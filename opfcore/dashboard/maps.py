@@ -20,6 +20,7 @@ from opfcore.network.search import find_buses
 from opfcore.plots.maps.layouts import LAYOUTS, bus_links, place_buses, real_positions
 from opfcore.plots.maps.network import network_map
 from opfcore.plots.maps.voltage import COLOURS, voltage_map
+from opfcore.report.facts import cost_note
 from opfcore.results import Point
 
 LAYOUT = url.choice("layout", "auto", list(LAYOUTS))
@@ -28,6 +29,7 @@ ITEM = url.integer("item", None)
 """The position of the branch, bus, cycle or clique that is selected at that bus."""
 COLOUR = url.choice("colour", "magnitude", list(COLOURS))
 _MATCHES_LISTED = 8
+_IN_A_CAPTION = ("alpha", "eta", "penalty", "solver")
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,7 +164,9 @@ def map_tools(view: MapView, *, colours: bool = False) -> None:
     map_options(view, colours=colours)
 
 
-def show_point(case: Case, view: MapView, point: Point | None, height: int | str) -> None:
+def show_point(
+    case: Case, view: MapView, point: Point | None, height: int | str, title: str
+) -> None:
     """The voltage map; without values, the bare network."""
     if view.positions is None:
         return
@@ -171,4 +175,11 @@ def show_point(case: Case, view: MapView, point: Point | None, height: int | str
     else:
         colour = COLOUR.get()
         chart = voltage_map(case, point, colour=colour, layout=view.positions, focus=view.focus)
-    show.figure(chart, "map", height=height, on_click=view.zoom_to)
+    show.figure(
+        chart,
+        "map",
+        height=height,
+        on_click=view.zoom_to,
+        caption=f"{title}. {cost_note(point)}." if point else "",
+        settings={k: x for k, x in point.settings.items() if k in _IN_A_CAPTION} if point else {},
+    )

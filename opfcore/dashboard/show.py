@@ -1,7 +1,6 @@
 """Figures, tables and findings on a page, each with its downloads."""
 
 import html
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -13,9 +12,12 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
+from opfcore.dashboard import cases, reproduce
+from opfcore.dashboard.recipes import Source
 from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.io.records import csv_bytes
 from opfcore.paths import ASSETS
+from opfcore.report.captions import caption_words, file_stem
 from opfcore.report.facts import Fact as Fact
 
 _USUAL_REM = 15
@@ -33,7 +35,7 @@ class Click:
 
 @cache
 def _script() -> str:
-    parts = ("figure_fit.js", "figure_keys.js", "figure.js")
+    parts = ("figure_fit.js", "figure_keys.js", "figure_export.js", "figure.js")
     return "\n".join((ASSETS / part).read_text(encoding="utf-8") for part in parts)
 
 
@@ -58,8 +60,14 @@ def figure(
     *,
     height: int | str | None = None,
     on_click: Callable[[Click], None] | None = None,
+    caption: str = "",
+    settings: Mapping[str, Any] | None = None,
 ) -> None:
-    """`name` is unique on the page and names the downloads. `height` is in pixels, or CSS."""
+    """`name` is unique on the page and names the downloads. `height` is in pixels, or CSS.
+
+    In an export, `caption` is followed by the case and the settings of `reproduce.offer`, or by
+    `settings` for a figure that has its own.
+    """
     key = f"figure_{name}"
 
     def clicked() -> None:
@@ -69,11 +77,39 @@ def figure(
     size = height or chart.layout.height or 420
     data = {
         "figure": chart.to_json(validate=False),
-        "name": re.sub(r"\W+", "_", f"{tab_jobs().subject}_{name}").strip("_"),
+        "name": _named(name),
+        "caption": f"{caption} {_page_caption(settings)}".strip(),
         "height": size if isinstance(size, str) else _rem(size),
         "clickable": on_click is not None,
     }
     _mount(key, data, clicked)
+
+
+def _subject() -> Source | None:
+    """The case that the page is about. The lessons bring their own."""
+    if tab_jobs().page == "learn":
+        return None
+    edits = tuple(filter(None, "".join(cases.EDITS.get().split()).split(",")))
+    return Source(cases.CASE.get().removeprefix(cases.UPLOADED), edits, cases.DC_LINES.get())
+
+
+def _named(name: str) -> str:
+    subject = _subject()
+    return f"{file_stem(subject.name, subject.edits)}_{name}" if subject else name
+
+
+def _page_caption(settings: Mapping[str, Any] | None) -> str:
+    if settings is None and (recipe := reproduce.offered()):
+        return recipe.caption()
+    subject = _subject()
+    return caption_words([subject.words] if subject else [], [settings or {}])
+
+
+def _case_columns(row: Mapping[str, Any]) -> dict[str, str]:
+    """A table of several cases, or of several edits, has columns of its own for them."""
+    if (subject := _subject()) is None or "Case" in row:
+        return {}
+    return {"case": subject.name} | ({} if "Edits" in row else {"edits": ",".join(subject.edits)})
 
 
 def fill_window(other_pixels: int, least: int = 340) -> str:
@@ -96,8 +132,12 @@ def table(
     formats: Mapping[str, str] | None = None,
     height: int | None = None,
     on_select: Callable[[int], None] | None = None,
+    name_the_case: bool = True,
 ) -> None:
-    """`formats` are printf formats by column. `on_select` gets the position of a clicked row."""
+    """`formats` are printf formats by column. `on_select` gets the position of a clicked row.
+
+    The CSV file has the open case in its name, and in each row.
+    """
     key = f"table_{name}"
 
     def selected() -> None:
@@ -119,7 +159,13 @@ def table(
             on_select=selected if on_select else "ignore",
             selection_mode="single-cell",
         )
-        download("CSV", partial(csv_bytes, rows), f"{name}.csv", "This table, with every digit.")
+        content = partial(_csv_with, rows, _case_columns(rows[0]) if name_the_case else {})
+        help = "This table, with every digit."
+        download("CSV", content, f"{name}.csv", help, name_the_case=name_the_case)
+
+
+def _csv_with(rows: Sequence[Mapping[str, Any]], more: Mapping[str, str]) -> bytes:
+    return csv_bytes({**row, **more} for row in rows)
 
 
 def _table_height(rows: int, most: int | None) -> int | Literal["auto", "content"]:
@@ -128,12 +174,19 @@ def _table_height(rows: int, most: int | None) -> int | Literal["auto", "content
     return "content" if 35 * rows + 38 <= most else most
 
 
-def download(label: str, content: Callable[[], str | bytes], file_name: str, help: str) -> None:
-    """The content is made only when it is asked for."""
+def download(
+    label: str,
+    content: Callable[[], str | bytes],
+    file_name: str,
+    help: str,
+    *,
+    name_the_case: bool = True,
+) -> None:
+    """The content is made only when it is asked for. The case's name goes before `file_name`."""
     st.download_button(
         label,
         content,
-        file_name,
+        _named(file_name) if name_the_case else file_name,
         key=f"download_{file_name}",
         type="tertiary",
         icon=":material/download:",

@@ -11,7 +11,18 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 Value = TypeVar("Value")
 
-_OF_ONE_CASE = ("edits", "dc_lines", "mu", "bus", "round", "item", "trial", "everywhere")
+_OF_ONE_CASE = (
+    "edits",
+    "dc_lines",
+    "mu",
+    "bus",
+    "round",
+    "item",
+    "trial",
+    "everywhere",
+    "pins",
+    "advice",
+)
 _KEPT_BY_A_STUDY = (
     *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),
     *("alpha", "alpha_min", "alpha_max", "detail", "shade", "eta", "penalty", "solver"),
@@ -51,6 +62,10 @@ def defaults_in_use() -> dict[str, dict[str, str]]:
     """For each page, the values that it took for the parameters that the URL does not name."""
     saved, used = _saved_defaults(), _of_this_case("used_defaults")
     return {page: saved.get(page, {}) | used.get(page, {}) for page in saved | used}
+
+
+def has_saved_default(page: str, name: str) -> bool:
+    return name in _saved_defaults().get(page, {})
 
 
 def _saved_defaults() -> dict[str, dict[str, str]]:

@@ -24,7 +24,13 @@ def tied(name: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, A
         # pass for a change back; to a widget with a new key it means nothing.
         key = state[f"key_of_{name}"] = f"control_{name}_{state['runs']}"
     state[key] = value
-    return {"key": key, "on_change": lambda: on_change(state[key])}
+
+    def changed() -> None:
+        # Such a poll also calls the replaced widget's callback, with the value that it showed.
+        if state[f"key_of_{name}"] == key or state[key] != value:
+            on_change(state[key])
+
+    return {"key": key, "on_change": changed}
 
 
 def number(param: Param[Value], label: str, help: str, **options: Any) -> Value:

@@ -17,7 +17,7 @@ _WHY_NO_POINT = ("round_without_values", "no_feasible_point")
 def tight_ranges(
     points: Sequence[Point], threshold: Threshold | None = None
 ) -> list[tuple[float, float]]:
-    """Of one cone's points, by rising mu. The threshold's exact ends count where there are any."""
+    """Of one cone's points, by rising mu. The threshold's own ends count where there are any."""
     if threshold and threshold.tight_ranges:
         return list(threshold.tight_ranges)
     runs = [list(run) for tight, run in groupby(points, lambda point: point.tight) if tight]
@@ -51,10 +51,11 @@ def sweep_sentence(
     failed = sum(not point.status.has_values for point in points)
     failures = f"; {failed} of {len(points)} solves failed" if failed else ""
     if not tight:
+        # A point that is not tight can still happen to be feasible.
+        verdict = "" if any(p.feasible for p in points) else " None of these points is feasible."
         return (
             f"No μ tried from {weight(lowest)} to {weight(highest)} makes {listed(never, 'or')} "
-            f"tight in one round, so these costs are no solutions{failures}: "
-            "try a larger μ or α, or more rounds on the Solve page."
+            f"tight in one round{failures}.{verdict}"
         )
     missing = f", but {listed(never)} nowhere in this range" if never else ""
     costs = [p.cost for p in points if p.tight and p.feasible and p.cost is not None]
@@ -62,6 +63,10 @@ def sweep_sentence(
     price = _price(min(costs), bounds, best_known_cost) if costs else ""
     text = f"{listed(tight)}{missing}{price}{failures}."
     return text[0].upper() + text[1:]
+
+
+def pin_sentence(label: str, points: Sequence[Point], thresholds: Sequence[Threshold]) -> str:
+    return f"Pinned ({label}): {sweep_sentence(points, thresholds)}"
 
 
 def _extent(ranges: list[tuple[float, float]], lowest: float, highest: float) -> str:

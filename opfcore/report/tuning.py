@@ -1,4 +1,4 @@
-"""What a tuning map comes to, and what to try next, in plain words."""
+"""What a tuning map comes to, in plain words."""
 
 import math
 
@@ -7,6 +7,7 @@ from opfcore.report.numbers import rounded_gap
 from opfcore.results import Cell, Tuning
 from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS
+from opfcore.solvers.status import Status
 
 
 def setting_text(cell: Cell) -> str:
@@ -58,7 +59,7 @@ def _tone(good: bool) -> str:
     return "good" if good else "bad"
 
 
-def advice(tuning: Tuning, cone: str | None = None) -> str:
+def finding(tuning: Tuning, cone: str | None = None) -> str:
     """For one cone, or for the map as a whole."""
     cells = [cell for cell in tuning.cells if cone in (None, cell.cone)]
     best = tuning.best(cone)
@@ -73,7 +74,7 @@ def advice(tuning: Tuning, cone: str | None = None) -> str:
     if all(cell.tight for cell in cells if cell.cone == best.cone):
         return f"{text} {name[0].upper()}{name[1:]} is tight at every setting tried."
     if gap >= COST_FLOOR_PERCENT and (beyond := _beyond_the_rim(tuning, best)):
-        return f"{text} That is at the rim of the map: {beyond} may do better."
+        return f"{text} That is at the edge of the map: {beyond} was not tried."
     return text
 
 
@@ -88,9 +89,16 @@ def _beyond_the_rim(tuning: Tuning, cell: Cell) -> str:
     return " or ".join(side for side, touched in sides.items() if touched)
 
 
+def infeasible_cell(tuning: Tuning) -> Cell | None:
+    """One cone that is proven infeasible settles it for the case."""
+    return next((cell for cell in tuning.cells if cell.status is Status.INFEASIBLE), None)
+
+
 def _why_none(tuning: Tuning, cells: list[Cell]) -> str:
     if not cells:
         return "Nothing is solved yet."
+    if proof := infeasible_cell(tuning):
+        return f"{proof.message} No μ, α or start can help."
     if not any(cell.status.has_values for cell in cells):
         return f"No solve gave values ({cells[0].status}). {cells[0].message}".strip()
     text = "No setting tried is tight and feasible in one round."
@@ -100,11 +108,11 @@ def _why_none(tuning: Tuning, cells: list[Cell]) -> str:
         return f"{text} For {where}, round {cell.rounds} is feasible."
     least = min(tuning.survey.least_alpha[cell.cone] for cell in cells)
     if least >= tuning.grid.alpha_range[1]:
-        return f"{text} M is outside the dual cone all over the map: raise α above {least:.3g}."
+        return f"{text} M is outside the dual cone all over the map. It needs α > {least:.3g}."
     if tuning.max_rounds > 1:
-        return f"{text} Nor is any within {tuning.max_rounds} rounds: try a larger μ or α."
+        return f"{text} Nor is any within {tuning.max_rounds} rounds."
     cell = min((cell for cell in cells if cell.status.has_values), key=lambda c: c.rank_gap or 0)
     return (
         f"{text} The closest is {CONE_LABELS[cell.cone]} at {setting_text(cell)}, with a rank gap "
-        f"of {cell.rank_gap:.2g}. Try a larger μ or α, or count the rounds to feasibility."
+        f"of {cell.rank_gap:.2g}."
     )

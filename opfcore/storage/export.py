@@ -72,9 +72,10 @@ def export_bytes(case: Case, result: Solution | Sweep, kind: str, name: str | No
     if kind == "json":
         return json_text(record(case, result)).encode()
     if isinstance(result, Sweep):
-        return csv_bytes(plain(point) | _left_out_cell(case) for point in result.points)
+        more = _left_out_cell(case) | case_cells(case)
+        return csv_bytes(plain(point) | more for point in result.points)
     if kind == "csv":
-        return csv_bytes(_solution_rows(case, result))
+        return csv_bytes(row | case_cells(case) for row in _solution_rows(case, result))
     solved = replace(solved_case(case, result), name=name or f"{case.name}_solved")
     return case_text(solved).encode(errors="replace")
 
@@ -122,6 +123,11 @@ def _require_format(kind: str, result_type: type) -> None:
     if kind not in FORMATS[result_type]:
         endings = ", ".join(f".{each}" for each in FORMATS[result_type])
         raise SettingsError(f"The output's name must end in one of {endings}.")
+
+
+def case_cells(case: Case) -> dict[str, str]:
+    """What each row of a CSV file says about its case."""
+    return {"case": case.name, "edits": ",".join(case.edits)}
 
 
 def _left_out_cell(case: Case) -> dict[str, str]:

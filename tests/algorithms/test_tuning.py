@@ -13,7 +13,7 @@ from opfcore.errors import SettingsError
 from opfcore.io.edits import Edit, apply_edits
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
-from opfcore.report.tuning import advice
+from opfcore.report.tuning import finding
 from opfcore.results import Cell, Grid, Survey, Tuning
 from opfcore.results.tuning_grid import axis
 from opfcore.solvers.status import Status
@@ -45,7 +45,7 @@ def test_the_best_setting_can_be_typed_in_and_holds_for_the_conic_solver(tuning)
     assert best.cost == min(cell.cost for cell in tuning.solved if cell.feasible)
     assert tuning.cost_gap(best) == pytest.approx(100 * (best.cost / 17551.89 - 1), rel=1e-3)
     assert best.mu == float(f"{best.mu:.3g}")
-    assert f"μ = {best.mu:g}, α = {best.alpha:g}" in advice(tuning)
+    assert f"μ = {best.mu:g}, α = {best.alpha:g}" in finding(tuning)
     setting = {"cone": best.cone, "mu": best.mu, "alpha": best.alpha}
     again = solve(CASE, **setting, rounds=1, method="conic", bound="none")
     assert (again.tight, again.cost) == (True, pytest.approx(best.cost, rel=1e-6))
@@ -98,14 +98,14 @@ def test_rounds_to_feasibility_are_those_of_algorithm_1():
         run = solve("case9", cone="parabolic", mu=cell.mu, alpha=0.5, rounds=4, bound="none")
         assert cell.rounds == run.k_f
     first = min(cell.rounds for cell in tuning.cells if cell.rounds)
-    assert f"round {first} is feasible" in advice(tuning)
+    assert f"round {first} is feasible" in finding(tuning)
 
 
 def test_without_a_tight_setting_the_closest_is_named():
     blank = Cell("socp", 1, 1, Status.OPTIMAL, False, False, 1.0, 0.3, 0.1)
     cells = (blank, replace(blank, mu=10, rank_gap=0.2))
     tuning = Tuning(Grid(("socp",), (1, 10), (1, 10), 1), Survey({"socp": 0}, None), cells=cells)
-    assert "closest is SOCP at μ = 10, α = 1, with a rank gap of 0.2" in advice(tuning)
+    assert "closest is SOCP at μ = 10, α = 1, with a rank gap of 0.2" in finding(tuning)
 
 
 def test_the_least_alpha_of_a_transformer():
@@ -126,7 +126,7 @@ def test_the_least_alpha_of_a_transformer():
     assert found == [0, 0, pytest.approx(2.5, rel=1e-3)]
     low = tune(case, "parabolic", mu_min=1e-3, mu_max=1e-2, alpha_min=0.1, alpha_max=1, levels=1)
     assert all(low.outside_dual_cone(cell) for cell in low.cells)
-    assert "raise α above 2.5" in advice(low)
+    assert "It needs α > 2.5" in finding(low)
 
 
 @pytest.mark.parametrize("certified_from", [300, None])
@@ -164,14 +164,14 @@ def test_a_radial_feeder_is_tight_everywhere_without_a_listed_cost():
     feeder = replace(load_case("case33bw"), best_known_cost=None)
     tuning = tune(feeder, "socp", levels=1)
     assert tuning.reference_cost == pytest.approx(78.35, abs=0.01)  # MATPOWER
-    assert advice(tuning).endswith("SOCP is tight at every setting tried.")
+    assert finding(tuning).endswith("SOCP is tight at every setting tried.")
 
 
 def test_an_infeasible_case_has_no_best_setting():
     overloaded = apply_edits(load_case(CASE), [Edit.parse("load*3")])
     tuning = tune(overloaded, "socp", **AROUND_THE_PAPER)
     assert (tuning.best(), tuning.edges, tuning.reference_cost) == (None, (), None)
-    assert "No solve gave values (infeasible)" in advice(tuning)
+    assert finding(tuning).endswith("No μ, α or start can help.")
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def test_tune_an_uploaded_feeder_and_carry_a_setting_on(app):
     app.settle()
     expect(app.fact("AC feasible")).to_have_text("yes")
     names = {trace["name"] for trace in app.traces("tuning")}
-    assert {"exact boundary", "best", "M outside the dual cone"} <= names
+    assert {"boundary", "best", "M outside the dual cone"} <= names
     table = app.download("download_tuning-csv", "CSV").decode("utf-8-sig").splitlines()
     assert {row["cone"] for row in csv.DictReader(table)} == {"socp", "parabolic"}
 

@@ -41,7 +41,7 @@ def test_the_exact_threshold_and_the_bound_are_used():
 
 
 def test_no_solution_is_claimed_where_there_is_none():
-    assert "these costs are no solutions" in sweep_sentence(curve("sdp", "nn"))
+    assert "None of these points is feasible" in sweep_sentence(curve("sdp", "nn"))
     assert sweep_sentence(curve("sdp", "xx")) == "No solve gave an answer. It broke."
 
 

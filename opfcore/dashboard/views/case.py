@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from opfcore.dashboard import cases, maps, show, url, widgets
+from opfcore.dashboard import cases, maps, reproduce, show, url, widgets
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.views.case_edits import edits_tab
 from opfcore.dashboard.views.case_tables import catalog_tab, tables_tab
@@ -26,6 +26,8 @@ def case_view() -> None:
         st.error(plain(error), icon=":material/error:")
         catalog_tab(_open)
         return
+    then = "print(summary)\n" + reproduce.drawing("case_map", "case")
+    reproduce.offer({"summary": reproduce.call(info)}, then=then)
     help = "The open case, changes to it, its file's tables, or the other cases."
     tab = widgets.segments(TAB, "Show", help, TABS, label_visibility="collapsed", width="content")
     if tab == "catalog":

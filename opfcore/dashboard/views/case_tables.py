@@ -1,6 +1,5 @@
 """The tables of the open case, and the table of all cases."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +10,7 @@ from opfcore.io.case import Case
 from opfcore.io.catalog import catalog
 from opfcore.io.columns import HEADINGS
 from opfcore.io.write import case_text
+from opfcore.report.captions import file_stem
 
 TABLES = {
     "bus": "Buses",
@@ -29,9 +29,11 @@ def tables_tab(case: Case) -> None:
         help = "MATPOWER's tables, in MW, MVAr, p.u. and degrees, with the what-if edits made."
         name = widgets.select(TABLE, "Table", help, present, width=220)
         st.space("stretch")
-        file_name = re.sub(r"\W+", "_", case.name, flags=re.ASCII) + ".m"
+        file_name = f"{file_stem(case.name, case.edits)}.m"
         help = "The case with its edits, as a MATPOWER file."
-        show.download("MATPOWER file", lambda: case_text(case), file_name, help)
+        show.download(
+            "MATPOWER file", lambda: case_text(case), file_name, help, name_the_case=False
+        )
     show.table(_rows(case, name), name, height=440)
 
 
@@ -78,5 +80,6 @@ def catalog_tab(open_case: Callable[[str], None]) -> None:
         "catalog",
         formats={"Best known ($/h)": "%.2f"},
         height=410,
+        name_the_case=False,
         on_select=lambda row: open_case(entries[row].name),
     )

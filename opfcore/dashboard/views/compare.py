@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from opfcore.algorithms.comparison import Approximate, Comparison
-from opfcore.dashboard import cases, controls, show, url, widgets
+from opfcore.dashboard import cases, controls, reproduce, show, url, widgets
+from opfcore.dashboard.recipes import Call, Source
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import SLOWER_WITH_CUTS, conic_seconds, smooth_seconds
@@ -26,7 +27,7 @@ from opfcore.report.compare import (
 )
 from opfcore.results import Approximation, Bound
 from opfcore.studies.bound import bound
-from opfcore.studies.dc import approximate
+from opfcore.studies.dc import approximate, dc
 from opfcore.studies.solve import solve
 
 MOST_CASES = 16
@@ -50,6 +51,8 @@ class _Entry(NamedTuple):
     """A name, where a worker can open the case by itself."""
     buses: int
     best_known_cost: float | None
+    named: Source
+    """For the program that repeats the page."""
 
 
 def _parse_cases(text: str) -> tuple[str, ...]:
@@ -83,6 +86,8 @@ def compare_view() -> None:
     unpriced = [label for label, entry in entries.items() if entry.best_known_cost is None]
     tasks = [_task(entries[label].source, model, solver, cuts) for label, model in pairs]
     tasks += [Task(solve, entries[label].source, bound="none") for label in unpriced]
+    calls = [_call(entries[label].named, model, solver, cuts) for label, model in pairs]
+    _offer_recipe(calls, [entries[label].named for label in unpriced])
     seconds = sum(conic_seconds(entries[c].buses, k, penalized=False) for c, k in pairs)
     seconds *= SLOWER_WITH_CUTS if cuts else 1
     seconds += sum(_SMOOTH_SOLVES_PER_RUN * smooth_seconds(entries[c].buses) for c in unpriced)
@@ -118,6 +123,21 @@ def _task(source: Case | str, model: str, solver: str, cuts: bool) -> Task[Any]:
     if model in CONES:
         return Task(bound, source, model, solver=solver, cuts=cuts)
     return Task(bound, source, model=model, solver=solver, cuts=cuts)
+
+
+def _call(source: Source, model: str, solver: str, cuts: bool) -> Call:
+    if Can.APPROXIMATE in MODELS[model].can:
+        return reproduce.call(dc, source, solver=solver)
+    which = {"cone" if model in CONES else "model": model}
+    return reproduce.call(bound, source, **which, solver=solver, cuts=cuts)
+
+
+def _offer_recipe(calls: list[Call], unpriced: list[Source]) -> None:
+    results, then = {"results": calls}, "for result in results:\n    print(result)"
+    if unpriced:
+        results["feasible"] = [reproduce.call(solve, each, bound="none") for each in unpriced]
+        then += "\nprint([solution.cost for solution in feasible])"
+    reproduce.offer(results, then=then)
 
 
 def _approximations(rows: list[Approximate]) -> None:
@@ -162,16 +182,16 @@ def _other_cases() -> tuple[str, ...]:
 
 
 def _entries(case: Case, others: tuple[str, ...]) -> dict[str, _Entry]:
-    def loaded(each: Case) -> _Entry:
-        return _Entry(each, len(network_of(each).buses), each.best_known_cost)
+    def loaded(each: Case, named: Source) -> _Entry:
+        return _Entry(each, len(network_of(each).buses), each.best_known_cost, named)
 
     label = cases.case_label(cases.CASE.get()) if cases.CASE.get() in cases.uploads() else case.name
     changed = case.fingerprint != cases.original_case().fingerprint
-    entries = {f"{label} (edited)" if changed else label: loaded(case)}
+    entries = {f"{label} (edited)" if changed else label: loaded(case, reproduce.source())}
     for name in others:
         if recipe := find_recipe(name):
-            entry = _Entry(name, recipe.entry.buses, recipe.entry.best_known_cost)
+            entry = _Entry(name, recipe.entry.buses, recipe.entry.best_known_cost, Source(name))
         else:
-            entry = loaded(cases.case_named(name))
+            entry = loaded(cases.case_named(name), reproduce.source(name))
         entries.setdefault(cases.case_label(name), entry)
     return entries

@@ -7,12 +7,14 @@ from typing import Any
 
 import streamlit as st
 
-from opfcore.dashboard import show, url, widgets
+from opfcore.dashboard import reproduce, show, url, widgets
 from opfcore.dashboard.navigation import PAGES, excursion
+from opfcore.dashboard.recipes import Call
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.tasks import Task
 from opfcore.lessons.course import LESSONS
 from opfcore.lessons.lesson import Dial, Lesson, Scene
+from opfcore.lessons.run import slider_name
 from opfcore.lessons.sketch import sketch_svg
 from opfcore.lessons.text import LessonText, filled, lesson_texts
 from opfcore.paths import ASSETS
@@ -58,6 +60,7 @@ def learn_view() -> None:
         st.markdown(f"**Try.** {text.hint}")
         with st.container(horizontal=True, key="dials"):
             values = [_dial(dial) for dial in lesson.dials]
+    _offer_recipe(number, values)
     with results:
         scene = _scene(number, values)
     if scene:
@@ -96,6 +99,19 @@ def _dial(dial: Dial) -> float:
     param, spelled = url.number(dial.param, dial.default), "{:,.10g}".format
     chosen: float = widgets.slider(param, dial.label, dial.help, dial.values, format_func=spelled)
     return chosen
+
+
+def _offer_recipe(number: int, values: Sequence[float]) -> None:
+    sliders = dict(zip(LESSONS[number].dials, map(url.spell, values), strict=True))
+    keywords = "".join(f", {slider_name(dial)}={text}" for dial, text in sliders.items())
+    flags = [word for dial, text in sliders.items() for word in ("--set", slider_name(dial), text)]
+    call = Call(None, f"run_lesson({number}{keywords})", "lesson", (str(number), *flags))
+    reproduce.offer(
+        {"scene": call},
+        imports="from opfcore.lessons.run import run_lesson",
+        then="print(scene.reading, scene.numbers)\nfigure = scene.figure  # then figure.show()",
+        about="; ".join([f"Lesson {number}", *(f"{d.label}: {x}" for d, x in sliders.items())]),
+    )
 
 
 def _scene(number: int, values: Sequence[float]) -> Scene | None:

@@ -9,6 +9,7 @@ from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.dashboard import controls, maps, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.views import rank_branch, rank_change, rank_player, rank_solves, rank_table
+from opfcore.dashboard.views.rank_recipe import offer_recipe
 from opfcore.dashboard.views.rank_solves import SOLVING, Relaxation
 from opfcore.plots.maps.traces import WEBGL_FROM
 from opfcore.plots.rank.figure import GapMap, gap_maps
@@ -113,6 +114,7 @@ def _maps_and_findings(
         picked = rank_table.picked(gaps, measure, view.focus)
     with for_maps:
         in_view = contents if arrangement == "all" else {asked.cone: gaps}
+        offer_recipe([replace(asked, cone=cone) for cone in in_view], measure)
         height = show.fill_window(365, 300) if arrangement == "all" else show.fill_window(205)
         _maps(asked, in_view, view, measure, found, picked, height)
     with for_words:

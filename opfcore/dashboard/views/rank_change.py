@@ -13,6 +13,7 @@ from opfcore.dashboard import cases, controls, maps, show, url, widgets
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.views import rank_solves, rank_table
+from opfcore.dashboard.views.rank_recipe import offer_recipe
 from opfcore.dashboard.views.rank_solves import Relaxation
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.tasks import PROGRESS, Task
@@ -149,6 +150,7 @@ def _compare(
     before: Relaxation, after: Relaxation, view: maps.MapView, measure: str, focus: int | None
 ) -> None:
     sides, outcomes, panels = {"Before": before, "After": after}, {}, []
+    offer_recipe(sides.values(), measure)
     for side, asked in sides.items():
         gaps, name = rank_solves.measured(side, asked), f"<b>{side}</b>"
         name += f" ({MODELS[asked.cone].label})" * (before.cone != after.cone)

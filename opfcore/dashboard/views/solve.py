@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from opfcore.dashboard import controls, maps, show, url, widgets
+from opfcore.dashboard import controls, maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
@@ -34,12 +34,19 @@ START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
 ROUND = url.integer("round", None, 1, MOST_ROUNDS)
 RESULT = url.choice("result", "rounds", [*TABS, "difference"])
+_FIGURE_OF_TAB = {
+    "voltages": "voltage_figure",
+    "dispatch": "dispatch_figure",
+    "flows": "flow_figure",
+    "prices": "price_figure",
+}
 
 
 def solve_view() -> None:
     case = case_picker()
     with st.sidebar:
         options = _options()
+    _offer_recipe(case, options)
     view = maps.map_view(case)
     task = Task(solve, case, **options, on_round=PARTIAL, on_progress=PROGRESS)
     with st.container():
@@ -101,6 +108,17 @@ def _options() -> dict[str, Any]:
     for name in ("mu", "alpha") if fixed else ():
         require_positive(name, options[name])
     return options | {"eta": settings.eta, "penalty": settings.penalty, "solver": settings.solver}
+
+
+def _offer_recipe(case: Case, options: dict[str, Any]) -> None:
+    runs = {"solution": reproduce.call(solve, **options)}
+    if case.edits and RESULT.get() == "difference":
+        runs["unedited"] = reproduce.call(solve, reproduce.source(case=edited_case(())), **options)
+    then = "".join(f"print({run}.feasible, {run}.cost, {run}.gap_percent)\n" for run in runs)
+    figure = _FIGURE_OF_TAB.get(RESULT.get())
+    drawn = (figure, "case", "solution") if figure else ("rounds_figure", "solution")
+    about = "" if "mu" in options else "Automatic mode"
+    reproduce.offer(runs, then=then + reproduce.drawing(*drawn), about=about)
 
 
 def _verdict(solution: Solution) -> list[show.Fact]:
@@ -167,7 +185,7 @@ def _rounds(
         if point:
             title = f"Round {number}: {CONE_LABELS[point.cone]}, μ = {weight(point.mu)}"
         maps.map_heading(title, view, note=cost_note(point) if point else "", colours=True)
-        maps.show_point(case, view, point, show.fill_window(378, 280))
+        maps.show_point(case, view, point, show.fill_window(378, 280), title)
 
 
 def _report(case: Case, solution: Solution, with_rounds: bool) -> None:

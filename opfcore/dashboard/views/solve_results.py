@@ -1,6 +1,5 @@
 """The parts of a solution: each as a figure and a table, and all of it as files."""
 
-import re
 from functools import partial
 from typing import Any
 
@@ -13,6 +12,7 @@ from opfcore.network.build import network_of
 from opfcore.plots.maps.voltage import voltage_map
 from opfcore.plots.prices import bus_prices, price_figure, price_map
 from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
+from opfcore.report.captions import file_stem
 from opfcore.report.numbers import rounded_gap
 from opfcore.results import Solution
 from opfcore.storage.export import export_bytes
@@ -143,11 +143,12 @@ def paper_measures(solution: Solution) -> None:
 
 
 def exports(case: Case, solution: Solution) -> None:
-    stem = re.sub(r"\W+", "_", case.name, flags=re.ASCII) + "_solved"
+    stem = f"{file_stem(case.name, case.edits)}_solved"
     kinds = {"json": "Result as JSON", "csv": "Result as CSV"}
     if solution.feasible:
         kinds["m"] = "Solved MATPOWER case"
     with st.container(horizontal=True, key="exports"):
         for kind, label in kinds.items():
             content = partial(export_bytes, case, solution, kind, stem)
-            show.download(label, content, f"{stem}.{kind}", "The file that `opfcore solve` writes.")
+            help = "The file that `opfcore solve` writes."
+            show.download(label, content, f"{stem}.{kind}", help, name_the_case=False)

@@ -1,74 +1,130 @@
 """The Sweep page: penalty curves, and the map of the point that was clicked."""
 
-from dataclasses import dataclass
-from typing import Any, cast
+from collections.abc import Mapping
+from functools import partial
+from typing import Literal, cast
 
 import streamlit as st
 
+from opfcore.algorithms.sweep.fitting import FIGURE_2_RANGE, MuRange, curve_range, whole_decades
 from opfcore.algorithms.sweep.grid import mu_values
-from opfcore.dashboard import controls, maps, show, url, widgets
+from opfcore.dashboard import advice, controls, maps, mu_range, pins, show, url, widgets
 from opfcore.dashboard.cases import case_picker
-from opfcore.dashboard.navigation import link
+from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.views.sweep_solves import Curves, Found, offer_recipe
 from opfcore.dashboard.work import jobs
-from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
-from opfcore.dashboard.work.tasks import PROGRESS, Task
+from opfcore.dashboard.work.estimates import conic_seconds
+from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
-from opfcore.network.build import network_of
-from opfcore.plots.sweep.figure import sweep_figure
-from opfcore.report.findings import sweep_sentence
+from opfcore.plots.sweep.figure import least_height, sweep_figure
+from opfcore.report.findings import pin_sentence, sweep_sentence
 from opfcore.report.numbers import weight
-from opfcore.results import Bound, Point, Sweep, Threshold
+from opfcore.results import Bound, Point, Threshold
 from opfcore.settings import CONE_LABELS, CONES, SCALES, ScaleName, Settings, require_positive
-from opfcore.studies.bound import bound
+from opfcore.solvers.status import Status
+from opfcore.storage.export import export_bytes
 from opfcore.studies.sweep import solve_point
-from opfcore.studies.threshold import threshold
 
 MOST_POINTS = 200
 POINTS = url.integer("points", 25, 2, MOST_POINTS)
 SCALE = url.choice("scale", "log", SCALES)
-
-
-@dataclass(frozen=True)
-class _Found:
-    points: list[Point]
-    thresholds: list[Threshold]
-    bounds: list[Bound]
-    done: bool
+ALL_COSTS = url.flag("all_costs")
+_CAPTION = "Rank gap and cost of one round against the penalty weight μ. Stars mark the thresholds."
 
 
 def sweep_view() -> None:
     case = case_picker()
     with st.sidebar:
         cones = controls.cones()
-        low, high = controls.mu_range()
+        for_range = st.container()
         count, scale = _grid_controls()
         settings = controls.settings()
     controls.require_cones(cones)
-    mus = mu_values(low, high, count, scale)
+    present = Pin.of(case, settings)
+    variants = pins.labelled(present)
+    asked = [
+        (case, settings),
+        *((p.case(), p.settings(settings)) for p in [*variants.values()][1:]),
+    ]
     view = maps.map_view(case)
     with st.container():
-        found = _solve(case, settings, cones, mus)
+        fitted, settled = _fitted(asked, cones)
+        with for_range:
+            ends = mu_range.fields(_with_selected(fitted))
+        mus = mu_values(*ends, count, scale)
+        curves = [Curves(*each, cones, mus, scale) for each in asked]
+        begin = settled or mu_range.worth_starting(case, cones)
+        found = curves[0].solve("sweep", with_bounds=True, settled=begin)
+        pinned = {
+            label: curves[number].solve(f"pin_{number}", with_bounds=False, settled=begin)
+            for number, label in enumerate(variants)
+            if number
+        }
+    wanted = _point_to_show(cones, found)
+    offer_recipe(curves, variants, wanted, _costs())
     left, right = st.columns([1.62, 1], gap="medium")
     with right:
-        point = _inspect(case, settings, cones, found, view)
+        point = _inspect(case, settings, wanted, found, view)
     with left:
-        chart = sweep_figure(
-            Sweep(tuple(found.points)),
-            bounds=found.bounds,
-            thresholds=found.thresholds,
-            best_known_cost=case.best_known_cost,
-            scale=cast(ScaleName, scale),
-            mu_range=(low, high),
-            selected=point,
-        )
-        show.figure(chart, "sweep", height=show.fill_window(228), on_click=_select)
-    if found.done:
-        best = case.best_known_cost
-        show.sentence(sweep_sentence(found.points, found.thresholds, found.bounds, best))
+        # A range that was widened for the selected point must not jump back at a click.
+        keep = ends if ends != fitted and not mu_range.is_given() else None
+        is_cut = _figure(curves[0], found, next(iter(variants)), pinned, point, keep)
+    if found.done and settled:
+        _findings(curves[0], found, pinned)
     if found.points:
-        _details(found, point)
+        _next_steps(curves[0], found, point if settled else None, is_cut)
+        _numbers(case, variants, [found, *pinned.values()])
+
+
+def _fitted(asked: list[tuple[Case, Settings]], cones: tuple[str, ...]) -> tuple[MuRange, bool]:
+    """The range to take unless one is given, and whether it is final."""
+    if mu_range.is_given():
+        return FIGURE_2_RANGE, True
+    brackets, running = mu_range.brackets(asked, cones)
+    return curve_range(brackets), not running
+
+
+def _with_selected(fitted: MuRange) -> MuRange:
+    """A mu that was chosen on another page is in view too."""
+    mu = controls.MU.get()
+    if mu is None or mu_range.is_given() or fitted[0] <= mu <= fitted[1]:
+        return fitted
+    require_positive("mu", mu)
+    return whole_decades([fitted, (mu, mu)])
+
+
+def _costs() -> Literal["all", "near"]:
+    return "all" if ALL_COSTS.get() else "near"
+
+
+def _figure(
+    curves: Curves,
+    found: Found,
+    label: str,
+    pinned: Mapping[str, Found],
+    point: Point | None,
+    keep: MuRange | None,
+) -> bool:
+    """Draw the curves, and say whether the cost axis leaves some costs out."""
+    chart = sweep_figure(
+        found.sweep,
+        bounds=found.bounds,
+        thresholds=found.thresholds,
+        best_known_cost=curves.case.best_known_cost,
+        scale=cast(ScaleName, curves.scale),
+        mu_range=(curves.mus[0], curves.mus[-1]),
+        selected=point,
+        pinned={name: (each.sweep, each.thresholds) for name, each in pinned.items()},
+        label=label,
+        costs=_costs(),
+    )
+    height = show.fill_window(
+        242 + _room_below(found), least_height(len(curves.cones) * (1 + len(pinned)))
+    )
+    show.figure(chart, "sweep", height=height, on_click=partial(_select, keep), caption=_CAPTION)
+    return chart.layout.yaxis.range is not None
 
 
 def _grid_controls() -> tuple[int, str]:
@@ -81,35 +137,15 @@ def _grid_controls() -> tuple[int, str]:
         return count, widgets.segments(SCALE, "Scale", help, {name: name for name in SCALES})
 
 
-def _solve(
-    case: Case, settings: Settings, cones: tuple[str, ...], mus: tuple[float, ...]
-) -> _Found:
-    # From the largest mu down: those points are the quickest, and each warms the next.
-    tasks: list[Task[Any]] = [
-        Task(solve_point, case, settings, cone, mu) for mu in reversed(mus) for cone in cones
-    ]
-    search = {name: getattr(settings, name) for name in ("alpha", "eta", "penalty", "solver")}
-    search |= {"mu_min": mus[0], "mu_max": mus[-1], "on_progress": PROGRESS}
-    tasks += [Task(bound, case, cone, solver=settings.solver) for cone in cones]
-    tasks += [Task(threshold, case, cone, **search) for cone in cones]
-    network = network_of(case)
-    seconds = (len(mus) + 25 * len(cones)) * smooth_seconds(network)
-    seconds += (0.6 * len(mus) + 2) * sum(conic_seconds(network, cone) for cone in cones)
-    job = jobs.run("sweep", tasks, "Solving the sweep", seconds=seconds)
-    points = [each for each in job.finished if isinstance(each, Point)]
-    thresholds = [each for each in job.finished if isinstance(each, Threshold)]
-    bounds = [each for each in job.finished if isinstance(each, Bound)]
-    points.sort(key=lambda point: (CONES.index(point.cone), point.mu))
-    return _Found(points, thresholds, bounds, job.done)
-
-
-def _select(click: show.Click) -> None:
+def _select(keep: MuRange | None, click: show.Click) -> None:
     if click.trace in CONES:
         controls.CONE.set(click.trace)
         controls.MU.set(float(click.x))
+        if keep:
+            mu_range.fix(*keep)
 
 
-def _point_to_show(cones: tuple[str, ...], found: _Found) -> tuple[str, float] | None:
+def _point_to_show(cones: tuple[str, ...], found: Found) -> tuple[str, float] | None:
     """The one that was clicked; else the cheapest feasible one, or the nearest to that."""
     if (mu := controls.MU.get()) is not None:
         require_positive("mu", mu)
@@ -124,9 +160,13 @@ def _point_to_show(cones: tuple[str, ...], found: _Found) -> tuple[str, float] |
 
 
 def _inspect(
-    case: Case, settings: Settings, cones: tuple[str, ...], found: _Found, view: maps.MapView
+    case: Case,
+    settings: Settings,
+    wanted: tuple[str, float] | None,
+    found: Found,
+    view: maps.MapView,
 ) -> Point | None:
-    point, wanted = None, _point_to_show(cones, found)
+    point, below = None, _room_below(found)
     if wanted:
         known = (p for p in found.points if p.cone == wanted[0] and _same(p.mu, wanted[1]))
         if (point := next(known, None)) is None:
@@ -135,7 +175,7 @@ def _inspect(
             point = jobs.run("point", task, "Solving the point", seconds=seconds).result
     title = f"{CONE_LABELS[wanted[0]]} at μ = {weight(wanted[1])}" if wanted else "The network"
     maps.map_heading(title, view, note=cost_note(point) if point else "", colours=True)
-    maps.show_point(case, view, point, show.fill_window(322, least=260))
+    maps.show_point(case, view, point, show.fill_window(336 + below, least=260), title)
     if point:
         show.facts(*three_facts(point))
     if point and point.message and found.done and any(p.status.has_values for p in found.points):
@@ -147,18 +187,66 @@ def _same(mu: float, other: float) -> bool:
     return url.spell(float(mu)) == url.spell(float(other))
 
 
-def _details(found: _Found, point: Point | None) -> None:
+def _findings(curves: Curves, found: Found, pinned: Mapping[str, Found]) -> None:
+    best = curves.case.best_known_cost
+    show.sentence(sweep_sentence(found.points, found.thresholds, found.bounds, best))
+    for label, each in pinned.items():
+        if each.done:
+            st.caption(plain(pin_sentence(label, each.points, each.thresholds)))
+
+
+def _next_steps(curves: Curves, found: Found, point: Point | None, is_cut: bool) -> None:
+    loose = _loose_cones(curves, found) if point else []
+    urgent = len(loose) == len(curves.cones)
+    if urgent:
+        advice.offer(curves.case, lambda _: curves.settings, loose, urgent=True)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption("Click any point of the curves to see it on the map.")
-        if point:
-            here: dict[str, Any] = {"cone": point.cone, "mu": point.mu}
-            link("rank_gaps", "Where are its rank gaps?", **here)
-            link("solve", "Run more rounds from here", mode="fixed", **here)
+        pins.pin_buttons(
+            Pin.of(curves.case, curves.settings), "curves", "α, η, the penalty or an edit"
+        )
+        if is_cut or ALL_COSTS.get():
+            label = "Show all costs" if is_cut else "Show the costs near the optimum"
+            help = "The costs at large μ can hide the differences near the optimum."
+            st.button(label, type="tertiary", on_click=ALL_COSTS.set, args=(is_cut,), help=help)
+        st.caption("Click a point to see it on the map.")
+        if point and point.status.has_values and found.done:
+            advice.rank_gaps_link("Where are its rank gaps?", point, found.points)
+            advice.rounds_link("Run more rounds from here", curves.case, curves.settings, point)
+    if not urgent:
+        advice.offer(curves.case, lambda _: curves.settings, loose, urgent=False)
+
+
+def _loose_cones(curves: Curves, found: Found) -> list[str]:
+    """Those that were solved and are tight nowhere. No advice helps an infeasible case."""
+    if not found.done or any(each.status is Status.INFEASIBLE for each in found.bounds):
+        return []
+    tight = {point.cone for point in found.points if point.tight}
+    tight |= {each.cone for each in found.thresholds if each.tight_ranges}
+    solved = {point.cone for point in found.points if point.status.has_values}
+    return [cone for cone in curves.cones if cone in solved - tight]
+
+
+def _room_below(found: Found) -> int:
+    """In pixels, for the advice to be on the first screen."""
+    return 40 if found.done and not any(point.tight for point in found.points) else 0
+
+
+def _numbers(case: Case, variants: Mapping[str, Pin], results: list[Found]) -> None:
+    found, *pinned = results
     numbers = st.expander("The numbers", key="sweep_numbers", on_change="rerun")
-    if numbers.open:
-        with numbers:
-            notes: list[Threshold | Bound] = [*found.thresholds, *found.bounds]
-            for note in notes:
-                if note.message:
-                    st.markdown(f"**{CONE_LABELS[note.cone]}:** {plain(note.message)}")
-            show.table(list(map(point_row, found.points)), "sweep", formats=POINT_FORMATS)
+    if not numbers.open:
+        return
+    with numbers:
+        notes: list[Threshold | Bound] = [*found.thresholds, *found.bounds]
+        for note in notes:
+            if note.message:
+                st.markdown(f"**{CONE_LABELS[note.cone]}:** {plain(note.message)}")
+        rows = [
+            ({"Curves": name, "Edits": pin.edits} if pinned else {}) | point_row(point)
+            for (name, pin), each in zip(variants.items(), results, strict=True)
+            for point in each.points
+        ]
+        show.table(rows, "sweep", formats=POINT_FORMATS)
+        if found.done:
+            content = partial(export_bytes, case, found.sweep, "json")
+            show.download("JSON", content, "sweep.json", "What `opfcore sweep --json` prints.")

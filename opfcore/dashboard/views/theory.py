@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from opfcore.dashboard import controls, show, widgets
+from opfcore.dashboard import controls, reproduce, show, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
@@ -22,7 +22,7 @@ from opfcore.report.theory import PENALTY_ROLES, heading, quantities, summary
 from opfcore.results import Theorem, Theory, Verdict
 from opfcore.settings import Settings, require_positive
 from opfcore.storage.export import record
-from opfcore.studies.theory import check_hypotheses, trial
+from opfcore.studies.theory import check_hypotheses, theory, trial
 
 _BADGES = {
     Verdict.HOLDS: ":green-badge[:material/check: holds]",
@@ -35,6 +35,11 @@ _QUANTITY_HELP = (
     "The smallest singular value of the Jacobian, with every limit within δ counted as active.",
     "The largest eigenvalue of the penalty matrix.",
 )
+_PRINTING = """\
+print(checked.sensitivity, checked.delta, checked.sigma)
+for theorem in checked.theorems:
+    print(theorem.number, [(each.statement, each.verdict.value) for each in theorem.hypotheses])
+"""
 _LETTERS = {"mu": "μ", "alpha": "α", "delta": "δ", "sigma": "σ"}
 # In cold smooth solves: the projection and the singular values; one search for mu.
 _SOLVES_TO_CHECK, _SOLVES_TO_SEARCH = 4, 4
@@ -59,6 +64,9 @@ def theory_view() -> None:
     settings, network = Settings(alpha, eta, solver=solver), network_of(case)
     if mu is not None:
         require_positive("mu", mu)
+    asked = {"cone": cone, "alpha": alpha, "eta": eta, "start": start, "mu": mu, "solver": solver}
+    then = _PRINTING + reproduce.drawing("margins_figure", "checked")
+    reproduce.offer({"checked": reproduce.call(theory, **asked)}, then=then)
     purpose, definitions = (ASSETS / "theory.md").read_text(encoding="utf-8").split("\n---\n")
     st.markdown(purpose)
     finding = st.container()
@@ -94,7 +102,6 @@ def theory_view() -> None:
     ]
     seconds = _SOLVES_TO_SEARCH * smooth_seconds(network) + conic_seconds(network, cone)
     job = jobs.run("trials", tasks, "Running one round with each penalty", seconds=2 * seconds)
-    asked = {"cone": cone, "alpha": alpha, "eta": eta, "start": start, "mu": mu, "solver": solver}
     result = replace(result, trials=tuple(job.finished), settings=asked)
     with finding:
         show.sentence(_greek(summary(result)))

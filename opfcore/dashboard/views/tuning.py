@@ -5,9 +5,12 @@ from typing import Any, cast
 
 import streamlit as st
 
-from opfcore.algorithms.tuning.survey import ALPHA_RANGE, usual_mu_range
-from opfcore.dashboard import controls, show, url, widgets
+from opfcore.algorithms.sweep.fitting import map_range
+from opfcore.algorithms.tuning.survey import ALPHA_RANGE, fitted_alpha_range, usual_mu_range
+from opfcore.dashboard import advice, controls, mu_range, pins, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker
+from opfcore.dashboard.pins import Pin
+from opfcore.dashboard.recipes import Call
 from opfcore.dashboard.views.tuning_details import inspect, select, tables
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
@@ -16,61 +19,106 @@ from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.plots.tuning.figure import SHADES, Shade, tuning_map
-from opfcore.report.tuning import advice
+from opfcore.report.tuning import finding, infeasible_cell
 from opfcore.results import Cell, Grid, Survey, Tuning
 from opfcore.settings import CONES, Settings
-from opfcore.studies.tuning import find_edge, solve_cell, survey
+from opfcore.studies.recording import settings_of
+from opfcore.studies.tuning import find_edge, solve_cell, survey, tune
 
 SHADE = url.choice("shade", "cost", list(SHADES))
-ALPHA_MIN = url.number("alpha_min", ALPHA_RANGE[0])
-ALPHA_MAX = url.number("alpha_max", ALPHA_RANGE[1])
 LEVELS = {"coarse": 1, "medium": 2, "fine": 3}
 MAX_ROUNDS = 10
 _CONIC_SHARE = 0.4
 """Roughly the share of a map's settings that the certificate leaves to the conic solver."""
+_CAPTION = "Where one round is tight, over the penalty weight μ and the diagonal weight α."
+_PRINTING = """\
+print(tuning.best())
+for edge in tuning.edges:
+    print(edge.cone, edge.alpha, edge.mu)
+"""
 
 
 def tuning_view() -> None:
     case = case_picker()
     with st.sidebar:
-        grid, shade, settings = _controls(network_of(case))
-    tuning, job = _solve(case, grid, settings, _rounds(shade))
+        cones, shade = controls.cones(), _shade()
+        for_grid = st.container()
+        settings = controls.settings(with_alpha=False)
+    controls.require_cones(cones)
+    variants = pins.labelled(Pin.of(case, settings), with_alpha=False)
+    label, *names = variants
+    others = {name: (variants[name].case(), variants[name].settings(settings)) for name in names}
+    known = _survey(case, settings)
+    grid, settled = _grid(for_grid, case, settings, cones, known, _rounds(shade))
+    begin = settled or mu_range.worth_starting(case, cones)
+    blank = Tuning(grid, known or Survey(dict.fromkeys(CONES, 0.0), case.best_known_cost))
+    tuning, job = _solve("map", case, settings, replace(blank, max_rounds=_rounds(shade)), begin)
+    pinned = {
+        name: _solve(f"pin_{number}", *others[name], blank, begin)[0]
+        for number, name in enumerate(others, start=1)
+    }
+    done = job.done and settled
+    _offer(tuning, shade, label, {name: (others[name][0], x) for name, x in pinned.items()})
     if not (job.running or job.done or tuning.cells):
         st.caption("Fewer cones or narrower ranges take less time. SDP is by far the slowest.")
     selected = _selected(case, settings, tuning)
-    chart = tuning_map(tuning, shade, selected=selected if controls.MU.get() else None)
+    ringed = selected if controls.MU.get() else None
     show.figure(
-        chart, "tuning", height=show.fill_window(318), on_click=lambda click: select(*click.data)
+        tuning_map(tuning, shade, selected=ringed, pinned=pinned, label=label),
+        "tuning",
+        height=show.fill_window(318),
+        on_click=lambda click: select(*click.data),
+        caption=_CAPTION,
     )
     if tuning.cells:
-        show.sentence(advice(tuning) if job.done else f"So far. {advice(tuning)}")
+        show.sentence(finding(tuning) if done else f"So far: {finding(tuning)}")
+    if done and tuning.best() is None:
+        _advise(case, settings, tuning)
     if selected:
-        inspect(tuning, selected)
+        inspect(case, settings, tuning, selected, done)
     if tuning.cells:
-        tables(tuning)
+        tables(case, tuning)
+    if done and tuning.best():
+        _advise(case, settings, tuning)
 
 
-def _controls(network: Network) -> tuple[Grid, Shade, Settings]:
-    cones = controls.cones()
+def _shade() -> Shade:
     help = (
         "Cost gap: how far a tight setting's cost is above the best known. Rank gap: how far the "
         f"others are from tight. Rounds: how many of up to {MAX_ROUNDS} rounds of Algorithm 1 "
         "reach a feasible point; this takes longer."
     )
-    shade = widgets.segments(SHADE, "Colour by", help, SHADES)
-    low, high = usual_mu_range(network)
-    mu_ends = url.number(controls.MU_MIN.name, low), url.number(controls.MU_MAX.name, high)
-    help = f"{controls.MU_HELP} The range starts out around the case's marginal costs."
-    mu_range = _range("μ", mu_ends, help)
-    help = "What each line adds to the diagonal of the penalty matrix M."
-    alpha_range = _range("α", (ALPHA_MIN, ALPHA_MAX), help)
-    detail_slot = st.container()
-    settings = controls.settings(with_alpha=False)
-    controls.require_cones(cones)
-    grids = {name: Grid(cones, mu_range, alpha_range, levels) for name, levels in LEVELS.items()}
-    seconds = {name: _seconds(network, grid, _rounds(shade)) for name, grid in grids.items()}
+    return cast(Shade, widgets.segments(SHADE, "Colour by", help, SHADES))
+
+
+def _survey(case: Case, settings: Settings) -> Survey | None:
+    return jobs.run("survey", Task(survey, case, settings.eta), "Finding a reference cost").result
+
+
+def _grid(
+    sidebar: Any,
+    case: Case,
+    settings: Settings,
+    cones: tuple[str, ...],
+    known: Survey | None,
+    rounds: int,
+) -> tuple[Grid, bool]:
+    """The ranges and the detail, from their controls; and whether they are final."""
+    network, for_mu = network_of(case), sidebar.container()
+    with sidebar:
+        alphas = _alpha_range(fitted_alpha_range(known, cones) if known else ALPHA_RANGE)
+    fitted, running = usual_mu_range(network), False
+    if not mu_range.is_given() and 0 < alphas[0] < alphas[1]:
+        middle = (alphas[0] * alphas[1]) ** 0.5
+        asked = [(case, replace(settings, alpha=alpha)) for alpha in (*alphas, middle)]
+        brackets, running = mu_range.brackets(asked, cones, rough=True)
+        fitted = map_range(network, brackets)
+    with for_mu:
+        mus = mu_range.fields(fitted)
+    grids = {name: Grid(cones, mus, alphas, levels) for name, levels in LEVELS.items()}
+    seconds = {name: _seconds(network, grid, rounds) for name, grid in grids.items()}
     quick = [name for name in grids if seconds[name] < 2 * jobs.HEAVY_SECONDS] or ["coarse"]
-    with detail_slot:
+    with sidebar:
         detail = widgets.segments(
             url.choice("detail", quick[-1], list(LEVELS)),
             "Detail",
@@ -78,15 +126,16 @@ def _controls(network: Network) -> tuple[Grid, Shade, Settings]:
             "to 0.1% in μ at any detail. Large cases start coarser.",
             {name: name.capitalize() for name in LEVELS},
         )
-    return grids[detail], cast(Shade, shade), settings
+    return grids[detail], not running
 
 
-def _range(symbol: str, ends: tuple[url.Param[Any], ...], help: str) -> tuple[float, float]:
-    values = []
-    for column, word, end in zip(st.columns(2), ("from", "to"), ends, strict=True):
-        with column:
-            values.append(widgets.number(end, f"{symbol} {word}", help))
-    return values[0], values[1]
+def _alpha_range(default: tuple[float, float]) -> tuple[float, float]:
+    help = "What each branch adds to the diagonal of the penalty matrix M."
+    left, right = st.columns(2)
+    with left:
+        low = widgets.number(url.number("alpha_min", default[0]), "α from", help)
+    with right:
+        return low, widgets.number(url.number("alpha_max", default[1]), "α to", help)
 
 
 def _rounds(shade: str) -> int:
@@ -102,24 +151,62 @@ def _seconds(network: Network, grid: Grid, rounds: int) -> float:
 
 
 def _solve(
-    case: Case, grid: Grid, settings: Settings, rounds: int
+    name: str, case: Case, settings: Settings, blank: Tuning, whole: bool
 ) -> tuple[Tuning, jobs.Job[Cell]]:
-    known = jobs.run("survey", Task(survey, case, settings.eta), "Finding a reference cost").result
-    tasks = [Task(solve_cell, case, settings, *setting, rounds) for setting in grid.settings]
+    """Fill a map. Unless the `whole` is asked for, only its first setting is begun."""
+    grid, rounds = blank.grid, blank.max_rounds
+    wanted = grid.settings if whole else grid.settings[: len(grid.cones)]
+    tasks = [Task(solve_cell, case, settings, *setting, rounds) for setting in wanted]
     seconds = _seconds(network_of(case), grid, rounds)
-    cells = jobs.run("map", tasks, "Mapping μ and α", seconds=seconds)
-    known = known or Survey(dict.fromkeys(CONES, 0.0), case.best_known_cost)
-    tuning = Tuning(grid, known, rounds, tuple(cells.finished))
+    cells = jobs.run(name, tasks, "Mapping μ and α", seconds=seconds)
+    recorded = settings_of(tune, **_options(blank, settings))
+    tuning = replace(blank, cells=tuple(cells.finished), settings=recorded)
     # Brackets come and go with the cells: after Cancel, a new one must not start the job anew.
     if cells.running or cells.done:
-        st.session_state["tuning_brackets"] = tuning.brackets()
-    asked = st.session_state.get("tuning_brackets", ())
+        st.session_state[f"brackets_of_{name}"] = tuning.brackets()
+    asked = st.session_state.get(f"brackets_of_{name}", ())
     brackets = [bracket for bracket in tuning.brackets() if bracket in asked]
     searches = [Task(find_edge, case, settings, bracket) for bracket in brackets]
-    edges = jobs.run("boundary", searches, "Tracing the boundary")
+    edges = jobs.run(f"{name}_boundary", searches, "Tracing the boundary")
     return replace(tuning, edges=tuple(edges.finished)), replace(
         cells, done=cells.done and edges.done
     )
+
+
+def _options(tuning: Tuning, settings: Settings) -> dict[str, Any]:
+    grid = tuning.grid
+    options: dict[str, Any] = {"cones": grid.cones}
+    options["mu_min"], options["mu_max"] = grid.mu_range
+    options["alpha_min"], options["alpha_max"] = grid.alpha_range
+    options |= {"levels": grid.levels, "rounds": tuning.max_rounds}
+    return options | {"eta": settings.eta, "penalty": settings.penalty, "solver": settings.solver}
+
+
+def _offer(tuning: Tuning, shade: str, label: str, pinned: dict[str, tuple[Case, Tuning]]) -> None:
+    results: dict[str, Call] = {"tuning": reproduce.call(tune, **tuning.settings)}
+    for number, (case, each) in enumerate(pinned.values(), start=1):
+        results[f"pin_{number}"] = reproduce.call(
+            tune, reproduce.source(case=case), **each.settings
+        )
+    drawing = ["tuning", f'"{shade}"']
+    if pinned:
+        pairs = ", ".join(f'"{name}": pin_{k}' for k, name in enumerate(pinned, start=1))
+        drawing += [f'label="{label}"', f"pinned={{{pairs}}}"]
+    then = _PRINTING + reproduce.drawing("tuning_map", *drawing)
+    reproduce.offer(results, then=then, about=pins.caption([label, *pinned]))
+
+
+def _advise(case: Case, settings: Settings, tuning: Tuning) -> None:
+    def closest(cone: str) -> Settings:
+        """With the alpha at which the cone came closest to tight."""
+        cells = [cell for cell in tuning.cells if cell.cone == cone and cell.rank_gap is not None]
+        inside = [cell for cell in cells if not tuning.outside_dual_cone(cell)] or cells
+        return replace(settings, alpha=min(inside, key=lambda cell: cell.rank_gap or 0).alpha)
+
+    if infeasible_cell(tuning) is None:
+        solved = {cell.cone for cell in tuning.cells if cell.rank_gap is not None}
+        loose = [cone for cone in tuning.grid.cones if cone in solved and not tuning.best(cone)]
+        advice.offer(case, closest, loose, urgent=tuning.best() is None)
 
 
 def _selected(case: Case, settings: Settings, tuning: Tuning) -> Cell | None:

@@ -1,17 +1,23 @@
 """Under the tuning map: the selected setting, the best of each cone, and the downloads."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from opfcore.dashboard import controls, show
+from opfcore.dashboard import advice, controls, pins, show, url
 from opfcore.dashboard.navigation import link
+from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.text import plain
-from opfcore.io.records import csv_bytes
-from opfcore.report.tuning import advice, alphas_inside, cell_facts
+from opfcore.io.case import Case
+from opfcore.io.records import csv_bytes, json_text
+from opfcore.report.tuning import alphas_inside, cell_facts, finding
 from opfcore.results import Cell, Tuning
-from opfcore.settings import CONE_LABELS, CONES
+from opfcore.settings import CONE_LABELS, Settings
+from opfcore.storage.export import case_cells
+from opfcore.storage.tuning_export import cell_rows, edge_rows, tuning_record
 
 
 def select(cone: str, mu: float, alpha: float) -> None:
@@ -21,14 +27,19 @@ def select(cone: str, mu: float, alpha: float) -> None:
     controls.ALPHA.set(float(alpha))
 
 
-def inspect(tuning: Tuning, cell: Cell) -> None:
+def inspect(case: Case, settings: Settings, tuning: Tuning, cell: Cell, done: bool) -> None:
     is_best = cell == tuning.best()
     show.facts(*cell_facts(tuning, cell))
     carried: dict[str, Any] = {"cone": cell.cone, "mu": cell.mu, "alpha": cell.alpha}
+    if url.has_saved_default("sweep", "mu_min"):  # an opened study's range may lack this mu
+        carried["mu_min"], carried["mu_max"] = tuning.grid.mu_range
     with st.container(horizontal=True, vertical_alignment="center"):
-        link("solve", "Solve with it", help="Run Algorithm 1.", mode="fixed", **carried)
-        link("rank_gaps", "See its rank gaps", help="Where it fails on the network.", **carried)
+        if cell.status.has_values and (done or controls.MU.get()):
+            advice.rounds_link("Solve with it", case, replace(settings, alpha=cell.alpha), cell)
+            advice.rank_gaps_link("See its rank gaps", cell, tuning.cells)
         link("sweep", "Sweep μ at this α", help="Cost and rank gap against μ.", **carried)
+        present = Pin.of(case, replace(settings, alpha=cell.alpha))
+        pins.pin_buttons(present, "boundary", "η, the penalty or an edit")
         if not is_best and tuning.best():
             help = "Drop the selection."
             st.button(
@@ -36,7 +47,7 @@ def inspect(tuning: Tuning, cell: Cell) -> None:
             )
 
 
-def tables(tuning: Tuning) -> None:
+def tables(case: Case, tuning: Tuning) -> None:
     bests = {cone: tuning.best(cone) for cone in tuning.grid.cones}
     found = [cell for cell in bests.values() if cell]
     if found:
@@ -48,12 +59,14 @@ def tables(tuning: Tuning) -> None:
             on_select=lambda row: select(found[row].cone, found[row].mu, found[row].alpha),
         )
         for cone in (cone for cone, cell in bests.items() if cell is None):
-            st.markdown(f"**{CONE_LABELS[cone]}:** {plain(advice(tuning, cone))}")
+            st.markdown(f"**{CONE_LABELS[cone]}:** {plain(finding(tuning, cone))}")
     with st.container(horizontal=True):
-        cells, edges = partial(_cell_table, tuning), partial(_edge_table, tuning)
+        cells, edges = (partial(_csv, rows, case, tuning) for rows in (cell_rows, edge_rows))
         show.download("All settings (CSV)", cells, "tuning.csv", "One row for each solve.")
         if tuning.edges:
-            show.download("Boundary (CSV)", edges, "boundary.csv", "The exact μ at each α.")
+            show.download("Boundary (CSV)", edges, "boundary.csv", "Where it lies, at each α.")
+        help = "What `opfcore tune --json` prints."
+        show.download("JSON", lambda: json_text(tuning_record(case, tuning)), "tuning.json", help)
 
 
 def _best_row(tuning: Tuning, cell: Cell) -> dict[str, Any]:
@@ -68,19 +81,5 @@ def _best_row(tuning: Tuning, cell: Cell) -> dict[str, Any]:
     }
 
 
-def _cell_table(tuning: Tuning) -> bytes:
-    fields = ("cone", "mu", "alpha", "status", "tight", "feasible", "cost", "rank_gap", "rounds")
-    return csv_bytes(
-        {name: getattr(cell, name) for name in fields}
-        | {"cost_gap_percent": tuning.cost_gap(cell)}
-        | {"m_inside_dual_cone": not tuning.outside_dual_cone(cell)}
-        for cell in sorted(tuning.solved, key=lambda c: (CONES.index(c.cone), c.alpha, c.mu))
-    )
-
-
-def _edge_table(tuning: Tuning) -> bytes:
-    sides = {True: "above", False: "below"}
-    return csv_bytes(
-        {"cone": edge.cone, "alpha": edge.alpha, "mu": edge.mu, "tight": sides[edge.begins]}
-        for edge in tuning.edges
-    )
+def _csv(rows: Callable[[Tuning], list[dict[str, Any]]], case: Case, tuning: Tuning) -> bytes:
+    return csv_bytes(row | case_cells(case) for row in rows(tuning))

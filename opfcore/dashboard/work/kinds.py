@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 from opfcore.plots.maps.layouts import place_buses
+from opfcore.studies.advice import advise, locate_thresholds, mu_for_rounds
 from opfcore.studies.bound import bound
 from opfcore.studies.dc import approximate
 from opfcore.studies.live_proof import prove_live
@@ -19,10 +20,12 @@ from opfcore.studies.threshold import threshold
 from opfcore.studies.tuning import find_edge, solve_cell, survey
 
 KINDS: dict[Callable[..., Any], str] = {
+    advise: "advice",
     approximate: "approximation",
     bound: "bound",
     check_hypotheses: "theory",
     find_edge: "edge",
+    mu_for_rounds: "mu_for_rounds",
     place_buses: "layout",
     prove_live: "proof",
     solve: "solution",
@@ -33,5 +36,5 @@ KINDS: dict[Callable[..., Any], str] = {
     trial: "trial",
 }
 
-NOT_SAVED: tuple[Callable[..., Any], ...] = ()
+NOT_SAVED: tuple[Callable[..., Any], ...] = (locate_thresholds,)
 """Those that are cheap to compute again."""

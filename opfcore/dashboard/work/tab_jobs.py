@@ -60,11 +60,6 @@ class TabJobs:
     page: str = ""
     case: tuple[str, ...] = ()
 
-    @property
-    def subject(self) -> str:
-        """The name of the case that the page is about; the lessons bring their own."""
-        return "" if self.page == "learn" else self.case[0].rpartition(":")[2]
-
     def begin(self, page: str, case: tuple[str, ...]) -> None:
         if case != self.case:
             self.release(self.jobs)

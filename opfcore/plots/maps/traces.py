@@ -186,6 +186,7 @@ class MapDrawing:
                 translucent(MARKS[name].colour, 0.3),
                 2 * self._width + 7,
             )
+            | {"name": name}
             for name, marked in panel.marks.items()
         ]
 

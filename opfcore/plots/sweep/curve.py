@@ -1,17 +1,27 @@
 """One cone's traces and labels in the sweep figure."""
 
+import html
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, ConeStyle, as_text, short_text, translucent
+from opfcore.plots.pins import pin_dash
+from opfcore.plots.theme import (
+    CONE_STYLES,
+    HIGHLIGHT,
+    ConeStyle,
+    as_text,
+    short_text,
+    translucent,
+)
 from opfcore.report.findings import tight_ranges
 from opfcore.report.numbers import money, weight
 from opfcore.results import Point, Threshold
 
 Trace = dict[str, Any]
 GAP, LANES, COST = "y2", "y3", "y"
+_LONGEST_LABEL = 26
 
 
 @dataclass(frozen=True)
@@ -25,14 +35,28 @@ class Curve:
     floor: float
     """The foot of the logarithmic axis, where a gap of 0 is drawn."""
     lowest_mu: float
+    setting: str = ""
+    """Beside pinned curves: what sets this one apart."""
+    pin: int = 0
+    """Which pin it belongs to, from 1; 0 for the present settings."""
 
     @property
     def style(self) -> ConeStyle:
-        return CONE_STYLES[self.cone]
+        """Beside pinned curves, the dashes tell the settings apart instead of the cones."""
+        own = CONE_STYLES[self.cone]
+        if not self.setting:
+            return own
+        return own._replace(label=f"{own.label}, {self.setting}", dash=pin_dash(self.pin))
+
+    @property
+    def lane_label(self) -> str:
+        """A long one would take the figure's width. The legend has it whole."""
+        label = html.unescape(self.style.label)
+        return as_text(label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}…")
 
     @property
     def onset(self) -> tuple[float, float | None] | None:
-        """The exact threshold and its cost, if it lies inside the range."""
+        """The threshold and its cost, if it lies inside the range."""
         found = self.threshold
         inside = found is not None and found.mu is not None and found.mu > self.lowest_mu
         return (found.mu, found.cost) if inside and found and found.mu else None
@@ -41,7 +65,7 @@ class Curve:
         solved = [point for point in self.points if point.status.has_values]
         loose = [point for point in solved if not point.tight]
         failed = [point for point in self.points if not point.status.has_values]
-        bar = {"color": translucent(self.style.colour, 0.3), "width": 15}
+        bar = {"color": translucent(self.style.colour, 0.16 if self.pin else 0.3), "width": 15}
         ends = [mu for span in tight_ranges(self.points, self.threshold) for mu in (*span, None)]
         # Until the exact range is known, its bar is marked with the points that it rests on.
         exact = self.threshold and self.threshold.tight_ranges
@@ -56,8 +80,8 @@ class Curve:
         ]
         if self.onset:
             mu, cost = self.onset
-            hover = f"<b>{self.style.label}: exact threshold</b><br>μ = {mu:.6g}"
-            star = {"symbol": "star", "size": 16, "color": self.style.colour}
+            hover = f"<b>{self.style.label}: threshold</b><br>μ = {mu:.6g}"
+            star = {"symbol": "star", "size": 12 if self.pin else 16, "color": self.style.colour}
             traces += [
                 self._markers(axis, [], [y])
                 | {"x": [mu], "name": "threshold", "marker": star}
@@ -83,7 +107,8 @@ class Curve:
     def _line(self, axis: str, path: Sequence[tuple[float | None, float | None]]) -> Trace:
         trace = {"x": [x for x, _ in path], "y": [y for _, y in path], "yaxis": axis}
         hidden = {"hoverinfo": "skip", "showlegend": False}
-        return trace | hidden | {"type": "scatter", "mode": "lines", "line": self.style.line()}
+        line = self.style.line(1.6 if self.pin else 2.5)
+        return trace | hidden | {"type": "scatter", "mode": "lines", "line": line}
 
     def _markers(self, axis: str, points: list[Point], values: Sequence[float | None]) -> Trace:
         shape = self.style.symbol
@@ -92,20 +117,26 @@ class Curve:
         ]
         colours = [HIGHLIGHT if symbol == "x" else self.style.colour for symbol in symbols]
         outline = {"width": [1.5 * symbol.endswith("open") for symbol in symbols]}
-        size = 7 if len(self.points) <= 50 else 5
+        size = 7 if len(self.points) <= 50 and not self.pin else 5
         return {
             "type": "scatter",
             "mode": "markers",
             "name": self.style.label,
-            "meta": self.cone,
+            "meta": "pinned" if self.pin else self.cone,
             "x": [point.mu for point in points],
             "y": list(values),
             "yaxis": axis,
             "marker": {"symbol": symbols, "color": colours, "size": size, "line": outline},
-            "hovertext": [point_hover(point) for point in points],
+            "hovertext": [point_hover(point, self.style.label) for point in points],
             "hoverinfo": "text",
             "showlegend": False,
         }
+
+    def above(self, top: float, place: float) -> Trace:
+        """Arrowheads at `place`, for the costs that an axis ending at `top` leaves out."""
+        points = [point for point in self.points if point.cost is not None and point.cost > top]
+        trace = self._markers(COST, points, [place] * len(points))
+        return trace | {"marker": {"symbol": "triangle-up", "size": 8, "color": self.style.colour}}
 
     def threshold_lines(self) -> list[dict[str, Any]]:
         line = {"color": translucent(self.style.colour, 0.6), "width": 1, "dash": "dot"}
@@ -130,9 +161,9 @@ class Curve:
         return [{**label, **side, "x": first, "text": text} | short]
 
 
-def point_hover(point: Point) -> str:
+def point_hover(point: Point, label: str = "") -> str:
     """The three facts apart: what the solver said, tightness, and AC feasibility."""
-    head = f"<b>{CONE_STYLES[point.cone].label}, μ = {weight(point.mu)}</b>"
+    head = f"<b>{label or CONE_STYLES[point.cone].label}, μ = {weight(point.mu)}</b>"
     if point.cost is None or point.rank_gap is None or point.max_violation is None:
         return f"{head}<br>No answer: {point.status}<br>{as_text(point.message[:90])}"
     tightness = "Tight" if point.tight else "Not tight"

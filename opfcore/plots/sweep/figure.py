@@ -1,10 +1,12 @@
 """The paper's Figure 2: rank gap and cost against mu, and between them where each cone is tight."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
 import plotly.graph_objects as go
 
+from opfcore.plots.pins import pin_dash
+from opfcore.plots.sweep.cost_axis import near_costs
 from opfcore.plots.sweep.curve import COST, GAP, LANES, Curve, Trace
 from opfcore.plots.theme import (
     CONE_STYLES,
@@ -14,6 +16,7 @@ from opfcore.plots.theme import (
     KEY,
     MU_TITLE,
     NEUTRAL,
+    as_text,
     legend_entry,
     level,
     log_axis,
@@ -22,8 +25,12 @@ from opfcore.plots.theme import (
 )
 from opfcore.report.facts import bound_label
 from opfcore.results import Bound, Point, Sweep, Threshold
-from opfcore.settings import CONES, ScaleName
+from opfcore.settings import CONES, ScaleName, require_choice
 from opfcore.solvers.status import Status
+
+_LANE = 0.045
+_MOST_FOR_LANES = 0.4
+"""Shares of the height."""
 
 
 def sweep_figure(
@@ -35,6 +42,9 @@ def sweep_figure(
     scale: ScaleName = "log",
     mu_range: tuple[float, float] | None = None,
     selected: Point | None = None,
+    pinned: Mapping[str, tuple[Sweep, Sequence[Threshold]]] | None = None,
+    label: str = "present",
+    costs: Literal["all", "near"] = "all",
 ) -> go.Figure:
     """Draw the rank gap and the cost of a sweep against mu.
 
@@ -57,6 +67,13 @@ def sweep_figure(
         The ends of that axis. By default, those of the points.
     selected : Point, optional
         A point to ring.
+    pinned : mapping of str to (Sweep, sequence of Threshold), optional
+        Other sweeps to draw with dashed lines, each under its name in the legend, such as "α = 1".
+    label : str
+        The name of `sweep` itself, beside pinned ones.
+    costs : {"all", "near"}
+        "near" ends the cost axis a little above the cheapest tight point of each curve, if the
+        costs at large mu would hide those near the optimum. Arrowheads mark the costs above it.
 
     Returns
     -------
@@ -68,52 +85,80 @@ def sweep_figure(
     >>> import opfcore
     >>> figure = opfcore.plots.sweep_figure(opfcore.sweep("case9", "socp", points=3))
     """
-    points = sorted(sweep.points, key=lambda point: point.mu)
-    cones = [cone for cone in CONES if any(point.cone == cone for point in points)]
+    require_choice("costs", costs, ("all", "near"))
+    runs = [(as_text(label) if pinned else "", sweep, thresholds)]
+    runs += [(as_text(name), *run) for name, run in (pinned or {}).items()]
+    points = sorted((point for _, run, _ in runs for point in run.points), key=lambda p: p.mu)
     low, high = mu_range or ((points[0].mu, points[-1].mu) if points else (1.0, 10.0))
     gaps = [point.rank_gap for point in points if not point.tight and point.rank_gap]
     gaps = [gap for gap in gaps if gap > 0] or [1e-6, 0.1]
     floor, ceiling = min(gaps) / 4, max(gaps) * 2
-    exact = {threshold.cone: threshold for threshold in thresholds}
-    curves = [
-        Curve(cone, [p for p in points if p.cone == cone], exact.get(cone), -lane, floor, low)
-        for lane, cone in enumerate(cones)
-    ]
+    curves = _curves(runs, floor, low)
     traces = [trace for curve in curves for trace in curve.traces()]
-    traces += _levels(bounds, best_known_cost, low, high) + _legend(cones, points, bounds)
+    traces += _levels(bounds, best_known_cost, low, high) + _legend(curves, points, bounds)
+    cost_axis = {"title": COST_TITLE, "tickformat": ",.10~g", "nticks": 6}
+    cost_axis["showticklabels"] = any(point.cost is not None for point in points)
+    if costs == "near" and (ends := near_costs(curves, bounds, best_known_cost)):
+        cost_axis["range"] = ends
+        traces += [curve.above(ends[1], ends[1] - 0.03 * (ends[1] - ends[0])) for curve in curves]
+        traces.append(legend_entry("above the axis", symbol="triangle-up"))
     if not points:  # an axis without a trace is not drawn
         traces = [{"x": [low], "y": [None], "yaxis": axis} for axis in (GAP, LANES, COST)]
     if selected and low <= selected.mu <= high:
         traces += _selection(selected)
-    labels = [label for curve in curves for label in curve.labels(high, scale)]
+    labels = [text for curve in curves for text in curve.labels(high, scale)]
     if points and best_known_cost is not None:  # in the margin, where no curve can cross it
         place = {"xref": "paper", "x": 1, "xanchor": "left", "y": best_known_cost, "xshift": -8}
         labels.append({**place, "text": "best<br>known", "align": "left", "font": {"size": 12}})
-    lane_top = 0.45 + 0.045 * max(len(cones), 1)
+    lanes = min(_LANE * max(len(curves), 1), _MOST_FOR_LANES)
+    lane_foot = 0.51 - 0.45 * lanes
     return new_figure(
         traces,
         xaxis=_mu_axis(low, high, scale),
-        yaxis={"domain": [0, 0.43], "title": COST_TITLE, "tickformat": ",.10~g", "nticks": 6}
-        | {"showticklabels": any(point.cost is not None for point in points)},
-        yaxis2=log_axis(floor, ceiling) | {"domain": [lane_top + 0.02, 1], "title": GAP_TITLE},
-        yaxis3={
-            "domain": [0.45, lane_top],
-            "range": [0.5 - max(len(cones), 1), 0.5],
-            "tickvals": [curve.lane for curve in curves],
-            "ticktext": [curve.style.label for curve in curves],
-            "tickfont": {"size": 13},
-            "ticks": "",
-            "showgrid": False,
-            "showline": False,
-            "fixedrange": True,
-        },
+        yaxis=cost_axis | {"domain": [0, lane_foot - 0.02]},
+        yaxis2=log_axis(floor, ceiling)
+        | {"domain": [lane_foot + lanes + 0.02, 1], "title": GAP_TITLE},
+        yaxis3=_lane_axis(curves) | {"domain": [lane_foot, lane_foot + lanes]},
         annotations=labels,
         shapes=[shape for curve in curves for shape in curve.threshold_lines()],
         legend=KEY,
-        margin={"r": 34},
+        margin={"r": 40},
+        meta={"least_height": least_height(len(curves))},
         showlegend=bool(points),
-        uirevision=f"{low} {high} {scale}",
+        uirevision=f"{low} {high} {scale} {costs}",
     )
+
+
+def least_height(curves: int) -> int:
+    """In pixels, so that each lane has room for its words."""
+    return 340 + 30 * max(curves - 3, 0) + 60 * (curves > 3)
+
+
+def _curves(
+    runs: Sequence[tuple[str, Sweep, Sequence[Threshold]]], floor: float, low: float
+) -> list[Curve]:
+    """By cone, so that the lanes to be compared lie next to each other."""
+    curves: list[Curve] = []
+    for cone in CONES:
+        for pin, (name, run, thresholds) in enumerate(runs):
+            own = sorted((p for p in run.points if p.cone == cone), key=lambda point: point.mu)
+            found = next((each for each in thresholds if each.cone == cone), None)
+            if own:
+                curves.append(Curve(cone, own, found, -len(curves), floor, low, name, pin))
+    return curves
+
+
+def _lane_axis(curves: list[Curve]) -> dict[str, Any]:
+    return {
+        "range": [0.5 - max(len(curves), 1), 0.5],
+        "tickvals": [curve.lane for curve in curves],
+        "ticktext": [curve.lane_label for curve in curves],
+        "tickfont": {"size": 13},
+        "ticks": "",
+        "showgrid": False,
+        "showline": False,
+        "fixedrange": True,
+    }
 
 
 def _mu_axis(low: float, high: float, scale: str) -> dict[str, Any]:
@@ -139,8 +184,18 @@ def _levels(
     return [trace | {"showlegend": False} for trace in levels]
 
 
-def _legend(cones: list[str], points: list[Point], bounds: Sequence[Bound]) -> list[Trace]:
-    entries = [legend_entry(CONE_STYLES[c].label, line=CONE_STYLES[c].line()) for c in cones]
+def _legend(curves: list[Curve], points: list[Point], bounds: Sequence[Bound]) -> list[Trace]:
+    styles = [CONE_STYLES[cone] for cone in dict.fromkeys(curve.cone for curve in curves)]
+    settings = {curve.pin: curve.setting for curve in curves if curve.setting}
+    entries = [
+        legend_entry(style.label, symbol=style.symbol, colour=style.colour)
+        if settings
+        else legend_entry(style.label, line=style.line())
+        for style in styles
+    ]
+    for pin, name in sorted(settings.items()):
+        line = {"color": NEUTRAL, "dash": pin_dash(pin), "width": 1.6 if pin else 2.5}
+        entries.append(legend_entry(name, line=line))
     entries.append(legend_entry("not tight", symbol="circle-open"))
     if failures := {point.status for point in points if not point.status.has_values}:
         name = "infeasible" if failures == {Status.INFEASIBLE} else "failed"

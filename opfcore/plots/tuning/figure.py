@@ -1,7 +1,7 @@
 """The map of tightness over mu and alpha, one panel for each cone."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -10,8 +10,9 @@ import plotly.graph_objects as go
 from opfcore.arrays import Floats
 from opfcore.plots import theme
 from opfcore.plots.maps.colouring import Scale
+from opfcore.plots.tuning.marks import boundaries, marks
 from opfcore.plots.tuning.raster import Raster
-from opfcore.report.tuning import excess_text, setting_text
+from opfcore.report.tuning import setting_text
 from opfcore.results import Cell, Tuning
 from opfcore.results.measures import RANK_FLOOR
 from opfcore.results.tuning import COST_FLOOR_PERCENT
@@ -35,6 +36,8 @@ def tuning_map(
     shade: Shade = "cost",
     *,
     selected: Cell | None = None,
+    pinned: Mapping[str, Tuning] | None = None,
+    label: str = "present",
 ) -> go.Figure:
     """Draw where one round is tight over mu and alpha, with one panel for each cone.
 
@@ -48,6 +51,10 @@ def tuning_map(
         Colour by the cost above the best known, by the rank gap, or by the first feasible round.
     selected : Cell, optional
         A setting to ring, such as `tuning.best()`.
+    pinned : mapping of str to Tuning, optional
+        Other maps whose boundaries to draw with dashed lines, each under its name in the legend.
+    label : str
+        The name of `tuning` itself, beside pinned ones.
 
     Returns
     -------
@@ -67,10 +74,12 @@ def tuning_map(
     traces, layout, titles = [], {}, []
     for number, cone in enumerate(cones):
         raster, suffix = Raster(tuning, cone), str(number + 1) if number else ""
+        rasters = {label: raster} | {name: Raster(x, cone) for name, x in (pinned or {}).items()}
         panel = [
             *_surface(raster, xs, ys, scale, value, _plain_colour(shade)),
             *_outside_dual_cone(tuning.survey.least_alpha[cone], xs, ys),
-            *_marks(tuning, cone, raster, selected, _BOUNDARY[shade]),
+            *boundaries(rasters, _BOUNDARY[shade]),
+            *marks(tuning, cone, selected),
         ]
         traces += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in panel]
         left, right = number / (len(cones) - 0.06), (number + 0.94) / (len(cones) - 0.06)
@@ -176,52 +185,6 @@ def _outside_dual_cone(least_alpha: float, xs: Floats, ys: Floats) -> list[Trace
             "hoverinfo": "skip",
         }
     ]
-
-
-def _marks(
-    tuning: Tuning, cone: str, raster: Raster, selected: Cell | None, boundary: str
-) -> list[Trace]:
-    def dots(name: str, cells: list[Cell], **marker: Any) -> Trace:
-        return {
-            "name": name,
-            "x": [cell.mu for cell in cells],
-            "y": [cell.alpha for cell in cells],
-            "mode": "markers",
-            "marker": marker,
-            "cliponaxis": len(cells) > 1,
-            "customdata": [[cell.cone, cell.mu, cell.alpha] for cell in cells],
-            "hovertext": [_hover(tuning, cell) for cell in cells],
-            "hoverinfo": "text",
-        }
-
-    mus, alphas = raster.boundary()
-    line = {"mode": "lines", "line": {"color": boundary, "width": 3}, "hoverinfo": "skip"}
-    cells, best = [cell for cell in tuning.solved if cell.cone == cone], tuning.best(cone)
-    undecided = [cell for cell in cells if cell.verdict == "undecided"]
-    decided = [cell for cell in cells if cell.verdict != "undecided"]
-    chosen = [selected] if selected and selected.cone == cone else []
-    pink, infeasible = theme.HIGHLIGHT, {cell.status for cell in undecided} == {"infeasible"}
-    traces = [
-        {"name": "exact boundary", "x": mus, "y": alphas, **line},
-        dots("solved", decided, size=3, color=theme.NEUTRAL, opacity=0.8),
-        dots(
-            "infeasible" if infeasible else "undecided", undecided, symbol="x", size=7, color=pink
-        ),
-        dots("best", [best] if best else [], symbol="star", size=17, color=pink),
-        dots("selected", chosen, symbol="circle-open", size=24, color=pink, line={"width": 2.5}),
-    ]
-    return [trace for trace in traces if len(trace["x"])]
-
-
-def _hover(tuning: Tuning, cell: Cell) -> str:
-    lines = [f"<b>{setting_text(cell)}</b>: {cell.verdict}", f"solver: {cell.status}"]
-    if (gap := tuning.cost_gap(cell)) is not None:
-        lines.append(f"feasible at {cell.cost:,.2f} $/h, cost gap {excess_text(gap)}")
-    elif cell.rank_gap is not None:
-        lines.append(f"not feasible, rank gap {cell.rank_gap:.2g} p.u.²")
-    if cell.rounds and cell.rounds > 1:
-        lines.append(f"feasible in round {cell.rounds}")
-    return "<br>".join(lines)
 
 
 def _title(tuning: Tuning, cone: str, x: float) -> dict[str, Any]:

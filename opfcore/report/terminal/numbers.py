@@ -25,3 +25,8 @@ def small(value: float | None) -> str:
 
 def yes_no(fact: bool) -> str:
     return "yes" if fact else "no"
+
+
+def spelled_out(text: str) -> str:
+    """A page's sentence, without the Greek letters that some terminals cannot print."""
+    return text.replace("μ", "mu").replace("α", "alpha").replace("η", "eta")

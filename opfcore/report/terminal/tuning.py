@@ -1,0 +1,30 @@
+"""What `tune` prints."""
+
+from collections.abc import Iterator
+
+from opfcore.report.terminal.blocks import Block, Sentences, Table
+from opfcore.report.terminal.numbers import ABSENT, money, spelled_out
+from opfcore.report.tuning import excess_text, finding
+from opfcore.results import Tuning
+from opfcore.settings import CONE_LABELS, CONES
+
+
+def tuning_text(name: str, found: Tuning) -> Iterator[Block]:
+    rows = []
+    for cone in found.grid.cones:
+        if best := found.best(cone):
+            above = excess_text(found.cost_gap(best) or 0.0)
+            cells = [f"{best.mu:g}", f"{best.alpha:g}", money(best.cost), above]
+        else:
+            cells = [ABSENT] * 4
+        rows.append([CONE_LABELS[cone], *cells])
+    headings = ["Cone", "mu", "alpha", "Cost $/h", "Above the best known"]
+    yield Table(headings, rows, f"{name}: the cheapest setting that is tight and feasible")
+    edges = sorted(found.edges, key=lambda edge: (CONES.index(edge.cone), edge.alpha, edge.mu))
+    if edges:
+        sides = {True: "above", False: "below"}
+        rows = [
+            [CONE_LABELS[e.cone], f"{e.alpha:g}", f"{e.mu:.4g}", sides[e.begins]] for e in edges
+        ]
+        yield Table(["Cone", "alpha", "mu", "Tight"], rows, "The boundary")
+    yield Sentences(["", spelled_out(finding(found))])

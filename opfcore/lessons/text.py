@@ -10,6 +10,7 @@ from opfcore.lessons.course import LESSONS
 
 _BLANK = re.compile(r"\[\[(\w+)(?::([^\]]+))?\]\]")
 """`[[name]]` or `[[name:format]]`."""
+_FORMULA = re.compile(r"\$\$[^$]+\$\$|(?<!\\)\$([^$]+)\$([,.;:])?")
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,18 @@ def lesson_texts() -> dict[int, LessonText]:
 def _read(path: Path) -> LessonText:
     """A title and its idea, then the sections Equations, Try, Question and Answer."""
     parts = re.split(r"(?m)^##? (.+)$", path.read_text(encoding="utf-8"))
-    headings, bodies = parts[1::2], [body.strip() for body in parts[2::2]]
+    headings, bodies = parts[1::2], [_typeset(body.strip()) for body in parts[2::2]]
     idea, equations, hint, question, answer = bodies
     return LessonText(headings[0], idea, headings[1], equations, hint, question, answer)
+
+
+def _typeset(text: str) -> str:
+    """Take punctuation into the formula before it, or it could wrap to a row of its own."""
+
+    def joined(formula: re.Match[str]) -> str:
+        return rf"${formula[1]}\text{{{formula[2]}}}$" if formula[2] else formula[0]
+
+    return _FORMULA.sub(joined, text)
 
 
 def filled(text: str, numbers: Mapping[str, float]) -> str:

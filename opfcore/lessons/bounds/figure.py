@@ -65,4 +65,4 @@ def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:
 def _height(eigenvalue: float) -> str:
     if abs(eigenvalue) <= NOISE:
         return "0"
-    return f"{eigenvalue:.2f}" if abs(eigenvalue) >= 0.005 else f"{eigenvalue:.0e}"
+    return f"{eigenvalue:.2f}" if abs(eigenvalue) >= 0.01 else f"{eigenvalue:.1g}"

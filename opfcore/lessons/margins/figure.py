@@ -57,7 +57,7 @@ def _buses(figure: go.Figure, found: Margins, mu: float) -> None:
         **LEFT,
     )
     for bus, (used, allowed, ok) in enumerate(zip(demand, found.allowance, passes, strict=True)):
-        amount = f"{'↑' * bool(used > highest)}{used:.{1 if used < 100 else 0}f}<br>of {allowed:g}"
+        amount = f"{used:.{1 if used < 100 else 0}f}<br>of {allowed:g}"
         text = amount if ok else f"<b>fails</b><br>{amount}"
         height, colour = min(max(used, allowed), highest), green if ok else HIGHLIGHT
         label(figure, LEFT, text, bus, height, colour, yanchor="bottom", yshift=2)

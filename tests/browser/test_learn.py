@@ -37,7 +37,9 @@ def test_each_lesson_answers_its_control_and_hides_its_answer_until_asked(app):
         page.get_by_text("Show the answer").click()
         expect(hidden).to_be_in_viewport(ratio=0.99)
         expect(page.get_by_role("link", name="Open in")).to_be_visible()
-        assert page.locator(".katex-display").count() and not page.locator(".katex-error").count()
+        page.get_by_text("Equations:").click()
+        expect(page.locator(".katex-display").first).to_be_visible()
+        expect(page.locator(".katex-error")).to_have_count(0)
 
 
 def test_a_lesson_keeps_its_place_and_its_settings_to_itself(app):

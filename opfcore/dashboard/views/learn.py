@@ -51,12 +51,11 @@ def learn_view() -> None:
     _lesson_list()
     with st.container(key="idea", gap="xsmall"):
         st.markdown(text.idea)
-        with st.expander(text.equations_title, key=f"equations_{number}", type="compact"):
-            equations = st.container(key="equations")
+        _equations(number, text)
     with st.container(key="experiment"):
         controls, results = st.columns([1, 3.7])
     with controls:
-        _network(lesson)
+        _network(number)
         st.markdown(f"**Try.** {text.hint}")
         with st.container(horizontal=True, key="dials"):
             values = [_dial(dial) for dial in lesson.dials]
@@ -69,11 +68,14 @@ def learn_view() -> None:
             help = "The same network and settings on another page. Learn keeps your place."
             excursion(lesson.page, f"Open in {PAGES[lesson.page].title}", help, scene.link)
         _work_ahead(lesson)
-    equations.markdown(text.equations)  # last, so that typesetting does not delay the figure
-    with st.container(key="hidden_keys"):
-        st.components.v2.component("opfcore_lesson", js=_script(), isolate_styles=False)(
-            key="lesson_keys", data={"answered": st.session_state.get(f"answer_{number}")}
-        )
+
+
+def _equations(number: int, text: LessonText) -> None:
+    """Typeset only once unfolded, which keeps the figure from waiting for it."""
+    key = f"equations_{number}"
+    fold = st.expander(text.equations_title, key=key, type="compact", on_change="rerun")
+    if fold.open:
+        fold.container(key="equations").markdown(text.equations)
 
 
 def _lesson_list() -> None:
@@ -88,11 +90,15 @@ def _lesson_list() -> None:
     )
 
 
-def _network(lesson: Lesson) -> None:
-    # st.html would strip the drawing.
+def _network(number: int) -> None:
+    """Draw it with the page's script, which also serves the keys. st.html would strip an SVG."""
     key = "<figcaption>Circle: bus. Line: branch. G: generator. Arrow: load.</figcaption>"
-    figure = f'<figure class="opf-network">{sketch_svg(lesson.sketch)}{key}</figure>'
-    st.markdown(figure, unsafe_allow_html=True)
+    data = {
+        "network": sketch_svg(LESSONS[number].sketch) + key,
+        "answered": st.session_state.get(f"answer_{number}", False),
+    }
+    mount = st.components.v2.component("opfcore_lesson", js=_script(), isolate_styles=False)
+    mount(key="lesson_network", data=data)
 
 
 def _dial(dial: Dial) -> float:

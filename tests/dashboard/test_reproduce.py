@@ -68,6 +68,12 @@ def check_solve(page, names, printed):
     same([shown.bound], [names["solution"].bound], [printed[0]["bound"]])
 
 
+def check_prove(page, names, printed):
+    for key in ("cost", "bound"):
+        proofs = page.results("proof")[0], names["proof"]
+        same(*([getattr(each, key)] for each in proofs), [printed[0][key]])
+
+
 def check_compare(page, names, printed):
     results = page.results("compare"), names["results"] + names["feasible"]
     values = [[r.bound if isinstance(r, Bound) else r.cost for r in each] for each in results]
@@ -88,7 +94,7 @@ def check_theory(page, names, printed):
 
 
 def check_learn(page, names, printed):
-    shown = LESSONS[3].scene(page.results("lesson"), 20)
+    shown = LESSONS[1].scene(page.results("lesson"), 20)
     same(
         *(list(x.values()) for x in (shown.numbers, names["scene"].numbers, printed[0]["numbers"]))
     )
@@ -101,11 +107,12 @@ VIEWS = [
     ("rank_gaps", {"cones": "socp", "cuts": 1}),
     ("rank_gaps", CHANGED | {"cones": "socp", "mu": 50}),
     ("solve", CHANGED | {"mode": "fixed", "cone": "socp", "mu": 2000, "rounds": 3}),
-    ("solve", {"case": "case9", "result": "prices"}),
+    ("solve", {"case": "two_bus", "result": "prices"}),
+    ("prove", {"case": "case9", "gap": 0.5, "time_limit": 900}),
     ("compare", CHANGED | {"cones": "socp", "cases": "two_bus", "cuts": 1}),
     ("case", CHANGED),
     ("theory", CHANGED | {"cone": "socp", "mu": 3000}),
-    ("learn", {"lesson": 3, "lesson_qmin": 20}),
+    ("learn", {"lesson": 1, "lesson_qmin": 20}),
 ]
 
 

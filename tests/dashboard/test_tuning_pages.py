@@ -32,10 +32,10 @@ def test_the_range_has_the_threshold_in_view_unless_the_user_has_set_it(dashboar
 
 
 def test_tunings_best_setting_is_in_the_sweep_and_stays_feasible_in_later_rounds(dashboard):
-    view = {"case": "case30", "cones": "socp", "detail": "coarse", "alpha_min": 4, "alpha_max": 5}
+    view = {"case": "case9", "cones": "sdp", "detail": "coarse", "points": 2, "alpha_min": 99}
     page = dashboard.open("tuning", **view).follow("Sweep μ at this α")
     low, high = mu_range(page)
-    assert low <= float(page.view["mu"]) <= high
+    assert low <= float(page.view["mu"]) < 10 < high
 
     page = dashboard.open("sweep", **QUICK)
     first = threshold_of(page).mu
@@ -69,10 +69,11 @@ def test_another_mu_or_alpha_is_offered_only_if_it_is_tight(dashboard, view, off
     assert "Parabolic is tight from" in page.settle().text
 
 
-@pytest.mark.parametrize("cones", ["socp", "sdp,socp"])
-def test_an_infeasible_case_gets_no_advice(dashboard, cones):
+@pytest.mark.parametrize(("name", "cones"), [("sweep", "parabolic"), ("tuning", "sdp")])
+def test_an_infeasible_case_gets_no_advice(dashboard, name, cones):
+    """The parabolic relaxation is feasible, so it takes a stronger one to tell."""
     small = {"mu_min": 100, "mu_max": 200, "alpha_min": 4, "alpha_max": 5, "detail": "coarse"}
-    page = dashboard.open("tuning", case="case30", edits="load*1.1", cones=cones, **small)
+    page = dashboard.open(name, case="case30", edits="load*1.1", cones=cones, points=2, **small)
     assert "The case is infeasible" in page.text and "No μ, α or start can help" in page.text
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from opfcore.dashboard import maps, show, url, widgets
+from opfcore.dashboard import maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.views.prove_files import offer_files
 from opfcore.dashboard.work import jobs
@@ -28,6 +28,7 @@ from opfcore.report.proof import (
 from opfcore.results import Proof
 from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS, require_positive
 from opfcore.studies.live_proof import Reached, prove_live
+from opfcore.studies.prove import prove
 
 GAP = url.number("gap", DEFAULT_GAP)
 TIME_LIMIT = url.number("time_limit", DEFAULT_PROOF_SECONDS)
@@ -47,6 +48,9 @@ def prove_view() -> None:
     case = case_picker()
     with st.sidebar:
         gap, time_limit = _options()
+    then = "print(proof.verdict, proof.cost, proof.bound, proof.gap_percent)\n"
+    then += reproduce.drawing("proof_figure", "proof")
+    reproduce.offer({"proof": reproduce.call(prove, gap=gap, time_limit=time_limit)}, then=then)
     view = maps.map_view(case)
     with st.container():
         job = _search(case, view.network, gap, time_limit)

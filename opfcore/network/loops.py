@@ -54,7 +54,7 @@ def angle_links(size: int, ends: Ints, centre: Floats, half_width: Floats) -> An
     span, growing = half_width + abs(offset), True
     while growing:
         growing = False
-        for branch in np.flatnonzero(~linked):
+        for branch in np.flatnonzero(~linked).tolist():
             i, j = ends[branch].tolist()
             if nx.bidirectional_dijkstra(sure, i, j)[0] + span[branch] < _TURN - _MARGIN:
                 linked[branch] = growing = True

@@ -159,6 +159,8 @@ def _edits_badge() -> None:
 
 
 def uploader(key: str, label: str = "Case file") -> None:
+    # A new key empties the widget, so that no table of one case is taken into the next.
+    key = f"{key}_{st.session_state.get('opened_uploads', 0)}"
     st.file_uploader(
         label,
         key=key,
@@ -174,14 +176,14 @@ def uploader(key: str, label: str = "Case file") -> None:
 def _read_upload(key: str) -> None:
     st.session_state.pop("upload_error", None)
     files, seen = st.session_state[key] or [], st.session_state.setdefault("read_uploads", set())
-    new = [file for file in files if file.file_id not in seen]  # the widget keeps earlier ones
+    new = [file for file in files if file.file_id not in seen]  # the widget keeps refused ones
     if not new:
         return
     seen.update(file.file_id for file in new)
     st.session_state[_UPLOAD_MENU] = False
     try:
         if is_csv_name(new[-1].name):
-            # The tables of a set may arrive one by one. A later one replaces its namesake.
+            # A table that was missing or faulty can be added to those already there.
             tables = {file.name: file.getvalue() for file in files if is_csv_name(file.name)}
             case = read_case(zipped(tables), "tables.csv")
         else:
@@ -190,4 +192,5 @@ def _read_upload(key: str) -> None:
     except OpfError as error:
         st.session_state["upload_error"] = str(error)
     else:
+        st.session_state["opened_uploads"] = st.session_state.get("opened_uploads", 0) + 1
         open_case(keep_upload(case))

@@ -32,7 +32,9 @@ def approximation(case: Case, model: str, solver: str) -> Approximation:
     network = network_of(_without_reactive_costs(case))
     began = time.perf_counter()
     found = MODELS[model].implementation().approximate(network, solver)
-    result = Approximation(model, found.status, None, time.perf_counter() - began)
+    result = Approximation(
+        model, found.status, None, time.perf_counter() - began, left_out=network.left_out
+    )
     if found.p is None:
         return replace(result, reasons=(found.ending,))
     point = OperatingPoint(np.exp(1j * found.angles), found.p, np.zeros(len(found.p)))

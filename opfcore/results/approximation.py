@@ -42,6 +42,8 @@ class Approximation:
         What `message` says, as codes with values.
     settings : mapping
         The arguments that made this result, by name, with defaults filled in.
+    left_out : tuple of str
+        What the case holds that affects the OPF and was not modelled.
 
     Examples
     --------
@@ -64,3 +66,4 @@ class Approximation:
     branches: tuple[BranchResult, ...] = field(default=(), repr=False)
     reasons: tuple[Note, ...] = field(default=(), repr=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    left_out: tuple[str, ...] = ()

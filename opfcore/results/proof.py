@@ -100,6 +100,8 @@ class Proof:
         The bus number of each voltage.
     generator_ids : array of int or None
         The generator of each entry of `p` and `q`: its row in the file, from 1.
+    left_out : tuple of str
+        What the case holds that affects the OPF and was not modelled.
 
     Examples
     --------
@@ -128,6 +130,7 @@ class Proof:
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
+    left_out: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,8 @@ from opfcore.io.load import read_case
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
 from opfcore.storage.export import export_bytes, record
+from opfcore.storage.study import Study
+from opfcore.storage.study_file import read_study, study_json
 from tests.io.samples import sample
 
 # Power costs 10 at bus 1 and 30 at bus 2, and the line between them has resistance only.
@@ -59,16 +61,18 @@ def test_an_edit_of_the_rating_moves_the_current_limit():
     assert opfcore.solve(edited, bound="none").cost == pytest.approx(cost_at(0.3), rel=1e-5)
 
 
-def test_an_export_keeps_what_the_tables_have_no_column_for():
+def test_exports_and_studies_keep_what_the_tables_have_no_column_for():
     more = """mpc.coordinates = [1 2; NaN NaN]; mpc.areas = [1 2]; mpc.reserves.req = 5;
     mpc.gentype = {'ST'; 'GT'}; mpc.genfuel = {'coal'; 'ng'};"""
     case = two_buses(more=more)
     found = opfcore.solve(case, bound="none")
     again = read_case(export_bytes(case, found, "m"), "solved.m")
-    assert again.labels == {"gentype": ("ST", "GT"), "genfuel": ("coal", "ng")}
-    for name in ("coordinates", "areas", "current_scale"):
-        np.testing.assert_array_equal(getattr(again, name), getattr(case, name))
-    assert again.left_out == found.left_out == ("reserve requirements",)
+    for kept in (again, read_study(study_json(Study("solve", {}, case)).encode()).case):
+        assert kept.labels == {"gentype": ("ST", "GT"), "genfuel": ("coal", "ng")}
+        for name in ("coordinates", "areas", "current_scale"):
+            np.testing.assert_array_equal(getattr(kept, name), getattr(case, name))
+        assert kept.left_out == found.left_out == ("reserve requirements",)
+    assert opfcore.dc(case).left_out == opfcore.prove(case).left_out == found.left_out
     assert record(case, found)["left_out"] == ["reserve requirements"]
     assert b"reserve requirements" in export_bytes(case, found, "csv")
 

@@ -18,6 +18,8 @@ def approximation_text(case: Case, found: Approximation, tables: bool) -> Iterat
         ("Model", f"{MODELS[found.model].label}, an approximation"),
         ("Solver status", str(found.status)),
     ]
+    if found.left_out:
+        facts.append(("Left out", "; ".join(found.left_out)))
     if found.cost is not None:
         facts.append(("Approximate cost", f"{money(found.cost)} $/h: not a lower bound"))
     if case.best_known_cost is not None:

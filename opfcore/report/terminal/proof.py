@@ -29,6 +29,8 @@ def proof_text(title: str, found: Proof) -> Iterator[Block]:
         ("Verdict", found.verdict),
         ("Feasible point", yes_no(found.feasible)),
     ]
+    if found.left_out:
+        facts += [("Left out", "; ".join(found.left_out))]
     if found.feasible:
         facts += [("Largest violation", f"{small(found.max_violation)} p.u.")]
         facts += [("Cost", f"{money(found.cost)} $/h")]

@@ -21,7 +21,9 @@ from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.status import Status
 
-_CLOSE = 1e-6
+_CLOSE = 3e-6
+_WIDE_SPREAD = 300.0
+"""Prices up to this many times the system price do not trouble a solver."""
 _FIRST_CAP, _CAP_STEP = 30.0, 100.0
 """The first cap on prices as a multiple of the scale, and the factor to the next scale."""
 
@@ -66,7 +68,7 @@ def _scalings(formulation: Formulation) -> Iterator[tuple[Cost, float]]:
     if not prices.any():
         return
     scale = max(abs(system_price(network)), prices[prices > 0].min())
-    if max(prices.max(), formulation.cost.scale) < _FIRST_CAP * scale:
+    if max(prices.max(), formulation.cost.scale) < _WIDE_SPREAD * scale:
         return
     while scale <= prices.max():
         yield capped_cost(network, _FIRST_CAP * scale), scale

@@ -61,9 +61,8 @@ def _implied(matrix: Sparse, limit: Floats, lower: Floats, upper: Floats) -> tup
     least = weight * np.where(weight > 0, lower[column], upper[column])
     endless = np.isinf(least)
     finite = np.where(endless, 0.0, least)
-    others = np.bincount(row, finite, len(limit))[row] - finite
     sizes = np.bincount(row, abs(finite), len(limit)) + abs(limit)
-    others = others - _WIDENING * sizes[row]
+    others = -_WIDENING * sizes[row] - finite + np.bincount(row, finite, len(limit))[row]
     others[np.bincount(row, endless, len(limit))[row] > endless] = -np.inf
     reach = (limit[row] - others) / weight
     floors, caps = np.full(len(lower), -np.inf), np.full(len(lower), np.inf)

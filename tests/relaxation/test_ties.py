@@ -56,6 +56,11 @@ def test_a_substation_costs_what_its_one_bus_does(seed, options):
     assert (found.cost, found.bound) == pytest.approx((CASE9, CASE9), rel=1e-5)
 
 
+def test_a_solver_behind_cvxpy_gets_the_restated_problem():
+    case = with_substation(opfcore.load_case("case9"), 0, 1e-10)
+    assert opfcore.bound(case, solver="cvxpy:clarabel").bound == pytest.approx(CASE9, rel=1e-5)
+
+
 def test_the_check_sees_a_drop_or_an_output_that_is_wrong():
     network = network_of(case := triangle(1e-10))
     state = opfcore.solve(case, bound="none").state

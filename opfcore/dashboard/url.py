@@ -22,11 +22,13 @@ _OF_ONE_CASE = (
     "everywhere",
     "pins",
     "advice",
+    "step",
 )
 _KEPT_BY_A_STUDY = (
     *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),
     *("alpha", "alpha_min", "alpha_max", "detail", "shade", "eta", "penalty", "solver"),
     *("mode", "rounds", "stop", "start", "bound", "theory_start", "models", "cuts"),
+    *("gap", "time_limit"),
 )
 """These and the lessons' parameters decide what is solved, so a study keeps their defaults."""
 

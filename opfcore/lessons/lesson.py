@@ -45,6 +45,8 @@ class Lesson:
     """From the calls' results, as a list, and then the dials' values."""
     page: str
     """The page that the scene's link opens."""
+    leaves_a_gap: bool = False
+    """Whether the same link is also offered to the page that closes it."""
 
 
 def floor_dial(default: float) -> Dial:

@@ -14,12 +14,12 @@ from opfcore.report.numbers import (
     rounded_gap,
 )
 from opfcore.results import Proof, ProofStep
-from opfcore.settings import FEASIBILITY_TOLERANCE
+from opfcore.settings import DEFAULT_GAP, FEASIBILITY_TOLERANCE
 
-LIMITS_MEANING = (
-    "A limit is the least or the most power that can flow into a branch at any feasible point "
-    "cheaper than the best one found, divided by the squared voltage. Narrow limits leave the "
-    "relaxation less room to invent power, and so raise its bound."
+_LIMITS_MEANING = (
+    "Every feasible point that would save more than the gap asked for has its flows within these "
+    "limits. Each flow is divided by the squared voltage where it enters the branch. Narrow limits "
+    "leave the relaxation less room to invent power, and so raise its bound."
 )
 _AFTER_SPLITTING = " Since the feasible set was split, each limit holds in one part of it."
 _ENDINGS = {
@@ -43,7 +43,6 @@ def proof_facts(proof: Proof) -> list[Fact]:
         return [Fact("Feasible points", "none: proven", "The case is infeasible.", "bad"), search]
     cost, bound, gap = proof.cost, proof.bound, proof.gap_percent
     nothing = "none yet" if proof.stopped == "running" else "none"
-    closed = proof.verdict == "optimal"
     return [
         Fact("Cost", nothing if cost is None else money(cost), "Of the cheapest feasible point."),
         Fact(
@@ -54,13 +53,16 @@ def proof_facts(proof: Proof) -> list[Fact]:
         Fact("Proven gap", nothing if gap is None else gap_text(gap), "(cost − bound) / cost"),
         search,
         _feasible(proof),
-        Fact(
-            "Global optimum",
-            "proven" if closed else "not proven",
-            "To within the gap asked for. The relaxation need not be tight for that.",
-            "good" if closed else "",
-        ),
+        _global_optimum(proof),
     ]
+
+
+def _global_optimum(proof: Proof) -> Fact:
+    help = "Whether the gap asked for is proven. No relaxation needs to be tight for that."
+    if proof.verdict != "optimal":
+        return Fact("Global optimum", "not proven", help)
+    asked = proof.settings.get("gap", DEFAULT_GAP)
+    return Fact("Global optimum", f"proven to {asked:g}%", help, "good")
 
 
 def _feasible(proof: Proof) -> Fact:
@@ -91,7 +93,8 @@ def proof_sentence(proof: Proof) -> str:
 
 def step_words(step: ProofStep) -> str:
     """What one step did, in a line."""
-    branches = f"branch{'es' * (len(step.branches) > 1)} {listed([*map(str, step.branches)])}"
+    numbers = [str(branch) for branch in sorted(step.branches)]
+    branches = f"branch{'es' * (len(numbers) > 1)} {listed(numbers)}"
     if step.stage == "tightening" and step.branches:
         return f"Tighter limits on {branches}"
     if step.stage == "splitting" and step.branches:
@@ -101,7 +104,7 @@ def step_words(step: ProofStep) -> str:
 
 def limits_meaning(proof: Proof) -> str:
     was_split = any(step.stage == "splitting" for step in proof.history)
-    return LIMITS_MEANING + _AFTER_SPLITTING * was_split
+    return _LIMITS_MEANING + _AFTER_SPLITTING * was_split
 
 
 def step_rows(proof: Proof) -> list[dict[str, Any]]:

@@ -38,7 +38,7 @@ def prove_live(
     case: Case,
     gap: float,
     time_limit: float,
-    on_reached: Callable[[Reached], object],
+    on_reached: Callable[[Reached], object] | None = None,
     on_progress: Callable[[str], object] | None = None,
 ) -> Proof:
     """The last `Reached` holds the result."""
@@ -47,7 +47,8 @@ def prove_live(
     def report(found: Proof) -> Proof:
         settings = {"gap": gap, "time_limit": time_limit, "start": None}
         finished = replace(worded(numbered(found, network_of(case))), settings=settings)
-        on_reached(Reached(finished, run.tree()))
+        if on_reached:
+            on_reached(Reached(finished, run.tree()))
         return finished
 
     def report_if_due(found: Proof) -> None:

@@ -6,7 +6,11 @@ from playwright.sync_api import expect
 from opfcore.dashboard.navigation import PAGES
 from tests.browser.legibility import faults, faults_by_width, resize
 
-LESS_WORK = {"tuning": {"detail": "coarse"}, "compare": {"cases": "case9,case14"}}
+LESS_WORK = {
+    "prove": {"case": "two_bus"},
+    "tuning": {"detail": "coarse"},
+    "compare": {"cases": "case9,case14"},
+}
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -5,7 +5,7 @@ import pytest
 
 from opfcore.dashboard.work.pool import CRASHED, Pool
 from opfcore.dashboard.work.task_queue import TaskQueue
-from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
+from opfcore.dashboard.work.tasks import LATEST, PARTIAL, PROGRESS, Task
 from tests.dashboard import chores
 
 
@@ -38,6 +38,13 @@ def finish(task_queue, task):
 def test_partial_results_and_progress_arrive_in_order(task_queue):
     entry = finish(task_queue, Task(chores.count_up, 4, on_number=PARTIAL, on_text=PROGRESS))
     assert (entry.partials, entry.progress, entry.result) == ([0, 1, 2, 3], "at 3", 4)
+
+
+def test_a_latest_result_replaces_the_one_before_and_still_counts_as_news(task_queue):
+    every = finish(task_queue, Task(chores.count_up, 4, on_number=PARTIAL, on_text=PROGRESS))
+    latest = finish(task_queue, Task(chores.count_up, 4, on_number=LATEST, on_text=PROGRESS))
+    assert (latest.partials, latest.reports) == (every.partials[-1:], 4)
+    assert latest.size < every.size
 
 
 def test_tasks_share_the_bounded_pool(task_queue):

@@ -6,6 +6,7 @@ import streamlit as st
 
 from opfcore.algorithms.comparison import Approximate, Comparison
 from opfcore.dashboard import cases, controls, reproduce, show, url, widgets
+from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.recipes import Call, Source
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.work import jobs
@@ -26,6 +27,7 @@ from opfcore.report.compare import (
     violation_rows,
 )
 from opfcore.results import Approximation, Bound
+from opfcore.settings import DEFAULT_GAP
 from opfcore.studies.bound import bound
 from opfcore.studies.dc import approximate, dc
 from opfcore.studies.solve import solve
@@ -106,6 +108,7 @@ def compare_view() -> None:
     show.figure(gaps_and_times(bounds, list(entries), rough), "compare", height=height)
     if job.done:
         show.sentence(comparison_sentence(bounds, rough))
+        _gap_links(bounds, next(iter(entries)), others)
     for remark in remarks(bounds):
         st.caption(plain(remark))
     # A table keeps the column widths of its first rows, so it is made anew when all are in.
@@ -115,6 +118,18 @@ def compare_view() -> None:
             show.table(rows, "compare", formats=_FORMATS)
         if rough:
             _approximations(rough)
+
+
+def _gap_links(bounds: list[Comparison], own: str, others: tuple[str, ...]) -> None:
+    """For the open case, and for each other one on which every model leaves a gap."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if any(row.case == own for row in bounds):
+            gap_link(plain(f"Close the gap on {own}"))
+        for name in others:
+            label = cases.case_label(name)
+            gaps = [r.gap_percent for r in bounds if r.case == label and r.gap_percent is not None]
+            if label != own and min(gaps, default=0) > DEFAULT_GAP:
+                gap_link(plain(f"On {label}"), case=name)
 
 
 def _task(source: Case | str, model: str, solver: str, cuts: bool) -> Task[Any]:

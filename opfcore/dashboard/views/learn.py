@@ -67,6 +67,8 @@ def learn_view() -> None:
         with st.sidebar:
             help = "The same network and settings on another page. Learn keeps your place."
             excursion(lesson.page, f"Open in {PAGES[lesson.page].title}", help, scene.link)
+            if lesson.leaves_a_gap:
+                excursion("prove", PAGES["prove"].title, help, scene.link)
         _work_ahead(lesson)
 
 

@@ -1,7 +1,5 @@
 """The Close the gap page: the search for a proof, as it happens."""
 
-from typing import Any
-
 import streamlit as st
 
 from opfcore.dashboard import maps, reproduce, show, url, widgets
@@ -48,9 +46,7 @@ def prove_view() -> None:
     case = case_picker()
     with st.sidebar:
         gap, time_limit = _options()
-    then = "print(proof.verdict, proof.cost, proof.bound, proof.gap_percent)\n"
-    then += reproduce.drawing("proof_figure", "proof")
-    reproduce.offer({"proof": reproduce.call(prove, gap=gap, time_limit=time_limit)}, then=then)
+    _offer_recipe(gap, time_limit)
     view = maps.map_view(case)
     with st.container():
         job = _search(case, view.network, gap, time_limit)
@@ -63,7 +59,7 @@ def prove_view() -> None:
         return
 
     show.facts(*proof_facts(proof))
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         show.sentence(proof_sentence(proof))
         if job.result:
             _offer_more(proof, time_limit)
@@ -85,6 +81,14 @@ def _options() -> tuple[float, float]:
     require_positive("The gap", gap)
     require_positive("The time limit", time_limit)
     return gap, time_limit
+
+
+def _offer_recipe(gap: float, time_limit: float) -> None:
+    then = "print(proof.verdict, proof.cost, proof.bound, proof.gap_percent)\n"
+    reproduce.offer(
+        {"proof": reproduce.call(prove, gap=gap, time_limit=time_limit)},
+        then=then + reproduce.drawing("proof_figure", "proof"),
+    )
 
 
 def _search(case: Case, network: Network, gap: float, time_limit: float) -> jobs.Job[Proof]:
@@ -128,7 +132,7 @@ def _steps(case: Case, view: maps.MapView, proof: Proof) -> None:
     number = min(STEP.get() or count, count)
     step, any_limits = proof.history[number - 1], any(each.branches for each in proof.history)
 
-    def choose(chosen: Any) -> None:
+    def choose(chosen: float) -> None:
         STEP.set(None if chosen >= count else int(chosen))
 
     def clicked(click: show.Click) -> None:
@@ -138,14 +142,16 @@ def _steps(case: Case, view: maps.MapView, proof: Proof) -> None:
     left, right = st.columns([1.25, 1], gap="medium")
     with left:
         chart = proof_figure(proof, selected=number if number < count else None)
-        show.figure(chart, "proof", height=show.fill_window(300), on_click=clicked)
+        caption = "The cost of the best feasible point and the lower bound, after each step."
+        show.figure(chart, "proof", height=show.fill_window(300), on_click=clicked, caption=caption)
     with right:
         maps.map_heading(f"Step {number} of {count}", view, note=step_words(step))
         if view.positions is not None:
             chart = tightening_map(
                 case, proof, step=number, layout=view.positions, focus=view.focus
             )
-            show.figure(chart, "map", height=show.fill_window(343, 297), on_click=view.zoom_to)
+            caption, height = f"The limited flows after step {number}.", show.fill_window(343, 297)
+            show.figure(chart, "map", height=height, on_click=view.zoom_to, caption=caption)
     if not any_limits:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -154,5 +160,6 @@ def _steps(case: Case, view: maps.MapView, proof: Proof) -> None:
             help, at_end = "Clicking a point of the curves chooses a step too.", not 0 < to <= count
             st.button(label, on_click=choose, args=(to,), disabled=at_end, help=help)
     if step.branches:
-        show.figure(limits_figure(proof, step=number), "limits", height=230)
-    st.caption(limits_meaning(proof) if step.branches else "No limits are set before step 3.")
+        caption = f"The limits on the flows of step {number}."
+        show.figure(limits_figure(proof, step=number), "limits", height=230, caption=caption)
+    st.caption(limits_meaning(proof) if step.branches else "This step set no limits.")

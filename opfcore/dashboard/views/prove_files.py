@@ -7,10 +7,13 @@ from functools import partial
 
 import streamlit as st
 
-from opfcore.dashboard import show
+from opfcore.dashboard import reproduce, show
+from opfcore.dashboard.recipes import Call
+from opfcore.dashboard.text import plain
 from opfcore.io.case import Case
 from opfcore.io.records import json_text
 from opfcore.relaxation.proof import ProofTree
+from opfcore.report.captions import file_stem
 from opfcore.results import Proof
 from opfcore.storage.export import record
 from opfcore.storage.proof_file import proof_bytes
@@ -30,10 +33,16 @@ def offer_files(
             return
         if not _backs(reached.tree, proof):
             return
+        source = reproduce.source()
+        name = f"{file_stem(source.name, source.edits)}.proof.json.gz"
         help = "The limits and multipliers of each step."
         content = partial(_packed, reached.tree, case.title)
-        show.download("Proof file", content, "proof.json.gz", help)
-    st.caption("Anyone can check the proof file with `opfcore verify CASE FILE`.")
+        show.download("Proof file", content, name, help, name_the_case=False)
+    advice = "Anyone can check the proof file with this command, which runs no optimizer."
+    if source.uploaded:
+        advice += f" Replace {source.argument} by the path of the file that you uploaded."
+    st.caption(plain(advice))
+    st.code(Call(source, "", "verify", (name,)).command_line(), "bash", wrap_lines=True)
 
 
 def _backs(tree: ProofTree, proof: Proof) -> bool:

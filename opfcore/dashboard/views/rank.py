@@ -8,6 +8,7 @@ from opfcore.algorithms.rank.remedies import Outcome
 from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.dashboard import controls, maps, show, url, widgets
 from opfcore.dashboard.cases import case_picker
+from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.views import rank_branch, rank_change, rank_player, rank_solves, rank_table
 from opfcore.dashboard.views.rank_recipe import offer_recipe
 from opfcore.dashboard.views.rank_solves import SOLVING, Relaxation
@@ -142,6 +143,8 @@ def _maps_and_findings(
         rank_table.worst(found.gaps, measure, choose)
     with below:
         show.facts(*_facts(found))
+        if found.bound is not None:
+            gap_link()
         rank_table.meaning(found.gaps, measure, choose)
         rank_change.offer_plain_case(asked.case)
         rank_solves.offer_the_rest()

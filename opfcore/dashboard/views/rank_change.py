@@ -10,7 +10,7 @@ import streamlit as st
 from opfcore.algorithms.rank.remedies import Outcome, remedies
 from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
 from opfcore.dashboard import cases, controls, maps, show, url, widgets
-from opfcore.dashboard.navigation import link
+from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.views import rank_solves, rank_table
 from opfcore.dashboard.views.rank_recipe import offer_recipe
@@ -79,6 +79,7 @@ def shown(asked: Relaxation, gaps: RankGaps, view: maps.MapView, measure: str) -
         _heading("The plain case and the edited one")
         _compare(unedited, asked, view, measure, view.focus)
         link("solve", "See the change of dispatch and limits", result="difference")
+        gap_link("Close the gap of the edited case")
         return True
     picked = rank_table.picked(gaps, "invented", view.focus) if name in REMEDIES else None
     if picked is None or name not in on_offer(asked, gaps, [picked.index]):

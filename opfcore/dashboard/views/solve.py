@@ -6,7 +6,7 @@ import streamlit as st
 
 from opfcore.dashboard import controls, maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker, edited_case
-from opfcore.dashboard.navigation import link
+from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.views.solve_difference import show_difference
@@ -22,6 +22,7 @@ from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import bound_money, gap_text, money, weight
 from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, require_positive
+from opfcore.solvers.status import Status
 from opfcore.studies.solve import BOUNDS, DEFAULT_ROUNDS, STOP_RULES, solve
 
 MOST_ROUNDS = 1000
@@ -57,6 +58,8 @@ def solve_view() -> None:
 
     if solution and solution.state is None:
         show.sentence(solution_sentence(solution))
+        if solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
+            gap_link("Find a feasible point, or prove that there is none")
         return
 
     left, right = st.columns(
@@ -191,8 +194,10 @@ def _rounds(
 def _report(case: Case, solution: Solution, with_rounds: bool) -> None:
     if with_rounds:
         show.sentence(solution_sentence(solution))
-    if not solution.automatic and solution.stopped == "stalled":
-        link("solve", "Let automatic mode choose μ", mode=None, round=None)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not solution.automatic and solution.stopped == "stalled":
+            link("solve", "Let automatic mode choose μ", mode=None, round=None)
+        gap_link()
     if solution.notes:
         st.subheader("About this run", anchor=False)
         st.markdown("\n".join(f"- {plain(note)}" for note in solution.notes))

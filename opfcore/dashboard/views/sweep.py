@@ -10,6 +10,7 @@ from opfcore.algorithms.sweep.fitting import FIGURE_2_RANGE, MuRange, curve_rang
 from opfcore.algorithms.sweep.grid import mu_values
 from opfcore.dashboard import advice, controls, maps, mu_range, pins, show, url, widgets
 from opfcore.dashboard.cases import case_picker
+from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
 from opfcore.dashboard.text import plain
@@ -212,6 +213,7 @@ def _next_steps(curves: Curves, found: Found, point: Point | None, is_cut: bool)
         if point and point.status.has_values and found.done:
             advice.rank_gaps_link("Where are its rank gaps?", point, found.points)
             advice.rounds_link("Run more rounds from here", curves.case, curves.settings, point)
+            gap_link()
     if not urgent:
         advice.offer(curves.case, lambda _: curves.settings, loose, urgent=False)
 

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from opfcore.dashboard import advice, controls, pins, show, url
-from opfcore.dashboard.navigation import link
+from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.text import plain
 from opfcore.io.case import Case
@@ -38,6 +38,7 @@ def inspect(case: Case, settings: Settings, tuning: Tuning, cell: Cell, done: bo
             advice.rounds_link("Solve with it", case, replace(settings, alpha=cell.alpha), cell)
             advice.rank_gaps_link("See its rank gaps", cell, tuning.cells)
         link("sweep", "Sweep μ at this α", help="Cost and rank gap against μ.", **carried)
+        gap_link()
         present = Pin.of(case, replace(settings, alpha=cell.alpha))
         pins.pin_buttons(present, "boundary", "η, the penalty or an edit")
         if not is_best and tuning.best():

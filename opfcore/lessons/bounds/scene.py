@@ -36,4 +36,5 @@ LESSON = Lesson(
     lambda _: [partial(compute.bounds_at, at) for at in FLOORS],
     scene,
     "rank_gaps",
+    leaves_a_gap=True,
 )

@@ -42,8 +42,10 @@ def _regions(figure: go.Figure, found: Closing, number: int) -> None:
         figure.add_scatter(x=[x], y=[y], name=name, marker=marker, hoverinfo="name", **LEFT)
     x, y = found.best
     label(figure, LEFT, "<b>best<br>point</b>", x, y, HIGHLIGHT, xanchor="right", xshift=-10)
-    x, y = now.outline[now.outline[:, 0].argmax()]
-    label(figure, LEFT, "<b>region</b>", x, y, _SDP, xanchor="left", xshift=8)
+    x, y = now.outline[now.outline[:, 1].argmax()]
+    above = {"ax": 245, "ay": 398, "axref": "x", "ayref": "y", "font": {"color": _SDP}}
+    arrow = {"showarrow": True, "arrowcolor": _SDP, "arrowwidth": 1, "standoff": 5}
+    figure.add_annotation(above | arrow, text="<b>region</b>", x=x, y=y, **LEFT)
     label(figure, LEFT, "<b>feasible</b>", 160, 405)
     label(figure, LEFT, "hole", 345, 212)
     dispatch_axes(figure, LEFT, found.plane.x[0], found.plane.x[-1])

@@ -58,4 +58,5 @@ LESSON = Lesson(
     lambda mu: [partial(compute.rivals), *(partial(compute.run, cone, mu) for cone in PAPER_CONES)],
     scene,
     "solve",
+    leaves_a_gap=True,
 )

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.work import jobs, pool
 from opfcore.dashboard.work.task_queue import TaskQueue
-from opfcore.dashboard.work.tasks import Task
+from opfcore.dashboard.work.tasks import Callback, Task
 from opfcore.paths import ROOT
 
 SMALL = {"case": "case9", "cases": "case9", "cone": "twin", "mu": "1000", "points": "3"}
@@ -20,7 +20,7 @@ def at_once(name, tasks, label, **_):
     tasks = [tasks] if isinstance(tasks, Task) else tasks
     for task in tasks:
         if task.key not in RESULTS:
-            RESULTS[task.key] = task.perform()
+            RESULTS[task.key] = task.perform(dict.fromkeys(Callback, lambda _: None))
     return jobs.Job([RESULTS[task.key] for task in tasks], [], done=True, running=False)
 
 

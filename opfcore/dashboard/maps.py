@@ -13,7 +13,7 @@ from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.tasks import Task
 from opfcore.errors import OpfError
 from opfcore.io.case import Case
-from opfcore.io.coordinates import read_coordinates
+from opfcore.io.coordinates import LARGEST_FILE, read_coordinates
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.network.search import find_buses
@@ -112,6 +112,7 @@ def _coordinates() -> None:
     st.file_uploader(
         "Bus coordinates (CSV)",
         key="coordinates_file",
+        max_upload_size=LARGEST_FILE // 10**6,
         on_change=_read_coordinates,
         help="The columns bus, x and y, or bus, latitude and longitude. Buses that the file leaves "
         "out are placed near their neighbours.",

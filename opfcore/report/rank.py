@@ -125,7 +125,7 @@ def _worst_of(gaps: RankGaps, measure: str) -> str | None:
 
 def _where(gaps: RankGaps) -> str:
     branches, cycles = gaps.count("loss"), gaps.count("cycle")
-    worst = listed([finding.element for finding in gaps.worst("invented", 2)])
+    worst = listed([finding.element for finding in gaps.worst("invented", 1)])
     invents = f"{power(gaps.invented_mva)}, most on {worst}"
     of_cycles = f"{cycles:,} of {len(gaps.cycles):,} cycles"
     of_cycles = "the network's one cycle" if len(gaps.cycles) == 1 else of_cycles

@@ -11,8 +11,6 @@ from opfcore.report.rank import gap_words, headline, power
 from opfcore.results import Point
 
 _LIMITS_NAMED = 2
-_LEAST_SAVING = 0.005
-"""In $/h: less prints as nothing."""
 
 
 class Remedy(NamedTuple):
@@ -38,8 +36,8 @@ REMEDIES = {
 }
 
 
-def cause_sentence(gaps: RankGaps, cause: Cause, saving: tuple[int, float] | None) -> str:
-    """`saving` is a bus number, and the $/h that a real load like the loss would save there."""
+def cause_sentence(gaps: RankGaps, cause: Cause, worth: float | None) -> str:
+    """`worth` is what its invented loss saves, in $/h."""
     name = gaps.element("branch", cause.branch)[0].capitalize()
     if not cause.loss and not cause.circulating:
         return f"{name} invents no power above the solver's noise."
@@ -56,12 +54,21 @@ def cause_sentence(gaps: RankGaps, cause: Cause, saving: tuple[int, float] | Non
         text += (
             f" {_capitalized(listed([_at_limit(each) for each in cause.limits[:_LIMITS_NAMED]]))}."
         )
-    if saving and cause.mostly_loss and saving[1] >= _LEAST_SAVING:
-        roughly = float(f"{saving[1]:.2g}")
-        text += f" At the prices of bus {saving[0]}, that is worth about {roughly:,g} $/h."
-    elif saving and cause.mostly_loss:
-        text += " At the prices of its ends that is worth nothing."
+    if worth is not None and cause.mostly_loss:
+        text += f" At the prices of its ends, that is worth {_roughly(worth)}."
     return text
+
+
+def worth_sentence(gaps: RankGaps, worths: dict[int, float]) -> str:
+    branch, worth = next(iter(worths.items()))
+    if not worth:
+        return "At the prices of a feasible point, these losses are worth nothing."
+    return f"The loss on {gaps.element('branch', branch)[0]} is worth most: {_roughly(worth)}."
+
+
+def _roughly(worth: float) -> str:
+    two_digits = float(f"{worth:.2g}")
+    return f"about {two_digits:,.10g} $/h" if worth else "nothing"
 
 
 def _at_limit(limit: Limit) -> str:

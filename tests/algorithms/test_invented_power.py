@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 import opfcore
-from opfcore.algorithms.rank.causes import cause_of, saving_of_loss
+from opfcore.algorithms.rank.causes import cause_of, worth_of_losses
 from opfcore.algorithms.rank.invented import circulating_flows, terms_of
 from opfcore.algorithms.rank.remedies import Outcome, remedies
 from opfcore.io import columns as col
@@ -13,7 +13,7 @@ from opfcore.io.edits import edits_text
 from opfcore.network.build import network_of
 from opfcore.network.equations import equations_of
 from opfcore.report.rank import gap_words
-from opfcore.report.remedies import cause_sentence, change_sentence
+from opfcore.report.remedies import cause_sentence, change_sentence, worth_sentence
 
 
 def network(*branches):
@@ -88,9 +88,15 @@ def test_power_that_circulates_past_a_full_branch_points_to_its_rating():
 
 def test_a_loss_that_no_price_rewards_is_worth_nothing():
     gaps = opfcore.rank_gaps("case9", opfcore.bound("case9", "sdp"))
-    cause = cause_of(gaps, gaps.worst("loss")[0].index)
-    saving = saving_of_loss(gaps, cause, opfcore.solve("case9", bound="none"))
-    assert cause_sentence(gaps, cause, saving).endswith("worth nothing.")
+    worths = worth_of_losses(gaps, opfcore.solve("case9", bound="none"))
+    assert worths and worth_sentence(gaps, worths).endswith("worth nothing.")
+
+
+def test_the_losses_that_are_worth_something_are_those_known_to_cause_the_gap():
+    # The examples of the MATLAB package OPF_Solver penalize branches 38 and 402 of this case.
+    gaps = opfcore.rank_gaps("case300", opfcore.bound("case300", "sdp"))
+    worths = worth_of_losses(gaps, opfcore.solve("case300", bound="none"))
+    assert [branch + 1 for branch in worths][:2] == [402, 38] and len(worths) > 2
 
 
 def test_before_and_after_in_words():

@@ -15,6 +15,8 @@ from opfcore.network.tie_currents import terms_at
 from opfcore.network.ties import is_tie
 from opfcore.results import Solution
 
+_LEAST_WORTH = 1e-7
+"""A smaller share of the cost is the noise of the prices."""
 _REACHED = 1e-4
 """In p.u. A conic solver comes less close to a limit than a local one."""
 
@@ -49,18 +51,33 @@ def cause_of(gaps: RankGaps, branch: int) -> Cause:
     return Cause(branch, loss * impedance / abs(impedance), circulating, tuple(limits))
 
 
-def saving_of_loss(gaps: RankGaps, cause: Cause, solution: Solution) -> tuple[int, float] | None:
-    """The end at which a real load like the invented loss would save most, and the $/h saved.
+def mostly_losses(gaps: RankGaps) -> bool:
+    """Whether invented losses, not circulating flows, are most of the invented power."""
+    if not gaps.count("loss"):
+        return False
+    loss = gaps.measures["loss"]
+    return bool(2 * abs(loss.values[loss.findings]).sum() > gaps.invented_mva)
 
-    It is an estimate, from the prices of a solution. None if that has no prices.
+
+def worth_of_losses(gaps: RankGaps, solution: Solution) -> dict[int, float] | None:
+    """By branch, the largest first: about how many $/h each invented loss saves.
+
+    It is what a real load of that size would save at the better end, at the solution's prices. Of
+    many equally cheap W a solver returns any, so a large loss may be worth nothing. None if the
+    solution has no prices.
     """
-    savings = {}
-    for bus in gaps.element("branch", cause.branch)[1]:
-        at = solution.buses[gaps.network.buses.rows[bus]] if solution.buses else None
-        if at is None or at.price_per_mwh is None or at.price_per_mvarh is None:
-            return None
-        savings[at.id] = -cause.loss.real * at.price_per_mwh - cause.loss.imag * at.price_per_mvarh
-    return max(savings.items(), key=lambda item: item[1])
+    network, loss = gaps.network, gaps.measures["loss"]
+    buses = [solution.buses[row] for row in network.buses.rows]
+    prices = np.array([(bus.price_per_mwh, bus.price_per_mvarh) for bus in buses], float)
+    if np.isnan(prices).any():
+        return None
+    branches, found = network.branches, loss.findings
+    lost = loss.values[found] * np.exp(-1j * np.angle(branches.admittance[found]))
+    at_ends = prices[np.stack([branches.from_bus[found], branches.to_bus[found]])]
+    worth = -(at_ends[..., 0] * lost.real + at_ends[..., 1] * lost.imag).min(axis=0)
+    worth[worth < _LEAST_WORTH * abs(solution.cost or 0)] = 0.0
+    order = np.argsort(-worth, kind="stable")
+    return dict(zip(found[order].tolist(), worth[order].tolist(), strict=True))
 
 
 def relaxed_flows(gaps: RankGaps) -> Complexes:

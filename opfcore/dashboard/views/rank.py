@@ -16,6 +16,7 @@ from opfcore.plots.maps.traces import WEBGL_FROM
 from opfcore.plots.rank.figure import GapMap, gap_maps
 from opfcore.report.numbers import bound_money, money
 from opfcore.report.rank import gap_words, verdict
+from opfcore.report.remedies import worth_sentence
 from opfcore.results import Point
 from opfcore.settings import CONE_LABELS
 
@@ -108,10 +109,11 @@ def _maps_and_findings(
         for_words, for_table = st.columns([1, 1.15], gap="medium")
     below = st.container()
 
-    gaps, found, picked = contents[asked.cone], None, None
+    gaps, found, picked, worths = contents[asked.cone], None, None, None
     if isinstance(gaps, RankGaps):
         with below:
             found = rank_solves.outcome("gap", asked, gaps)
+            worths = rank_solves.worths(asked.case, gaps) if measure == "invented" else None
         picked = rank_table.picked(gaps, measure, view.focus)
     with for_maps:
         in_view = contents if arrangement == "all" else {asked.cone: gaps}
@@ -130,9 +132,10 @@ def _maps_and_findings(
     on_branch = picked if ELEMENTS[measure] == "branch" else None
     with for_words:
         if on_branch:
-            rank_branch.cause_and_remedies(asked, found.gaps, on_branch.index)
+            worth = (worths or {}).get(on_branch.index)
+            rank_branch.cause_and_remedies(asked, found.gaps, on_branch.index, worth)
         else:
-            _verdict(found, measure, asked.case.best_known_cost)
+            _verdict(found, measure, asked.case.best_known_cost, worths)
     if view.focus is not None and found.gaps.measures:
         with for_table:
             rank_branch.neighbours(
@@ -140,7 +143,7 @@ def _maps_and_findings(
             )
         for_table = below
     with for_table:
-        rank_table.worst(found.gaps, measure, choose)
+        rank_table.worst(found.gaps, measure, choose, worths)
     with below:
         show.facts(*_facts(found))
         if found.bound is not None:
@@ -199,10 +202,14 @@ def _cone_control(contents: dict[str, RankGaps | str], cone: str) -> None:
         )
 
 
-def _verdict(found: Outcome, measure: str, best_known_cost: float | None) -> None:
+def _verdict(
+    found: Outcome, measure: str, best_known_cost: float | None, worths: dict[int, float] | None
+) -> None:
     result, text = found.gaps.result, verdict(found.gaps, measure, best_known_cost)
     if isinstance(result, Point) and result.tight:
         text += " Lower μ to see where it fails."
+    if worths:
+        text += f" {worth_sentence(found.gaps, worths)}"
     show.sentence(text)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-from opfcore.algorithms.rank.causes import cause_of, relaxed_flows, relaxed_voltages, saving_of_loss
+from opfcore.algorithms.rank.causes import cause_of, relaxed_flows, relaxed_voltages
 from opfcore.algorithms.rank.result import RankGaps
 from opfcore.dashboard import show
-from opfcore.dashboard.views import rank_change, rank_solves
+from opfcore.dashboard.views import rank_change
 from opfcore.dashboard.views.rank_solves import Relaxation
 from opfcore.dashboard.views.rank_table import impedance_cells
 from opfcore.report.remedies import REMEDIES, cause_sentence
@@ -22,15 +22,9 @@ _FORMATS = {
 }
 
 
-def cause_and_remedies(asked: Relaxation, gaps: RankGaps, branch: int) -> None:
-    cause, saving = cause_of(gaps, branch), None
-    if (
-        cause.loss
-        and cause.mostly_loss
-        and (solution := rank_solves.best_point("prices", asked.case))
-    ):
-        saving = saving_of_loss(gaps, cause, solution)
-    show.sentence(cause_sentence(gaps, cause, saving))
+def cause_and_remedies(asked: Relaxation, gaps: RankGaps, branch: int, worth: float | None) -> None:
+    cause = cause_of(gaps, branch)
+    show.sentence(cause_sentence(gaps, cause, worth))
     if not cause.loss and not cause.circulating:
         return
     with st.container(horizontal=True, gap="xsmall", key="remedies"):
@@ -61,4 +55,5 @@ def neighbours(gaps: RankGaps, buses: Sequence[int]) -> None:
         }
         for k in near[np.argsort(-invented.values[near], kind="stable")].tolist()
     ]
+    st.caption("The relaxation's numbers on the branches here.")
     show.table(rows, "neighbours", formats=_FORMATS, height=215)

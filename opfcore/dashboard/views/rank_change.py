@@ -23,7 +23,6 @@ from opfcore.models import MODELS
 from opfcore.network.build import network_of
 from opfcore.network.report import aligned
 from opfcore.plots.rank.figure import GapMap, gap_maps
-from opfcore.report.numbers import listed
 from opfcore.report.remedies import REMEDIES, change_sentence, outcome_column
 from opfcore.settings import CONES
 from opfcore.studies.threshold import threshold
@@ -90,8 +89,9 @@ def shown(asked: Relaxation, gaps: RankGaps, view: maps.MapView, measure: str) -
     everywhere = remedies(asked.case, gaps, sorted({picked.index, *failing})).get(name, here)
     edits = everywhere if EVERYWHERE.get() else here
     after = _remedied(asked, name, edits)
-    done = listed([edit.describe() for edit in edits[:2]]) + ", …" * (len(edits) > 2)
-    title = f"{REMEDIES[name].label}: {done}" if edits else REMEDIES[name].label
+    title = REMEDIES[name].label
+    if edits:
+        title += f". {edits[0].describe()}" if len(edits) == 1 else f": {len(edits)} edits"
     _heading(title, after, wider=len(everywhere) if len(everywhere) > len(here) else 0)
     if after:
         focus = view.focus if edits and not EVERYWHERE.get() else None

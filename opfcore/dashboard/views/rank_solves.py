@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import streamlit as st
 
+from opfcore.algorithms.rank.causes import mostly_losses, worth_of_losses
 from opfcore.algorithms.rank.remedies import Outcome
 from opfcore.algorithms.rank.result import RankGaps
 from opfcore.dashboard.work import jobs
@@ -76,7 +77,13 @@ def outcome(name: str, asked: Relaxation, gaps: RankGaps) -> Outcome:
     return Outcome(gaps, cost, lowest.bound if isinstance(lowest, Bound) else None)
 
 
-def best_point(name: str, case: Case) -> Solution | None:
+def worths(case: Case, gaps: RankGaps) -> dict[int, float] | None:
+    """What each invented loss saves, where those are the main failure. None until it is known."""
+    solution = _best_point("prices", case) if mostly_losses(gaps) else None
+    return worth_of_losses(gaps, solution) if solution else None
+
+
+def _best_point(name: str, case: Case) -> Solution | None:
     """A feasible point from automatic mode, for its cost and its prices."""
     task = Task(solve, case, bound="none")
     seconds = _USUAL_LOCAL_SOLVES * smooth_seconds(network_of(case))
@@ -87,7 +94,7 @@ def best_point(name: str, case: Case) -> Solution | None:
 def _best_cost(name: str, case: Case) -> float | None:
     if case.best_known_cost is not None:
         return case.best_known_cost
-    solution = best_point(name, case)
+    solution = _best_point(name, case)
     return solution.cost if solution else None
 
 

@@ -15,6 +15,7 @@ Choose = Callable[[int, int], None]
 """Takes the position of a bus to zoom to, and that of the element to select."""
 
 _HEIGHT = 215
+_WORTH = "Worth ($/h)"
 _COLUMNS = {
     "branch": ("invented", "loss", "circulating", "distance"),
     "bus": ("bus_invented", "gap", "margin", "mismatch"),
@@ -23,7 +24,8 @@ _COLUMNS = {
 }
 _MEANINGS = {
     "invented": "Power that the relaxation has on a branch and that no real voltages would give: "
-    "its invented loss plus its circulating flow. A bus shows the sum over its branches.",
+    "its invented loss plus its circulating flow. A bus shows the sum over its branches. "
+    "Worth estimates what a loss saves, from the prices of a feasible point.",
     "loss": "The apparent power that W loses on a branch beyond what the branch's flow would lose.",
     "circulating": "The flow that goes round cycles because the angles of W do not add up there.",
     "distance": "The lesser eigenvalue of a branch's 2×2 block of W over the greater. It is "
@@ -56,7 +58,8 @@ def picked(gaps: RankGaps, measure: str, focus: int | None) -> Finding | None:
     return next((each for each in gaps.worst(measure, None) if focus in each.buses), None)
 
 
-def worst(gaps: RankGaps, measure: str, choose: Choose) -> None:
+def worst(gaps: RankGaps, measure: str, choose: Choose, worths: dict[int, float] | None) -> None:
+    """With `worths`, the losses that are worth something come before the largest."""
     if measure not in gaps.measures:
         if gaps.measures:
             st.caption("A certificate needs a penalty, and a local solution that converged.")
@@ -68,12 +71,14 @@ def worst(gaps: RankGaps, measure: str, choose: Choose) -> None:
         st.caption(f"No {element} stands out by this measure.{hint}")
         return
     columns = [key for key in dict.fromkeys([measure, *_COLUMNS[element]]) if key in gaps.measures]
+    if worths:
+        findings = tuple(sorted(findings, key=lambda each: -worths.get(each.index, 0.0)))
     purpose = "for its cause and remedies" if element == "branch" else "to zoom to it"
     st.caption(f"The worst first. Click a row {purpose}.")
     show.table(
-        _rows(gaps, element, findings, columns),
+        _rows(gaps, element, findings, columns, worths),
         f"worst_{measure}",
-        formats={KINDS[key].title: "%.4g" for key in columns},
+        formats={KINDS[key].title: "%.4g" for key in columns} | {_WORTH: "%.3g"},
         height=_HEIGHT,
         on_select=lambda row: choose(findings[row].buses[0], findings[row].index),
     )
@@ -95,7 +100,11 @@ def meaning(gaps: RankGaps, measure: str, choose: Choose) -> None:
 
 
 def _rows(
-    gaps: RankGaps, element: str, findings: tuple[Finding, ...], columns: list[str]
+    gaps: RankGaps,
+    element: str,
+    findings: tuple[Finding, ...],
+    columns: list[str],
+    worths: dict[int, float] | None,
 ) -> list[dict[str, Any]]:
     network = gaps.network
     above_noise = {key: set(gaps.measures[key].findings.tolist()) for key in columns}
@@ -105,6 +114,8 @@ def _rows(
         row: dict[str, Any] = {element.capitalize(): finding.element}
         if named:
             row["Name"] = network.buses.names[finding.index]
+        if worths:
+            row[_WORTH] = worths.get(finding.index)
         for key in columns:
             value = float(gaps.measures[key].values[finding.index])
             known = key == "margin" or finding.index in above_noise[key]

@@ -1,4 +1,4 @@
-"""Text on a map, placed so that no branch runs through it."""
+"""Bus numbers on a map, placed so that no branch runs through them."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -56,23 +56,6 @@ def number_style(
         "textposition": [_freest_side(network, positions, bus) for bus in buses.tolist()],
         "textfont": {"size": _SMALLEST_FONT, "shadow": "auto"},
         "marker": {"size": 0.8 * sizes, "opacity": 0},  # keeps the text clear of the symbol
-    }
-
-
-def beside_branches(paths: Floats, texts: Sequence[str]) -> dict[str, Any]:
-    """The text part of a trace at the middles of these branches."""
-    across, up = (paths[:, -1] - paths[:, 0]).T
-    sides = np.select(
-        [abs(up) > 2.5 * abs(across), abs(across) > 4 * abs(up), across * up > 0],
-        ["middle right", "top center", "top left"],
-        "top right",
-    )
-    return {
-        "mode": "markers+text",
-        "text": list(texts),
-        "textposition": sides.tolist(),
-        "textfont": {"size": _SMALLEST_FONT, "weight": 700, "shadow": "auto"},
-        "marker": {"size": 9, "opacity": 0},
     }
 
 

@@ -28,8 +28,6 @@ class Panel:
     branch_notes: Sequence[str] | None = None
     faults: bool = False
     """Whether a value is a fault. It is then drawn the bolder, the larger it is."""
-    branch_labels: Mapping[int, str] = field(default_factory=dict)
-    """Written beside the branches, where few buses are in view."""
     taken_out: Sequence[tuple[int, int]] = ()
     """The two buses of each branch that an edit took out of service."""
     case: Case | None = None

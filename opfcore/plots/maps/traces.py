@@ -13,10 +13,9 @@ from opfcore.network.model import Network
 from opfcore.plots.maps import hover
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.maps.geometry import branch_paths, middles
-from opfcore.plots.maps.lettering import beside_branches, number_style, numbered_buses
+from opfcore.plots.maps.lettering import number_style, numbered_buses
 from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.maps.symbols import MARKS, ROLES, TAKEN_OUT, BranchKind, branch_kinds, bus_roles
-from opfcore.plots.maps.zoom import WHOLE_UP_TO
 from opfcore.plots.theme import NEUTRAL, translucent
 
 Trace = dict[str, Any]
@@ -25,7 +24,6 @@ WEBGL_FROM = 600
 ARROWS_UP_TO = 60
 """More would hide the map, so only the largest flows get one."""
 _LEAST_FLOW_MW = 1e-3
-_LABELS_UP_TO = 6
 _SHADES = 6
 _SEVERE = 0.7
 _QUIET = "#A9B4C2"
@@ -62,9 +60,11 @@ class MapDrawing:
             layers += [*buses(grey_buses), *buses(~grey_buses)]
         traces = [*self._bands(panel), self._handles(panel), *layers, *self._marks(panel)]
         traces += self._taken_out(panel)
-        traces += [self._numbers(panel, on_buses), self._branch_labels(panel)]
-        kind = "scattergl" if self._crowded else "scatter"
-        common = {"type": kind, "showlegend": False, "hoverinfo": "skip"}
+        traces.append(self._numbers(panel, on_buses))
+        # A number or a mark at the edge may reach beyond the axes.
+        kind: Trace = {"type": "scatter", "cliponaxis": False}
+        kind = {"type": "scattergl"} if self._crowded else kind
+        common = kind | {"showlegend": False, "hoverinfo": "skip"}
         return [common | trace for trace in traces if len(trace["x"])]
 
     @cached_property
@@ -227,13 +227,6 @@ class MapDrawing:
         sizes = self._sizes(panel, severity)[buses] * (1 + 0.8 * marked)
         style = number_style(self.network, self.positions, buses, sizes, fills)
         return _at(self.positions[buses]) | style
-
-    def _branch_labels(self, panel: Panel) -> Trace:
-        legible = self.shown_buses.sum() <= WHOLE_UP_TO
-        shown = [each for each in panel.branch_labels if legible and self.shown_branches[each]]
-        paths = self._paths[shown[:_LABELS_UP_TO]]
-        texts = [panel.branch_labels[each] for each in shown[:_LABELS_UP_TO]]
-        return _at(middles(paths)) | beside_branches(paths, texts)
 
 
 def _boldness(panel: Panel, severity: Floats) -> float:

@@ -43,7 +43,7 @@ def window(positions: Floats) -> list[list[float]]:
     """The ranges of x and y around all buses that have a place."""
     shown = positions[~np.isnan(positions[:, 0])]
     low, high = shown.min(axis=0), shown.max(axis=0)
-    room = 0.1 if len(shown) <= WHOLE_UP_TO else 0.05
+    room = 0.14 if len(shown) <= WHOLE_UP_TO else 0.05
     margin = np.maximum(room * (high - low), 0.3 * room * ((high - low).max() or 1))
     ranges: list[list[float]] = np.column_stack([low - margin, high + margin]).tolist()
     return ranges

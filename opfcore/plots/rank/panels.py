@@ -14,7 +14,7 @@ from opfcore.network.model import Network
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.theme import HEAT
-from opfcore.report.rank import KINDS, power
+from opfcore.report.rank import KINDS
 
 _COLOURS = ("#E3C04D", *HEAT[2:])
 """Grey means sound, so even the least fault has a colour."""
@@ -30,7 +30,7 @@ def scale_of(network: Network, measure: str) -> Scale:
 
 
 def panel_of(gaps: RankGaps, measure: str, *, close: bool) -> Panel:
-    """`close` says that there is room for the relaxation's flows and for values."""
+    """`close` says that there is room for the relaxation's flows."""
     if measure not in gaps.measures:
         return Panel()
     on_buses: Floats
@@ -44,7 +44,6 @@ def panel_of(gaps: RankGaps, measure: str, *, close: bool) -> Panel:
     else:
         on_buses, on_branches = _on_buses(gaps, measure), _nothing(len(gaps.network.branches))
         bus_notes, branch_notes = _notes(measure, on_buses), [""] * len(on_branches)
-    worst = gaps.measures["invented"].findings.tolist() if close and measure in _INVENTED else []
     return Panel(
         bus_values=abs(on_buses),
         branch_values=abs(on_branches),
@@ -52,7 +51,6 @@ def panel_of(gaps: RankGaps, measure: str, *, close: bool) -> Panel:
         bus_notes=bus_notes,
         branch_notes=branch_notes,
         faults=True,
-        branch_labels={branch: power(on_branches[branch]) for branch in worst},
     )
 
 

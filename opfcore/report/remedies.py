@@ -63,7 +63,7 @@ def worth_sentence(gaps: RankGaps, worths: dict[int, float]) -> str:
     branch, worth = next(iter(worths.items()))
     if not worth:
         return "At the prices of a feasible point, these losses are worth nothing."
-    return f"The loss on {gaps.element('branch', branch)[0]} is worth most: {_roughly(worth)}."
+    return f"The loss on {gaps.element('branch', branch)[0]} is worth most."
 
 
 def _roughly(worth: float) -> str:

@@ -11,6 +11,7 @@ from opfcore.plots.theme import ink_on
 
 _NUMBERED_UP_TO = 60
 _SMALLEST_FONT = 12
+_EDGE = 0.04
 _SIDES = {
     "top center": 90,
     "bottom center": 270,
@@ -67,4 +68,8 @@ def _freest_side(network: Network, positions: Floats, bus: int) -> str:
     taken = taken[~np.isnan(taken)]
     turns = np.radians(list(_SIDES.values()))[:, None] - taken
     clearance = abs(np.angle(np.exp(1j * turns))).min(axis=1, initial=np.pi)
-    return list(_SIDES)[int(clearance.clip(max=2.0).argmax())]
+    # Above the highest buses stands the title, and below the lowest the caption.
+    low, high = np.nanmin(positions[:, 1]), np.nanmax(positions[:, 1])
+    edge = {"top": high - positions[bus, 1], "bottom": positions[bus, 1] - low, "middle": np.inf}
+    at_edge = [edge[side.split()[0]] < _EDGE * (high - low) for side in _SIDES]
+    return list(_SIDES)[int(np.where(at_edge, 0, clearance.clip(max=2.0)).argmax())]

@@ -87,7 +87,7 @@ function stack(figure, panels, width) {
   const titles = (layout.annotations ?? []).filter(isTitle);
   const homes = titles.map((title) => panelOfTitle(title, panels));
   const between = heightOf(titles) + 14 + AXIS_ROW * (layout.xaxis?.visible !== false);
-  const each = layout.meta?.panel_height ?? Math.min(0.68 * width, 300);
+  const each = layout.meta?.panel_height ?? Math.min(0.85 * width, 320);
   const height = panels.length * (each + between) - between;
   panels.forEach((panel, row) => {
     const share = (part) => Math.min(Math.max(1 - (row * (each + between) + (1 - part) * each) / height, 0), 1);

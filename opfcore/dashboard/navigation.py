@@ -31,12 +31,9 @@ PAGES = {
 _ONWARDS = ":material/arrow_forward:"
 
 
-def link(
-    page: str, label: str, /, *, help: str | None = None, fresh: bool = False, **changes: Any
-) -> None:
-    """A link to a page, on this view with some changes, or with `fresh` on those alone."""
-    changes |= {PRESENT.name: PRESENT.get() or None}
-    view, icon = url.changed_view(changes, fresh=fresh), _ONWARDS
+def link(page: str, label: str, /, *, help: str | None = None, **changes: Any) -> None:
+    """A link to a page, on this view with some changes."""
+    view, icon = url.changed_view(changes), _ONWARDS
     if page != st.session_state["view_page"]:
         _page_link(page, label, view, help, icon)
     else:  # the URL is read only on arrival

@@ -21,6 +21,8 @@ def test_no_label_overlaps_and_nothing_scrolls_sideways(app, name):
 
 def test_panels_stack_on_a_phone_and_the_check_sees_what_is_wrong(app):
     app.open("learn")
+    resize(app, 768, 1024)  # the widest screen that starts with the sidebar closed
+    assert faults(app) == []
     widths = "plot => ['xaxis', 'xaxis2'].map(axis => plot._fullLayout[axis].domain.join())"
     resize(app, 390, 844)
     assert app.figure("lesson_1").evaluate(widths) == ["0,1", "0,1"]

@@ -26,7 +26,7 @@ def scene(results: list[compute.Landing], mu: int, _degrees: float) -> Scene:
         "last_cost": landed[-1].cost or 0.0,
     }
     link = {
-        "case": compute.CASE,
+        "case": TRIANGLE.case,
         "cone": compute.CONE,
         "mu": mu,
         "mu_min": compute.MUS[0],

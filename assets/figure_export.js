@@ -41,6 +41,7 @@ function captionRows(caption, width) {
 // Plotly's drawing of the figure in a box, rearranged as it would be on a screen of that width.
 async function drawingIn(view, box) {
   const figure = withoutWebGl(forExport(view));
+  if (box.width < 500) shorten(figure.layout.annotations ?? []); // the print font is the wider
   const fit = fitted(figure, box);
   Object.assign(figure.layout, { width: box.width, height: fit.height });
   const sheet = Object.assign(document.createElement("div"), { className: "opf-sheet" });

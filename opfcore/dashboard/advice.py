@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from opfcore.dashboard import url
+from opfcore.dashboard import controls, url
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.work import jobs
@@ -78,7 +78,8 @@ def _target(found: Note) -> tuple[str, dict[str, Any]] | None:
         case "other_mu_helps" | "other_alpha_helps":
             mu = found.values["mu"]
             ends = {"mu_min": float(f"{mu / 100:.1g}"), "mu_max": float(f"{mu * 10:.1g}")}
-            return "sweep", setting | ends
+            hidden = setting["cone"] not in controls.CONE_SET.get()
+            return "sweep", setting | ends | ({"cones": setting["cone"]} if hidden else {})
         case "other_start_helps":
             return "solve", _PLAIN_RUN | setting | {"mode": "fixed", "start": "file"}
         case "rounds_help":
@@ -120,7 +121,8 @@ def rank_gaps_link(label: str, chosen: Point | Cell, others: Sequence[Point | Ce
         if not failing:
             return
         target = min(failing, key=lambda each: _distance(each, chosen))
-        label = f"Where {CONE_LABELS[target.cone]} fails at μ = {target.mu:.3g}"
+        rounded = f"{target.mu:.3g}"
+        label = f"Where {CONE_LABELS[target.cone]} fails at μ = {weight(float(rounded))}"
         label += f", α = {target.alpha:g}" * (target.alpha != chosen.alpha)
         help = "The selected round is tight, so it has no rank gaps. This one is not."
     link("rank_gaps", label, help=help, cone=target.cone, mu=target.mu, alpha=target.alpha)

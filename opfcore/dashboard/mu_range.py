@@ -29,12 +29,12 @@ def is_given() -> bool:
 def brackets(
     variants: Sequence[tuple[Case, Settings]], cones: Sequence[str], *, rough: bool = False
 ) -> tuple[list[MuRange], bool]:
-    """Where the thresholds lie, and whether that search is still running."""
+    """Where the thresholds lie, and whether that search has ended."""
     tasks = [Task(locate_thresholds, case, settings, rough) for case, settings in variants]
     seconds = len(tasks) * _SOLVES_OF_A_SCAN * smooth_seconds(network_of(variants[0][0]))
     job = jobs.run("range", tasks, "Fitting the range of μ", seconds=seconds)
     found = [each[cone] for each in job.finished for cone in cones if cone in each]
-    return found if job.done else [], job.running
+    return found if job.done else [], job.done
 
 
 def worth_starting(case: Case, cones: Sequence[str]) -> bool:

@@ -105,9 +105,11 @@ def caption(labels: Iterable[str]) -> str:
     return f"Solid lines: {present}. Dashed lines: {listed(others)}" if others else ""
 
 
-def pin_buttons(present: Pin, what: str, changes: str) -> None:
-    """For a horizontal container. `what` is pinned, and `changes` says what to vary."""
-    pins = pinned()
+def pin_buttons(present: Pin, what: str, *, with_alpha: bool = True) -> None:
+    """For a horizontal container. Without `with_alpha`, pins that differ in it count as equal."""
+    pins, changes = pinned(), "α, " * with_alpha + "η, the penalty or an edit"
+    if not with_alpha:
+        present = next((x for x in pins if replace(x, alpha=present.alpha) == present), present)
     if present not in pins:
         help = f"Keep the present {what} in the figure. Then change {changes}."
         help += " The oldest pin makes room." * (len(pins) == MOST_PINS)

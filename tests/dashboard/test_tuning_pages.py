@@ -26,9 +26,9 @@ def test_the_range_has_the_threshold_in_view_unless_the_user_has_set_it(dashboar
     page = dashboard.open("sweep", case="case30", **QUICK)
     assert mu_range(page) == (0.1, 100) and "mu_min" not in page.view
     assert threshold_of(page).mu == pytest.approx(0.443, rel=1e-2)
-    page.fill("μ from", 1.0).fill("Diagonal weight α", 500.0)
+    page.fill("μ from", 1.0).fill("Diagonal weight α", 20.0)
     assert mu_range(page) == (1, 100)
-    assert mu_range(page.press("Fit the range"))[0] < 0.1
+    assert mu_range(page.press("Fit the range"))[0] < threshold_of(page).mu < 0.443
 
 
 def test_tunings_best_setting_is_in_the_sweep_and_stays_feasible_in_later_rounds(dashboard):
@@ -114,3 +114,9 @@ def test_a_slow_sweep_spans_its_range_before_it_fills_it_in(dashboard):
 def test_coarse_to_fine_has_every_value_once(count):
     mus = mu_values(1, 100, count)
     assert sorted(mu for batch in coarse_to_fine(mus) for mu in batch) == list(mus)
+
+
+def test_a_fixed_run_that_finds_no_point_offers_what_does(dashboard):
+    page = dashboard.open("solve", mode="fixed", cone="socp", mu=1, rounds=2, cones="sdp", points=2)
+    page = page.press("What makes SOCP tight?").follow("SOCP is tight at")
+    assert "SOCP is tight from μ = 1,257" in page.text

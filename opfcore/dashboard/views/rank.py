@@ -181,7 +181,8 @@ def _maps(
         if found and cone == asked.cone:
             panels[-1] = replace(panels[-1], selected=picked, bound=found.bound)
     chart = gap_maps(asked.case, view.positions, panels, measure, focus=view.focus)
-    show.figure(chart, "rank_gaps", height=height, on_click=clicked)
+    caption = f"Where the relaxation is not tight. {MEASURES[measure]}."
+    show.figure(chart, "rank_gaps", height=height, on_click=clicked, caption=caption)
 
 
 def _pin(cone: str) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from opfcore.dashboard import controls, maps, reproduce, show, url, widgets
+from opfcore.dashboard import advice, controls, maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
@@ -21,7 +21,7 @@ from opfcore.report.findings import solution_sentence
 from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import bound_money, gap_text, money, weight
 from opfcore.results import Point, Solution
-from opfcore.settings import CONE_LABELS, require_positive
+from opfcore.settings import CONE_LABELS, Settings, require_positive
 from opfcore.solvers.status import Status
 from opfcore.studies.solve import BOUNDS, DEFAULT_ROUNDS, STOP_RULES, solve
 
@@ -86,7 +86,7 @@ def solve_view() -> None:
     else:
         st.info("There is no result yet.")
     if solution:
-        _report(case, solution, with_rounds=tab == "rounds")
+        _report(case, solution, options, with_rounds=tab == "rounds")
 
 
 def _options() -> dict[str, Any]:
@@ -191,13 +191,16 @@ def _rounds(
         maps.show_point(case, view, point, show.fill_window(378, 280), title)
 
 
-def _report(case: Case, solution: Solution, with_rounds: bool) -> None:
+def _report(case: Case, solution: Solution, options: dict[str, Any], with_rounds: bool) -> None:
     if with_rounds:
         show.sentence(solution_sentence(solution))
     with st.container(horizontal=True, vertical_alignment="center"):
         if not solution.automatic and solution.stopped == "stalled":
             link("solve", "Let automatic mode choose μ", mode=None, round=None)
         gap_link()
+    if not solution.automatic and not solution.feasible:
+        settings = Settings(*(options[name] for name in ("alpha", "eta", "penalty", "solver")))
+        advice.offer(case, lambda _: settings, [solution.cone], urgent=False)
     if solution.notes:
         st.subheader("About this run", anchor=False)
         st.markdown("\n".join(f"- {plain(note)}" for note in solution.notes))

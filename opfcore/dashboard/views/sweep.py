@@ -83,8 +83,8 @@ def _fitted(asked: list[tuple[Case, Settings]], cones: tuple[str, ...]) -> tuple
     """The range to take unless one is given, and whether it is final."""
     if mu_range.is_given():
         return FIGURE_2_RANGE, True
-    brackets, running = mu_range.brackets(asked, cones)
-    return curve_range(brackets), not running
+    brackets, done = mu_range.brackets(asked, cones)
+    return curve_range(brackets), done
 
 
 def _with_selected(fitted: MuRange) -> MuRange:
@@ -202,9 +202,7 @@ def _next_steps(curves: Curves, found: Found, point: Point | None, is_cut: bool)
     if urgent:
         advice.offer(curves.case, lambda _: curves.settings, loose, urgent=True)
     with st.container(horizontal=True, vertical_alignment="center"):
-        pins.pin_buttons(
-            Pin.of(curves.case, curves.settings), "curves", "α, η, the penalty or an edit"
-        )
+        pins.pin_buttons(Pin.of(curves.case, curves.settings), "curves")
         if is_cut or ALL_COSTS.get():
             label = "Show all costs" if is_cut else "Show the costs near the optimum"
             help = "The costs at large μ can hide the differences near the optimum."

@@ -63,6 +63,8 @@ class Curves:
             tasks += self._points([mu for batch in batches[1:2] for mu in batch])
             tasks += [Task(threshold, self.case, cone, **search) for cone in self.cones]
             tasks += self._points([mu for batch in batches[2:] for mu in batch])
+        elif self._seconds() > jobs.HEAVY_SECONDS:  # a click on Start would be asked for twice
+            tasks = []
         job = jobs.run(name, tasks, "Solving the sweep", seconds=self._seconds())
         points = [each for each in job.finished if isinstance(each, Point)]
         points.sort(key=lambda point: (CONES.index(point.cone), point.mu))

@@ -48,8 +48,9 @@ def tuning_view() -> None:
     variants = pins.labelled(Pin.of(case, settings), with_alpha=False)
     label, *names = variants
     others = {name: (variants[name].case(), variants[name].settings(settings)) for name in names}
-    known = _survey(case, settings)
-    grid, settled = _grid(for_grid, case, settings, cones, known, _rounds(shade))
+    surveyed = jobs.run("survey", Task(survey, case, settings.eta), "Finding a reference cost")
+    known = surveyed.result
+    grid, settled = _grid(for_grid, case, settings, cones, surveyed, _rounds(shade))
     begin = settled or mu_range.worth_starting(case, cones)
     blank = Tuning(grid, known or Survey(dict.fromkeys(CONES, 0.0), case.best_known_cost))
     tuning, job = _solve("map", case, settings, replace(blank, max_rounds=_rounds(shade)), begin)
@@ -59,7 +60,7 @@ def tuning_view() -> None:
     }
     done = job.done and settled
     _offer(tuning, shade, label, {name: (others[name][0], x) for name, x in pinned.items()})
-    if not (job.running or job.done or tuning.cells):
+    if settled and not (job.running or job.done or tuning.cells):
         st.caption("Fewer cones or narrower ranges take less time. SDP is by far the slowest.")
     selected = _selected(case, settings, tuning)
     ringed = selected if controls.MU.get() else None
@@ -91,27 +92,23 @@ def _shade() -> Shade:
     return cast(Shade, widgets.segments(SHADE, "Colour by", help, SHADES))
 
 
-def _survey(case: Case, settings: Settings) -> Survey | None:
-    return jobs.run("survey", Task(survey, case, settings.eta), "Finding a reference cost").result
-
-
 def _grid(
     sidebar: Any,
     case: Case,
     settings: Settings,
     cones: tuple[str, ...],
-    known: Survey | None,
+    surveyed: jobs.Job[Survey],
     rounds: int,
 ) -> tuple[Grid, bool]:
     """The ranges and the detail, from their controls; and whether they are final."""
-    network, for_mu = network_of(case), sidebar.container()
+    network, known, for_mu = network_of(case), surveyed.result, sidebar.container()
     with sidebar:
         alphas = _alpha_range(fitted_alpha_range(known, cones) if known else ALPHA_RANGE)
-    fitted, running = usual_mu_range(network), False
-    if not mu_range.is_given() and 0 < alphas[0] < alphas[1]:
+    fitted, settled = usual_mu_range(network), surveyed.done or mu_range.is_given()
+    if settled and not mu_range.is_given() and 0 < alphas[0] < alphas[1]:
         middle = (alphas[0] * alphas[1]) ** 0.5
         asked = [(case, replace(settings, alpha=alpha)) for alpha in (*alphas, middle)]
-        brackets, running = mu_range.brackets(asked, cones, rough=True)
+        brackets, settled = mu_range.brackets(asked, cones, rough=True)
         fitted = map_range(network, brackets)
     with for_mu:
         mus = mu_range.fields(fitted)
@@ -126,7 +123,7 @@ def _grid(
             "to 0.1% in μ at any detail. Large cases start coarser.",
             {name: name.capitalize() for name in LEVELS},
         )
-    return grids[detail], not running
+    return grids[detail], settled
 
 
 def _alpha_range(default: tuple[float, float]) -> tuple[float, float]:
@@ -153,11 +150,12 @@ def _seconds(network: Network, grid: Grid, rounds: int) -> float:
 def _solve(
     name: str, case: Case, settings: Settings, blank: Tuning, whole: bool
 ) -> tuple[Tuning, jobs.Job[Cell]]:
-    """Fill a map. Unless the `whole` is asked for, only its first setting is begun."""
+    """Fill a map. Unless the `whole` is asked for, at most its first setting is begun."""
     grid, rounds = blank.grid, blank.max_rounds
-    wanted = grid.settings if whole else grid.settings[: len(grid.cones)]
-    tasks = [Task(solve_cell, case, settings, *setting, rounds) for setting in wanted]
     seconds = _seconds(network_of(case), grid, rounds)
+    first = grid.settings[: len(grid.cones)] if seconds < jobs.HEAVY_SECONDS else ()
+    wanted = grid.settings if whole else first
+    tasks = [Task(solve_cell, case, settings, *setting, rounds) for setting in wanted]
     cells = jobs.run(name, tasks, "Mapping μ and α", seconds=seconds)
     recorded = settings_of(tune, **_options(blank, settings))
     tuning = replace(blank, cells=tuple(cells.finished), settings=recorded)

@@ -40,7 +40,7 @@ def inspect(case: Case, settings: Settings, tuning: Tuning, cell: Cell, done: bo
         link("sweep", "Sweep μ at this α", help="Cost and rank gap against μ.", **carried)
         gap_link()
         present = Pin.of(case, replace(settings, alpha=cell.alpha))
-        pins.pin_buttons(present, "boundary", "η, the penalty or an edit")
+        pins.pin_buttons(present, "boundary", with_alpha=False)
         if not is_best and tuning.best():
             help = "Drop the selection."
             st.button(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from opfcore.plots.sweep.curve import Curve
 from opfcore.results import Bound
 
-_HEADROOM = 0.6
+_HEADROOM = 0.3
 _WORTH_CUTTING = 2.5
 """Both as multiples of the span that matters."""
 _LEAST_SPAN = 1e-4

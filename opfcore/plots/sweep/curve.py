@@ -156,7 +156,8 @@ class Curve:
         if end < high:
             text += f" to {weight(ranges[0][1])}"
         short = short_text(text.replace("tight from μ =", "from"))
-        before = first - low > 0.36 * (high - low)
+        # Beside pins the lanes' names are long, and leave the words less room.
+        before = first - low > (0.55 if self.setting else 0.36) * (high - low)
         side = {"xanchor": "right", "xshift": -9} if before else {"xanchor": "left", "xshift": 9}
         return [{**label, **side, "x": first, "text": text} | short]
 

@@ -39,7 +39,7 @@ def trying_cuts() -> str:
 def no_mu_helps(cone: str, alpha: float, mu_min: float, mu_max: float) -> str:
     return (
         f"Another μ does not help: a search from {weight(mu_min)} to {weight(mu_max)} found none "
-        f"that makes {CONE_LABELS[cone]} tight and feasible at α = {alpha:g}."
+        f"that makes {CONE_LABELS[cone]} tight and feasible at α = {alpha:g} from a flat start."
     )
 
 

@@ -153,7 +153,7 @@ def feasibility_lost() -> str:
 
 @wording
 def no_feasible_point(automatic: bool, has_values: bool) -> str:
-    advice = "The case may have none." if automatic else "Try a larger mu or more rounds."
+    advice = "The case may have none." if automatic else "No round at this mu reached one."
     return f"No feasible point was found. {advice if has_values else ''}".strip()
 
 

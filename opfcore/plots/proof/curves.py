@@ -64,8 +64,8 @@ def proof_figure(proof: Proof, *, selected: int | None = None) -> go.Figure:
     cost["marker"] |= {"symbol": "circle", "size": 6 if len(steps) <= 40 else 3}
     traces = [
         _band(steps),
-        cost,
         _curve(steps, "lower bound", bounds, BOUND),
+        cost,  # on top, so that it still shows where the two meet
         _curve(steps, "gap", gaps, BOUND) | {"yaxis": "y2"},
         legend_entry("lower bound", line={"color": BOUND, "width": 3}),
     ]

@@ -34,6 +34,9 @@ STEP = url.integer("step", None, 1)
 _JOB = "proof"
 _LONGER = 4
 _SOLVES_TO_BEGIN_TIGHTENING = 25
+_FEW_BUSES = 20
+"""A map of more needs room, even if the page must then scroll."""
+_HEADING_PIXELS = 43
 _FORMATS = {
     "Lower bound ($/h)": "%.2f",
     "Cost ($/h)": "%.2f",
@@ -139,18 +142,21 @@ def _steps(case: Case, view: maps.MapView, proof: Proof) -> None:
         if click.trace == "step":
             choose(click.x)
 
-    left, right = st.columns([1.25, 1], gap="medium")
+    least = 340 if len(view.network.buses) <= _FEW_BUSES else 490
+    left, right = st.columns([1.15, 1], gap="medium")
     with left:
         chart = proof_figure(proof, selected=number if number < count else None)
         caption = "The cost of the best feasible point and the lower bound, after each step."
-        show.figure(chart, "proof", height=show.fill_window(300), on_click=clicked, caption=caption)
+        height = show.fill_window(300, least)
+        show.figure(chart, "proof", height=height, on_click=clicked, caption=caption)
     with right:
         maps.map_heading(f"Step {number} of {count}", view, note=step_words(step))
         if view.positions is not None:
             chart = tightening_map(
                 case, proof, step=number, layout=view.positions, focus=view.focus
             )
-            caption, height = f"The limited flows after step {number}.", show.fill_window(343, 297)
+            caption = f"The limited flows after step {number}."
+            height = show.fill_window(300 + _HEADING_PIXELS, least - _HEADING_PIXELS)
             show.figure(chart, "map", height=height, on_click=view.zoom_to, caption=caption)
     if not any_limits:
         return

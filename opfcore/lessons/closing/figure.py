@@ -29,9 +29,10 @@ def _regions(figure: go.Figure, found: Closing, number: int) -> None:
     now = found.passes[number]
     figure.add_trace(feasible_set(found.plane), **LEFT)
     for earlier, each in enumerate(found.passes[:number]):
-        line = {"color": translucent(_SDP, 0.55), "width": 1.2, "dash": "dot"}
-        drawn = {"name": f"pass {earlier}", "line": line, "hoverinfo": "name"}
-        figure.add_trace(cone_curve("sdp", *each.outline.T, **drawn), **LEFT)
+        line = {"color": translucent(_SDP, 0.7), "width": 1.5, "dash": "dot"}
+        x, y = each.outline.T
+        outline = cone_curve("sdp", x, y, name=f"pass {earlier}", line=line, hoverinfo="name")
+        figure.add_trace(outline, **LEFT)
     filled = {"fill": "toself", "fillcolor": translucent(_SDP, 0.3), "hoverinfo": "name"}
     figure.add_trace(cone_curve("sdp", *now.outline.T, name="region", **filled), **LEFT)
     points = (

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Layout(NamedTuple):
     most_buses: float = np.inf
 
 
+LayoutName = Literal["auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"]
 LAYOUTS = {
     "auto": Layout("Automatic"),
     "kamada_kawai": Layout("Kamada-Kawai", 1500),
@@ -46,7 +47,7 @@ def bus_links(case: Case) -> Ints:
 
 
 def bus_positions(
-    case: CaseSource, layout: str = "auto", *, coordinates: str | PathLike[str] | None = None
+    case: CaseSource, layout: LayoutName = "auto", *, coordinates: str | PathLike[str] | None = None
 ) -> Floats:
     """Place the buses of a case on a map.
 
@@ -79,7 +80,7 @@ def bus_positions(
     return place_buses(len(network_of(case).buses), bus_links(case), layout)
 
 
-def positions_of(case: Case, layout: str | Floats) -> Floats:
+def positions_of(case: Case, layout: LayoutName | Floats) -> Floats:
     """For a `layout` argument that is a name or the positions themselves."""
     if isinstance(layout, str):
         return bus_positions(case, layout)

@@ -15,7 +15,7 @@ from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.network.report import aligned
 from opfcore.plots.maps.colouring import Scale
-from opfcore.plots.maps.layouts import positions_of
+from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.legend import legend_entries
 from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.maps.traces import MapDrawing
@@ -38,7 +38,7 @@ def case_map(
     bus_title: str = "",
     branch_title: str = "",
     flows: ArrayLike | None = None,
-    layout: str | Floats = "auto",
+    layout: LayoutName | Floats = "auto",
 ) -> go.Figure:
     """Draw a case's map, coloured by values of your own.
 
@@ -52,7 +52,7 @@ def case_map(
         The titles of the two colour bars, with their units.
     flows : array, optional
         The active power in MW that enters each branch at its from end. Arrows show its direction.
-    layout : str or array
+    layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"} or array
         A layout of `bus_positions`, or its result.
 
     Returns

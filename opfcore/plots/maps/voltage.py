@@ -14,7 +14,7 @@ from opfcore.network.build import network_of
 from opfcore.network.equations import branch_flows, branch_loading
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.report import at_reference, binding_limits, limit_place
-from opfcore.plots.maps.layouts import positions_of
+from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.theme import HEAT
 from opfcore.results import Point, Solution
@@ -28,7 +28,7 @@ def voltage_map(
     result: Point | Solution,
     *,
     colour: str = "magnitude",
-    layout: str | Floats = "auto",
+    layout: LayoutName | Floats = "auto",
     focus: int | None = None,
 ) -> go.Figure:
     """Draw an operating point on the map: voltages, flows and the limits that it reaches.
@@ -41,7 +41,7 @@ def voltage_map(
         The point to draw.
     colour : {"magnitude", "angle"}
         What colours the buses. Branches are coloured by loading, or by flow if none has a rating.
-    layout : str or array
+    layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"} or array
         A layout of `bus_positions`, or its result.
     focus : int, optional
         The position, among the buses in service, of a bus to zoom to.

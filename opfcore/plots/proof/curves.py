@@ -60,7 +60,8 @@ def proof_figure(proof: Proof, *, selected: int | None = None) -> go.Figure:
     bounds, costs = [step.bound for step in steps], [step.cost for step in steps]
     # A logarithmic axis has no zero, so gaps far below the goal are drawn at its foot.
     gaps = [None if s.gap_percent is None else max(s.gap_percent, goal / 10) for s in steps]
-    cost = _curve(steps, "cost", costs, FEASIBLE) | {"showlegend": True}
+    cost = _curve(steps, "cost", costs, FEASIBLE)
+    cost["showlegend"] = True
     cost["marker"] |= {"symbol": "circle", "size": 6 if len(steps) <= 40 else 3}
     traces = [
         _band(steps),

@@ -11,7 +11,7 @@ from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
-from opfcore.plots.maps.layouts import positions_of
+from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.proof.curves import BOUND
 from opfcore.plots.theme import HEAT, KEY, NEUTRAL, legend_entry, new_figure, translucent
@@ -27,7 +27,7 @@ def tightening_map(
     proof: Proof,
     *,
     step: int | None = None,
-    layout: str | Floats = "auto",
+    layout: LayoutName | Floats = "auto",
     focus: int | None = None,
 ) -> go.Figure:
     """Draw where `prove` has limited the flows, and mark the branches of one step.
@@ -43,7 +43,7 @@ def tightening_map(
         What `prove` returned, or passed to `on_step`.
     step : int, optional
         Show the limits after this step, from 1. By default the last.
-    layout : str or array
+    layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"} or array
         A layout of `bus_positions`, or its result.
     focus : int, optional
         The position, among the buses in service, of a bus to zoom to.

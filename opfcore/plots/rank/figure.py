@@ -17,7 +17,7 @@ from opfcore.io.load import CaseSource, load_case
 from opfcore.models import MODELS
 from opfcore.network.build import network_of
 from opfcore.plots.maps.edited import with_edits_marked
-from opfcore.plots.maps.layouts import positions_of
+from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Panel, Scale, network_map
 from opfcore.plots.maps.zoom import WHOLE_UP_TO
 from opfcore.plots.rank.labels import labels
@@ -59,7 +59,7 @@ def rank_map(
     results: Point | Bound | Solution | Sequence[Point | Bound | Solution],
     measure: str = "distance",
     *,
-    layout: str | Floats = "auto",
+    layout: LayoutName | Floats = "auto",
 ) -> go.Figure:
     """Draw where relaxations are not tight: one map for each result, with the worst marked.
 
@@ -71,7 +71,7 @@ def rank_map(
         The relaxations to draw.
     measure : str
         A name among `RankGaps.measures`. "invented" shows every kind of failure.
-    layout : str or array
+    layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"} or array
         A layout of `bus_positions`, or its result.
 
     Returns

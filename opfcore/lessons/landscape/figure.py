@@ -34,11 +34,11 @@ def landscape_figure(found: Landscape) -> go.Figure:
                 hovertemplate=f"{name}: {optimum.cost:,.2f} $/h<extra></extra>",
                 **panel,
             )
-        text = f"<b>{name}</b><br>{optimum.cost:,.0f} $/h"
+        text = f"<b>{name.replace(' ', '<br>')}</b><br>{optimum.cost:,.0f} $/h"
         side = "left" if rank else "right"
         place = {"xanchor": side, "align": side, "yanchor": "top", "yshift": -7}
         label(figure, RIGHT, text, degrees - 3 * rank, optimum.cost, colour, **place)
     figure.update_xaxes(title="Angle at bus 2 (degrees)", range=(-42, 42), showgrid=False)
     figure.update_xaxes(range=(-50, 62), **RIGHT)
     figure.update_yaxes(title="Voltage at bus 2 (p.u.)", range=(0.94, 1.06), **LEFT)
-    return figure.update_yaxes(title=COST_TITLE, range=(3900, 10_400), tickformat=",", **RIGHT)
+    return figure.update_yaxes(title=COST_TITLE, range=(3600, 10_400), tickformat=",", **RIGHT)

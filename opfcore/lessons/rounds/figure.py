@@ -50,7 +50,7 @@ def rounds_figure(rivals: Rivals, runs: Mapping[str, Solution]) -> go.Figure:
             place = {"xanchor": "left"} | short_text(text)
             label(figure, LEFT, f"{text} {cost:,.0f}", ROUNDS + 0.8, cost, colour, **place)
     figure.update_xaxes(title="Round", tickvals=(1, *range(5, ROUNDS + 1, 5)), showgrid=False)
-    figure.update_xaxes(range=(0, ROUNDS + 14), **LEFT)
+    figure.update_xaxes(range=(0, ROUNDS + 21), **LEFT)
     figure.update_xaxes(range=(0, ROUNDS + 1), **RIGHT)
     figure.update_yaxes(title=COST_TITLE, tickformat=",", showgrid=False, **LEFT)
     figure.update_yaxes(title=GAP_TITLE, rangemode="tozero", **RIGHT)

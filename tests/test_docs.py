@@ -1,6 +1,7 @@
 """Every Python block of the manual runs: page by page, top to bottom, in an empty folder."""
 
 import re
+import shlex
 import subprocess
 import sys
 import textwrap
@@ -10,30 +11,71 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^ *```python\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 
-def script_of(page):
-    return "\n".join(map(textwrap.dedent, BLOCK.findall(page.read_text(encoding="utf-8"))))
+def blocks_of(page, language="python"):
+    text = page.read_text(encoding="utf-8")
+    blocks = re.findall(rf"^ *```{language}\n(.*?)^ *```", text, re.MULTILINE | re.DOTALL)
+    return "".join(map(textwrap.dedent, blocks))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if script_of(page)], ids=lambda p: p.name)
-def test_examples_run(page, tmp_path):
-    script = tmp_path / "examples.py"
-    script.write_text(script_of(page), encoding="utf-8")
-    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, timeout=300)
+def run_python(folder, *arguments):
+    command = [sys.executable, *arguments]
+    done = subprocess.run(command, cwd=folder, capture_output=True, timeout=300)
     assert done.returncode == 0, done.stderr.decode(errors="replace")
+    return done.stdout.decode(errors="replace")
+
+
+def run_examples(page, folder):
+    (folder / "examples.py").write_text(blocks_of(page), encoding="utf-8")
+    return run_python(folder, "examples.py")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks_of(page) and page != TUTORIAL], ids=lambda p: p.name
+)
+def test_examples_run(page, tmp_path):
+    run_examples(page, tmp_path)
+
+
+def test_the_tutorial_prints_what_it_shows_and_its_commands_run(tmp_path):
+    printed = run_examples(TUTORIAL, tmp_path)
+    assert printed.splitlines() == blocks_of(TUTORIAL, "text").splitlines()
+    commands = blocks_of(TUTORIAL, "sh").splitlines()
+    assert commands
+    for command in commands:
+        run_python(tmp_path, "-m", *shlex.split(command))
+
+
+def anchors_of(page):
+    """As GitHub makes them: lower case, without punctuation, with hyphens for spaces."""
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", each.lower()).replace(" ", "-") for each in headings}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", page.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    links = re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8"))
+    targets = [(page.parent / file if file else page, anchor) for file, anchor in links]
+    assert [file for file, _ in targets if not file.exists()] == []
+    assert [(file, at) for file, at in targets if at and at not in anchors_of(file)] == []
 
 
-def test_the_files_that_the_paper_is_mapped_to_exist():
-    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
-    section = text.split("## Where each idea of the paper lives")[1].split("\n## ")[0]
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_code_that_the_equations_are_mapped_to_exists():
+    text = (ROOT / "docs" / "method.md").read_text(encoding="utf-8")
+    section = text.split("## From equation to code")[1]
     files = re.findall(r"`([\w/]+\.py)`", section)
     assert files
     assert [file for file in files if not (ROOT / "opfcore" / file).is_file()] == []
+
+    sources = (ROOT / "opfcore" / "relaxation").glob("reference*.py")
+    model = "".join(path.read_text(encoding="utf-8") for path in sources)
+    names = re.findall(r"`(_\w+)`", section)
+    assert names
+    assert [name for name in names if f"def {name}(" not in model] == []

@@ -46,7 +46,7 @@ def _difference(
     # Release 0.1 narrowed angle limits, so an infeasible round of its can miss these by less.
     comparable = isinstance(result, Bound) or result.feasible
     if comparable and not _same(result.max_violation, max_violation(network, state)):
-        return "its voltages do not fit these loads, lines or limits"
+        return "its voltages do not fit these loads, branches or limits"
     return ""
 
 

@@ -35,7 +35,10 @@ from opfcore.settings import DEFAULT_ALPHA
 @options.solver
 @options.method
 @options.option(
-    "--start", type=options.choice("flat", "file"), default="flat", help="The start point."
+    "--start",
+    type=options.choice("flat", "file"),
+    default="flat",
+    help="The start: flat, or the case file's.",
 )
 @options.option("--retry-failed", is_flag=True, help="Solve failed points in the output again.")
 @options.option("--workers", type=int, help="How many processes.  [default: one to a core]")

@@ -30,7 +30,7 @@ from opfcore.solvers.interruption import Interrupted
 @options.dc_lines
 @options.as_json
 def bound(source: str, cone: ConeName, dc_lines: bool, as_json: bool, **settings: Any) -> int:
-    """Prove a cost that no feasible point can beat."""
+    """Prove a lower bound: no feasible point costs less."""
     from opfcore.report.terminal.bound import bound_text
     from opfcore.storage.export import record
     from opfcore.studies.bound import bound

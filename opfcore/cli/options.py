@@ -117,7 +117,7 @@ method = together(
         "--method",
         type=choice(*METHODS),
         default="auto",
-        help="auto first tries a smooth solve and its certificate; conic always calls the solver.",
+        help="auto first tries a local solve and the certificate; conic skips them.",
     ),
     option("--refine/--no-refine", default=True, help="Refine nearly tight conic solutions."),
 )
@@ -125,7 +125,7 @@ start = option(
     "--start",
     default="flat",
     metavar="flat|file|PATH",
-    help="The start point: flat, the case file's, or that of a JSON result of `solve`.",
+    help="The start: flat, the case file's, or that of a JSON result of `solve`.",
 )
 time_limit = option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long.")
 mu_grid = together(

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 def sweep(
     source: str, start: str, dc_lines: bool, outputs: list[str], as_json: bool, **settings: Any
 ) -> int:
-    """Solve one penalized round at each of a range of mu."""
+    """Solve one round at each of many values of mu."""
     from opfcore.report.terminal.points import sweep_text
     from opfcore.results import Sweep
     from opfcore.storage.export import export, record

@@ -22,7 +22,7 @@ from opfcore.cli.progress import showing_progress
     "--start",
     default="flat",
     metavar="flat|file|projected|solved|PATH",
-    help="The start point: flat, the case file's, the feasible point nearest to flat, what "
+    help="The start: flat, the case file's, the feasible point nearest to flat, what "
     "automatic mode finds, or that of a JSON result of `solve`.",
 )
 @options.option("--mu", type=float, help="Run the round at this weight instead of searching.")
@@ -30,7 +30,7 @@ from opfcore.cli.progress import showing_progress
 @options.dc_lines
 @options.as_json
 def theory(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
-    """Check the paper's theorems at a start point, and run one round."""
+    """Check the paper's theorems at a start, and run one round."""
     from opfcore.report.terminal.theory import theory_text
     from opfcore.storage.export import record
     from opfcore.studies.theory import STARTS, theory

@@ -18,9 +18,7 @@ _FROM_COSTS = "  [default: from the marginal costs]"
 @options.option("--mu-max", type=float, help=f"The largest penalty weight.{_FROM_COSTS}")
 @options.option("--alpha-min", default=0.1, help="The smallest diagonal weight.")
 @options.option("--alpha-max", default=100.0, help="The largest diagonal weight.")
-@options.option(
-    "--levels", default=2, help="1 gives about a value a decade; each more halves that."
-)
+@options.option("--levels", default=2, help="1 tries a value a decade; each level halves the step.")
 @options.option("--rounds", default=1, help="The most rounds in which to reach a feasible point.")
 @options.eta
 @options.penalty

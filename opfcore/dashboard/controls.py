@@ -25,11 +25,11 @@ SOLVER = url.words("solver", DEFAULT_SOLVER)
 CUTS = url.flag("cuts")
 
 CONE_HELP = (
-    "The convex set that replaces W = vv*. SDP is the tightest and slowest; SOCP keeps one "
-    "condition for each line; parabolic is the loosest and fastest."
+    "The convex set that replaces W = vv*. SDP is the strongest and slowest; SOCP tests each "
+    "branch alone; parabolic is the weakest and fastest."
 )
 MU_HELP = (
-    "The weight μ of the penalty on the distance from the start point. A large μ makes the "
+    "The weight μ of the penalty on the distance from the start. A large μ makes the "
     "relaxation tight; a small one keeps the cost low."
 )
 # Found by their modules, since asking CVXPY would mean importing it.
@@ -65,8 +65,8 @@ def mu(default: float = 1000.0) -> float:
 
 def alpha() -> float:
     help = (
-        "What each line adds to the diagonal of the penalty matrix M. A larger α helps the "
-        "looser cones to become tight, and holds the voltages nearer the start."
+        "What each branch adds to the diagonal of the penalty matrix M. A larger α helps the "
+        "weaker cones to become tight, and holds the voltages nearer the start."
     )
     return float(widgets.number(ALPHA, "Diagonal weight α", help))
 

@@ -1,6 +1,13 @@
-"""Other people's words, kept as words."""
+"""Text for a page: other people's words kept as words, and our own with Greek letters."""
 
 import re
+
+_LETTERS = {"mu": "μ", "alpha": "α", "delta": "δ", "sigma": "σ"}
+
+
+def with_greek(text: str) -> str:
+    """Results spell their symbols out, for terminals. Not for text that holds a user's names."""
+    return re.sub(rf"(?i)\b({'|'.join(_LETTERS)})\b", lambda word: _LETTERS[word[0].lower()], text)
 
 
 def plain(text: object) -> str:

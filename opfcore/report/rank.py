@@ -143,7 +143,7 @@ def _where(gaps: RankGaps) -> str:
             f"So power circulates that no voltages could drive: {invents}."
         )
     if gaps.count("gap"):
-        return "Branches and cycles are in order, but W exceeds vv* for the relaxation's own v."
+        return "No branch or cycle fails, but W exceeds vv* for the relaxation's own v."
     text = "Within the solver's accuracy, every branch has rank one and every cycle closes."
     for finding in gaps.worst("mismatch", 1):
         text += (

@@ -19,15 +19,15 @@ class Remedy(NamedTuple):
 
 
 REMEDIES = {
-    "reactor": Remedy("Add a reactor", "A shunt absorbs the same reactive power for real."),
+    "reactor": Remedy("Add a reactor", "A real shunt absorbs the same reactive power."),
     "resistance": Remedy(
-        "Add resistance", "With a tenth of the reactance, an invented loss also burns active power."
+        "Add resistance", "With r = x/10, an invented loss also costs active power."
     ),
     "voltage": Remedy(
-        "Widen voltage limits", f"By {VOLTAGE_STEP:g} p.u., where an end of the branch is at one."
+        "Widen voltage limits", f"By {VOLTAGE_STEP:g} p.u., at an end that is at its limit."
     ),
     "rating": Remedy(
-        "Raise ratings", f"By {RATING_FACTOR - 1:.0%}, on this branch or its cycles, where reached."
+        "Raise ratings", f"By {RATING_FACTOR - 1:.0%}, for full branches here or on its cycles."
     ),
     "outage": Remedy("Take it out", "No power can go round an open cycle."),
     "cone": Remedy("Use a stronger cone", "The network stays as it is."),

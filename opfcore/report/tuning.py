@@ -41,13 +41,13 @@ def cell_facts(tuning: Tuning, cell: Cell) -> list[Fact]:
             Fact("AC feasible", feasible, "To 1e-6 p.u., in round 1.", _tone(cell.feasible)),
         ]
     if gap is not None:
-        help = f"The cheapest point known costs {tuning.reference_cost:,.2f} $/h. "
+        help = f"The best known cost is {tuning.reference_cost:,.2f} $/h. "
         help += "That is no proof: the Solve page gives the proven gap."
         cost = f"{cell.cost:,.2f} $/h ({excess_text(gap)})"
-        facts.append(Fact("Cost (above cheapest known)", cost, help))
+        facts.append(Fact("Cost (above best known)", cost, help))
     elif tuning.max_rounds > 1:
         first = str(cell.rounds or f"none of {tuning.max_rounds}")
-        facts.append(Fact("Feasible round", first, "The first one, k_f in the paper."))
+        facts.append(Fact("Feasible round", first, "The first round whose point is feasible."))
     if tuning.outside_dual_cone(cell):
         help = "The paper's guarantee needs M inside the dual cone."
         least = f"needs α > {tuning.survey.least_alpha[cell.cone]:.3g}"
@@ -69,7 +69,7 @@ def finding(tuning: Tuning, cone: str | None = None) -> str:
     above = f"{excess_text(gap)} above" if gap >= COST_FLOOR_PERCENT else "which matches"
     text = (
         f"Best: {name} at {setting_text(best)}, tight and feasible in one round at "
-        f"{best.cost:,.2f} $/h, {above} the best cost known."
+        f"{best.cost:,.2f} $/h, {above} the best known cost."
     )
     if all(cell.tight for cell in cells if cell.cone == best.cone):
         return f"{text} {name[0].upper()}{name[1:]} is tight at every setting tried."

@@ -50,7 +50,7 @@ def test_a_link_a_bad_range_and_a_large_map_that_waits_and_stays_cancelled(app):
     app.open("tuning", **view)
     expect(app.alerts).to_contain_text("The alpha range is empty")
     app.fill("α to", 100)
-    expect(app.fact("Cost (above cheapest known)")).to_contain_text(
+    expect(app.fact("Cost (above best known)")).to_contain_text(
         "17,566.98"
     )  # off the grid: Figure 2
     app.press("Show the best")

@@ -11,7 +11,7 @@ from opfcore.algorithms.rank.remedies import Outcome, remedies
 from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
 from opfcore.dashboard import cases, controls, maps, show, url, widgets
 from opfcore.dashboard.navigation import gap_link, link
-from opfcore.dashboard.text import plain
+from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views import rank_solves, rank_table
 from opfcore.dashboard.views.rank_recipe import offer_recipe
 from opfcore.dashboard.views.rank_solves import Relaxation
@@ -112,10 +112,10 @@ def _remedied(asked: Relaxation, name: str, edits: tuple[Edit, ...]) -> Relaxati
     settings = {key: getattr(asked.settings, key) for key in ("alpha", "eta", "penalty", "solver")}
     task = Task(threshold, asked.case, asked.cone, **settings, on_progress=PROGRESS)
     seconds = _SOLVES_OF_A_SEARCH * asked.seconds(1.0)
-    found = jobs.run("threshold", task, "Searching for a tight μ", seconds=seconds).result
+    found = jobs.run("threshold", task, "Searching for the threshold", seconds=seconds).result
     if found is None or found.mu is None:
         if found:
-            show.sentence(found.message)
+            show.sentence(with_greek(found.message))
             link("solve", "Let automatic mode run several rounds", mode=None)
         return None
     low, high = found.tight_ranges[0]

@@ -33,11 +33,11 @@ _MEANINGS = {
     "bus_invented": "The invented power of the bus's branches, added up.",
     "gap": "W_ii − |v_i|². With a penalty, v is the relaxation's own. Without one it is fitted to "
     "each clique, so the two cannot be compared.",
-    "margin": "How far the dual matrix of a local solution lies inside the dual cone. If no bus is "
+    "margin": "How far the certificate's matrix S lies inside the dual cone. If no bus is "
     "negative, the relaxation is tight. A negative margin alone proves nothing.",
     "mismatch": "What the AC power balance misses at the relaxation's voltages and dispatch. "
     "Without a penalty the voltages are read from W along a spanning tree.",
-    "cycle": "The sum of the angles of W around a basis cycle. Real voltages make it zero. A "
+    "cycle": "The sum of the angles of W around a cycle. Real voltages make it zero. A "
     "branch has the colour of the worst cycle that it is on.",
     "clique": "The second eigenvalue, by size, of W on a clique over the first. SOCP and parabolic "
     "know W only on pairs of joined buses.",

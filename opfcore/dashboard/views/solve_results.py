@@ -137,8 +137,8 @@ def paper_measures(solution: Solution) -> None:
         return {"The paper's measure": name, **dict(zip(titles, values, strict=True))}
 
     s = solution
-    first = row("First feasible: k_f, c_f, GFB, GFS", s.k_f, s.c_f, s.gfb, s.gfs)
-    last = row("By the 0.01% rule: k_p, c_p, GPB, GPS", s.k_p, s.c_p, s.gpb, s.gps)
+    first = row("First feasible round (k_f)", s.k_f, s.c_f, s.gfb, s.gfs)
+    last = row("Where its 0.01% rule stops (k_p)", s.k_p, s.c_p, s.gpb, s.gps)
     show.table([first, last], "measures", formats=dict.fromkeys(list(first)[2:], "%.2f"))
 
 

@@ -13,7 +13,7 @@ from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
-from opfcore.dashboard.text import plain
+from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views.sweep_solves import Curves, Found, offer_recipe
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds
@@ -240,7 +240,7 @@ def _numbers(case: Case, variants: Mapping[str, Pin], results: list[Found]) -> N
         notes: list[Threshold | Bound] = [*found.thresholds, *found.bounds]
         for note in notes:
             if note.message:
-                st.markdown(f"**{CONE_LABELS[note.cone]}:** {plain(note.message)}")
+                st.markdown(f"**{CONE_LABELS[note.cone]}:** {plain(with_greek(note.message))}")
         rows = [
             ({"Curves": name, "Edits": pin.edits} if pinned else {}) | point_row(point)
             for (name, pin), each in zip(variants.items(), results, strict=True)

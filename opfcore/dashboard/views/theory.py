@@ -1,6 +1,5 @@
 """The Theory page: the hypotheses of the two theorems at a start, beside what a round does."""
 
-import re
 from dataclasses import replace
 
 import streamlit as st
@@ -8,7 +7,7 @@ import streamlit as st
 from opfcore.dashboard import controls, reproduce, show, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import link
-from opfcore.dashboard.text import plain
+from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views.theory_offers import START, START_LABELS, offer
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
@@ -40,7 +39,6 @@ print(checked.sensitivity, checked.delta, checked.sigma)
 for theorem in checked.theorems:
     print(theorem.number, [(each.statement, each.verdict.value) for each in theorem.hypotheses])
 """
-_LETTERS = {"mu": "μ", "alpha": "α", "delta": "δ", "sigma": "σ"}
 # In cold smooth solves: the projection and the singular values; one search for mu.
 _SOLVES_TO_CHECK, _SOLVES_TO_SEARCH = 4, 4
 
@@ -79,7 +77,9 @@ def theory_view() -> None:
         return
     show.facts(
         *(
-            show.Fact(_greek(f"{each.label}: {each.meaning}".removesuffix(": ")), each.value, help)
+            show.Fact(
+                with_greek(f"{each.label}: {each.meaning}".removesuffix(": ")), each.value, help
+            )
             for each, help in zip(quantities(result), _QUANTITY_HELP, strict=True)
         )
     )
@@ -104,7 +104,7 @@ def theory_view() -> None:
     job = jobs.run("trials", tasks, "Running one round with each penalty", seconds=2 * seconds)
     result = replace(result, trials=tuple(job.finished), settings=asked)
     with finding:
-        show.sentence(_greek(summary(result)))
+        show.sentence(with_greek(summary(result)))
         offer(result, start)
     _rounds(result, start)
     _constraints(result)
@@ -163,10 +163,5 @@ def _constraints(result: Theory) -> None:
         show.table(rows, "active_limits")
 
 
-def _greek(text: str) -> str:
-    """The library spells its symbols out, for terminals."""
-    return re.sub(rf"(?i)\b({'|'.join(_LETTERS)})\b", lambda word: _LETTERS[word[0].lower()], text)
-
-
 def _markdown(text: str) -> str:
-    return plain(_greek(text))
+    return plain(with_greek(text))

@@ -6,6 +6,7 @@ import time
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from opfcore.dashboard.text import with_greek
 from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.tab_jobs import PageJob, tab_jobs
 from opfcore.report.numbers import duration
@@ -66,7 +67,7 @@ def _progress(busy: list[PageJob]) -> tuple[str, float | None]:
     elapsed = time.monotonic() - job.began
     if not running and not ended and elapsed > 1:
         return "Waiting for a free worker", None
-    parts = [next((entry.progress for entry in running if entry.progress), job.label)]
+    parts = [next((with_greek(entry.progress) for entry in running if entry.progress), job.label)]
     if len(entries) > 2:
         parts = [job.label, f"{ended} of {len(entries)}"]
     if elapsed > 3:

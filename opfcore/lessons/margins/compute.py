@@ -57,7 +57,7 @@ def margins(alpha: float) -> Margins:
 def _certificate(relaxation: PenalizedRelaxation, cone: str, mu: float) -> Certificate:
     certificate = relaxation.certificate(cone, mu)
     if certificate is None:
-        raise RuntimeError(f"The smooth solve did not converge at mu = {mu:g}.")
+        raise RuntimeError(f"The local solve did not converge at μ = {mu:g}.")
     return certificate
 
 

@@ -24,7 +24,7 @@ def no_bound(ending: Note) -> str:
 
 @wording
 def no_bound_computed() -> str:
-    return "No lower bound was computed, so no optimality gap is proven."
+    return "No lower bound was computed, so no gap is proven."
 
 
 @wording
@@ -135,7 +135,7 @@ def limits_must_give(worst: tuple[Note, ...], others: int) -> str:
     more = f"; and {others} more" if others else ""
     named = "; ".join(map(sentence, worst))
     return (
-        f"The relaxation alone needs these limits to give, with the least change: {named}{more}. "
+        f"Even the relaxation must pass limits. The least change it needs: {named}{more}. "
         "That may not be enough: the real network can need more."
     )
 

@@ -82,4 +82,4 @@ def qc_without_angle_limits(branches: int, of: int) -> str:
 
 @wording
 def limits_clash() -> str:
-    return "Its limits cannot all hold at once. The SDP bound may name those that have to give."
+    return "Its limits cannot all hold at once. The SDP bound may name those that must change."

@@ -41,7 +41,7 @@ def gap_reached(closed: bool, bound: float | None, cost: float | None, gap: floa
 
 @wording
 def proven_infeasible() -> str:
-    return "The case is infeasible: it is proven that no operating point obeys all its limits."
+    return "The case is infeasible: it is proven that no point obeys all its limits."
 
 
 @wording
@@ -77,7 +77,7 @@ def proof_malformed() -> str:
 
 @wording
 def proof_point_infeasible() -> str:
-    return "The operating point in the proof is not feasible."
+    return "The point in the proof is not feasible."
 
 
 @wording
@@ -87,7 +87,7 @@ def proof_step_misfit(part: int) -> str:
 
 @wording
 def proof_does_not_cover(part: int) -> str:
-    return f"The branches of the proof do not cover the feasible set: see those of part {part}."
+    return f"The parts of the proof do not cover the feasible set: see the split of part {part}."
 
 
 @wording

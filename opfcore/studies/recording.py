@@ -7,6 +7,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 from opfcore.results import Point, Solution
+from opfcore.solvers.interruption import Interrupted
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -26,7 +27,12 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         given = call.arguments
         # An iterator can be read only once.
         given.update({name: tuple(x) for name, x in given.items() if isinstance(x, Iterator)})
-        result: Any = study(*call.args, **call.kwargs)
+        try:
+            result: Any = study(*call.args, **call.kwargs)
+        except Interrupted as stop:
+            if hasattr(stop.partial, "settings"):  # a solver's raw output has none
+                stop.partial = replace(stop.partial, settings=_settings(given))
+            raise
         return cast(Result, replace(result, settings=_settings(given)))
 
     return recording

@@ -1,14 +1,17 @@
 """A result holds the settings that made it, and says whose its arrays' entries are."""
 
 import inspect
+import json
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 import opfcore
+from opfcore.cli import run
 from opfcore.io.records import json_text
 from opfcore.settings import Settings
+from opfcore.solvers.interruption import Interrupted
 from opfcore.storage.export import record
 from opfcore.storage.problems import problem_digest
 
@@ -36,6 +39,16 @@ def test_the_settings_repeat_the_call(name):
     unrecorded = inspect.signature(study).parameters.keys() - first.settings.keys()
     assert {p for p in unrecorded if not p.startswith("on_")} <= {"case", "workers", "scheduler"}
     assert numbers(study(PJM, **first.settings)) == numbers(first)
+
+
+def test_an_interrupted_bound_has_its_settings(monkeypatch, capsys):
+    def interrupted(*_):
+        raise Interrupted(opfcore.Bound("socp", opfcore.Status.LIMIT, 1.0, 0.0))
+
+    monkeypatch.setattr("opfcore.studies.bound.lower_bound", interrupted)
+    assert run(["bound", PJM, "--cone", "socp", "--cuts", "--json"]) == 130
+    settings = json.loads(capsys.readouterr().out)["settings"]
+    assert (settings["cone"], settings["cuts"]) == ("socp", True)
 
 
 def test_a_result_given_as_the_start_is_kept_as_its_point():

@@ -23,6 +23,8 @@ class Outcome:
     cost: float | None
     """Of the relaxation's own point if that is feasible, and else of the best one known."""
     bound: float | None
+    bound_unchecked: bool = False
+    """Whether the bound is a solver's word, from an old saved study."""
 
 
 def remedies(case: Case, gaps: RankGaps, branches: Sequence[int]) -> dict[str, tuple[Edit, ...]]:

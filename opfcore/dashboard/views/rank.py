@@ -14,6 +14,7 @@ from opfcore.dashboard.views.rank_recipe import offer_recipe
 from opfcore.dashboard.views.rank_solves import SOLVING, Relaxation
 from opfcore.plots.maps.traces import WEBGL_FROM
 from opfcore.plots.rank.figure import GapMap, gap_maps
+from opfcore.report.notes.saved import bound_meaning
 from opfcore.report.numbers import bound_money, money
 from opfcore.report.rank import gap_words, verdict
 from opfcore.report.remedies import worth_sentence
@@ -218,7 +219,7 @@ def _facts(found: Outcome) -> list[show.Fact]:
     result = found.gaps.result
     facts = [show.Fact(f"Solver ({CONE_LABELS[result.cone]})", str(result.status), result.message)]
     if found.bound is not None:
-        help = "Of this cone without a penalty. No feasible point costs less."
+        help = f"Of this cone without a penalty. {bound_meaning(unchecked=found.bound_unchecked)}"
         facts.append(show.Fact("Lower bound", bound_money(found.bound), help))
     if found.cost is not None:
         own = isinstance(result, Point) and result.feasible

@@ -16,6 +16,7 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.models import MODELS
 from opfcore.network.build import network_of
+from opfcore.report.notes.saved import is_unchecked
 from opfcore.results import Bound, Point, Solution
 from opfcore.settings import Settings
 from opfcore.studies.bound import bound
@@ -70,11 +71,13 @@ def outcome(name: str, asked: Relaxation, gaps: RankGaps) -> Outcome:
     if not gaps.measures:
         return Outcome(gaps, None, None)
     if isinstance(result, Bound):
-        return Outcome(gaps, _best_cost(name, asked.case), result.bound)
+        return Outcome(gaps, _best_cost(name, asked.case), result.bound, is_unchecked(result))
     cost = result.cost if result.feasible else _best_cost(name, asked.case)
     label = f"Solving the {MODELS[asked.cone].label} bound"
     lowest = _later(f"{name}_bound", asked.task(None), label, asked.seconds(None))
-    return Outcome(gaps, cost, lowest.bound if isinstance(lowest, Bound) else None)
+    if not isinstance(lowest, Bound):
+        return Outcome(gaps, cost, None)
+    return Outcome(gaps, cost, lowest.bound, is_unchecked(lowest))
 
 
 def worths(case: Case, gaps: RankGaps) -> dict[int, float] | None:

@@ -12,5 +12,9 @@ def solvers_word() -> str:
     )
 
 
+def bound_meaning(*, unchecked: bool) -> str:
+    return solvers_word() if unchecked else "No feasible point costs less."
+
+
 def is_unchecked(result: Bound | Solution) -> bool:
     return any(note.code == solvers_word.__name__ for note in result.reasons)

@@ -20,6 +20,7 @@ BENCHMARKS = (
     "loading",
     "dashboard",
     "paper",
+    "accelerated",
     "automatic",
 )
 

@@ -20,7 +20,7 @@ _ALLOWANCE = 0.01
 
 
 def measure(folder: Path | None = None) -> list[Row]:
-    runs = [(printed, printed.case or _own_file(printed, folder)) for printed in table2()]
+    runs = [(printed, printed.case or own_file(printed, folder)) for printed in table2()]
     return [
         *map(bound_row, table1()),
         *(run_row(printed, case) for printed, case in runs if case),
@@ -96,7 +96,7 @@ def _bound(case: str, cone: ConeName) -> opfcore.Bound:
     return opfcore.bound(case, cone)
 
 
-def _own_file(printed: PaperRun, folder: Path | None) -> Path | None:
+def own_file(printed: PaperRun, folder: Path | None) -> Path | None:
     """The file under `folder` that holds the paper's problem, known by name and SDP bound."""
     if folder is None or not printed.sdp_bound:
         return None

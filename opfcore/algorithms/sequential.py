@@ -5,6 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from opfcore.algorithms.extrapolation import (
+    accelerated_rounds,
+    is_dropped,
+    is_extrapolated,
+    not_dropped,
+)
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
@@ -81,14 +87,15 @@ class Run:
 
     def _best_round(self) -> Point | None:
         """The cheapest verified round; of those that differ only by rounding, the last."""
-        verified = [point for point in reversed(self.rounds) if point.feasible]
+        verified = [point for point in reversed(not_dropped(self.rounds)) if point.feasible]
         least = min((point.cost or 0.0 for point in verified), default=0.0)
         return next((point for point in verified if saving(point.cost, least) < 1e-8), None)
 
 
 def paper_round(rounds: list[Point]) -> int | None:
     """k_p: the first round, from 1, that is feasible like the one before and hardly cheaper."""
-    for number, (before, after) in enumerate(pairwise(rounds), start=2):
+    numbered = [(k, point) for k, point in enumerate(rounds, start=1) if not is_dropped(point)]
+    for (_, before), (number, after) in pairwise(numbered):
         if before.feasible and after.feasible and saving(before.cost, after.cost) <= PAPER_RULE:
             return number
     return None
@@ -104,18 +111,22 @@ def rounds_at(relaxation: PenalizedRelaxation, cone: str, mu: float) -> Iterator
         relaxation.retarget(start=point.state)
 
 
-def run_fixed(run: Run, relaxation: PenalizedRelaxation, cone: str, mu: float, stop: str) -> None:
-    rounds = rounds_at(relaxation, cone, mu)
+def run_fixed(
+    run: Run, relaxation: PenalizedRelaxation, cone: str, mu: float, stop: str, accelerate: bool
+) -> None:
+    rounds = (accelerated_rounds if accelerate else rounds_at)(relaxation, cone, mu)
     while run.rounds_left:
         run.on_progress(note("solving_round", number=len(run.rounds) + 1, mu=mu))
         point = run.add(next(rounds))
+        if is_dropped(point):
+            continue
         if point.state is None:
             run.stopped = "failed"
             return
         if stop == "paper" and paper_round(run.rounds):
             run.stopped = "paper_rule"
             return
-        if _stuck(run.rounds):
+        if _stuck(not_dropped(run.rounds)):
             run.stopped = "stalled"
             return
         if _settled(run.rounds):
@@ -130,12 +141,14 @@ def run_fixed(run: Run, relaxation: PenalizedRelaxation, cone: str, mu: float, s
 
 def _settled(rounds: list[Point]) -> bool:
     """Whether the savings, continued as a geometric series, add up to next to nothing."""
-    last = rounds[-4:]
+    last = not_dropped(rounds)[-4:]
     if len(last) < 4 or not all(point.feasible for point in last):
         return False
     savings = [abs(saving(before.cost, after.cost)) for before, after in pairwise(last)]
     if max(savings) < 0.01 * _SETTLED:
         return True
+    if any(map(is_extrapolated, rounds)):  # their savings rise and fall, and form no such series
+        return False
     ratio = max(after / max(before, 1e-12) for before, after in pairwise(savings))
     return ratio < 1 and savings[-1] / (1 - ratio) < _SETTLED
 

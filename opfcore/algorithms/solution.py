@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from opfcore.algorithms.extrapolation import is_dropped, is_extrapolated, not_dropped
 from opfcore.algorithms.sequential import PAPER_RULE, Kept, Run, paper_round, saving
 from opfcore.io.case import Case
 from opfcore.network import report
@@ -46,7 +47,7 @@ def summarize(
         automatic=automatic,
         stopped=run.stopped,
         notes=(),
-        reasons=(*run.notes, *kept, *_caveats(run, point, proof, automatic)),
+        reasons=(*run.notes, *_acceleration(run), *kept, *_caveats(run, point, proof, automatic)),
         seconds=seconds,
         rounds=tuple(run.rounds),
         best_round=None if point.state is None else number,
@@ -96,6 +97,12 @@ def _consistent(proof: Bound | None, point: Point) -> Bound | None:
     return replace(proof, bound=point.cost)
 
 
+def _acceleration(run: Run) -> list[Note]:
+    extrapolated = sum(map(is_extrapolated, run.rounds))
+    dropped = tuple(k for k, point in enumerate(run.rounds, start=1) if is_dropped(point))
+    return [note("accelerated", extrapolated=extrapolated, dropped=dropped)] if extrapolated else []
+
+
 def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> list[Note]:
     notes = [note(run.stopped)] if run.stopped in ("interrupted", "time_limit") else []
     if run.stopped == "failed":
@@ -105,7 +112,8 @@ def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> li
         notes.append(note("round_without_values", number=len(run.rounds), causes=last.reasons))
     if proof and proof.status is Status.INFEASIBLE:
         return [*notes, *proof.reasons]
-    lost = run.rounds and run.rounds[-1].state and not run.rounds[-1].feasible
+    path = not_dropped(run.rounds)
+    lost = path and path[-1].state and not path[-1].feasible
     if lost and point.feasible and not automatic:
         notes.append(note("feasibility_lost"))
     if not point.feasible:

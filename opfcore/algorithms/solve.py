@@ -34,6 +34,7 @@ class Request:
     stop: str
     time_limit: float | None
     bound: str
+    accelerate: bool = False
 
 
 def solve_case(case: Case, request: Request, run: Run) -> Solution:
@@ -52,7 +53,7 @@ def solve_case(case: Case, request: Request, run: Run) -> Solution:
             if automatic:
                 automatic.descend()
             elif mu is not None:
-                run_fixed(run, relaxation, cone, mu, request.stop)
+                run_fixed(run, relaxation, cone, mu, request.stop, request.accelerate)
             _own_up_to_time_limit(run)
             if run.optimum is None and run.best and run.best.state and seconds_left():
                 run.optimum = relaxation.unpenalized_solution(run.best.state)

@@ -27,6 +27,9 @@ from opfcore.settings import CONES
     default="converged",
     help="With --mu: stop when the cost has settled, or by the paper's 0.01% rule.",
 )
+@options.option(
+    "--accelerate", is_flag=True, help="With --mu: extrapolate slow rounds, to need fewer of them."
+)
 @options.time_limit
 @options.option(
     "--bound",

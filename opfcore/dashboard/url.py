@@ -28,7 +28,7 @@ _KEPT_BY_A_STUDY = (
     *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),
     *("alpha", "alpha_min", "alpha_max", "detail", "shade", "eta", "penalty", "solver"),
     *("mode", "rounds", "stop", "start", "bound", "theory_start", "models", "cuts"),
-    *("gap", "time_limit"),
+    *("gap", "time_limit", "accelerate"),
 )
 """These and the lessons' parameters decide what is solved, so a study keeps their defaults."""
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from opfcore.algorithms.extrapolation import is_dropped
 from opfcore.algorithms.sequential import paper_round
 from opfcore.plots.sweep.curve import Trace, point_hover
 from opfcore.plots.theme import (
@@ -59,6 +60,8 @@ def rounds_figure(run: Solution | Sequence[Point], *, selected: int | None = Non
         legend_entry("feasible", symbol="circle"),
         legend_entry("not feasible", symbol="circle-open"),
     ]
+    if any(map(is_dropped, rounds)):
+        traces.append(_dropped_marks(rounds))
     if isinstance(run, Solution) and run.bound is not None and run.bound_cone:
         name = bound_label(run.bound_cone, run.bound_status, cuts=run.bound_cuts)
         colour = CONE_STYLES[run.bound_cone].colour
@@ -94,11 +97,22 @@ def _series(rounds: list[Point], axis: str, values: list[float | None]) -> list[
         "size": 9 if len(rounds) <= 40 else 5,
         "line": {"width": [0 if point.feasible else 2 for point in rounds]},
     }
-    hover = [f"Round {k}: {point_hover(point)}" for k, point in enumerate(rounds, start=1)]
+    hover = [
+        f"Round {k}{' (dropped)' * is_dropped(point)}: {point_hover(point)}"
+        for k, point in enumerate(rounds, start=1)
+    ]
     trace = {"type": "scatter", "mode": "lines+markers", "meta": "round", "showlegend": False}
     trace |= {"x": list(range(1, len(rounds) + 1)), "y": values, "yaxis": axis, "marker": marker}
     line = {"color": styles[-1].colour if styles else NEUTRAL, "width": 2}
     return [trace | {"line": line, "hovertext": hover, "hoverinfo": "text"}]
+
+
+def _dropped_marks(rounds: list[Point]) -> Trace:
+    """Crosses over the points, which still say whether each round is feasible."""
+    costs = {k: point.cost for k, point in enumerate(rounds, start=1) if is_dropped(point)}
+    marker = {"symbol": "x-thin", "size": 12, "line": {"width": 2, "color": NEUTRAL}}
+    trace = {"type": "scatter", "mode": "markers", "name": "dropped", "hoverinfo": "skip"}
+    return trace | {"x": list(costs), "y": list(costs.values()), "marker": marker}
 
 
 def _small_axis(values: list[float | None], domain: list[float], title: str) -> dict[str, Any]:

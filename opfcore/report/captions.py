@@ -12,6 +12,7 @@ from opfcore.settings import DEFAULT_SOLVER
 _SYMBOLS = {"mu": "μ", "alpha": "α", "eta": "η"}
 _PHRASES = {"penalty": "{} penalty", "start": "{} start", "rounds": "round limit {}"}
 _PHRASES |= {"gap": "stop at a gap of {}%", "time_limit": "time limit {} s", "stop": "stop rule {}"}
+_PHRASES |= {"accelerate": "accelerated rounds"}
 _NOT_IN_A_CAPTION = ("mu_max", "alpha_max", "points", "scale", "levels", "bound")
 _LONGEST_EDITS = 48
 

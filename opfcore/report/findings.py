@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from opfcore.algorithms.extrapolation import not_dropped
 from opfcore.algorithms.sequential import saving
 from opfcore.report.notes import sentence
 from opfcore.report.notes.saved import is_unchecked
@@ -99,7 +100,7 @@ def solution_sentence(solution: Solution) -> str:
             return solution.notes[-1]
         reasons = [sentence(note) for note in solution.reasons if note.code in _WHY_NO_POINT]
         return " ".join([f"{rounds} gave no operating point.", *reasons])
-    lost = bool(solution.rounds) and not solution.rounds[-1].feasible
+    lost = bool(solution.rounds) and not not_dropped(solution.rounds)[-1].feasible
     if solution.best_round is None:
         text = f"The result is a verified point that no round gave, at {money(solution.cost)}"
     elif not lost:

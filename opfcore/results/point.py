@@ -42,7 +42,8 @@ class Point:
     refined : bool
         Whether the values come from a smooth solve, which is more accurate than a conic one.
     message : str
-        Why there are no values, or what limits their accuracy.
+        Why there are no values, or what limits their accuracy. An accelerated round says here that
+        its start was extrapolated, and whether it was dropped.
     state : OperatingPoint or None
         `voltage`, `p` and `q` in p.u.
     bus_gap : array or None
@@ -53,7 +54,7 @@ class Point:
         The test of tightness, with `holds`, `margin` and `bus_margin`. None where no smooth solve
         was tried or none converged.
     reasons : tuple of Note
-        What `message` says, as codes with values.
+        What `message` says, as codes with values, such as "extrapolated" and "dropped".
     settings : mapping
         The `alpha`, `eta`, `penalty`, `solver`, `method` and `refine` that it was solved with.
     bus_ids : array of int or None

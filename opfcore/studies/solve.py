@@ -47,6 +47,7 @@ def solve(
     start: Start = "flat",
     rounds: int | None = None,
     stop: StopRule = "converged",
+    accelerate: bool = False,
     time_limit: float | None = None,
     bound: Literal["auto", "none"] | ConeName = "auto",
     on_round: Callable[[Point], None] | None = None,
@@ -87,6 +88,9 @@ def solve(
     stop : {"converged", "paper"}
         With a fixed `mu`: stop when the cost has settled, or at the first round that lowers it by
         no more than 0.01%, as the paper does.
+    accelerate : bool
+        With a fixed `mu`: where the rounds are slow, start each further along the way they are
+        going. A round that is then not feasible, or more expensive, is dropped and still counts.
     time_limit : float, optional
         Stop after this many seconds.
     bound : {"auto", "none", "sdp", "socp", "parabolic"}
@@ -116,12 +120,16 @@ def solve(
     require_choice("stop", stop, STOP_RULES)
     if stop == "paper" and mu is None:
         raise SettingsError("The paper's stopping rule is for a fixed mu: give one.")
+    if accelerate and mu is None:
+        raise SettingsError("Accelerated rounds are for a fixed mu: give one.")
+    if accelerate and stop == "paper":
+        raise SettingsError("The paper's stopping rule is for plain rounds, not accelerated ones.")
     require_choice("bound", bound, BOUNDS)
     require_count("rounds", rounds := DEFAULT_ROUNDS if rounds is None else rounds)
     for name, value in (("mu", mu), ("The time limit", time_limit)):
         if value is not None:
             require_positive(name, value)
-    request = Request(settings, cone, mu, alpha, start, stop, time_limit, bound)
+    request = Request(settings, cone, mu, alpha, start, stop, time_limit, bound, accelerate)
     run = Run(
         lambda point: on_round(worded(point)) if on_round else None, in_words(on_progress), rounds
     )

@@ -61,6 +61,14 @@ def test_the_solvers_word_is_not_shown_as_proof_and_can_be_solved_again(app):
     assert {result.kind for result in tab.opened.results} == {"point", "threshold"}
 
 
+@pytest.mark.parametrize("page", ["solve", "rank_gaps"])
+def test_no_tooltip_calls_an_unchecked_bound_proven(app, page):
+    open_study(app, "pages")
+    go(app, page)
+    (facts,) = (each.proto.body for each in app.get("html") if "<dl class=" in each.proto.body)
+    assert "Not proven" in facts and "No feasible point costs less" not in facts
+
+
 def test_a_lessons_study_reopens_the_lesson(app):
     open_study(app, "lesson5")
     go(app, "learn")

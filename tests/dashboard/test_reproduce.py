@@ -107,6 +107,7 @@ VIEWS = [
     ("rank_gaps", {"cones": "socp", "cuts": 1}),
     ("rank_gaps", CHANGED | {"cones": "socp", "mu": 50}),
     ("solve", CHANGED | {"mode": "fixed", "cone": "socp", "mu": 2000, "rounds": 3}),
+    ("solve", {"case": "case9", "mode": "fixed", "mu": 1e5, "rounds": 8, "accelerate": 1}),
     ("solve", {"case": "two_bus", "result": "prices"}),
     ("prove", {"case": "case9", "gap": 0.5, "time_limit": 900}),
     ("compare", CHANGED | {"cones": "socp", "cases": "two_bus", "cuts": 1}),

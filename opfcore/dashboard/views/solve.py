@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from opfcore.algorithms.extrapolation import is_dropped
 from opfcore.dashboard import advice, controls, maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link
@@ -18,7 +19,7 @@ from opfcore.io.case import Case
 from opfcore.plots.rounds import rounds_figure
 from opfcore.report.facts import bound_label
 from opfcore.report.findings import solution_sentence
-from opfcore.report.notes.saved import is_unchecked
+from opfcore.report.notes.saved import bound_meaning, is_unchecked
 from opfcore.report.numbers import bound_money, gap_text, money, weight
 from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, Settings, require_positive
@@ -31,6 +32,7 @@ TABS = {"rounds": "Rounds", **RESULTS}
 MODE = url.choice("mode", "auto", list(MODES))
 ROUNDS = url.integer("rounds", DEFAULT_ROUNDS, 1, MOST_ROUNDS)
 STOP = url.choice("stop", "converged", STOP_RULES)
+ACCELERATE = url.flag("accelerate")
 START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
 ROUND = url.integer("round", None, 1, MOST_ROUNDS)
@@ -95,12 +97,17 @@ def _options() -> dict[str, Any]:
     options: dict[str, Any] = {"cone": controls.cone(), "mu": controls.mu()} if fixed else {}
     if fixed:
         options["alpha"] = controls.alpha()
+        help = (
+            "Where the rounds are slow, start each further along the way they are going. "
+            "A round that is then not feasible, or more expensive, is dropped and still counts."
+        )
+        options["accelerate"] = widgets.toggle(ACCELERATE, "Accelerate", help)
     with st.expander("Start, stop and bound"):
         help = "Flat: all voltages at 1 p.u. File: the operating point stored in the case."
         options["start"] = widgets.segments(START, "Start", help, {"flat": "Flat", "file": "File"})
         help = "The run stops here at the latest."
         options["rounds"] = widgets.integer(ROUNDS, "Most rounds", help, 1, MOST_ROUNDS)
-        if fixed:
+        if fixed and not options["accelerate"]:
             help = "The paper stops once a round saves less than 0.01%, which can be early."
             rules = {"converged": "Converged", "paper": "0.01% rule"}
             options["stop"] = widgets.segments(STOP, "Stop when", help, rules)
@@ -136,7 +143,7 @@ def _verdict(solution: Solution) -> list[show.Fact]:
             if cone
             else "Lower bound",
             "none" if bound is None else bound_money(bound),
-            "No feasible point costs less.",
+            bound_meaning(unchecked=is_unchecked(solution)),
         ),
         show.Fact(
             "Gap, not proven" if is_unchecked(solution) else "Proven gap",
@@ -186,7 +193,8 @@ def _rounds(
         point = rounds[number - 1] if rounds else None
         title = "The network"
         if point:
-            title = f"Round {number}: {CONE_LABELS[point.cone]}, μ = {weight(point.mu)}"
+            dropped = " (dropped)" * is_dropped(point)
+            title = f"Round {number}{dropped}: {CONE_LABELS[point.cone]}, μ = {weight(point.mu)}"
         maps.map_heading(title, view, note=cost_note(point) if point else "", colours=True)
         maps.show_point(case, view, point, show.fill_window(378, 280), title)
 
@@ -210,4 +218,7 @@ def _report(case: Case, solution: Solution, options: dict[str, Any], with_rounds
         with details:
             paper_measures(solution)
             rows = [{"Round": k} | point_row(p) for k, p in enumerate(solution.rounds, start=1)]
+            if options.get("accelerate"):
+                for row, point in zip(rows, solution.rounds, strict=True):
+                    row["Dropped"] = is_dropped(point)
             show.table(rows, "rounds", formats=POINT_FORMATS)

@@ -3,6 +3,7 @@
 from opfcore.notes import Note
 from opfcore.report.notes.solves import clause
 from opfcore.report.notes.table import sentence, wording
+from opfcore.report.numbers import listed
 from opfcore.settings import CONE_LABELS
 
 
@@ -131,6 +132,26 @@ def round_from_optimum(number: int) -> str:
 @wording
 def round_from_better_optimum(number: int, start: Note) -> str:
     return f"Round {number} starts at a better local optimum, from {sentence(start)}."
+
+
+@wording
+def extrapolated() -> str:
+    return "This round began at an extrapolated start."
+
+
+@wording
+def dropped() -> str:
+    return "It was dropped: it is not feasible, or more expensive than the round before."
+
+
+@wording
+def accelerated(extrapolated: int, dropped: tuple[int, ...]) -> str:
+    text = f"{extrapolated} round{'s' * (extrapolated != 1)} began at an extrapolated start."
+    if not dropped:
+        return text
+    numbers = listed([str(number) for number in dropped])
+    which = f"Round {numbers} was" if len(dropped) == 1 else f"Rounds {numbers} were"
+    return f"{text} {which} dropped, as not feasible or more expensive than the round before."
 
 
 @wording

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
+from opfcore.algorithms.extrapolation import is_dropped
 from opfcore.report.facts import left_out_sentence
 from opfcore.report.terminal.blocks import Block, Sentences, Table
 from opfcore.report.terminal.numbers import ABSENT, money, number, small, yes_no
@@ -36,7 +37,9 @@ _COLUMNS: dict[str, Callable[[Point], str]] = {
 def points_text(points: Sequence[Point], title: str, *, rounds: bool = False) -> Iterator[Block]:
     rows = [[column(point) for column in _COLUMNS.values()] for point in points]
     if rounds:
-        yield Table(["Round", *_COLUMNS], [[k, *row] for k, row in enumerate(rows, 1)], title)
+        names = [f"{k} (dropped)" if is_dropped(p) else k for k, p in enumerate(points, 1)]
+        named = [[name, *row] for name, row in zip(names, rows, strict=True)]
+        yield Table(["Round", *_COLUMNS], named, title)
     else:
         yield Table(list(_COLUMNS), rows, title)
     if any(point.cost is not None and not point.feasible for point in points):

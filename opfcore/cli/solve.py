@@ -14,7 +14,7 @@ from opfcore.settings import CONES
 @click.command()
 @options.case
 @options.option("--cone", type=options.choice(*CONES), help="The relaxation.  [default: chosen]")
-@options.option("--mu", type=float, help="A fixed penalty weight.  [default: tuned automatically]")
+@options.option("--mu", type=float, help="A fixed penalty weight.  [default: automatic mode]")
 @options.option(
     "--alpha", type=float, help=f"{options.ALPHA_HELP}  [default: 5, or chosen with mu]"
 )
@@ -35,7 +35,7 @@ from opfcore.settings import CONES
     "--bound",
     type=options.choice("auto", "none", *CONES),
     default="auto",
-    help="The relaxation that proves the optimality gap.",
+    help="The relaxation whose lower bound proves the gap.",
 )
 @options.solver
 @options.method
@@ -53,7 +53,7 @@ def solve(
     as_json: bool,
     **settings: Any,
 ) -> int:
-    """Find a verified, near-optimal operating point.
+    """Find a cheap feasible point, and prove its gap.
 
     Without --mu the cone, alpha and mu are chosen for you. Ctrl-C gives the best point so far.
     """

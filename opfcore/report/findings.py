@@ -99,10 +99,10 @@ def solution_sentence(solution: Solution) -> str:
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED) and solution.notes:
             return solution.notes[-1]
         reasons = [sentence(note) for note in solution.reasons if note.code in _WHY_NO_POINT]
-        return " ".join([f"{rounds} gave no operating point.", *reasons])
+        return " ".join([f"{rounds} gave no feasible point.", *reasons])
     lost = bool(solution.rounds) and not not_dropped(solution.rounds)[-1].feasible
     if solution.best_round is None:
-        text = f"The result is a verified point that no round gave, at {money(solution.cost)}"
+        text = f"The result is a feasible point that no round gave, at {money(solution.cost)}"
     elif not lost:
         text = f"Round {solution.k_f} is the first feasible one; after {rounds} the cost is "
         text += money(solution.cost)

@@ -9,7 +9,7 @@ from opfcore.dashboard import advice, controls, maps, reproduce, show, url, widg
 from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
-from opfcore.dashboard.text import plain
+from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views.solve_difference import show_difference
 from opfcore.dashboard.views.solve_results import RESULTS, exports, paper_measures, show_result
 from opfcore.dashboard.work import jobs
@@ -37,6 +37,9 @@ START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
 ROUND = url.integer("round", None, 1, MOST_ROUNDS)
 RESULT = url.choice("result", "rounds", [*TABS, "difference"])
+_MILESTONES = (
+    "k_f is the first feasible round, and k_p the round at which the paper's 0.01% rule stops."
+)
 _FIGURE_OF_TAB = {
     "voltages": "voltage_figure",
     "dispatch": "dispatch_figure",
@@ -59,7 +62,7 @@ def solve_view() -> None:
     show.facts(*(_verdict(solution) if solution else _so_far(rounds)))
 
     if solution and solution.state is None:
-        show.sentence(solution_sentence(solution))
+        show.sentence(with_greek(solution_sentence(solution)))
         if solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
             gap_link("Find a feasible point, or prove that there is none")
         return
@@ -103,7 +106,7 @@ def _options() -> dict[str, Any]:
         )
         options["accelerate"] = widgets.toggle(ACCELERATE, "Accelerate", help)
     with st.expander("Start, stop and bound"):
-        help = "Flat: all voltages at 1 p.u. File: the operating point stored in the case."
+        help = "Flat: all voltages at 1 p.u. File: the point stored in the case."
         options["start"] = widgets.segments(START, "Start", help, {"flat": "Flat", "file": "File"})
         help = "The run stops here at the latest."
         options["rounds"] = widgets.integer(ROUNDS, "Most rounds", help, 1, MOST_ROUNDS)
@@ -111,7 +114,7 @@ def _options() -> dict[str, Any]:
             help = "The paper stops once a round saves less than 0.01%, which can be early."
             rules = {"converged": "Converged", "paper": "0.01% rule"}
             options["stop"] = widgets.segments(STOP, "Stop when", help, rules)
-        help = "The relaxation that proves the optimality gap. By size: the best that is quick."
+        help = "The lower bound that proves the gap. By size: the strongest that is quick."
         bounds = {"auto": "By size", **CONE_LABELS, "none": "None"}
         options["bound"] = widgets.select(BOUND, "Lower bound", help, bounds)
     settings = controls.settings(with_alpha=False)
@@ -137,7 +140,7 @@ def _verdict(solution: Solution) -> list[show.Fact]:
     )
     bound, cone, gap = solution.bound, solution.bound_cone, solution.gap_percent
     return [
-        show.Fact("Cost", cost, "Of the best verified point, without the penalty."),
+        show.Fact("Cost", cost, "Of the best feasible point, without the penalty."),
         show.Fact(
             bound_label(cone, solution.bound_status, cuts=solution.bound_cuts)
             if cone
@@ -160,7 +163,7 @@ def _verdict(solution: Solution) -> list[show.Fact]:
 def _so_far(rounds: list[Point]) -> list[show.Fact]:
     best = min((p.cost for p in rounds if p.feasible and p.cost is not None), default=None)
     return [
-        show.Fact("Best verified cost so far", "none yet" if best is None else money(best)),
+        show.Fact("Best feasible cost so far", "none yet" if best is None else money(best)),
         *(three_facts(rounds[-1]) if rounds else ()),
         show.Fact("Rounds so far", str(len(rounds))),
     ]
@@ -188,7 +191,8 @@ def _rounds(
     left, right = st.columns([1.62, 1], gap="medium")
     with left:
         chart = rounds_figure(run, selected=number)
-        show.figure(chart, "rounds", height=show.fill_window(335), on_click=select)
+        height = show.fill_window(335)
+        show.figure(chart, "rounds", height=height, on_click=select, caption=_MILESTONES)
     with right:
         point = rounds[number - 1] if rounds else None
         title = "The network"
@@ -201,7 +205,9 @@ def _rounds(
 
 def _report(case: Case, solution: Solution, options: dict[str, Any], with_rounds: bool) -> None:
     if with_rounds:
-        show.sentence(solution_sentence(solution))
+        show.sentence(with_greek(solution_sentence(solution)))
+        if solution.k_f:
+            st.caption(plain(_MILESTONES))
     with st.container(horizontal=True, vertical_alignment="center"):
         if not solution.automatic and solution.stopped == "stalled":
             link("solve", "Let automatic mode choose μ", mode=None, round=None)
@@ -211,7 +217,7 @@ def _report(case: Case, solution: Solution, options: dict[str, Any], with_rounds
         advice.offer(case, lambda _: settings, [solution.cone], urgent=False)
     if solution.notes:
         st.subheader("About this run", anchor=False)
-        st.markdown("\n".join(f"- {plain(note)}" for note in solution.notes))
+        st.markdown("\n".join(f"- {plain(with_greek(note))}" for note in solution.notes))
     exports(case, solution)
     details = st.expander("The numbers", key="solve_numbers", on_change="rerun")
     if details.open:

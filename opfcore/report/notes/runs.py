@@ -103,7 +103,7 @@ def optimum_without_round() -> str:
 @wording
 def round_from_direct_optimum(number: int, start: Note) -> str:
     return (
-        f"Round {number} starts at a local optimum of the unpenalized problem, "
+        f"Round {number} starts at a local optimum of the OPF without a penalty, "
         f"found from {sentence(start)}, and stays there."
     )
 
@@ -124,8 +124,8 @@ def round_from_local_solution(number: int) -> str:
 @wording
 def round_from_optimum(number: int) -> str:
     return (
-        f"Round {number} starts from the local optimum of the unpenalized "
-        "problem that the earlier rounds were approaching, and stays there."
+        f"Round {number} starts from the local optimum "
+        "that the earlier rounds were approaching, and stays there."
     )
 
 
@@ -167,7 +167,7 @@ def interrupted() -> str:
 @wording
 def feasibility_lost() -> str:
     return (
-        "The last rounds were no longer feasible: this mu is too small to hold them. "
+        "The last rounds were no longer feasible: this mu is too small to keep them tight. "
         "Try a larger one, or automatic mode."
     )
 

@@ -160,7 +160,8 @@ def _scale(steps: Sequence[ProofStep]) -> Scale:
     powers = np.log10([width for width in widths if width > 0] or [1.0])
     high = np.ceil(powers.max())
     low = np.clip(np.floor(powers.min()), high - 4, high - 1)
-    return Scale("Width of limits (MW, MVAr)", 10**low, 10**high, HEAT, log=True)
+    without_grey = HEAT[1:]  # grey is for a branch that has no limits
+    return Scale("Width of limits (MW, MVAr)", 10**low, 10**high, without_grey, log=True)
 
 
 def _in_words(limits: Floats) -> str:

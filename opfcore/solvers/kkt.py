@@ -89,7 +89,7 @@ class KktSystem:
 
     def squared_lengths(self, inequality: Floats) -> Floats:
         """Of the rows of Jh, from its values."""
-        return np.bincount(self._limit_row, inequality**2, self._limits.shape[0])
+        return np.bincount(self._limit_row, inequality**2, self._limits.shape[0]).astype(float)
 
     def assemble(
         self, hessian: Floats | None, equality: Floats, inequality: Floats, weights: Floats
@@ -161,7 +161,7 @@ class KktSystem:
 
 
 def _length(vector: Floats) -> np.floating:
-    return np.sqrt(vector @ vector)
+    return np.float64(np.sqrt(vector @ vector))
 
 
 def _pattern_of_groups(one: Ints, other: Ints, group: Ints) -> sparse.csc_matrix:

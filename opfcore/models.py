@@ -21,8 +21,10 @@ class Can(Flag):
     """A smooth solve can prove it tight: `dual_test_matrix`."""
     APPROXIMATE = auto()
     """Its optimum may lie on either side of the true one: `approximate`."""
-    SHARE_ENTRIES = auto()
-    """Our own solver is the faster one for its bound: `cover`."""
+    SOLVE_BOUND = auto()
+    """Our own solver is the faster one for its bound. If it is semidefinite: `cover`."""
+    SOLVE_PENALIZED = auto()
+    """The same with a penalty."""
 
     CONE = BOUND | TAKE_PENALTY | BE_CERTIFIED
 
@@ -80,7 +82,7 @@ _RECORDS = (
         name="sdp",
         label="SDP",
         module="opfcore.relaxation.sdp",
-        can=Can.CONE | Can.SHARE_ENTRIES,
+        can=Can.CONE | Can.SOLVE_BOUND | Can.SOLVE_PENALIZED,
         time=Growth(9.0, 1.35),
         penalized_time=Growth(14.0, 1.35),
         strength=40,
@@ -94,7 +96,7 @@ _RECORDS = (
         name="socp",
         label="SOCP",
         module="opfcore.relaxation.socp",
-        can=Can.CONE,
+        can=Can.CONE | Can.SOLVE_PENALIZED,
         time=Growth(0.7, 1.15),
         penalized_time=Growth(3.5, 1.15),
         strength=20,
@@ -108,7 +110,7 @@ _RECORDS = (
         name="parabolic",
         label="parabolic",
         module="opfcore.relaxation.parabolic",
-        can=Can.CONE,
+        can=Can.CONE | Can.SOLVE_PENALIZED,
         time=Growth(0.4, 1.15),
         penalized_time=Growth(1.0, 1.15),
         strength=10,

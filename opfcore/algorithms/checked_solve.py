@@ -13,7 +13,7 @@ from opfcore.network.price_caps import capped_cost, segment_shares
 from opfcore.relaxation.formulation import Formulation, formulate
 from opfcore.relaxation.lagrangian import checked_bound
 from opfcore.relaxation.lifted_matrix import Relaxed
-from opfcore.relaxation.own_sdp import own_solution
+from opfcore.relaxation.own_solver import OwnRelaxation, suits_own_solver
 from opfcore.relaxation.rows import Multipliers
 from opfcore.relaxation.with_ties import as_solved, conic_relaxation, takes_plain_model
 from opfcore.settings import Settings
@@ -85,7 +85,9 @@ def _solve(formulation: Formulation, cone: str, solver: str, cost: Cost, scale: 
     found: Relaxed
     if cone not in CONES:
         found = MODELS[cone].implementation().relax(formulation, objective, solver)
-    elif own := own_solution(formulation, cone, objective, solver):
+    elif suits_own_solver(network, cone, solver, penalized=False) and (
+        own := OwnRelaxation(formulation, cone).attempt(objective)
+    ):
         found = own
     elif not takes_plain_model(formulation, solver):
         found = conic_relaxation(formulation, cone, penalized=False).solve(objective, solver)

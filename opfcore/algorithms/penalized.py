@@ -18,6 +18,7 @@ from opfcore.relaxation.certificate import Certificate, certify
 from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.relaxation.formulation import Objective, formulate
 from opfcore.relaxation.lifted_matrix import Relaxed
+from opfcore.relaxation.own_solver import OwnRelaxation, suits_own_solver
 from opfcore.relaxation.penalty import flat_start, penalized
 from opfcore.relaxation.smooth import KktPoint, SmoothSolver
 from opfcore.relaxation.with_ties import conic_relaxation, smooth_solver, takes_plain_model
@@ -70,6 +71,7 @@ class PenalizedRelaxation:
         self.network, self.settings, self.start = network, settings, start
         self._formulation = formulate(network)
         self._conic: dict[str, ConicRelaxation] = {}
+        self._own: dict[str, OwnRelaxation] = {}
         self._smooth: dict[str, SmoothSolver] = {}
         self._local: dict[float, KktPoint | None] = {}
         self._latest: KktPoint | None = None
@@ -222,6 +224,8 @@ class PenalizedRelaxation:
             return self._infeasible[cone]
         if not has_time_for(self.network, cone, penalized=True):
             return Relaxed(Status.LIMIT, note("time_limit"))
+        if own := self._solve_by_own_method(cone, mu):
+            return own
         if not takes_plain_model(self._formulation, self.settings.solver):
             if cone not in self._conic:
                 self._conic[cone] = conic_relaxation(self._formulation, cone, penalized=True)
@@ -234,6 +238,14 @@ class PenalizedRelaxation:
         if found.status is Status.INFEASIBLE:
             self._infeasible[cone] = found
         return found
+
+    def _solve_by_own_method(self, cone: str, mu: float) -> Relaxed | None:
+        suits = suits_own_solver(self.network, cone, self.settings.solver, penalized=True)
+        if not (suits and self.settings.tries_certificate_first):
+            return None
+        if cone not in self._own:
+            self._own[cone] = OwnRelaxation(self._formulation, cone, penalized=True)
+        return self._own[cone].attempt(self._objective(mu))
 
 
 def _close(one: OperatingPoint, other: OperatingPoint) -> bool:

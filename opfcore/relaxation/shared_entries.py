@@ -1,4 +1,4 @@
-"""The SDP cone for our own solver: one variable for each entry of W, shared by the blocks.
+"""Semidefinite blocks for our own solver: one variable for each entry of W, shared by the blocks.
 
 `blocks.py` gives each block its own variables, as general solvers need. Sharing them spares the
 equalities between blocks, and keeping the blocks complex halves their order.
@@ -16,6 +16,7 @@ from opfcore.network.model import Network
 from opfcore.relaxation.cover import Cover
 from opfcore.relaxation.lifting import Forms, Lifting, no_rows
 from opfcore.solvers.hermitian.program import Blocks
+from opfcore.solvers.hermitian.stacks import laid_out
 from opfcore.solvers.program import Cones
 
 _COST_OF_A_GROUP = 60_000
@@ -23,62 +24,69 @@ _COST_OF_A_GROUP = 60_000
 
 
 class SharedLifting(Lifting):
-    """The variables are Re U_ij + Im U_ij for each ordered pair of buses within a block."""
+    """The variables are Re U_ij + Im U_ij for each ordered pair of buses within a block.
 
-    def __init__(self, network: Network, cover: Cover) -> None:
-        super().__init__(network, penalized=False)
+    With a penalty, every block has one more "bus", whose voltage is 1: its column of U is u.
+    """
+
+    def __init__(self, network: Network, penalized: bool, cover: Cover) -> None:
+        super().__init__(network, penalized)
         n, pairs = len(network.buses), len(bus_pairs(network).first)
-        first, second = np.array(list(cover.pair_block), dtype=np.int64).reshape(-1, 2).T
-        self._keys = np.sort(
-            np.concatenate([np.arange(n) * (n + 1), first * n + second, second * n + first])
-        )
+        buses, self._one, self._size = np.arange(n), n, n + 1
+        first, second = np.array(list(cover.pair_block), dtype=int).reshape(-1, 2).T
+        above = [(first, second), (buses, np.full(n, self._one))][: 1 + penalized]
+        keys = [self._key(*pair) for i, j in above for pair in ((i, j), (j, i))]
+        self._keys = np.sort(np.concatenate([self._key(buses, buses), *keys]))
         self.width = len(self._keys)
         self.bus_block, self.pair_block = np.zeros(n, dtype=int), np.zeros(pairs, dtype=int)
         self.known_pairs = first, second, np.zeros(len(first), dtype=int)
         self.variable_cones = self.row_cones = Cones()
         self.equalities = self.cone_rows = no_rows(self.width)
-        self.border = sparse.csr_array((n, self.width))
-        mirrored = self.entry_index(self._keys % n, self._keys // n)
+
+        mirrored = self.entry_index(self._keys % self._size, self._keys // self._size)
         self.entries = selection(np.arange(self.width), self.width, 0.5 + 0.5j)
         self.entries += selection(mirrored, self.width, 0.5 - 0.5j)
-        self.matrix_blocks = tuple(
-            self._blocks(cover, order, sets) for order, sets in _grouped(cover.blocks).items()
-        )
+        self.border = sparse.csr_array((n, self.width))
+        if penalized:
+            self.border = self.entries[self.entry_index(*above[1])]
+        groups = _grouped(cover.blocks, penalized)
+        self.matrix_blocks = tuple(self._blocks(cover, *group) for group in groups.items())
 
     def local(self, forms: Forms) -> Sparse:
         return sparse.csr_array(forms.matrix)
 
     def entry_index(self, first: Ints, second: Ints) -> Ints:
-        return np.searchsorted(
-            self._keys, first.astype(np.int64) * len(self.network.buses) + second
-        )
+        return np.searchsorted(self._keys, self._key(first, second))
+
+    def _key(self, first: Ints, second: Ints) -> Ints:
+        return first.astype(np.int64) * self._size + second
 
     def _blocks(self, cover: Cover, order: int, sets: list[list[int]]) -> Blocks:
         """A smaller set is filled up with an identity matrix."""
         buses = np.full((len(sets), order), -1)
+        buses[:, -1] = self._one if self.penalized else -1
         basis = np.tile(np.eye(order, dtype=complex), (len(sets), 1, 1))
         for k, members in enumerate(sets):
             buses[k, : len(members)] = members
             basis[k, : len(members), : len(members)] = cover.drop_basis(members)[0]
-        rows, columns = (
-            part.ravel() for part in np.broadcast_arrays(buses[:, :, None], buses[:, None, :])
-        )
-        real = (rows >= 0) & (columns >= 0)
-        variables = self.entry_index(rows[real], columns[real])
-        starts = np.concatenate([[0], np.cumsum(real)])
-        matrix = sparse.csr_array(
-            (np.ones(len(variables)), variables, starts), (len(real), self.width)
-        )
-        return Blocks(order, matrix, np.tile(np.eye(order).ravel(), len(sets)) * ~real, basis)
+        rows, columns = map(np.ravel, np.broadcast_arrays(buses[:, :, None], buses[:, None, :]))
+        least = np.minimum(rows, columns)
+        varies = (least >= 0) & (least < self._one)
+        variables = self.entry_index(rows[varies], columns[varies])
+        starts = np.concatenate([[0], np.cumsum(varies)])
+        shape = (len(varies), self.width)
+        matrix = sparse.csr_array((np.ones(len(variables)), variables, starts), shape)
+        constant = np.tile(np.eye(order).ravel(), len(sets)) * ~varies
+        return Blocks(order, matrix, constant, laid_out(basis))
 
 
 def _work(order: int) -> int:
     return order**4 + 60 * order**2
 
 
-def _grouped(sets: list[list[int]]) -> dict[int, list[list[int]]]:
+def _grouped(sets: list[list[int]], bordered: bool) -> dict[int, list[list[int]]]:
     """The sets by order. Where there are few of one order, they join the next larger."""
-    counts = Counter(map(len, sets))
+    counts = Counter(len(members) + bordered for members in sets)
     joins, order = {}, 0
     for size in sorted(counts, reverse=True):
         if not order or counts[size] * (_work(order) - _work(size)) > _COST_OF_A_GROUP:
@@ -86,5 +94,5 @@ def _grouped(sets: list[list[int]]) -> dict[int, list[list[int]]]:
         joins[size] = order
     groups: dict[int, list[list[int]]] = {}
     for members in sets:
-        groups.setdefault(joins[len(members)], []).append(members)
+        groups.setdefault(joins[len(members) + bordered], []).append(members)
     return groups

@@ -5,10 +5,11 @@ import pytest
 from scipy import sparse
 
 import opfcore
-from opfcore.relaxation import own_sdp
+from opfcore.relaxation import own_solver
 from opfcore.solvers.hermitian import solve
 from opfcore.solvers.hermitian.path import PathFollower
-from opfcore.solvers.hermitian.program import Blocks, MatrixProgram, stored
+from opfcore.solvers.hermitian.program import Blocks, MatrixProgram
+from opfcore.solvers.hermitian.stacks import stored
 from tests.relaxation.networks import random_case
 
 
@@ -34,9 +35,9 @@ def test_the_least_eigenvalue_as_a_program_in_any_basis(order):
     "case", ["case30pwl", "pglib_opf_case5_pjm", random_case(1, awkward=True)[0]]
 )
 def test_it_agrees_with_clarabel_in_bound_and_map(case, cuts, monkeypatch):
-    monkeypatch.setattr(own_sdp, "_FROM_BUSES", 10**9)
+    monkeypatch.setattr(own_solver, "_FROM_BUSES", 10**9)
     theirs = opfcore.bound(case, cuts=cuts)
-    monkeypatch.setattr(own_sdp, "_FROM_BUSES", 0)
+    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
     monkeypatch.setattr("clarabel.DefaultSolver", None)
     ours = opfcore.bound(case, cuts=cuts)
     assert ours.status == "optimal" and ours.bound == pytest.approx(theirs.bound, rel=1e-6)

@@ -7,7 +7,7 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.relaxation.formulation import Formulation
 from opfcore.relaxation.lagrangian import checked_bound, weighted
-from opfcore.relaxation.own_sdp import SharedRelaxation
+from opfcore.relaxation.own_solver import OwnRelaxation
 from opfcore.relaxation.proof import Witness
 from opfcore.relaxation.rows import Multipliers
 from opfcore.solvers.deadline import seconds_left
@@ -43,7 +43,7 @@ def witnessed(formulation: Formulation, multipliers: Multipliers) -> PartBound:
 
 def part_bound(formulation: Formulation, cutoff: float) -> PartBound:
     """It stops as soon as the bound passes the cutoff."""
-    relaxation, scale = SharedRelaxation(formulation, "sdp"), formulation.cost.scale
+    relaxation, scale = OwnRelaxation(formulation, "sdp"), formulation.cost.scale
     program, constant = relaxation.program(formulation.cost)
     path = PathFollower(matrix_program(program, relaxation.blocks))
 

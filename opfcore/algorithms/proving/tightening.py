@@ -13,7 +13,7 @@ from opfcore.arrays import Bools, Floats
 from opfcore.relaxation.flow_box import LOWER, FlowBox, series_flows, within
 from opfcore.relaxation.formulation import Formulation
 from opfcore.relaxation.lagrangian import checked_bound
-from opfcore.relaxation.own_sdp import SharedRelaxation
+from opfcore.relaxation.own_solver import OwnRelaxation
 from opfcore.relaxation.proof import FlowLimit, Witness, limit_holds, limit_objective
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.hermitian.cutoff import with_cutoff
@@ -49,7 +49,7 @@ class Tightener:
         self._box, self._cutoff, self._formulation = box, cutoff, within(whole, box)
         self._flows = series_flows(whole.network, len(whole.cost.linear))
         eased = replace(self._formulation, ratings=np.where(watched, whole.ratings, np.inf))
-        self._relaxation = SharedRelaxation(eased, "sdp")
+        self._relaxation = OwnRelaxation(eased, "sdp")
         self._program, constant = self._relaxation.program(whole.cost)
         program = matrix_program(self._program, self._relaxation.blocks)
         self._room = len(program.at_most)

@@ -6,15 +6,20 @@ dz = barrier / s - z - (z ds) / s, with the Hermitian part of the last term for 
 
 import numpy as np
 
-from opfcore.arrays import Complexes, Floats, Ints
-from opfcore.solvers.hermitian.program import Blocks, hermitian, stored
+from opfcore.arrays import Floats, Ints
+from opfcore.solvers.hermitian.program import Blocks
+from opfcore.solvers.hermitian.stacks import (
+    adjoint,
+    hermitian,
+    inverse_factors,
+    laid_out,
+    least_eigenvalue,
+    product,
+    stored,
+)
 
-_FIRST_CANDIDATES = 6
-"""This many blocks get their eigenvalues first; most others are then ruled out by a bound."""
-
-
-def _adjoint(matrices: Complexes) -> Complexes:
-    return matrices.conj().swapaxes(-1, -2)
+_FULL_STEP = -0.5
+"""A relative change above this never shortens a step."""
 
 
 class SignsAt:
@@ -49,26 +54,25 @@ class BlocksAt:
 
     def __init__(self, blocks: Blocks, slacks: Floats, duals: Floats) -> None:
         self._order, self._basis = blocks.order, blocks.basis
-        both = hermitian(np.concatenate([slacks, duals]), self._order)
-        self._whitening = _inverse_factors(both)
-        self._whitening_adjoint = np.ascontiguousarray(_adjoint(self._whitening))
-        count = len(both) // 2
-        self._duals = both[count:]
-        self._inverse = self._whitening_adjoint[:count] @ self._whitening[:count]
+        self._duals = hermitian(duals, self._order)
+        whitening = [inverse_factors(hermitian(slacks, self._order)), inverse_factors(self._duals)]
+        self._whitening = [(each, laid_out(adjoint(each))) for each in whitening]
+        self._inverse = product(*self._whitening[0][::-1])
         self.inverse = stored(self._inverse)
 
     def response(self, step: Floats) -> Floats:
-        return stored(self._duals @ hermitian(step, self._order) @ self._inverse)
+        return stored(product(self._duals, hermitian(step, self._order), self._inverse))
 
     def second_order(self, slack_step: Floats, dual_step: Floats) -> Floats:
-        order = self._order
-        return stored(hermitian(dual_step, order) @ hermitian(slack_step, order) @ self._inverse)
+        steps = hermitian(dual_step, self._order), hermitian(slack_step, self._order)
+        return stored(product(*steps, self._inverse))
 
     def hessian(self) -> Floats:
         """`response` as a matrix for each block, outside its basis, in the order of `entry_of`."""
         z, y, order = self._duals, self._inverse, self._order
         if self._basis is not None:
-            z, y = _adjoint(self._basis) @ np.array([z, y]) @ self._basis
+            back = laid_out(adjoint(self._basis))
+            z, y = product(back, z, self._basis), product(back, y, self._basis)
         shape = (len(z), 4, order**2)
         right = np.stack([y.real, y.imag, z.real, z.imag], axis=1).reshape(shape) / 2
         straight = np.stack([z.real, z.imag, y.real, y.imag], axis=1).reshape(shape)
@@ -78,44 +82,14 @@ class BlocksAt:
         return np.asarray(entries.ravel())
 
     def nearness(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
-        steps = hermitian(np.concatenate([slack_step, dual_step]), self._order)
-        relative = self._whitening @ steps @ self._whitening_adjoint
-        count = len(steps) // 2
-        return -_least_eigenvalue(relative[:count]), -_least_eigenvalue(relative[count:])
+        primal, dual = (
+            -least_eigenvalue(product(left, hermitian(step, self._order), right), _FULL_STEP)
+            for (left, right), step in zip(self._whitening, (slack_step, dual_step), strict=True)
+        )
+        return primal, dual
 
 
 def entry_of(order: int, row: Ints, column: Ints) -> Ints:
     """Where `BlocksAt.hessian` has the entry for two stored numbers of one block."""
     (block_and_a, b), (c, d) = np.divmod(row, order), np.divmod(column % order**2, order)
     return np.asarray(((block_and_a * order + c) * order + b) * order + d)
-
-
-def _inverse_factors(matrices: Complexes) -> Complexes:
-    """The inverse of each Cholesky factor."""
-    if matrices.shape[1] > 2:
-        return np.linalg.inv(np.linalg.cholesky(matrices))
-    first, ratio = matrices[:, 0, 0].real, matrices[:, 1, 0] / matrices[:, 0, 0].real
-    second = matrices[:, 1, 1].real - (ratio * matrices[:, 0, 1]).real
-    if not min(first.min(), second.min()) > 0:
-        raise np.linalg.LinAlgError
-    inverses = np.zeros_like(matrices)
-    inverses[:, 0, 0], inverses[:, 1, 1] = first**-0.5, second**-0.5
-    inverses[:, 1, 0] = -ratio * inverses[:, 1, 1]
-    return inverses
-
-
-def _least_eigenvalue(matrices: Complexes) -> float:
-    """Over all the matrices; anything above -1/2 counts as -1/2, as it allows a full step."""
-    count, order, _ = matrices.shape
-    numbers = matrices.view(float).reshape(count, -1)
-    mean = np.einsum("kii->k", matrices).real / order
-    variance = np.maximum(np.einsum("ki,ki->k", numbers, numbers) / order - mean**2, 0.0)
-    floors = mean - np.sqrt(variance * (order - 1))  # by Wolkowicz and Styan; exact for order 2
-    least = -0.5
-    if order == 2:
-        return min(least, float(floors.min()))
-    by_floor = np.argsort(floors)
-    for group in (by_floor[:_FIRST_CANDIDATES], by_floor[_FIRST_CANDIDATES:]):
-        if len(doubtful := group[floors[group] < least]):
-            least = min(least, float(np.linalg.eigvalsh(matrices[doubtful])[:, 0].min()))
-    return least

@@ -38,18 +38,19 @@ class NewtonSystem:
             for at, (_, _, entry, weight, count) in zip(places, parts, strict=True)
         ]
         self._constant = np.bincount(of_equalities, equalities.data, lower.nnz).astype(float)
-        self._constant[self._diagonal[: self._variables]] = 2 * program.quadratic
         self._upper = sparse.csc_matrix((lower.data, lower.indices, lower.indptr), lower.shape)
         self._factor: qdldl.Solver | None = None
         self._level = 0
 
-    def factorize(self, hessians: Sequence[Floats], equality_floor: float) -> bool:
+    def factorize(
+        self, quadratic: Floats, hessians: Sequence[Floats], equality_floor: float
+    ) -> bool:
         data = self._upper.data
         data[:] = self._constant
         for gather, hessian in zip(self._gather, hessians, strict=True):
             data += gather @ hessian
         of_variables = self._diagonal[: self._variables]
-        diagonal = data[of_variables]
+        diagonal = data[of_variables] + 2 * quadratic
         for level in range(max(self._level - 1, 0), len(_RELATIVE_FLOORS)):
             data[of_variables] = diagonal * (1 + _RELATIVE_FLOORS[level]) + _VARIABLE_FLOOR
             data[self._diagonal[self._variables :]] = -equality_floor * 10.0**level

@@ -42,7 +42,7 @@ class Errors:
 
 
 class PathFollower:
-    """Steps need no feasible start, and the linear objective may change between them."""
+    """Steps need no feasible start, and the objective may change between them."""
 
     def __init__(self, program: MatrixProgram) -> None:
         self.program = program
@@ -95,7 +95,9 @@ class PathFollower:
             self._cones.append(BlocksAt(blocks, at.slacks[place], at.duals[place]))
         barrier = float(at.slacks @ at.duals) / self._degree
         hessians = [cone.hessian() for cone in self._cones]
-        if not self._newton.factorize(hessians, _EQUALITY_FLOOR * min(barrier, 1e-3)):
+        if not self._newton.factorize(
+            self.program.quadratic, hessians, _EQUALITY_FLOOR * min(barrier, 1e-3)
+        ):
             return None
         of_slacks, of_equalities, of_duals = self._residuals(at, linear)
         drift = self._response(of_slacks)

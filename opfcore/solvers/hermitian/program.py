@@ -1,11 +1,7 @@
-"""A program with Hermitian matrix inequalities.
-
-A Hermitian matrix X is stored as the real matrix Re X + Im X, row by row. That loses nothing, as
-one part is symmetric and the other antisymmetric, and it keeps inner products.
-"""
+"""A program with Hermitian matrix inequalities, stored as `stacks` describes."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -54,28 +50,14 @@ class MatrixProgram:
     blocks: tuple[Blocks, ...]
 
 
-def hermitian(stored: Floats, order: int) -> Complexes:
-    half = stored.reshape(-1, order, order) * (0.5 + 0.5j)
-    matrices: Complexes = half + half.conj().swapaxes(1, 2)
-    return matrices
-
-
-def stored(matrices: Complexes) -> Floats:
-    """Of their Hermitian parts."""
-    real, imaginary = matrices.real, matrices.imag
-    return (0.5 * (real + imaginary + (real - imaginary).swapaxes(1, 2))).ravel()
-
-
 def matrix_program(program: ConicProgram, blocks: tuple[Blocks, ...]) -> MatrixProgram:
-    """Its second-order cones, all of size 3, become the first blocks."""
+    """Its second-order cones, of size 3 or 4, become the first blocks."""
     cones, matrix = program.row_cones, program.matrix.tocsr()
     linear_rows, width = cones.zero + cones.nonnegative, matrix.shape[1]
     parts = [each.widened(width) for each in blocks]
     if cones.second_order:
-        change = sparse.kron(sparse.eye_array(len(cones.second_order)), _FROM_CONE, format="csr")
-        parts.insert(
-            0, Blocks(2, -change @ matrix[linear_rows:], change @ program.offset[linear_rows:])
-        )
+        change, rest = _from_cones(cones.second_order), slice(linear_rows, None)
+        parts.insert(0, Blocks(2, -change @ matrix[rest], change @ program.offset[rest]))
     return MatrixProgram(
         program.quadratic,
         program.linear,
@@ -89,15 +71,21 @@ def matrix_program(program: ConicProgram, blocks: tuple[Blocks, ...]) -> MatrixP
 
 def row_duals(program: ConicProgram, equality_duals: Floats, cone_duals: Floats) -> Floats:
     """The multipliers of the conic program's rows, from those of its `matrix_program`."""
-    signs, count = program.row_cones.nonnegative, len(program.row_cones.second_order)
-    of_cones = cone_duals[signs : signs + 4 * count].reshape(count, 4) @ _FROM_CONE
-    return np.concatenate(
-        [equality_duals[: program.row_cones.zero], cone_duals[:signs], of_cones.ravel()]
-    )
+    cones = program.row_cones
+    of_signs, of_blocks = np.split(cone_duals, [cones.nonnegative])
+    change = _from_cones(cones.second_order)
+    of_cones = change.T @ of_blocks[: change.shape[0]]
+    return np.concatenate([equality_duals[: cones.zero], of_signs, of_cones])
 
 
-_FROM_CONE = np.array([[1.0, 0, 0], [0, 1, 1], [0, 1, -1], [1, 0, 0]])
-"""|a + jb| <= t exactly when [[t, a + jb], [a - jb, t]] is positive semidefinite."""
+@lru_cache(maxsize=4)
+def _from_cones(sizes: tuple[int, ...]) -> Sparse:
+    """|(c, a, b)| <= t exactly when [[t + c, a + jb], [a - jb, t - c]] is positive semidefinite."""
+    whole = sparse.csr_array([[1.0, 1, 0, 0], [0, 0, 1, 1], [0, 0, 1, -1], [1, -1, 0, 0]])
+    present = np.ones((len(sizes), 4), dtype=bool)
+    present[:, 1] = np.array(sizes) == 4
+    change = sparse.kron(sparse.eye_array(len(sizes)), whole, format="csc")
+    return change[:, np.flatnonzero(present)].tocsr()
 
 
 def widened(matrix: Sparse, width: int) -> Sparse:

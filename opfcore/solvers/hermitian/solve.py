@@ -1,7 +1,10 @@
 """A conic program with Hermitian blocks, solved to the tolerance of the other solvers."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from opfcore.arrays import Sparse
 from opfcore.notes import note
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.hermitian.path import Errors, Iterate, PathFollower
@@ -11,18 +14,47 @@ from opfcore.solvers.program import ConicProgram, ConicSolution
 from opfcore.solvers.status import Status
 
 _TOLERANCE = 1e-8
-_GOAL = 1e-9
-"""Steps go on to here if they can, which lowers the noise in the rank gap."""
+_STEP_BACK = 1e-4
+"""The share of the way from the last solution to the cold start at which a solve begins."""
 _MAX_ITERATIONS = 150
 _PATIENCE = 12
 """It gives up after this many steps without a better iterate, as on an infeasible program."""
 
 
-def solve_with_blocks(program: ConicProgram, blocks: tuple[Blocks, ...]) -> ConicSolution:
-    """It never says infeasible or unbounded: such a program ends as failed."""
-    path = PathFollower(matrix_program(program, blocks))
-    best = at = path.cold_start()
-    least, waited, status = np.inf, 0, Status.FAILED
+class BlockSolver:
+    """For programs that differ little: each starts near the solution of the one before."""
+
+    def __init__(self, blocks: tuple[Blocks, ...]) -> None:
+        self._blocks = blocks
+        self._built: tuple[Sparse, PathFollower] | None = None
+        self._last: Iterate | None = None
+
+    def solve(self, program: ConicProgram) -> ConicSolution:
+        """It never says infeasible or unbounded: such a program ends as failed."""
+        if self._built is None or self._built[0] is not program.matrix:
+            self._built = program.matrix, PathFollower(matrix_program(program, self._blocks))
+        path, last = self._built[1], self._last
+        path.program = replace(path.program, quadratic=program.quadratic)
+        cold = path.cold_start()
+        starts = (
+            [cold] if last is None or len(last.x) != len(cold.x) else [_blend(last, cold), cold]
+        )
+        for start in starts:
+            best, status = _follow(program, path, start)
+            if status is not Status.FAILED:
+                break
+        self._last = best if status is Status.OPTIMAL else None
+        return _solution(program, path, best, status)
+
+
+def _blend(solution: Iterate, cold: Iterate) -> Iterate:
+    """A solution lies on the cones' boundary, so step back towards the cold start."""
+    pairs = zip(vars(solution).values(), vars(cold).values(), strict=True)
+    return Iterate(*(near + _STEP_BACK * (far - near) for near, far in pairs))
+
+
+def _follow(program: ConicProgram, path: PathFollower, at: Iterate) -> tuple[Iterate, Status]:
+    best, least, waited, status = at, np.inf, 0, Status.FAILED
     try:
         for _ in range(_MAX_ITERATIONS):
             if not seconds_left():
@@ -33,11 +65,11 @@ def solve_with_blocks(program: ConicProgram, blocks: tuple[Blocks, ...]) -> Coni
             at, waited = following, waited + 1
             if (error := _error(path.errors(at, program.linear))) < least:
                 best, least, waited = at, error, 0
-            if least < _GOAL or waited > (0 if least < _TOLERANCE else _PATIENCE):
+            if least < _TOLERANCE or waited > _PATIENCE:
                 break
     except KeyboardInterrupt:
         raise Interrupted(_solution(program, path, best, Status.LIMIT)) from None
-    return _solution(program, path, best, Status.OPTIMAL if least < _TOLERANCE else status)
+    return best, Status.OPTIMAL if least < _TOLERANCE else status
 
 
 def _error(errors: Errors) -> float:

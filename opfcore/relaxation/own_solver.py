@@ -1,0 +1,61 @@
+"""Relaxations for our own solver of Hermitian blocks, and when it is the faster one."""
+
+from functools import lru_cache
+
+from opfcore.arrays import Sparse
+from opfcore.models import MODELS, Can
+from opfcore.network.model import Network
+from opfcore.network.ties import ties_of
+from opfcore.relaxation.conic import ConicRelaxation
+from opfcore.relaxation.formulation import Formulation, Objective
+from opfcore.relaxation.lifted_matrix import Relaxed
+from opfcore.relaxation.lifting import Lifting
+from opfcore.relaxation.shared_entries import SharedLifting
+from opfcore.settings import DEFAULT_SOLVER
+from opfcore.solvers.hermitian.solve import BlockSolver
+from opfcore.solvers.status import Status
+
+_FROM_BUSES = 40
+"""Below this, Clarabel is as fast."""
+_MOST_FAILURES = 2
+
+
+def suits_own_solver(network: Network, cone: str, solver: str, penalized: bool) -> bool:
+    able = (Can.SOLVE_PENALIZED if penalized else Can.SOLVE_BOUND) in MODELS[cone].can
+    large = len(network.buses) >= _FROM_BUSES
+    return able and large and solver == DEFAULT_SOLVER and not ties_of(network)
+
+
+class OwnRelaxation(ConicRelaxation):
+    """Its `program` lacks the semidefinite blocks, which are in `blocks`."""
+
+    def __init__(self, formulation: Formulation, cone: str, penalized: bool = False) -> None:
+        super().__init__(formulation, cone, penalized)
+        self.blocks = (
+            self._lifting.matrix_blocks if isinstance(self._lifting, SharedLifting) else ()
+        )
+        self._solver, self._failures = BlockSolver(self.blocks), 0
+
+    def attempt(self, objective: Objective) -> Relaxed | None:
+        """None where the conic solver has to take over."""
+        if self._failures >= _MOST_FAILURES:
+            return None
+        found = self.solve_with(objective, lambda program, _: self._solver.solve(program))
+        self._failures = self._failures + 1 if found.status is Status.FAILED else 0
+        return None if self._failures else found
+
+    @property
+    def to_z(self) -> Sparse:
+        """The variables of the last `program` to z."""
+        assert self._built is not None
+        return self._built[2]
+
+    def _lift(self, cone: str, penalized: bool) -> Lifting:
+        if not MODELS[cone].semidefinite:
+            return super()._lift(cone, penalized)
+        return _shared_lifting(self._formulation.network, cone, penalized)
+
+
+@lru_cache(maxsize=2)
+def _shared_lifting(network: Network, cone: str, penalized: bool) -> SharedLifting:
+    return SharedLifting(network, penalized, MODELS[cone].implementation().cover(network))

@@ -1,0 +1,89 @@
+"""Arithmetic on stacks of Hermitian matrices, with the stack's index first.
+
+A Hermitian matrix X is stored as the real matrix Re X + Im X, row by row. That loses nothing, as
+one part is symmetric and the other antisymmetric, and it keeps inner products.
+
+BLAS and LAPACK spend longer on a call than on a tiny matrix. So many tiny ones are laid out with
+the stack's index running fastest, and are worked on entry by entry, all at once.
+"""
+
+import numpy as np
+
+from opfcore.arrays import Complexes, Floats
+
+_TINY_ORDER, _MANY = 4, 24
+_FIRST_CANDIDATES = 6
+"""This many matrices get their eigenvalues first; most others are then ruled out by a bound."""
+
+
+def _is_tiny(matrices: Complexes | Floats) -> bool:
+    count, order, _ = matrices.shape
+    return order <= _TINY_ORDER and count >= _MANY * (order - 2)
+
+
+def laid_out(matrices: Complexes) -> Complexes:
+    return np.asfortranarray(matrices) if _is_tiny(matrices) else np.ascontiguousarray(matrices)
+
+
+def hermitian(numbers: Floats, order: int) -> Complexes:
+    real = numbers.reshape(-1, order, order)
+    half = np.multiply(real, 0.5 + 0.5j, order="F" if _is_tiny(real) else "C")
+    matrices: Complexes = np.add(half, adjoint(half), out=half)
+    return matrices
+
+
+def stored(matrices: Complexes) -> Floats:
+    """Of their Hermitian parts."""
+    real, imaginary = matrices.real, matrices.imag
+    return (0.5 * (real + imaginary + (real - imaginary).swapaxes(1, 2))).ravel()
+
+
+def adjoint(matrices: Complexes) -> Complexes:
+    return matrices.conj().swapaxes(1, 2)
+
+
+def product(first: Complexes, *others: Complexes) -> Complexes:
+    for other in others:
+        if not _is_tiny(first):
+            first = first @ other
+            continue
+        left, right = first.T, other.T
+        total = left[0] * right[:, :1]
+        for k in range(1, len(left)):
+            total += left[k] * right[:, k : k + 1]
+        first = total.T
+    return first
+
+
+def inverse_factors(matrices: Complexes) -> Complexes:
+    """The inverse of each Cholesky factor. Raises LinAlgError unless all are positive definite."""
+    if not _is_tiny(matrices):
+        return np.linalg.inv(np.linalg.cholesky(matrices))
+    count, order, _ = matrices.shape
+    rows = np.zeros((order, 2 * order, count), dtype=complex)  # [X, I], for Gauss's elimination
+    rows[:, :order] = matrices.transpose(1, 2, 0)
+    for k in range(order):
+        pivots = rows[k, k].real
+        if not pivots.min() > 0:
+            raise np.linalg.LinAlgError
+        rows[k, order + k] = 1
+        live = slice(k + 1, order + k + 1)
+        rows[k, live] *= 1 / np.sqrt(pivots)
+        rows[k + 1 :, live] -= rows[k, k + 1 : order, None].conj() * rows[k, live]
+    return np.asfortranarray(rows[:, order:].transpose(2, 0, 1))
+
+
+def least_eigenvalue(matrices: Complexes, ceiling: float) -> float:
+    """Over all the matrices, or `ceiling` if that is less."""
+    order = matrices.shape[1]
+    mean = np.einsum("kii->k", matrices.real) / order
+    squares = (matrices.real**2 + matrices.imag**2).sum(axis=(1, 2))
+    variance = np.maximum(squares / order - mean**2, 0.0)
+    floors = mean - np.sqrt(variance * (order - 1))  # by Wolkowicz and Styan; exact for order 2
+    if order == 2:
+        return min(ceiling, float(floors.min()))
+    by_floor, least = np.argsort(floors), ceiling
+    for group in (by_floor[:_FIRST_CANDIDATES], by_floor[_FIRST_CANDIDATES:]):
+        if len(doubtful := group[floors[group] < least]):
+            least = min(least, float(np.linalg.eigvalsh(matrices[doubtful])[:, 0].min()))
+    return least

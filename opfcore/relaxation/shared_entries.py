@@ -5,6 +5,7 @@ equalities between blocks, and keeping the blocks complex halves their order.
 """
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -21,6 +22,8 @@ from opfcore.solvers.program import Cones
 
 _COST_OF_A_GROUP = 60_000
 """In the units of `_work`: what handling one more order of blocks costs in each iteration."""
+_SMALL_SUBTREE = 100
+"""In variables."""
 
 
 class SharedLifting(Lifting):
@@ -50,7 +53,14 @@ class SharedLifting(Lifting):
         if penalized:
             self.border = self.entries[self.entry_index(*above[1])]
         groups = _grouped(cover.blocks, penalized)
-        self.matrix_blocks = tuple(self._blocks(cover, *group) for group in groups.items())
+        stages = _stages(cover)
+        self.matrix_blocks = tuple(
+            replace(
+                self._blocks(cover, order, [cover.blocks[k] for k in numbers]),
+                stages=None if stages is None else stages[numbers],
+            )
+            for order, numbers in groups.items()
+        )
 
     def local(self, forms: Forms) -> Sparse:
         return sparse.csr_array(forms.matrix)
@@ -80,19 +90,42 @@ class SharedLifting(Lifting):
         return Blocks(order, matrix, constant, laid_out(basis))
 
 
+def _stages(cover: Cover) -> Ints | None:
+    """Children before their parent, and a small subtree as one. None if they form no tree."""
+    parent = {child: above for child, above, _ in cover.overlaps}
+    if len(parent) < len(cover.overlaps):
+        return None
+    children: list[list[int]] = [[] for _ in cover.blocks]
+    weights = [len(members) ** 2 for members in cover.blocks]
+    for child, above, shared in cover.overlaps:
+        children[above].append(child)
+        weights[child] -= len(shared) ** 2
+    downwards, waiting = [], [k for k in range(len(children)) if k not in parent]
+    while waiting:
+        downwards.append(waiting.pop())
+        waiting += children[downwards[-1]]
+    for block in reversed(downwards):
+        weights[block] += sum(weights[child] for child in children[block])
+    stages = np.empty(len(children), dtype=int)
+    for place, block in enumerate(downwards):
+        joins = block in parent and weights[parent[block]] <= _SMALL_SUBTREE
+        stages[block] = stages[parent[block]] if joins else len(children) - 1 - place
+    return stages
+
+
 def _work(order: int) -> int:
     return order**4 + 60 * order**2
 
 
-def _grouped(sets: list[list[int]], bordered: bool) -> dict[int, list[list[int]]]:
-    """The sets by order. Where there are few of one order, they join the next larger."""
+def _grouped(sets: list[list[int]], bordered: bool) -> dict[int, list[int]]:
+    """The numbers of the sets, by order. The sets of a rare order join the next larger."""
     counts = Counter(len(members) + bordered for members in sets)
     joins, order = {}, 0
     for size in sorted(counts, reverse=True):
         if not order or counts[size] * (_work(order) - _work(size)) > _COST_OF_A_GROUP:
             order = max(size, 2)
         joins[size] = order
-    groups: dict[int, list[list[int]]] = {}
-    for members in sets:
-        groups.setdefault(joins[len(members) + bordered], []).append(members)
+    groups: dict[int, list[int]] = {}
+    for number, members in enumerate(sets):
+        groups.setdefault(joins[len(members) + bordered], []).append(number)
     return groups

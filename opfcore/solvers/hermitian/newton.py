@@ -11,6 +11,7 @@ from scipy import sparse
 
 from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.solvers.hermitian.cones import entry_of
+from opfcore.solvers.hermitian.fronts import Fronts
 from opfcore.solvers.hermitian.program import MatrixProgram
 from opfcore.solvers.patterns import entry_rows, merged_pattern, pairs_within_rows
 
@@ -18,6 +19,8 @@ from opfcore.solvers.patterns import entry_rows, merged_pattern, pairs_within_ro
 # step against the true system.
 _RELATIVE_FLOORS = (1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
 _VARIABLE_FLOOR = 1e-10
+_FRONTS_FROM_ORDER = 12
+"""With a block of this order, the dense factorization is the faster one."""
 
 
 class NewtonSystem:
@@ -41,6 +44,11 @@ class NewtonSystem:
         self._upper = sparse.csc_matrix((lower.data, lower.indices, lower.indptr), lower.shape)
         self._factor: qdldl.Solver | None = None
         self._level = 0
+        self._fronts: Fronts | None = None
+        if any(
+            each.stages is not None and each.order >= _FRONTS_FROM_ORDER for each in program.blocks
+        ):
+            self._fronts = Fronts(self._upper, _stages(program), diagonal < self._variables)
 
     def factorize(
         self, quadratic: Floats, hessians: Sequence[Floats], equality_floor: float
@@ -60,11 +68,15 @@ class NewtonSystem:
         return False
 
     def solve(self, right: Floats) -> Floats:
+        if self._fronts:
+            return self._fronts.solve(right)
         assert self._factor is not None
         solution: Floats = self._factor.solve(right)
         return solution
 
     def _has_right_signs(self) -> bool:
+        if self._fronts:
+            return self._fronts.factorize(self._upper.data)
         try:
             if self._factor is None:
                 self._factor = qdldl.Solver(self._upper, upper=True)
@@ -74,6 +86,26 @@ class NewtonSystem:
             return False
         _, pivots, order = self._factor.factors()
         return bool((np.where(order < self._variables, pivots, -pivots) > 0).all())
+
+
+def _stages(program: MatrixProgram) -> Ints:
+    """A variable goes with the last block that holds it, and an equality with its last variable."""
+    of_variables = np.full(len(program.linear), -1)
+    for blocks in program.blocks:
+        if blocks.stages is not None:
+            stage = blocks.stages[entry_rows(blocks.matrix) // blocks.order**2]
+            np.maximum.at(of_variables, blocks.matrix.indices, stage)
+    rows, columns = entry_rows(program.equalities), program.equalities.indices
+    of_equalities = np.full(program.equalities.shape[0], -1)
+    np.maximum.at(of_equalities, rows, of_variables[columns])
+    # The variables of no block go with an equality of theirs, or else come first, one by one.
+    outside = of_variables[columns] < 0
+    np.maximum.at(of_variables, columns[outside], of_equalities[rows[outside]])
+    alone = np.flatnonzero(of_variables < 0)
+    of_variables += len(alone)
+    of_variables[alone] = np.arange(len(alone))
+    np.maximum.at(of_equalities, rows, of_variables[columns])
+    return np.concatenate([of_variables, np.maximum(of_equalities, 0)])
 
 
 def _products(matrix: Sparse, order: int) -> tuple[Ints, Ints, Ints, Floats, int]:

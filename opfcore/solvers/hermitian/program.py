@@ -1,12 +1,12 @@
 """A program with Hermitian matrix inequalities, stored as `stacks` describes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Complexes, Floats, Sparse
+from opfcore.arrays import Complexes, Floats, Ints, Sparse
 from opfcore.solvers.patterns import entries_of_rows, entry_rows
 from opfcore.solvers.program import ConicProgram
 
@@ -20,6 +20,8 @@ class Blocks:
     offset: Floats
     basis: Complexes | None = None
     """A matrix T for each X. The method works on T X T*, where small eigenvalues keep digits."""
+    stages: Ints | None = None
+    """For blocks that form a tree: a number for each that is never above its parent's."""
 
     @cached_property
     def in_basis(self) -> tuple[Sparse, Floats]:
@@ -31,7 +33,7 @@ class Blocks:
 
     def widened(self, width: int) -> "Blocks":
         """The same blocks in a program that has further variables."""
-        wide = Blocks(self.order, widened(self.matrix, width), self.offset, self.basis)
+        wide = replace(self, matrix=widened(self.matrix, width))
         matrix, offset = self.in_basis
         vars(wide)["in_basis"] = widened(matrix, width), offset
         return wide

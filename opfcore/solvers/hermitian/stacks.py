@@ -7,13 +7,15 @@ BLAS and LAPACK spend longer on a call than on a tiny matrix. So many tiny ones 
 the stack's index running fastest, and are worked on entry by entry, all at once.
 """
 
+from typing import Literal
+
 import numpy as np
 
 from opfcore.arrays import Complexes, Floats
 
 _TINY_ORDER, _MANY = 4, 24
-_FIRST_CANDIDATES = 6
-"""This many matrices get their eigenvalues first; most others are then ruled out by a bound."""
+_CANDIDATES = (6, 40)
+"""The likeliest matrices get their eigenvalues first; a bound then rules most others out."""
 
 
 def _is_tiny(matrices: Complexes | Floats) -> bool:
@@ -27,8 +29,10 @@ def laid_out(matrices: Complexes) -> Complexes:
 
 def hermitian(numbers: Floats, order: int) -> Complexes:
     real = numbers.reshape(-1, order, order)
-    half = np.multiply(real, 0.5 + 0.5j, order="F" if _is_tiny(real) else "C")
-    matrices: Complexes = np.add(half, adjoint(half), out=half)
+    layout: Literal["F", "C"] = "F" if _is_tiny(real) else "C"
+    half, matrices = np.multiply(real, 0.5, order=layout), np.empty(real.shape, complex, layout)
+    np.add(half, half.swapaxes(1, 2), out=matrices.real)
+    np.subtract(half, half.swapaxes(1, 2), out=matrices.imag)
     return matrices
 
 
@@ -83,7 +87,7 @@ def least_eigenvalue(matrices: Complexes, ceiling: float) -> float:
     if order == 2:
         return min(ceiling, float(floors.min()))
     by_floor, least = np.argsort(floors), ceiling
-    for group in (by_floor[:_FIRST_CANDIDATES], by_floor[_FIRST_CANDIDATES:]):
+    for group in np.split(by_floor, _CANDIDATES):
         if len(doubtful := group[floors[group] < least]):
             least = min(least, float(np.linalg.eigvalsh(matrices[doubtful])[:, 0].min()))
     return least

@@ -17,6 +17,8 @@ from opfcore.solvers.status import Status
 
 _FROM_BUSES = 40
 """Below this, Clarabel is as fast."""
+_RETRIED_UP_TO = 3500
+"""Above this many buses a nearly converged solve is kept: Clarabel would take far longer."""
 _MOST_FAILURES = 2
 
 
@@ -41,7 +43,9 @@ class OwnRelaxation(ConicRelaxation):
         if self._failures >= _MOST_FAILURES:
             return None
         found = self.solve_with(objective, lambda program, _: self._solver.solve(program))
-        self._failures = self._failures + 1 if found.status is Status.FAILED else 0
+        can_retry = len(self._formulation.network.buses) <= _RETRIED_UP_TO
+        failed = found.status is Status.FAILED or (found.status is Status.INACCURATE and can_retry)
+        self._failures = self._failures + 1 if failed else 0
         return None if self._failures else found
 
     @property

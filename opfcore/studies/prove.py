@@ -43,7 +43,7 @@ def prove(
         Stop when the gap is proven to be no more than this, in percent.
     time_limit : float or None
         Stop after this many seconds. None sets no limit.
-    start : str, Point or Solution, optional
+    start : {"flat", "file"}, Point or Solution, optional
         Begin with the local optimum nearest to this start, as `solve` takes it. By default it
         begins with the point of automatic mode.
     proof : str or path, optional

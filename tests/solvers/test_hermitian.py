@@ -6,7 +6,7 @@ from scipy import sparse
 
 import opfcore
 from opfcore.relaxation import own_solver
-from opfcore.solvers.hermitian import solve
+from opfcore.solvers.hermitian import newton, solve
 from opfcore.solvers.hermitian.path import PathFollower
 from opfcore.solvers.hermitian.program import Blocks, MatrixProgram
 from opfcore.solvers.hermitian.stacks import stored
@@ -48,3 +48,29 @@ def test_clarabel_takes_over_where_it_does_not_converge(monkeypatch):
     monkeypatch.setattr(solve, "_MAX_ITERATIONS", 3)
     found = opfcore.bound("case57")
     assert (found.status, found.bound) == ("optimal", pytest.approx(41737.78, abs=0.02))
+
+
+@pytest.mark.parametrize("penalty", ["voltage", "full"])
+def test_points_that_are_not_tight_agree_with_clarabel_bus_by_bus(penalty, monkeypatch):
+    grid = {"mu_min": 10, "mu_max": 150, "points": 3, "penalty": penalty}
+    theirs = opfcore.sweep("nesta_case5_pjm", method="conic", **grid)
+    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
+    monkeypatch.setattr("clarabel.DefaultSolver", None)
+    ours = opfcore.sweep("nesta_case5_pjm", **grid)
+    assert sum(not point.tight for point in ours.points) >= 6
+    for one, other in zip(ours.points, theirs.points, strict=True):
+        assert (one.status, one.tight) == ("optimal", other.tight)
+        assert one.cost == pytest.approx(other.cost, rel=1e-4)
+        assert one.bus_gap == pytest.approx(other.bus_gap, rel=1e-2, abs=1e-5)
+
+
+@pytest.mark.parametrize("name", ["case57", "case30pwl", "case33bw"])
+def test_dense_fronts_give_the_same_bound(name, monkeypatch):
+    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
+    monkeypatch.setattr(newton, "_FRONTS_FROM_ORDER", 10**9)
+    sparse_way = opfcore.bound(name)
+    monkeypatch.setattr(newton, "_FRONTS_FROM_ORDER", 0)
+    monkeypatch.setattr("clarabel.DefaultSolver", None)
+    dense_way = opfcore.bound(name)
+    assert dense_way.status == sparse_way.status
+    assert dense_way.bound == pytest.approx(sparse_way.bound, rel=1e-6)

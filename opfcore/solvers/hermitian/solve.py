@@ -13,16 +13,16 @@ from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.program import ConicProgram, ConicSolution
 from opfcore.solvers.status import Status
 
-_TOLERANCE = 1e-8
+_TOLERANCE, _USABLE = 1e-8, 1e-5
 _STEP_BACK = 1e-4
 """The share of the way from the last solution to the cold start at which a solve begins."""
 _MAX_ITERATIONS = 150
-_PATIENCE = 12
+_PATIENCE, _PATIENCE_AT_THE_END = 12, 3
 """It gives up after this many steps without a better iterate, as on an infeasible program."""
 
 
 class BlockSolver:
-    """For programs that differ little: each starts near the solution of the one before."""
+    """Where only the objective has changed, a solve starts near the solution of the one before."""
 
     def __init__(self, blocks: tuple[Blocks, ...]) -> None:
         self._blocks = blocks
@@ -33,15 +33,14 @@ class BlockSolver:
         """It never says infeasible or unbounded: such a program ends as failed."""
         if self._built is None or self._built[0] is not program.matrix:
             self._built = program.matrix, PathFollower(matrix_program(program, self._blocks))
+            self._last = None
         path, last = self._built[1], self._last
         path.program = replace(path.program, quadratic=program.quadratic)
         cold = path.cold_start()
-        starts = (
-            [cold] if last is None or len(last.x) != len(cold.x) else [_blend(last, cold), cold]
-        )
+        starts = [cold] if last is None else [_blend(last, cold), cold]
         for start in starts:
             best, status = _follow(program, path, start)
-            if status is not Status.FAILED:
+            if status in (Status.OPTIMAL, Status.LIMIT):
                 break
         self._last = best if status is Status.OPTIMAL else None
         return _solution(program, path, best, status)
@@ -65,11 +64,15 @@ def _follow(program: ConicProgram, path: PathFollower, at: Iterate) -> tuple[Ite
             at, waited = following, waited + 1
             if (error := _error(path.errors(at, program.linear))) < least:
                 best, least, waited = at, error, 0
-            if least < _TOLERANCE or waited > _PATIENCE:
+            if least < _TOLERANCE or waited > (
+                _PATIENCE if least > _USABLE else _PATIENCE_AT_THE_END
+            ):
                 break
     except KeyboardInterrupt:
         raise Interrupted(_solution(program, path, best, Status.LIMIT)) from None
-    return best, Status.OPTIMAL if least < _TOLERANCE else status
+    if least < _TOLERANCE:
+        return best, Status.OPTIMAL
+    return best, Status.INACCURATE if least < _USABLE and status is Status.FAILED else status
 
 
 def _error(errors: Errors) -> float:

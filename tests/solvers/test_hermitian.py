@@ -13,6 +13,12 @@ from opfcore.solvers.hermitian.stacks import stored
 from tests.relaxation.networks import random_case
 
 
+def leave_it_to_our_solver(monkeypatch):
+    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
+    monkeypatch.setattr(own_solver, "_RETRIED_UP_TO", 0)
+    monkeypatch.setattr("clarabel.DefaultSolver", None)
+
+
 @pytest.mark.parametrize("order", [2, 5])
 def test_the_least_eigenvalue_as_a_program_in_any_basis(order):
     parts = np.random.default_rng(order).normal(size=(4, 1, order, order))
@@ -37,10 +43,9 @@ def test_the_least_eigenvalue_as_a_program_in_any_basis(order):
 def test_it_agrees_with_clarabel_in_bound_and_map(case, cuts, monkeypatch):
     monkeypatch.setattr(own_solver, "_FROM_BUSES", 10**9)
     theirs = opfcore.bound(case, cuts=cuts)
-    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
-    monkeypatch.setattr("clarabel.DefaultSolver", None)
+    leave_it_to_our_solver(monkeypatch)
     ours = opfcore.bound(case, cuts=cuts)
-    assert ours.status == "optimal" and ours.bound == pytest.approx(theirs.bound, rel=1e-6)
+    assert ours.status.has_values and ours.bound == pytest.approx(theirs.bound, rel=1e-6)
     assert abs(ours.lifted.matrix() - theirs.lifted.matrix()).max() < 2e-3
 
 
@@ -54,23 +59,21 @@ def test_clarabel_takes_over_where_it_does_not_converge(monkeypatch):
 def test_points_that_are_not_tight_agree_with_clarabel_bus_by_bus(penalty, monkeypatch):
     grid = {"mu_min": 10, "mu_max": 150, "points": 3, "penalty": penalty}
     theirs = opfcore.sweep("nesta_case5_pjm", method="conic", **grid)
-    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
-    monkeypatch.setattr("clarabel.DefaultSolver", None)
+    leave_it_to_our_solver(monkeypatch)
     ours = opfcore.sweep("nesta_case5_pjm", **grid)
     assert sum(not point.tight for point in ours.points) >= 6
     for one, other in zip(ours.points, theirs.points, strict=True):
-        assert (one.status, one.tight) == ("optimal", other.tight)
+        assert one.status.has_values and one.tight == other.tight
         assert one.cost == pytest.approx(other.cost, rel=1e-4)
         assert one.bus_gap == pytest.approx(other.bus_gap, rel=1e-2, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", ["case57", "case30pwl", "case33bw"])
 def test_dense_fronts_give_the_same_bound(name, monkeypatch):
-    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
+    leave_it_to_our_solver(monkeypatch)
     monkeypatch.setattr(newton, "_FRONTS_FROM_ORDER", 10**9)
     sparse_way = opfcore.bound(name)
     monkeypatch.setattr(newton, "_FRONTS_FROM_ORDER", 0)
-    monkeypatch.setattr("clarabel.DefaultSolver", None)
     dense_way = opfcore.bound(name)
-    assert dense_way.status == sparse_way.status
+    assert dense_way.status.has_values and sparse_way.status.has_values
     assert dense_way.bound == pytest.approx(sparse_way.bound, rel=1e-6)

@@ -28,6 +28,10 @@ _SAME_COST = 1e-6
 """The share by which a point within the tolerance of feasibility may undercut the optimum."""
 _SETTLED = 1e-6
 """The share of the cost that all further rounds may be expected to save, at convergence."""
+_NOTHING = 0.01 * _SETTLED
+"""A share of the cost that is not worth a round."""
+_PATIENCE = 20
+"""Accelerated rounds give up on the optimum once this many together have saved nothing."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,12 +135,21 @@ def run_fixed(
             return
         if _settled(run.rounds):
             # With a large mu the rounds crawl, which looks the same: ask the original problem.
-            run.optimum = relaxation.unpenalized_solution(point.state)
-            reachable = (
-                relaxation.network.cost(run.optimum.state.dispatch) if run.optimum else point.cost
-            )
-            run.stopped = "converged" if saving(point.cost, reachable) <= PAPER_RULE else "stalled"
+            optimum = relaxation.unpenalized_solution(point.state)
+            reachable = relaxation.network.cost(optimum.state.dispatch) if optimum else point.cost
+            left = saving(point.cost, reachable)
+            if _NOTHING < left <= PAPER_RULE and _may_gather_speed(run.rounds):
+                continue
+            run.optimum, run.stopped = optimum, "converged" if left <= PAPER_RULE else "stalled"
             return
+
+
+def _may_gather_speed(rounds: list[Point]) -> bool:
+    """After a dropped round, accelerated rounds save little for a while, short of the optimum."""
+    if not any(map(is_extrapolated, rounds)):
+        return False
+    last = [point for point in not_dropped(rounds) if point.feasible][-_PATIENCE:]
+    return len(last) < _PATIENCE or saving(last[0].cost, last[-1].cost) > _NOTHING
 
 
 def _settled(rounds: list[Point]) -> bool:
@@ -145,7 +158,7 @@ def _settled(rounds: list[Point]) -> bool:
     if len(last) < 4 or not all(point.feasible for point in last):
         return False
     savings = [abs(saving(before.cost, after.cost)) for before, after in pairwise(last)]
-    if max(savings) < 0.01 * _SETTLED:
+    if max(savings) < _NOTHING:
         return True
     if any(map(is_extrapolated, rounds)):  # their savings rise and fall, and form no such series
         return False

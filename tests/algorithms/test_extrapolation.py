@@ -62,6 +62,13 @@ def test_fewer_rounds_reach_a_point_that_is_no_more_expensive(plain, fast):
     assert not is_dropped(fast.rounds[fast.best_round - 1])
 
 
+def test_a_lull_after_a_dropped_round_does_not_end_the_run():
+    case = "pglib_opf_case73_ieee_rts__sad"
+    found = opfcore.solve(case, cone="parabolic", mu=1e4, bound="none", accelerate=True)
+    optimum = opfcore.solve(case, start=found, bound="none")
+    assert (found.stopped, found.cost) == ("converged", pytest.approx(optimum.cost, rel=2e-8))
+
+
 def test_dropped_rounds_are_listed_and_marked(fast):
     numbers = [k for k, point in enumerate(fast.rounds, start=1) if is_dropped(point)]
     assert numbers and fast.reasons[0].values["dropped"] == tuple(numbers)

@@ -108,9 +108,9 @@ def _series(rounds: list[Point], axis: str, values: list[float | None]) -> list[
 
 
 def _dropped_marks(rounds: list[Point]) -> Trace:
-    """Crosses over the points, which still say whether each round is feasible."""
+    """Squares round the points, which still say whether each round is feasible."""
     costs = {k: point.cost for k, point in enumerate(rounds, start=1) if is_dropped(point)}
-    marker = {"symbol": "x-thin", "size": 12, "line": {"width": 2, "color": NEUTRAL}}
+    marker = {"symbol": "square-open", "size": 13, "color": NEUTRAL, "line": {"width": 2}}
     trace = {"type": "scatter", "mode": "markers", "name": "dropped", "hoverinfo": "skip"}
     return trace | {"x": list(costs), "y": list(costs.values()), "marker": marker}
 

@@ -76,8 +76,8 @@ def test_dropped_rounds_are_listed_and_marked(fast):
     assert fast.k_p not in numbers
     path = costs(not_dropped(fast.rounds)[fast.k_f :])
     assert all(after < before * (1 + 1e-8) for before, after in pairwise(path))
-    (crosses,) = opfcore.plots.rounds_figure(fast).select_traces({"name": "dropped"})
-    assert list(crosses.x) == numbers
+    (marks,) = opfcore.plots.rounds_figure(fast).select_traces({"name": "dropped"})
+    assert list(marks.x) == numbers
 
 
 @pytest.mark.parametrize("penalty", ["voltage", "full"])

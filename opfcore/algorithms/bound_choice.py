@@ -2,7 +2,7 @@
 
 from opfcore.algorithms.bound import lower_bound
 from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
-from opfcore.algorithms.sizes import affordable_cone, has_time_for
+from opfcore.algorithms.sizes import has_time_for, quick_bound_cone
 from opfcore.models import cones_from
 from opfcore.network.model import Network
 from opfcore.notes import note
@@ -19,7 +19,7 @@ def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound 
     """The bound asked for; for `auto`, weaker cones follow while one could give a higher bound."""
     if choice == "none":
         return None
-    cones = cones_from(affordable_cone(network)) if choice == "auto" else (choice,)
+    cones = cones_from(quick_bound_cone(network, solver)) if choice == "auto" else (choice,)
     best = None
     for cone in cones:
         if not has_time_for(network, cone, penalized=False):

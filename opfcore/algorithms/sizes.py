@@ -1,13 +1,16 @@
 """What a network's size makes affordable."""
 
-from opfcore.models import MODELS
+from opfcore.models import CONES, MODELS
 from opfcore.network.model import Network
+from opfcore.network.ties import ties_of
+from opfcore.settings import DEFAULT_SOLVER
 from opfcore.solvers.deadline import seconds_left
 
 SMALL_NETWORK = 600
 """Up to this many buses an SDP solve takes seconds, and a local solve a fraction of one."""
 CONIC_ROUNDS_UP_TO = 120
 """Above this many buses a conic round costs hundreds of local solves, so it is a last resort."""
+_QUICK_SECONDS = 3.0
 _SETTING_UP = 0.15
 """The share of a conic solve that passes before the solver first looks at the clock."""
 _GRACE_SECONDS = 2.0
@@ -16,6 +19,18 @@ _GRACE_SECONDS = 2.0
 def affordable_cone(network: Network) -> str:
     """The strongest cone whose conic solve takes no more than seconds to minutes."""
     return "sdp" if len(network.buses) <= SMALL_NETWORK else "socp"
+
+
+def quick_bound_cone(network: Network, solver: str) -> str:
+    """The strongest cone whose bound is estimated to be quick, or else the affordable one."""
+    affordable = affordable_cone(network)
+    if solver != DEFAULT_SOLVER or ties_of(network):  # the estimates are of our own solver
+        return affordable
+    for cone in CONES:
+        seconds = MODELS[cone].seconds(len(network.buses), penalized=False)
+        if cone == affordable or seconds <= _QUICK_SECONDS:
+            break
+    return cone
 
 
 def conic_round_cone(network: Network) -> str:

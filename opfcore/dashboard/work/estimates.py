@@ -6,15 +6,15 @@ A network may be given by its number of buses.
 from collections.abc import Mapping
 from typing import Any
 
-from opfcore.algorithms.sizes import SMALL_NETWORK, affordable_cone, conic_round_cone
+from opfcore.algorithms.sizes import SMALL_NETWORK, conic_round_cone, quick_bound_cone
 from opfcore.models import MODELS, Growth
 from opfcore.network.model import Network
 from opfcore.settings import DEFAULT_SOLVER
 
-SLOWER_WITH_CUTS = 2
+SLOWER_WITH_CUTS = 1.5
 _SMOOTH = Growth(0.4, 1.15)
-_SLOWER_SOLVERS = {"scs": 100.0, "cvxpy:scs": 100.0}
-_SLOWER_THROUGH_CVXPY = 5.0
+_SLOWER_SOLVERS = {"scs": 400.0, "cvxpy:scs": 400.0}
+_SLOWER_THROUGH_CVXPY = 20.0
 _ROUNDS, _CONIC_ROUNDS = 15, 4
 """A typical run has this many rounds, and so many of them are not tight."""
 
@@ -39,7 +39,7 @@ def solve_seconds(network: Network, options: Mapping[str, Any]) -> float:
     cone = options.get("cone") or conic_round_cone(network)
     conic = conic_rounds * conic_seconds(network, cone)
     if (bound := options["bound"]) != "none":
-        bound = affordable_cone(network) if bound == "auto" else bound
+        bound = quick_bound_cone(network, solver) if bound == "auto" else bound
         conic += conic_seconds(network, bound, penalized=False)
     if solver != DEFAULT_SOLVER:
         conic *= _SLOWER_SOLVERS.get(solver, _SLOWER_THROUGH_CVXPY)

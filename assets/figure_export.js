@@ -4,6 +4,8 @@ const SVG_NS = "http://www.w3.org/2000/svg";
 const PRINT_FONT = "Arial, Helvetica, sans-serif";
 const PRINT_INK = "#1A1A1A";
 const BODY_PIXELS = 14; // the figures' ordinary text, which gets each size's `points`
+const NARROW = 500; // more than on a screen, since the print font is wider
+const USUAL_LEGEND = 50;
 const CAPTION = { size: 13, row: 17, inset: 8 };
 const SIZES = {
   one_column: { label: "One column", inches: 3.5, points: 8, dpi: 600 },
@@ -41,7 +43,10 @@ function captionRows(caption, width) {
 // Plotly's drawing of the figure in a box, rearranged as it would be on a screen of that width.
 async function drawingIn(view, box) {
   const figure = withoutWebGl(forExport(view));
-  if (box.width < 500) shorten(figure.layout.annotations ?? []); // the print font is the wider
+  if (box.width < NARROW) {
+    shorten(figure.layout.annotations ?? []);
+    figure.layout.legend = { ...figure.layout.legend, font: { size: 12 } };
+  }
   const fit = fitted(figure, box);
   Object.assign(figure.layout, { width: box.width, height: fit.height });
   const sheet = Object.assign(document.createElement("div"), { className: "opf-sheet" });
@@ -49,8 +54,10 @@ async function drawingIn(view, box) {
   try {
     await view.Plotly.newPlot(sheet, { ...figure, config: { staticPlot: true } });
     const lacking = roomForLegend(sheet, fit);
-    const height = fit.height + lacking;
-    if (lacking) await view.Plotly.relayout(sheet, { "margin.t": figure.layout.margin.t + lacking, height });
+    // A legend of many rows must not take its room from the panels.
+    const tall = Math.ceil((sheet._fullLayout.legend?._height ?? 0) - USUAL_LEGEND);
+    const height = fit.height + Math.max(lacking, tall, 0);
+    await view.Plotly.relayout(sheet, { "margin.t": figure.layout.margin.t + lacking, height });
     const text = await view.Plotly.toImage(sheet, { format: "svg", imageDataOnly: true, width: box.width, height });
     return { svg: new DOMParser().parseFromString(text, "image/svg+xml").documentElement, height };
   } finally {

@@ -53,10 +53,10 @@ class Curves:
     scale: str
 
     def solve(self, name: str, *, with_bounds: bool, settled: bool = True) -> Found:
-        """While the range is not `settled`, only the largest mu and the bounds are begun."""
+        """While the range is not `settled`, only the largest mu is begun."""
         batches = coarse_to_fine(self.mus) if self._seconds() > _SLOW_SECONDS else [self.mus[::-1]]
         tasks = self._points(batches[0] if settled else self.mus[-1:])
-        if with_bounds:
+        if with_bounds and settled:
             tasks += [Task(bound, self.case, c, solver=self.settings.solver) for c in self.cones]
         if settled:
             search = self._search() | {"on_progress": PROGRESS}
@@ -65,7 +65,7 @@ class Curves:
             tasks += self._points([mu for batch in batches[2:] for mu in batch])
         elif self._seconds() > jobs.HEAVY_SECONDS:  # a click on Start would be asked for twice
             tasks = []
-        job = jobs.run(name, tasks, "Solving the sweep", seconds=self._seconds())
+        job = jobs.run(name, tasks, "Solving the sweep", seconds=self._seconds(), glance=True)
         points = [each for each in job.finished if isinstance(each, Point)]
         points.sort(key=lambda point: (CONES.index(point.cone), point.mu))
         return Found(

@@ -156,7 +156,7 @@ def _solve(
     first = grid.settings[: len(grid.cones)] if seconds < jobs.HEAVY_SECONDS else ()
     wanted = grid.settings if whole else first
     tasks = [Task(solve_cell, case, settings, *setting, rounds) for setting in wanted]
-    cells = jobs.run(name, tasks, "Mapping μ and α", seconds=seconds)
+    cells = jobs.run(name, tasks, "Mapping μ and α", seconds=seconds, glance=True)
     recorded = settings_of(tune, **_options(blank, settings))
     tuning = replace(blank, cells=tuple(cells.finished), settings=recorded)
     # Brackets come and go with the cells: after Cancel, a new one must not start the job anew.

@@ -46,6 +46,7 @@ def run(
     label: str,
     *,
     seconds: float = 0,
+    glance: bool = False,
     if_stopped: Callable[[Any], Result] | None = None,
 ) -> Job[Result]:
     """Make `tasks` the page's job `name`, in place of what it was, and return at once.
@@ -53,18 +54,21 @@ def run(
     `label` says what they do, as in "Solving the sweep". `seconds` estimates their time on one
     core. Failures, and the button that heavy work waits for, are drawn where this is called.
     With `if_stopped`, Cancel or leaving the page makes a result of a task's last partial one.
+    With `glance`, a job that replaces another waits a moment for its first result.
     """
     tasks = [tasks] if isinstance(tasks, Task) else tasks
     tab = tab_jobs()
     slot = (tab.page, name)
     job = tab.jobs.get(slot)
     is_new = job is None or [entry.key for entry in job.entries] != [task.key for task in tasks]
+    replaces = job is not None
     if job is None or is_new:
         job = tab.jobs[slot] = _new_job(tasks, label, seconds, job)
         job.if_stopped = if_stopped
     tab.active.append(slot)
     tab.submit(slot)
-    if is_new and len(tasks) == 1 and seconds < _GLANCE_SECONDS:
+    is_quick = len(tasks) == 1 and seconds < _GLANCE_SECONDS
+    if is_new and (is_quick or (glance and replaces and job.busy)):
         with (changed := shared_pool().task_queue.changed):
             changed.wait_for(lambda: job.entries[0].finished, _GLANCE_SECONDS)
 

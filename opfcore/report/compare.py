@@ -36,7 +36,11 @@ def _of_bounds(rows: Sequence[Comparison]) -> str:
     )
     differences = [abs(d) for row in rows if (d := row.difference_from_paper) is not None]
     if differences:
-        text += f"; the {len(differences)} bounds that the paper lists differ from its values by "
+        if len(differences) == 1:
+            text += "; the one bound that the paper lists differs from its value by "
+        else:
+            text += f"; the {len(differences)} bounds that the paper lists differ "
+            text += "from its values by "
         text += f"at most {max(100 * max(differences), 1e-4):.4f}%"
     if missing := sum(row.result.bound is None for row in rows):
         text += f"; {missing} of {len(rows)} solves gave no bound"

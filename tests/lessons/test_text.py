@@ -19,7 +19,7 @@ TERMS = [
     *("convex", "lifting", "relaxation", "cone", "SDP", "SOCP", "parabolic"),
     *("positive semidefinite", "lower bound", "gap", "tight", "rank one", "rank gap", "start"),
     *("flat start", "penalty", "threshold", "trace", "diagonal weight", "certificate"),
-    *("multiplier", "margin", "allowance", "dual cone", "round", "cutoff"),
+    *("multiplier", "margin", "allowance", "dual cone", "round", "cutoff", "hole"),
 ]
 
 

@@ -35,7 +35,7 @@ def scene(results: list[compute.Closing], position: float) -> Scene:
 _PASS = Dial(
     "lesson_passes",
     "Passes",
-    "How many times the limits of every branch have been tightened.",
+    "How many times the limits of every branch have been narrowed.",
     compute.PASSES,
     0,
 )

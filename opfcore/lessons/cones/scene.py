@@ -15,7 +15,7 @@ def scene(results: list[compute.Regions], tie: float) -> Scene:
     if not found.cuts[tie].second:
         bars = "none is within the limits"
     reading = (
-        f"Left: with W₁₃ and W₂₃ fixed, SDP allows {sdp_share(tie):.0%} of what SOCP does. Right: "
+        f"Left: with W₁₃ and W₂₃ fixed, SDP allows {sdp_share(tie):.0%} of SOCP's area. Right: "
         f"these matrices give outputs on the dotted line; {bars}."
     )
     return Scene(cones_figure(found, tie), reading, {}, {"case": compute.CASE})

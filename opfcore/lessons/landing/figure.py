@@ -30,7 +30,7 @@ def landing_figure(found: Landing, mu: int) -> go.Figure:
     path, gaps = np.array(list(found.outputs.values())), [point.rank_gap for point in points]
     figure.add_trace(feasible_set(found.plane), **LEFT)
     along = {
-        "name": "path",
+        "name": "solutions as μ grows",
         "mode": "lines+markers",
         "line": {"color": colour, "width": 2},
         "marker": {"size": 8, "symbol": [_symbol(point.feasible) for point in points]},

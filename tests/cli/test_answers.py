@@ -174,9 +174,10 @@ def test_an_infeasible_case_has_no_answer(command, overloaded, line):
     assert (result["status"], result.get("cost"), result.get("bound")) == ("infeasible", None, None)
 
 
-def test_a_time_limit_gives_no_bound(command):
+def test_a_time_limit_gives_a_true_bound_with_its_status(command):
     outcome = command("bound case30 --time-limit 1e-9 --json")
-    assert (outcome.status, outcome.json["status"], outcome.json["bound"]) == (1, "limit", None)
+    assert (outcome.status, outcome.json["status"]) == (0, "limit")
+    assert outcome.json["bound"] <= 576.8923  # MATPOWER's feasible cost
 
 
 def test_names_stay_text(command):

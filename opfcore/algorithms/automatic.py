@@ -3,9 +3,11 @@
 from opfcore.algorithms.chosen_rounds import ChosenRounds
 from opfcore.algorithms.infeasibility import infeasible_by_data
 from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.pocket import infeasible_pocket, least_violation
 from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
 from opfcore.algorithms.sizes import SMALL_NETWORK, conic_round_cone
 from opfcore.algorithms.starts import Starts, ordinary_starts, wide_starts
+from opfcore.io.case import Case
 from opfcore.models import MODELS
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
@@ -19,6 +21,8 @@ from opfcore.settings import Settings
 from opfcore.solvers.status import Status
 
 _LARGEST_ALPHA = 1e9
+_ROUNDS_UP_TO = 5000
+"""Above this many buses a conic round takes minutes, so none follows a failed local solve."""
 _NEAR_FEASIBLE = 1.0
 """A start that misses by more than this many p.u. is tried after the middle of the limits."""
 _BETTER = 0.1 * PAPER_RULE
@@ -56,16 +60,21 @@ class AutomaticRun:
         tested = cone or automatic_cone(network, relaxation.settings)
         self.rounds = ChosenRounds(run, relaxation, tested, cone or conic_round_cone(network))
         self.starts_tried = 0
+        self.nearest_miss: Note | None = None
 
-    def descend(self) -> None:
+    def descend(self, case: Case) -> None:
         """A small network goes by rounds. A large one has them only where a local solve fails."""
         rounds_first = self.small or infeasible_by_data(self.network) is not None
         if rounds_first:
             self._by_rounds()
         if not self.run.ended_infeasible:
             self._by_local_solves()
-        if not rounds_first and self.run.optimum is None:
-            self._by_rounds()
+        if not rounds_first and self.run.optimum is None and self.run.rounds_left:
+            proven = self.run.best is None and self._rules_out(case)
+            if proven or len(self.network.buses) <= _ROUNDS_UP_TO:
+                self._by_rounds()
+        if self.run.stopped == "rounds" and self.run.rounds_left:
+            self.run.stopped = "stalled"
         self._describe()
 
     def try_other_starts(self, bound: Bound | None) -> None:
@@ -78,6 +87,8 @@ class AutomaticRun:
             self._try(start, guess)
         if self.run.best is None and self.starts_tried:
             self.run.notes.append(note("starts_tried", starts=self.starts_tried))
+            if self.nearest_miss and self.run.rounds_left:
+                self.run.notes.append(self.nearest_miss)
 
     def _by_rounds(self) -> None:
         point = self.rounds.descend()
@@ -87,8 +98,14 @@ class AutomaticRun:
             optimum = self.relaxation.unpenalized_solution(point.state)
             if self._finish_at(optimum):
                 self.run.notes.append(note("round_from_optimum", number=len(self.run.rounds)))
-        if self.run.stopped == "rounds" and self.run.rounds_left:
-            self.run.stopped = "stalled"
+
+    def _rules_out(self, case: Case) -> bool:
+        """Whether the part of the network where the local solve failed is proven infeasible."""
+        self.run.on_progress(note("seeking_infeasible_part"))
+        worst, self.nearest_miss = least_violation(self.network)
+        if verdict := infeasible_pocket(case, worst):
+            self.relaxation.rule_out(verdict)
+        return verdict is not None
 
     def _by_local_solves(self) -> None:
         start = self.start

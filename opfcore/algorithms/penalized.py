@@ -113,6 +113,10 @@ class PenalizedRelaxation:
             return self.smooth.from_solution(cost, self._latest)
         return self.smooth.from_point(cost, near)
 
+    def rule_out(self, verdict: Relaxed) -> None:
+        """Take a proof that the case is infeasible as the outcome of every further round."""
+        self._infeasible = dict.fromkeys(CONES, verdict)
+
     def centre_on(self, local: KktPoint) -> None:
         """Start from a local solution, and continue from its multipliers too."""
         self.retarget(start=local.state)

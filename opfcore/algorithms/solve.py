@@ -51,7 +51,7 @@ def solve_case(case: Case, request: Request, run: Run) -> Solution:
         automatic = AutomaticRun(run, relaxation, request.cone, given) if mu is None else None
         try:
             if automatic:
-                automatic.descend()
+                automatic.descend(case)
             elif mu is not None:
                 run_fixed(run, relaxation, cone, mu, request.stop, request.accelerate)
             _own_up_to_time_limit(run)
@@ -69,7 +69,8 @@ def solve_case(case: Case, request: Request, run: Run) -> Solution:
             if isinstance(stop, Interrupted) and isinstance(stop.partial, Bound):
                 proof = stop.partial
     last_mu = mu or (automatic.rounds.mu if automatic else 0.0)
-    blank = Point(cone, last_mu, settings.alpha, Status.LIMIT, "conic", 0.0)
+    status = Status.FAILED if run.stopped == "stalled" else Status.LIMIT
+    blank = Point(cone, last_mu, settings.alpha, status, "conic", 0.0)
     seconds = time.perf_counter() - began
     return summarize(case, run, blank, proof, automatic=mu is None, seconds=seconds)
 

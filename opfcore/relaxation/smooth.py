@@ -12,6 +12,7 @@ from opfcore.relaxation.formulation import Formulation, Objective
 from opfcore.relaxation.neutral import neutral_point
 from opfcore.relaxation.smooth_program import OpfProgram
 from opfcore.solvers.interior_point import is_stationary, minimize
+from opfcore.solvers.restoration import least_violation
 from opfcore.solvers.smooth_problem import Iterate, largest
 
 
@@ -66,6 +67,15 @@ class SmoothSolver:
             if is_stationary(self._program, start):
                 return self._kkt_point(objective, start)
         return self._run(objective, start, _WARM) or self.from_point(objective, previous.state)
+
+    def least_violation(self) -> OperatingPoint:
+        """A point that misses the equations and limits by about as little as a descent can find."""
+        formulation, program = self.formulation, self._program
+        x = self._cold(neutral_point(formulation.network), formulation.cost).x
+        program.aim_at(formulation.cost, x)
+        with np.errstate(all="ignore"):
+            x = least_violation(program, x)
+        return formulation.point(program.polar.voltage(x), x[2 * program.polar.buses :])
 
     def _from_highest_price(self, objective: Objective, guess: OperatingPoint) -> KktPoint | None:
         """Where load must be shed, its price sets the scale. Lower that as far as prices allow."""

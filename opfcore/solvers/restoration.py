@@ -10,7 +10,7 @@ from opfcore.arrays import Floats
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.smooth_problem import SmoothProgram, Values
 
-_GOAL = 1e-3
+_GOAL, _ALL_BUT_ROUNDING = 1e-3, 1e-9
 """The share of the violation that may remain."""
 _MAX_STEPS = 60
 _PATIENCE, _LEAST_PROGRESS = 8, 0.9
@@ -25,9 +25,16 @@ _WORTHWHILE = 0.5
 
 def restore(program: SmoothProgram, x: Floats) -> Floats | None:
     """A point that violates the constraints much less than x, or None if none is near."""
+    nearer = least_violation(program, x, _GOAL)
+    before, after = (_violation(program.values(at)) for at in (x, nearer))
+    return nearer if after < _WORTHWHILE * before else None
+
+
+def least_violation(program: SmoothProgram, x: Floats, goal: float = _ALL_BUT_ROUNDING) -> Floats:
+    """Go on until only the share `goal` of the violation is left, or it no longer falls."""
     values, damping = program.values(x), _FIRST_DAMPING
     history = [_violation(values)]
-    while _goes_on(history) and damping < _MAX_DAMPING and seconds_left():
+    while _goes_on(history, goal) and damping < _MAX_DAMPING and seconds_left():
         corner = _CORNER * history[-1] / np.sqrt(len(x))
         step = _gauss_newton_step(program, x, values, corner, damping)
         length = 0.0 if step is None else _descending_length(program, x, step, values, corner)
@@ -38,12 +45,12 @@ def restore(program: SmoothProgram, x: Floats) -> Floats | None:
         values = program.values(x)
         history.append(_violation(values))
         damping *= 1 / _DAMPING_STEP if length == 1 else 1 / length
-    return x if history[-1] < _WORTHWHILE * history[0] else None
+    return x
 
 
-def _goes_on(history: list[float]) -> bool:
+def _goes_on(history: list[float], goal: float) -> bool:
     stuck = len(history) > _PATIENCE and history[-1] > _LEAST_PROGRESS * history[-1 - _PATIENCE]
-    return history[-1] > _GOAL * history[0] and len(history) <= _MAX_STEPS and not stuck
+    return history[-1] > goal * history[0] and len(history) <= _MAX_STEPS and not stuck
 
 
 def _excess(inequalities: Floats, corner: float) -> Floats:

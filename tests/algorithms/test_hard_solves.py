@@ -9,6 +9,7 @@ import pytest
 import opfcore
 from opfcore.algorithms import sizes
 from opfcore.algorithms.automatic import automatic_cone
+from opfcore.algorithms.pocket import infeasible_pocket, least_violation
 from opfcore.dashboard.work.estimates import solve_seconds
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
@@ -18,6 +19,7 @@ from opfcore.relaxation.neutral import neutral_point
 from opfcore.relaxation.smooth import SmoothSolver
 from opfcore.relaxation.smooth_program import OpfProgram
 from opfcore.report.findings import solution_sentence
+from opfcore.report.notes.table import sentence
 from opfcore.settings import Settings
 from opfcore.solvers import deadline, progress
 from opfcore.solvers.restoration import restore
@@ -184,3 +186,19 @@ def test_a_large_network_is_not_given_to_the_conic_solver_as_an_sdp():
         for solver in ("clarabel", "scs")
     )
     assert quick < 5 < 60 < slow
+
+
+@pytest.mark.parametrize(("rating", "infeasible"), [(0.5, True), (2.0, False)])
+def test_a_small_part_proves_a_large_network_infeasible(rating, infeasible):
+    """A feeder of 300 buses with a load of 1 MW at its far end, behind one rated branch."""
+    case = two_buses(0j, 1e-4 + 1e-3j)
+    bus, branch = np.repeat(case.bus, [1, 299], axis=0), np.repeat(case.branch, 299, axis=0)
+    bus[:, 0], bus[-1, 2] = np.arange(1, 301), 1
+    branch[:, 0], branch[:, 1], branch[-1, 5] = bus[:-1, 0], bus[1:, 0], rating
+    case = replace(case, bus=bus, branch=branch)
+    worst, miss = least_violation(network_of(case))
+    verdict = infeasible_pocket(case, worst)
+    assert (verdict is not None) == infeasible
+    if verdict:
+        assert "branch 299" in sentence(verdict.ending)
+        assert "branch 299" in sentence(miss)

@@ -43,6 +43,25 @@ def no_time_for_bound(cone: str) -> str:
 
 
 @wording
+def seeking_infeasible_part() -> str:
+    return "Looking for a part of the network that cannot be operated"
+
+
+@wording
+def nearest_miss(bus: int, limit: Note | None) -> str:
+    passed = f" The limit that it passes most: {sentence(limit)}." if limit else ""
+    return f"The point with the least violations found is most out of balance at bus {bus}.{passed}"
+
+
+@wording
+def infeasible_part(bus: int, buses: int, cause: Note) -> str:
+    return (
+        f"The {buses} buses nearest to bus {bus} have no operating point, whatever power the rest "
+        f"of the network sends them. {sentence(cause)}"
+    )
+
+
+@wording
 def trying_start(start: Note) -> str:
     return f"Trying {sentence(start)}"
 
@@ -84,7 +103,7 @@ def local_iteration(iteration: int, violation: float) -> str:
 
 @wording
 def starts_tried(starts: int) -> str:
-    return f"Besides the rounds, a local solve was tried from {starts} start{'s' * (starts != 1)}."
+    return f"A local solve was tried from {starts} start{'s' * (starts != 1)}."
 
 
 @wording

@@ -40,6 +40,8 @@ _FORCED_STEPS, _FORCED_SHARE = 8, 0.25
 # Restoration
 _SHORT_STEP, _SHORT_STEPS = 1e-2, 10
 """The search is wedged after this many steps in a row that are shorter than this."""
+_STRAINED, _FAR = 10.0, 0.1
+"""Such a shift, this far from feasible, means that multipliers lead the search astray."""
 _INFEASIBLE = 1e-4
 _RESTORATIONS = 3
 _RESTORED_BARRIER = 1e-2
@@ -118,6 +120,8 @@ class _Search:
             wedged = self.short_steps >= _SHORT_STEPS and primal_error > _INFEASIBLE
             if (wedged or not moved) and (acceptable or not self.restore(primal_error)):
                 break
+            if self.shift > _STRAINED and primal_error > _FAR and not self.restorations:
+                self.restore(primal_error)
         return acceptable
 
     def lower_barrier(self, error: float, products: Floats) -> None:

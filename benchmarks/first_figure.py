@@ -1,0 +1,93 @@
+"""Seconds to a page's first figure, beside a bare Streamlit page with one Plotly chart.
+
+Each figure is the median of several new servers. Nothing is solved beforehand. The first page opens
+in a new browser, and the others follow in the same one.
+"""
+
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import click
+from playwright.sync_api import sync_playwright
+
+from benchmarks.browser import serving
+from benchmarks.measuring import Row
+from benchmarks.report import machine, markdown_table
+from tests.browser.driver import launch_chromium
+
+_PAGES = ("", "rank_gaps", "solve", "compare", "theory", "case", "learn", "tuning", "?case=case118")
+_DRAWN = (
+    "!!document.querySelector('.opf-plot[data-drawn=true], .stPlotlyChart .scatterlayer .trace')"
+)
+_BARE = """import plotly.graph_objects as go, streamlit as st
+st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))
+"""
+_START_SECONDS = 4
+
+
+@contextmanager
+def _bare_server() -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "bare.py").write_text(_BARE)
+        quiet = ["--server.headless=true", "--browser.gatherUsageStats=false"]
+        place = ["--server.address=127.0.0.1", f"--server.port={port}"]
+        command = [sys.executable, "-m", "streamlit", "run", "bare.py", *quiet, *place]
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                next(line for line in server.stdout or () if str(port) in line)
+                yield f"http://127.0.0.1:{port}"
+            finally:
+                server.terminate()
+
+
+def _waits(browser: Any, address: str, pages: tuple[str, ...]) -> Iterator[tuple[str, float]]:
+    time.sleep(_START_SECONDS)
+    with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
+        tab = context.new_page()
+        for page in pages:
+            began = time.perf_counter()
+            tab.goto(f"{address}/{page}")
+            tab.wait_for_function(_DRAWN, polling=25, timeout=120_000)
+            yield page, time.perf_counter() - began
+            # What is still being solved must not slow the next page.
+            tab.wait_for_function(
+                "!document.querySelector('.opf-status[data-state=running]')", polling=100
+            )
+            tab.goto("about:blank")
+
+
+@click.command(help=__doc__)
+@click.option("--earlier", type=click.Path(exists=True, path_type=Path), help="Another checkout.")
+@click.option("--runs", default=3, help="The number of servers of each kind.")
+def main(earlier: Path | None, runs: int) -> None:
+    checkouts = {"now": Path(__file__).parents[1]} | ({"earlier": earlier} if earlier else {})
+    seconds: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    with sync_playwright() as playwright:
+        browser = launch_chromium(playwright)
+        for _ in range(runs):
+            with _bare_server() as address:
+                seconds[""]["bare"] += [wait for _, wait in _waits(browser, address, ("",))]
+            for name, folder in checkouts.items():
+                with serving([sys.executable, "-m", "opfcore"], folder) as address:
+                    for page, wait in _waits(browser, address, _PAGES):
+                        seconds[page][name].append(wait)
+    rows: list[Row] = [
+        {"page": f"/{page}", **{name: median(waits) for name, waits in by_name.items()}}
+        for page, by_name in seconds.items()
+    ]
+    click.echo(f"{machine()}\n\n{markdown_table(rows)}")
+
+
+if __name__ == "__main__":
+    main(prog_name="python -m benchmarks.first_figure")

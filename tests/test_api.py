@@ -10,6 +10,8 @@ def test_every_public_name_exists():
 
 def test_the_functions_mirror_the_commands():
     functions = {name for name in opfcore.__all__ if name.islower()}
-    without_a_command = {"load_case", "export", "to_pandapower", "tune", "rank_gaps"}
-    commands = {"open_study" if name == "study" else name for name in group.commands}
-    assert functions - without_a_command == commands - {"app"}
+    without_a_command = {"load_case", "export", "to_pandapower"}
+    commands = {
+        "open_study" if name == "study" else name.replace("-", "_") for name in group.commands
+    }
+    assert functions - without_a_command == commands - {"app", "lesson"}

@@ -46,8 +46,9 @@ def test_choices_are_literals_and_are_listed(name):
     for parameter in inspect.signature(function).parameters.values():
         words = literal_words(hints[parameter.name])
         assert set(re.findall(r'"(\w+)"', kinds[parameter.name])) == words, parameter.name
-        # Which solvers there are depends on what is installed.
-        if isinstance(parameter.default, str) and parameter.default and parameter.name != "solver":
+        # Which solvers there are depends on what is installed, and a label is any text.
+        is_free = parameter.name in ("solver", "label")
+        if isinstance(parameter.default, str) and parameter.default and not is_free:
             assert parameter.default in words, parameter.name
 
 

@@ -2,6 +2,7 @@
 
 import html
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 import streamlit as st
@@ -19,7 +20,7 @@ from opfcore.network.model import Network
 from opfcore.network.search import find_buses
 from opfcore.plots.maps.layouts import LAYOUTS, bus_links, place_buses, real_positions
 from opfcore.plots.maps.network import network_map
-from opfcore.plots.maps.voltage import COLOURS, voltage_map
+from opfcore.plots.maps.voltage import COLOURS, Colouring, voltage_map
 from opfcore.report.facts import cost_note
 from opfcore.results import Point
 
@@ -27,7 +28,7 @@ LAYOUT = url.choice("layout", "auto", list(LAYOUTS))
 BUS = url.integer("bus", None)
 ITEM = url.integer("item", None)
 """The position of the branch, bus, cycle or clique that is selected at that bus."""
-COLOUR = url.choice("colour", "magnitude", list(COLOURS))
+COLOUR = cast(url.Param[Colouring], url.choice("colour", "magnitude", list(COLOURS)))
 _MATCHES_LISTED = 8
 _IN_A_CAPTION = ("alpha", "eta", "penalty", "solver")
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from textwrap import shorten
+from typing import Literal
 
 from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
 from opfcore.report.numbers import gap_text, listed, money, rounded_gap
@@ -25,6 +26,18 @@ class Kind:
         return f"{self.label} ({self.unit})"
 
 
+MeasureName = Literal[
+    "invented",
+    "circulating",
+    "bus_invented",
+    "distance",
+    "loss",
+    "gap",
+    "margin",
+    "mismatch",
+    "cycle",
+    "clique",
+]
 KINDS = {
     "invented": Kind("Invented power", "MVA"),
     "circulating": Kind("Circulating flow", "MVA"),

@@ -61,7 +61,7 @@ def _delta(result: Theory) -> Quantity:
     if result.delta is None:
         return Quantity(label, f"≥ {result.delta_lower:.4g}", "no upper bound was found")
     if result.delta == result.delta_lower:
-        return Quantity(label, f"{result.delta:.4g}", "proven to be the least")
+        return Quantity(label, f"{result.delta:.4g}", "an upper bound; no feasible point is nearer")
     below = f"at least {result.delta_lower:.4g}"
     return Quantity(label, f"≤ {result.delta:.4g}", below)
 

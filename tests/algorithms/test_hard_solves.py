@@ -101,7 +101,7 @@ def test_a_time_limit_is_called_a_time_limit(monkeypatch, mu, ticks):
 
 
 def test_no_large_conic_solve_begins_just_before_the_limit():
-    large = SimpleNamespace(buses=range(30000))
+    large = SimpleNamespace(buses=range(80000))
     assert sizes.has_time_for(large, "socp", penalized=True)
     with deadline.time_limited(10):
         assert not sizes.has_time_for(large, "socp", penalized=True)

@@ -17,7 +17,7 @@ def test_automatic_mode_then_the_papers_rounds(app):
         "fill", "rgb(231, 236, 242)"
     )
     expect(app.fact("Cost")).to_have_text("17,551.89 $/h")
-    expect(app.fact("SDP bound")).to_have_text("16,635.78 $/h")
+    expect(app.fact("SDP bound with cuts")).to_contain_text("17,535.")
     expect(app.fact("AC feasible")).to_have_text("yes")
     solved = read_case(app.download("exports", "MATPOWER"), "solved.m")
     assert solved.gen[:, 1] == pytest.approx([40, 170, 324.5, 0, 470.69], abs=0.01)

@@ -88,7 +88,7 @@ def test_a_search_without_limits_to_show_says_why(dashboard, view, words):
 
 
 def test_a_large_case_waits_for_a_click_and_says_what_to_expect(dashboard):
-    page = dashboard.open("prove", solve=False, case="case2869pegase")
+    page = dashboard.open("prove", solve=False, case="case9241pegase")
     assert "Nothing is proven yet" in page.text and "Start" in page.text
     assert any("expect little more" in caption.value for caption in page.app.caption)
 

@@ -97,7 +97,7 @@ THREE = (
 )
 
 
-@pytest.mark.parametrize(("status", "on"), enumerate(["000", "111", "101", "110", "011"]))
+@pytest.mark.parametrize(("status", "on"), list(enumerate(["000", "111", "101", "110", "011"])))
 def test_three_windings_meet_at_a_star_bus(status, on):
     read = case(transformer=THREE.format(status))
     assert read.branch[:, :2].tolist() == [[1, 11], [2, 11], [3, 11]]

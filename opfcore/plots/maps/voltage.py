@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import plotly.graph_objects as go
@@ -20,6 +21,7 @@ from opfcore.plots.theme import HEAT
 from opfcore.results import Point, Solution
 from opfcore.settings import require_choice
 
+Colouring = Literal["magnitude", "angle"]
 COLOURS = {"magnitude": "Magnitude", "angle": "Angle"}
 
 
@@ -27,7 +29,7 @@ def voltage_map(
     case: CaseSource,
     result: Point | Solution,
     *,
-    colour: str = "magnitude",
+    colour: Colouring = "magnitude",
     layout: LayoutName | Floats = "auto",
     focus: int | None = None,
 ) -> go.Figure:

@@ -23,7 +23,7 @@ from opfcore.plots.maps.zoom import WHOLE_UP_TO
 from opfcore.plots.rank.labels import labels
 from opfcore.plots.rank.panels import marked, panel_of, scale_of
 from opfcore.plots.theme import DIVERGING
-from opfcore.report.rank import KINDS, gap_words, headline, power
+from opfcore.report.rank import KINDS, MeasureName, gap_words, headline, power
 from opfcore.results import Bound, Point, Solution
 from opfcore.settings import require_choice
 from opfcore.studies.rank import rank_gaps
@@ -57,7 +57,7 @@ class GapMap:
 def rank_map(
     case: CaseSource,
     results: Point | Bound | Solution | Sequence[Point | Bound | Solution],
-    measure: str = "distance",
+    measure: MeasureName = "distance",
     *,
     layout: LayoutName | Floats = "auto",
 ) -> go.Figure:
@@ -69,7 +69,8 @@ def rank_map(
         The case that the results were computed on.
     results : Bound, Point or Solution, or a sequence of them
         The relaxations to draw.
-    measure : str
+    measure : {"invented", "circulating", "bus_invented", "distance", "loss", "gap", \
+"margin", "mismatch", "cycle", "clique"}
         A name among `RankGaps.measures`. "invented" shows every kind of failure.
     layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"} or array
         A layout of `bus_positions`, or its result.

@@ -46,7 +46,8 @@ class Fronts:
 
     def factorize(self, data: Floats) -> bool:
         """Whether every pivot has the sign that it should."""
-        values, remainders, self._factors = data[self._source], {}, []
+        values, self._factors = data[self._source], []
+        remainders: dict[int, Floats] = {}
         for number, front in enumerate(self._fronts):
             count = front.own.stop - front.own.start
             size = count + len(front.later)

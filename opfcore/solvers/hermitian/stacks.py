@@ -20,7 +20,7 @@ _CANDIDATES = (6, 40)
 
 def _is_tiny(matrices: Complexes | Floats) -> bool:
     count, order, _ = matrices.shape
-    return order <= _TINY_ORDER and count >= _MANY * (order - 2)
+    return bool(order <= _TINY_ORDER and count >= _MANY * (order - 2))
 
 
 def laid_out(matrices: Complexes) -> Complexes:

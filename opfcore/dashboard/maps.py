@@ -28,7 +28,7 @@ LAYOUT = url.choice("layout", "auto", list(LAYOUTS))
 BUS = url.integer("bus", None)
 ITEM = url.integer("item", None)
 """The position of the branch, bus, cycle or clique that is selected at that bus."""
-COLOUR = cast(url.Param[Colouring], url.choice("colour", "magnitude", list(COLOURS)))
+COLOUR = url.choice("colour", "magnitude", list(COLOURS))
 _MATCHES_LISTED = 8
 _IN_A_CAPTION = ("alpha", "eta", "penalty", "solver")
 
@@ -166,6 +166,10 @@ def map_tools(view: MapView, *, colours: bool = False) -> None:
     map_options(view, colours=colours)
 
 
+def bus_colouring() -> Colouring:
+    return cast(Colouring, COLOUR.get())
+
+
 def show_point(
     case: Case, view: MapView, point: Point | None, height: int | str, title: str
 ) -> None:
@@ -175,7 +179,7 @@ def show_point(
     if point is None or point.state is None:
         chart = network_map(case, view.positions, focus=view.focus)
     else:
-        colour = COLOUR.get()
+        colour = bus_colouring()
         chart = voltage_map(case, point, colour=colour, layout=view.positions, focus=view.focus)
     show.figure(
         chart,

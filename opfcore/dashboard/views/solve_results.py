@@ -94,7 +94,7 @@ def _flows(case: Case, view: maps.MapView, solution: Solution) -> None:
         maps.map_heading("Flows on the map", view, note="Arrows follow active power", colours=True)
         if view.positions is not None:
             chart = voltage_map(
-                case, solution, colour=maps.COLOUR.get(), layout=view.positions, focus=view.focus
+                case, solution, colour=maps.bus_colouring(), layout=view.positions, focus=view.focus
             )
             show.figure(chart, "flow_map", height=show.fill_window(313), on_click=view.zoom_to)
 

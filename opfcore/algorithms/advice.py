@@ -8,7 +8,7 @@ from itertools import islice
 from opfcore.algorithms.bound import lower_bound
 from opfcore.algorithms.least_alpha import least_alpha
 from opfcore.algorithms.penalized import PenalizedRelaxation, start_point
-from opfcore.algorithms.sequential import PAPER_RULE, Run, rounds_at, saving
+from opfcore.algorithms.sequential import PAPER_RULE, Run, rounds_at
 from opfcore.algorithms.sizes import CONIC_ROUNDS_UP_TO, SMALL_NETWORK, affordable_cone
 from opfcore.algorithms.solve import Request, solve_case
 from opfcore.algorithms.sweep.fitting import scan, searched_range
@@ -18,6 +18,7 @@ from opfcore.network.model import Network
 from opfcore.notes import Note, note
 from opfcore.relaxation.formulation import typical_price
 from opfcore.results import Point
+from opfcore.results.measures import saving
 from opfcore.settings import Settings
 from opfcore.solvers.status import Status
 

@@ -1,13 +1,14 @@
 """Which lower bound goes with a solve."""
 
 from opfcore.algorithms.bound import lower_bound
-from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
+from opfcore.algorithms.sequential import PAPER_RULE, Run
 from opfcore.algorithms.sizes import has_time_for, quick_bound_cone
 from opfcore.models import cones_from
 from opfcore.network.model import Network
 from opfcore.notes import note
 from opfcore.relaxation.cuts import has_cuts
 from opfcore.results import Bound
+from opfcore.results.measures import saving
 from opfcore.solvers.interruption import Interrupted
 from opfcore.solvers.status import Status
 

@@ -5,7 +5,7 @@ from bisect import bisect_left
 import numpy as np
 
 from opfcore.algorithms.penalized import PenalizedRelaxation
-from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
+from opfcore.algorithms.sequential import PAPER_RULE, Run
 from opfcore.algorithms.sizes import CONIC_ROUNDS_UP_TO, SMALL_NETWORK
 from opfcore.notes import note
 from opfcore.relaxation.certificate import inside_dual_cone
@@ -13,6 +13,7 @@ from opfcore.relaxation.formulation import typical_price
 from opfcore.relaxation.penalty import penalty_matrix
 from opfcore.relaxation.smooth import KktPoint
 from opfcore.results import Point
+from opfcore.results.measures import saving
 from opfcore.solvers.deadline import seconds_left
 
 _FIRST_MU = 0.01

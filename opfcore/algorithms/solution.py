@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from opfcore.algorithms.extrapolation import is_dropped, is_extrapolated, not_dropped
-from opfcore.algorithms.sequential import PAPER_RULE, Kept, Run, paper_round, saving
+from opfcore.algorithms.sequential import PAPER_RULE, Kept, Run, paper_round
 from opfcore.io.case import Case
 from opfcore.network import report
 from opfcore.network.build import network_of
 from opfcore.notes import Note, note
 from opfcore.results import Bound, Point, Solution
-from opfcore.results.measures import percent_gap
+from opfcore.results.measures import percent_gap, saving
 from opfcore.solvers.status import Status
 
 _BOUND_TOLERANCE = 1e-6

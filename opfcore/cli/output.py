@@ -10,12 +10,6 @@ import click
 
 from opfcore.io.records import json_text
 from opfcore.report.terminal.blocks import Block, Facts, Heading, Sentences, Table
-from opfcore.report.terminal.numbers import ABSENT as ABSENT
-from opfcore.report.terminal.numbers import bound_money as bound_money
-from opfcore.report.terminal.numbers import money as money
-from opfcore.report.terminal.numbers import number as number
-from opfcore.report.terminal.numbers import small as small
-from opfcore.report.terminal.numbers import yes_no as yes_no
 
 NO_ANSWER = 1
 BAD_INPUT = 2

@@ -8,17 +8,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from opfcore.cli import options
-from opfcore.cli.output import (
-    ABSENT,
-    bound_money,
-    money,
-    notify,
-    number,
-    print_facts,
-    print_json,
-    print_table,
-    yes_no,
-)
+from opfcore.cli.output import notify, print_facts, print_json, print_table
+from opfcore.report.terminal.numbers import ABSENT, bound_money, money, number, yes_no
 
 if TYPE_CHECKING:
     from opfcore.storage.study import SavedResult, Study

@@ -18,7 +18,7 @@ from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.io.records import csv_bytes
 from opfcore.paths import ASSETS
 from opfcore.report.captions import caption_words, file_stem
-from opfcore.report.facts import Fact as Fact
+from opfcore.report.facts import Fact
 
 _USUAL_REM = 15
 

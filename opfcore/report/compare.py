@@ -12,6 +12,20 @@ from opfcore.report.numbers import gap_text, listed, rounded_bound, rounded_gap
 from opfcore.results import Approximation
 from opfcore.solvers.status import Status
 
+COMPARISON_FORMATS = {
+    "Bound ($/h)": "%.2f",
+    "Paper ($/h)": "%.2f",
+    "Feasible cost ($/h)": "%.2f",
+    "Gap (%)": "%.3f",
+    "Time (s)": "%.2f",
+    "Paper (s)": "%.2f",
+    "Approximate cost ($/h)": "%.2f",
+    "Difference (%)": "%+.2f",
+    "AC losses (MW)": "%.1f",
+    "Value": "%.3f",
+    "Limit": "%.3f",
+}
+
 
 def comparison_sentence(rows: Sequence[Comparison], approximate: Sequence[Approximate] = ()) -> str:
     sentences = [_of_bounds(rows)] if rows or not approximate else []

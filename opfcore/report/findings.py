@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from opfcore.algorithms.extrapolation import not_dropped
-from opfcore.algorithms.sequential import saving
 from opfcore.report.notes import sentence
 from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import gap_text, listed, money, weight
 from opfcore.results import Bound, Point, Solution, Threshold
+from opfcore.results.measures import saving
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 

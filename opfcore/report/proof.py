@@ -29,6 +29,12 @@ _ENDINGS = {
     "interrupted": "cancelled",
     "stalled": "stalled",
 }
+STEP_FORMATS = {
+    "Lower bound ($/h)": "%.2f",
+    "Cost ($/h)": "%.2f",
+    "Gap (%)": "%.3f",
+    "Time (s)": "%.1f",
+}
 
 
 def proof_facts(proof: Proof) -> list[Fact]:

@@ -6,9 +6,12 @@ from opfcore.algorithms.rank.causes import Cause
 from opfcore.algorithms.rank.remedies import RATING_FACTOR, VOLTAGE_STEP, Outcome
 from opfcore.algorithms.rank.result import RankGaps
 from opfcore.network.report import Limit
+from opfcore.report.facts import Fact
+from opfcore.report.notes.saved import bound_meaning
 from opfcore.report.numbers import bound_money, listed, money
 from opfcore.report.rank import gap_words, headline, power
 from opfcore.results import Point
+from opfcore.settings import CONE_LABELS
 
 _LIMITS_NAMED = 2
 
@@ -113,3 +116,22 @@ def _change(quantity: str, old: dict[str, str], new: dict[str, str]) -> str:
     if old[quantity] == new[quantity]:
         return f"The {quantity.lower()} stays at {old[quantity]}."
     return f"The {quantity.lower()} goes from {old[quantity]} to {new[quantity]}."
+
+
+def outcome_facts(found: Outcome) -> list[Fact]:
+    result = found.gaps.result
+    facts = [Fact(f"Solver ({CONE_LABELS[result.cone]})", str(result.status), result.message)]
+    if found.bound is not None:
+        help = f"Of this cone without a penalty. {bound_meaning(unchecked=found.bound_unchecked)}"
+        facts.append(Fact("Lower bound", bound_money(found.bound), help))
+    if found.cost is not None:
+        own = isinstance(result, Point) and result.feasible
+        help = "Without the penalty." if own else "Published, or found by automatic mode."
+        facts.append(Fact("Cost" if own else "Best known cost", money(found.cost), help))
+    if found.cost is not None and found.bound is not None:
+        help = "That cost less the lower bound."
+        facts.append(Fact("Gap", gap_words(found.cost, found.bound), help))
+    if result.max_violation is not None:
+        help = "Of the AC equations and limits, at the relaxation's voltages and dispatch."
+        facts.append(Fact("Largest violation", f"{result.max_violation:.2g} p.u.", help))
+    return facts

@@ -11,8 +11,7 @@ from opfcore.errors import OpfError
 from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.plots.maps.network import Panel, Scale, network_map
-from opfcore.report.numbers import listed, money
-from opfcore.results import Info
+from opfcore.report.case import out_of_service, power_facts, size_facts
 from opfcore.studies.info import info
 
 TABS = {"overview": "Overview", "edits": "What-if edits", "tables": "Tables", "catalog": "Catalog"}
@@ -63,39 +62,16 @@ def _describe(case: Case) -> None:
     summary, recipe = info(case), find_recipe(cases.CASE.get())
     st.subheader(plain(case.title), anchor=False)
     st.markdown(plain(recipe.entry.description) if recipe else "Uploaded; seen by this tab only.")
-    cost = summary.best_known_cost
-    show.facts(
-        show.Fact("Buses", _of(summary.buses, len(case.bus)), "In service."),
-        show.Fact("Generators", _of(summary.generators, len(case.gen)), "In service."),
-        show.Fact("Branches", _of(summary.branches, len(case.branch)), "Lines and transformers."),
-        show.Fact("Islands", f"{summary.islands:,}", "Parts that no branch joins."),
-    )
-    show.facts(
-        show.Fact("Load", f"{summary.load_mw:,.6g} MW", f"And {summary.load_mvar:,.6g} MVAr."),
-        show.Fact("Capacity", f"{summary.capacity_mw:,.6g} MW", "Of the generators in service."),
-        show.Fact("Best known cost", "unknown" if cost is None else money(cost), "If published."),
-    )
+    show.facts(*size_facts(case, summary))
+    show.facts(*power_facts(summary))
     if case.dcline is not None and not cases.original_case().dc_lines:
         help = "MATPOWER leaves DC lines out unless asked, and so does opfcore."
         widgets.toggle(cases.DC_LINES, "Model the DC lines", help)
     for notice in summary.notices:
         st.warning(plain(notice), icon=":material/info:")
-    if idle := _out_of_service(case, summary):
+    if idle := out_of_service(case, summary):
         st.caption(f"Out of service, and so left out: {idle}.")
     elif not summary.notices and not case.edits:
         st.caption("Nothing in the file was changed or left out.")
     if recipe:
         st.caption(plain(f"Source: {recipe.entry.source}. Credit: {recipe.entry.credit}"))
-
-
-def _of(in_service: int, rows: int) -> str:
-    return f"{rows:,}" if in_service == rows else f"{in_service:,} of {rows:,}"
-
-
-def _out_of_service(case: Case, summary: Info) -> str:
-    counts = (
-        (len(case.bus) - summary.buses, "bus", "buses"),
-        (len(case.gen) - summary.generators, "generator", "generators"),
-        (len(case.branch) - summary.branches, "branch", "branches"),
-    )
-    return listed([f"{n:,} {one if n == 1 else many}" for n, one, many in counts if n])

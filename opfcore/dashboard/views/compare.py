@@ -20,6 +20,7 @@ from opfcore.models import CONES, MODELS, Can
 from opfcore.network.build import network_of
 from opfcore.plots.compare import gaps_and_times
 from opfcore.report.compare import (
+    COMPARISON_FORMATS,
     approximate_row,
     bound_row,
     comparison_sentence,
@@ -33,19 +34,6 @@ from opfcore.studies.dc import approximate, dc
 from opfcore.studies.solve import solve
 
 MOST_CASES = 16
-_FORMATS = {
-    "Bound ($/h)": "%.2f",
-    "Paper ($/h)": "%.2f",
-    "Feasible cost ($/h)": "%.2f",
-    "Gap (%)": "%.3f",
-    "Time (s)": "%.2f",
-    "Paper (s)": "%.2f",
-    "Approximate cost ($/h)": "%.2f",
-    "Difference (%)": "%+.2f",
-    "AC losses (MW)": "%.1f",
-    "Value": "%.3f",
-    "Limit": "%.3f",
-}
 
 
 class _Entry(NamedTuple):
@@ -115,7 +103,7 @@ def compare_view() -> None:
     with st.container(key="all_results" if job.done else "first_results"):
         if bounds:
             rows = [bound_row(row, row.case in unpriced) for row in bounds]
-            show.table(rows, "compare", formats=_FORMATS)
+            show.table(rows, "compare", formats=COMPARISON_FORMATS)
         if rough:
             _approximations(rough)
 
@@ -161,13 +149,13 @@ def _approximations(rows: list[Approximate]) -> None:
         "Each dispatch is put into an AC power flow. Generators hold the file's voltage setpoints, "
         "and one generator in each island supplies the losses."
     )
-    show.table([approximate_row(row) for row in rows], "approximations", formats=_FORMATS)
+    show.table([approximate_row(row) for row in rows], "approximations", formats=COMPARISON_FORMATS)
     for row in rows:
         if row.result.ac_feasible is None:
             st.caption(plain(f"{row.case}: {row.result.message}"))
     if violations := [each for row in rows for each in violation_rows(row)]:
         st.markdown("**The limits that these dispatches violate in the AC network**")
-        show.table(violations, "violations", formats=_FORMATS, height=320)
+        show.table(violations, "violations", formats=COMPARISON_FORMATS, height=320)
 
 
 def _other_models() -> tuple[str, ...]:

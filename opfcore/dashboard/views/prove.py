@@ -16,6 +16,7 @@ from opfcore.plots.proof.curves import proof_figure
 from opfcore.plots.proof.limits import limits_figure, tightening_map
 from opfcore.report.numbers import duration
 from opfcore.report.proof import (
+    STEP_FORMATS,
     limits_meaning,
     proof_facts,
     proof_sentence,
@@ -37,12 +38,6 @@ _SOLVES_TO_BEGIN_TIGHTENING = 25
 _FEW_BUSES = 20
 """A map of more needs room, even if the page must then scroll."""
 _HEADING_PIXELS = 43
-_FORMATS = {
-    "Lower bound ($/h)": "%.2f",
-    "Cost ($/h)": "%.2f",
-    "Gap (%)": "%.3f",
-    "Time (s)": "%.1f",
-}
 
 
 def prove_view() -> None:
@@ -73,7 +68,7 @@ def prove_view() -> None:
         numbers = st.expander("The numbers", key="prove_numbers", on_change="rerun")
         if numbers.open:
             with numbers:
-                show.table(step_rows(proof), "steps", formats=_FORMATS)
+                show.table(step_rows(proof), "steps", formats=STEP_FORMATS)
 
 
 def _options() -> tuple[float, float]:

@@ -14,10 +14,8 @@ from opfcore.dashboard.views.rank_recipe import offer_recipe
 from opfcore.dashboard.views.rank_solves import SOLVING, Relaxation
 from opfcore.plots.maps.traces import WEBGL_FROM
 from opfcore.plots.rank.figure import GapMap, gap_maps
-from opfcore.report.notes.saved import bound_meaning
-from opfcore.report.numbers import bound_money, money
-from opfcore.report.rank import gap_words, verdict
-from opfcore.report.remedies import worth_sentence
+from opfcore.report.rank import verdict
+from opfcore.report.remedies import outcome_facts, worth_sentence
 from opfcore.results import Point
 from opfcore.settings import CONE_LABELS
 
@@ -146,7 +144,7 @@ def _maps_and_findings(
     with for_table:
         rank_table.worst(found.gaps, measure, choose, worths)
     with below:
-        show.facts(*_facts(found))
+        show.facts(*outcome_facts(found))
         if found.bound is not None:
             gap_link()
         rank_table.meaning(found.gaps, measure, choose)
@@ -213,22 +211,3 @@ def _verdict(
     if worths:
         text += f" {worth_sentence(found.gaps, worths)}"
     show.sentence(text)
-
-
-def _facts(found: Outcome) -> list[show.Fact]:
-    result = found.gaps.result
-    facts = [show.Fact(f"Solver ({CONE_LABELS[result.cone]})", str(result.status), result.message)]
-    if found.bound is not None:
-        help = f"Of this cone without a penalty. {bound_meaning(unchecked=found.bound_unchecked)}"
-        facts.append(show.Fact("Lower bound", bound_money(found.bound), help))
-    if found.cost is not None:
-        own = isinstance(result, Point) and result.feasible
-        help = "Without the penalty." if own else "Published, or found by automatic mode."
-        facts.append(show.Fact("Cost" if own else "Best known cost", money(found.cost), help))
-    if found.cost is not None and found.bound is not None:
-        help = "That cost less the lower bound."
-        facts.append(show.Fact("Gap", gap_words(found.cost, found.bound), help))
-    if result.max_violation is not None:
-        help = "Of the AC equations and limits, at the relaxation's voltages and dispatch."
-        facts.append(show.Fact("Largest violation", f"{result.max_violation:.2g} p.u.", help))
-    return facts

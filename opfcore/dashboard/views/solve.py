@@ -8,7 +8,6 @@ from opfcore.algorithms.extrapolation import is_dropped
 from opfcore.dashboard import advice, controls, maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link
-from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
 from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views.solve_difference import show_difference
 from opfcore.dashboard.views.solve_results import RESULTS, exports, paper_measures, show_result
@@ -17,10 +16,11 @@ from opfcore.dashboard.work.estimates import solve_seconds
 from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
 from opfcore.io.case import Case
 from opfcore.plots.rounds import rounds_figure
-from opfcore.report.facts import bound_label
+from opfcore.report.facts import cost_note
 from opfcore.report.findings import solution_sentence
-from opfcore.report.notes.saved import bound_meaning, is_unchecked
-from opfcore.report.numbers import bound_money, gap_text, money, weight
+from opfcore.report.numbers import weight
+from opfcore.report.points import POINT_FORMATS, point_row
+from opfcore.report.solution import facts_so_far, solution_facts
 from opfcore.results import Point, Solution
 from opfcore.settings import CONE_LABELS, Settings, require_positive
 from opfcore.solvers.status import Status
@@ -59,7 +59,7 @@ def solve_view() -> None:
         job = jobs.run("solve", task, "Solving", seconds=solve_seconds(view.network, options))
     solution = job.result
     rounds: list[Point] = list(solution.rounds) if solution else job.partials
-    show.facts(*(_verdict(solution) if solution else _so_far(rounds)))
+    show.facts(*(solution_facts(solution) if solution else facts_so_far(rounds)))
 
     if solution and solution.state is None:
         show.sentence(with_greek(solution_sentence(solution)))
@@ -132,41 +132,6 @@ def _offer_recipe(case: Case, options: dict[str, Any]) -> None:
     drawn = (figure, "case", "solution") if figure else ("rounds_figure", "solution")
     about = "" if "mu" in options else "Automatic mode"
     reproduce.offer(runs, then=then + reproduce.drawing(*drawn), about=about)
-
-
-def _verdict(solution: Solution) -> list[show.Fact]:
-    cost = (
-        money(solution.cost) if solution.feasible and solution.cost is not None else "no solution"
-    )
-    bound, cone, gap = solution.bound, solution.bound_cone, solution.gap_percent
-    return [
-        show.Fact("Cost", cost, "Of the best feasible point, without the penalty."),
-        show.Fact(
-            bound_label(cone, solution.bound_status, cuts=solution.bound_cuts)
-            if cone
-            else "Lower bound",
-            "none" if bound is None else bound_money(bound),
-            bound_meaning(unchecked=is_unchecked(solution)),
-        ),
-        show.Fact(
-            "Gap, not proven" if is_unchecked(solution) else "Proven gap",
-            "none" if gap is None else gap_text(gap),
-            "(cost − bound) / cost",
-        ),
-        *three_facts(solution),
-        show.Fact(
-            "Rounds", f"{len(solution.rounds)} in {solution.seconds:.1f} s", solution.stopped
-        ),
-    ]
-
-
-def _so_far(rounds: list[Point]) -> list[show.Fact]:
-    best = min((p.cost for p in rounds if p.feasible and p.cost is not None), default=None)
-    return [
-        show.Fact("Best feasible cost so far", "none yet" if best is None else money(best)),
-        *(three_facts(rounds[-1]) if rounds else ()),
-        show.Fact("Rounds so far", str(len(rounds))),
-    ]
 
 
 def _round_slider(rounds: list[Point], solution: Solution | None) -> int:

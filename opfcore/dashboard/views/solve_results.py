@@ -14,6 +14,7 @@ from opfcore.plots.prices import bus_prices, price_figure, price_map
 from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
 from opfcore.report.captions import file_stem
 from opfcore.report.numbers import rounded_gap
+from opfcore.report.solution import losses_sentence
 from opfcore.results import Solution
 from opfcore.storage.export import export_bytes
 
@@ -68,7 +69,7 @@ def show_result(tab: str, case: Case, view: maps.MapView, solution: Solution) ->
     elif tab in _FIGURES:
         show.figure(_FIGURES[tab](case, solution), tab, height=show.fill_window(270))
     if tab == "flows" and solution.losses_mw is not None:
-        st.caption(f"The branches lose {solution.losses_mw:,.3f} MW in all.")
+        st.caption(losses_sentence(solution.losses_mw))
     table, columns = _COLUMNS[tab]
     if not case.bus_names:
         columns = {name: title for name, title in columns.items() if name != "name"}

@@ -12,7 +12,6 @@ from opfcore.dashboard import advice, controls, maps, mu_range, pins, show, url,
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.pins import Pin
-from opfcore.dashboard.points import POINT_FORMATS, cost_note, point_row, three_facts
 from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views.sweep_solves import Curves, Found, offer_recipe
 from opfcore.dashboard.work import jobs
@@ -20,8 +19,10 @@ from opfcore.dashboard.work.estimates import conic_seconds
 from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.plots.sweep.figure import least_height, sweep_figure
+from opfcore.report.facts import cost_note, three_facts
 from opfcore.report.findings import pin_sentence, sweep_sentence
 from opfcore.report.numbers import weight
+from opfcore.report.points import POINT_FORMATS, point_row
 from opfcore.results import Bound, Point, Threshold
 from opfcore.settings import CONE_LABELS, CONES, SCALES, ScaleName, Settings, require_positive
 from opfcore.solvers.status import Status

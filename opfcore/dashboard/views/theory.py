@@ -16,6 +16,7 @@ from opfcore.io.records import json_text
 from opfcore.network.build import network_of
 from opfcore.paths import ASSETS
 from opfcore.plots.theory import jacobian_figure, margins_figure
+from opfcore.report.facts import Fact
 from opfcore.report.notes.theory import CONSTRAINT_LABELS
 from opfcore.report.theory import PENALTY_ROLES, heading, quantities, summary
 from opfcore.results import Theorem, Theory, Verdict
@@ -77,9 +78,7 @@ def theory_view() -> None:
         return
     show.facts(
         *(
-            show.Fact(
-                with_greek(f"{each.label}: {each.meaning}".removesuffix(": ")), each.value, help
-            )
+            Fact(with_greek(f"{each.label}: {each.meaning}".removesuffix(": ")), each.value, help)
             for each, help in zip(quantities(result), _QUANTITY_HELP, strict=True)
         )
     )

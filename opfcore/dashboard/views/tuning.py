@@ -6,7 +6,7 @@ from typing import Any, cast
 import streamlit as st
 
 from opfcore.algorithms.sweep.fitting import map_range
-from opfcore.algorithms.tuning.survey import ALPHA_RANGE, fitted_alpha_range, usual_mu_range
+from opfcore.algorithms.tuning.survey import ALPHA_RANGE, fitted_alpha_range, survey, usual_mu_range
 from opfcore.dashboard import advice, controls, mu_range, pins, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.pins import Pin
@@ -23,7 +23,7 @@ from opfcore.report.tuning import finding, infeasible_cell
 from opfcore.results import Cell, Grid, Survey, Tuning
 from opfcore.settings import CONES, Settings
 from opfcore.studies.recording import settings_of
-from opfcore.studies.tuning import find_edge, solve_cell, survey, tune
+from opfcore.studies.tuning import find_edge, solve_cell, tune
 
 SHADE = url.choice("shade", "cost", list(SHADES))
 LEVELS = {"coarse": 1, "medium": 2, "fine": 3}

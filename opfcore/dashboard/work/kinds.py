@@ -8,6 +8,7 @@ behaviour. The lessons are drawn afresh, and need no entry.
 from collections.abc import Callable
 from typing import Any
 
+from opfcore.algorithms.tuning.survey import survey
 from opfcore.plots.maps.layouts import place_buses
 from opfcore.studies.advice import advise, locate_thresholds, mu_for_rounds
 from opfcore.studies.bound import bound
@@ -17,7 +18,7 @@ from opfcore.studies.solve import solve
 from opfcore.studies.sweep import solve_point
 from opfcore.studies.theory import check_hypotheses, trial
 from opfcore.studies.threshold import threshold
-from opfcore.studies.tuning import find_edge, solve_cell, survey
+from opfcore.studies.tuning import find_edge, solve_cell
 
 KINDS: dict[Callable[..., Any], str] = {
     advise: "advice",

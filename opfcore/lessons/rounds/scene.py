@@ -4,7 +4,7 @@ import math
 from functools import partial
 from typing import Any
 
-from opfcore.algorithms.sequential import PAPER_RULE, saving
+from opfcore.algorithms.sequential import PAPER_RULE
 from opfcore.lessons.lesson import Lesson, Scene, mu_dial
 from opfcore.lessons.rounds import compute
 from opfcore.lessons.rounds.figure import rounds_figure
@@ -12,7 +12,7 @@ from opfcore.lessons.sketch import Sketch
 from opfcore.models import PAPER_CONES
 from opfcore.report.numbers import listed, rounded_gap
 from opfcore.results import Solution
-from opfcore.results.measures import percent_gap
+from opfcore.results.measures import percent_gap, saving
 from opfcore.settings import CONE_LABELS
 
 _PLACES = ((70, 98), (0, 0), (140, 0), (70, 66), (104, 46), (104, 10), (70, 0), (36, 10), (36, 46))

@@ -1,9 +1,7 @@
-"""One penalized solve on a page: its row in a table, and the facts that `report` words."""
+"""One penalized solve as a row of a table."""
 
 from typing import Any
 
-from opfcore.report.facts import cost_note as cost_note
-from opfcore.report.facts import three_facts as three_facts
 from opfcore.results import Point
 from opfcore.settings import CONE_LABELS
 

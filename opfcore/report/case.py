@@ -1,0 +1,37 @@
+"""What a case holds, in figures and words."""
+
+from opfcore.io.case import Case
+from opfcore.report.facts import Fact
+from opfcore.report.numbers import listed, money
+from opfcore.results import Info
+
+
+def size_facts(case: Case, summary: Info) -> list[Fact]:
+    return [
+        Fact("Buses", _of(summary.buses, len(case.bus)), "In service."),
+        Fact("Generators", _of(summary.generators, len(case.gen)), "In service."),
+        Fact("Branches", _of(summary.branches, len(case.branch)), "Lines and transformers."),
+        Fact("Islands", f"{summary.islands:,}", "Parts that no branch joins."),
+    ]
+
+
+def power_facts(summary: Info) -> list[Fact]:
+    cost = summary.best_known_cost
+    return [
+        Fact("Load", f"{summary.load_mw:,.6g} MW", f"And {summary.load_mvar:,.6g} MVAr."),
+        Fact("Capacity", f"{summary.capacity_mw:,.6g} MW", "Of the generators in service."),
+        Fact("Best known cost", "unknown" if cost is None else money(cost), "If published."),
+    ]
+
+
+def _of(in_service: int, rows: int) -> str:
+    return f"{rows:,}" if in_service == rows else f"{in_service:,} of {rows:,}"
+
+
+def out_of_service(case: Case, summary: Info) -> str:
+    counts = (
+        (len(case.bus) - summary.buses, "bus", "buses"),
+        (len(case.gen) - summary.generators, "generator", "generators"),
+        (len(case.branch) - summary.branches, "branch", "branches"),
+    )
+    return listed([f"{n:,} {one if n == 1 else many}" for n, one, many in counts if n])

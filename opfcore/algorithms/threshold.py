@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from opfcore.algorithms.infeasibility import limit_passed
+from opfcore.algorithms.least_alpha import least_alpha
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.algorithms.tight_mu import CONIC_CHECK, narrow
 from opfcore.network.feasibility import limit_ranges, max_violation
@@ -22,6 +24,7 @@ from opfcore.solvers.status import Status
 _PRECISION = 1e-5
 """Relative width to which an end of a tight range is bracketed."""
 _SCAN_PER_DECADE = 4
+_ABOVE_LEAST_ALPHA = 10.0
 _CONIC_SCAN_UP_TO = 120
 """Up to this many buses, each decade that the certificate rejects gets a conic solve too."""
 
@@ -144,8 +147,11 @@ class ThresholdSearch:
         if not self.margins and not any(point.status.has_values for point in points):
             return points[0].status, points[0].reasons
         if not inside_dual_cone(self.cone, penalty_matrix(network, settings.alpha, settings.eta)):
-            cause = note("penalty_outside_dual_cone", cone=self.cone, alpha=settings.alpha)
-        elif not self.margins:
+            least = least_alpha(network, self.cone, settings.eta)
+            outside = {"cone": self.cone, "alpha": settings.alpha, "least": least}
+            cause = note("penalty_outside_dual_cone", **outside)
+            return Status.OPTIMAL, (cause, self.try_larger_alpha(max(least, settings.alpha)))
+        if not self.margins:
             cause = note("no_feasible_point_at_any_mu")
         else:
             best = max(self.margins, key=self.margins.__getitem__)
@@ -153,3 +159,15 @@ class ThresholdSearch:
             bus = int(network.buses.ids[certificate.bus_margin.argmin()]) if certificate else None
             cause = note("start_too_far", mu=best, bus=bus)
         return Status.OPTIMAL, (cause,)
+
+    def try_larger_alpha(self, least: float) -> Note:
+        """Test the certificate once in each decade of the range that was searched."""
+        old, alpha = self.relaxation, float(f"{_ABOVE_LEAST_ALPHA * least:.2g}")
+        relaxation = PenalizedRelaxation(old.network, replace(old.settings, alpha=alpha), old.start)
+        search = ThresholdSearch(relaxation, self.cone, self.on_progress)
+        first, last = (math.log10(end(self.tried)) for end in (min, max))
+        for mu in (10.0**power for power in range(math.floor(first), math.ceil(last) + 1)):
+            search.margin(mu)
+            if search.tight:
+                return note("larger_alpha_is_tight", alpha=alpha, mu=mu)
+        return note("larger_alpha_not_tight", alpha=alpha)

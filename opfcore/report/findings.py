@@ -97,7 +97,8 @@ def solution_sentence(solution: Solution) -> str:
     rounds = f"{count} round{'s' * (count != 1)}"
     if not solution.feasible or solution.cost is None:
         if solution.status in (Status.INFEASIBLE, Status.UNBOUNDED) and solution.notes:
-            return solution.notes[-1]
+            repaired = any(note.code == "repaired" for note in solution.reasons)
+            return " ".join(solution.notes[-2 if repaired else -1 :])
         reasons = [sentence(note) for note in solution.reasons if note.code in _WHY_NO_POINT]
         return " ".join([f"{rounds} gave no feasible point.", *reasons])
     lost = bool(solution.rounds) and not not_dropped(solution.rounds)[-1].feasible

@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 from opfcore.algorithms.penalized import Start
 from opfcore.algorithms.provenance import numbered
+from opfcore.algorithms.repair import with_repair
 from opfcore.algorithms.sequential import Run
 from opfcore.algorithms.solve import Request, solve_case
 from opfcore.errors import SettingsError
@@ -134,4 +135,7 @@ def solve(
         lambda point: on_round(worded(point)) if on_round else None, in_words(on_progress), rounds
     )
     loaded = load_case(case)
-    return worded(numbered(solve_case(loaded, request, run), network_of(loaded)))
+    solution, network = solve_case(loaded, request, run), network_of(loaded)
+    if time_limit is None:
+        solution = with_repair(solution, network)
+    return worded(numbered(solution, network))

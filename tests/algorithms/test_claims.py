@@ -16,6 +16,7 @@ from opfcore.relaxation.lagrangian import checked_bound, proves_infeasible
 from opfcore.relaxation.lifted_matrix import Relaxed
 from opfcore.relaxation.rows import Multipliers
 from opfcore.relaxation.with_ties import as_solved, conic_relaxation
+from opfcore.report.findings import solution_sentence
 from opfcore.report.notes import sentence
 from tests.relaxation.networks import random_case
 from tests.relaxation.traits import with_shedding, with_shifts, with_substation
@@ -118,6 +119,16 @@ def test_fixed_voltages_are_named_and_a_repair_is_not_promised():
     assert fixed.status == "infeasible" and "against a fixed value of 1" in fixed.message
     loaded = opfcore.bound(opfcore.load_case("case30", edits="load*1.1"))
     assert "branch 10 (6-8)" in loaded.message and "may not be enough" in loaded.message
+
+
+def test_the_repair_that_solve_gives_is_enough():
+    found = opfcore.solve(opfcore.load_case("case30", edits="load*1.1"))
+    (change,) = found.reasons[-1].values["changes"]
+    assert found.status == "infeasible" and change.values["element"] == "branch 10 (6-8)"
+    text, rating = solution_sentence(found), f"{change.values['limit']:g}"
+    assert "is infeasible" in text and f"a maximum of {rating} MVA" in text
+    repaired = opfcore.load_case("case30", edits=f"load*1.1,rating@10={rating}")
+    assert opfcore.solve(repaired, bound="none").feasible
 
 
 def test_angles_past_half_a_turn_are_kept():

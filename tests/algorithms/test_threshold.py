@@ -66,3 +66,11 @@ def test_the_conic_solver_decides_where_the_smooth_solver_fails(monkeypatch):
     monkeypatch.setattr(PenalizedRelaxation, "_solve_locally", lambda *_: None)
     found = opfcore.threshold("nesta_case5_pjm", "sdp", mu_min=10, mu_max=1e4)
     assert found.mu == pytest.approx(207.95, rel=1e-3)
+
+
+def test_a_larger_alpha_is_tried_before_it_is_named():
+    found = opfcore.threshold("case14", "parabolic", alpha=1e-3, mu_min=1e3, mu_max=1e6)
+    assert found.mu is None and found.reasons[-1].code == "larger_alpha_is_tight"
+    named = found.reasons[-1].values
+    conic = opfcore.solve("case14", cone="parabolic", method="conic", rounds=1, **named)
+    assert conic.tight and conic.feasible

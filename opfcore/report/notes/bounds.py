@@ -145,3 +145,15 @@ def limit_passed(kind: str, element: str, side: str, value: float, limit: float,
     extreme = {"max": "maximum", "min": "minimum", "fixed": "fixed value"}[side]
     value = round(value, 7)  # the rest is the solver's noise
     return f"{_QUANTITIES[kind]} {element} ({value:z.5g} {unit} against a {extreme} of {limit:.5g})"
+
+
+@wording
+def repaired(changes: tuple[Note, ...]) -> str:
+    named = "; ".join(map(sentence, changes))
+    return f"This was tried, and gives a feasible point: {named}."
+
+
+@wording
+def limit_widened(kind: str, element: str, unit: str, upper: bool, limit: float) -> str:
+    extreme = "maximum" if upper else "minimum"
+    return f"a {extreme} of {limit:g} {unit} for {_QUANTITIES[kind]} {element}"

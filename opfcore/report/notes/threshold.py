@@ -51,11 +51,22 @@ def no_tight_mu(mu_min: float, mu_max: float) -> str:
 
 
 @wording
-def penalty_outside_dual_cone(cone: str, alpha: float) -> str:
+def penalty_outside_dual_cone(cone: str, alpha: float, least: float) -> str:
     return (
         f"With alpha = {alpha:g} the penalty matrix M is outside the dual of the "
-        f"{CONE_LABELS[cone]} cone, so no mu is sure to help: raise alpha."
+        f"{CONE_LABELS[cone]} cone, so no mu is sure to help. "
+        f"It is inside for alpha above {least:.4g}."
     )
+
+
+@wording
+def larger_alpha_is_tight(alpha: float, mu: float) -> str:
+    return f"With alpha = {alpha:g} the round is tight at mu = {mu:g}."
+
+
+@wording
+def larger_alpha_not_tight(alpha: float) -> str:
+    return f"But with alpha = {alpha:g}, too, the certificate failed at each power of ten tried."
 
 
 @wording

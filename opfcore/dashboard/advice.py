@@ -37,7 +37,7 @@ def offer(
         return
     cone = ASKED.get() if ASKED.get() in loose else loose[0]
     task = Task(advise, case, settings_for(cone), cone, on_progress=PROGRESS)
-    if ASKED.get() == cone or (urgent and _may_run(task)):
+    if ASKED.get() == cone or (urgent and may_run(task)):
         network = network_of(case)
         seconds = _SMOOTH_SOLVES * smooth_seconds(network)
         seconds += _CONIC_SOLVES * conic_seconds(network, cone)
@@ -51,7 +51,7 @@ def offer(
             st.button(label, type="tertiary", on_click=ASKED.set, args=(each,), help=help)
 
 
-def _may_run(task: Task[Any]) -> bool:
+def may_run(task: Task[Any]) -> bool:
     """A saved study opens without solving."""
     tab = tab_jobs()
     results = [entry for job in tab.on_page() for entry in job.entries]
@@ -95,7 +95,7 @@ def rounds_link(label: str, case: Case, settings: Settings, first: Point | Cell)
     """To Solve, from a first round. A mu that is just enough for it may fail in later ones."""
     mu, help = first.mu, "Run Algorithm 1 with these settings."
     task = Task(mu_for_rounds, case, settings, first.cone, first.mu)
-    if first.tight and _may_run(task):
+    if first.tight and may_run(task):
         seconds = _SOLVES_FOR_ROUNDS * smooth_seconds(network_of(case))
         if seconds < jobs.HEAVY_SECONDS:
             job = jobs.run("later_rounds", task, "Testing the later rounds", seconds=seconds)

@@ -90,7 +90,7 @@ def jacobian_figure(result: Theory) -> go.Figure:
     figure = new_figure()
     for name, colour, part in (
         ("equations (above the line)", CONE_STYLES["socp"].colour, entries.row < equations),
-        ("active limits (below)", HIGHLIGHT, entries.row >= equations),
+        ("binding limits (below)", HIGHLIGHT, entries.row >= equations),
     ):
         y, x = np.unique(np.array([entries.row[part], entries.col[part]]) // cell, axis=1) * cell
         marker = {"color": colour, "symbol": "square", "size": np.clip(220 * cell / rows, 2, 8)}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from opfcore.results import Theorem, Theory, Verdict
 
 PENALTY_ROLES = {"full": "as in the theorems", "voltage": "as in the experiments"}
+NO_BETTER_START = "No other start that was tried makes more of the theorems apply."
 _OVERALL = {
     Verdict.HOLDS: "applies: every hypothesis holds",
     Verdict.FAILS: "says nothing here: a hypothesis fails",
@@ -23,25 +24,35 @@ def heading(theorem: Theorem) -> str:
     return f"Theorem {theorem.number} {_OVERALL[theorem.verdict]}"
 
 
+def applying(result: Theory) -> list[int]:
+    """The numbers of the theorems whose hypotheses all hold."""
+    return [each.number for each in result.theorems if each.verdict is Verdict.HOLDS]
+
+
+def offer_sentence(found: Theory) -> str:
+    return f"{_apply(applying(found))} there."
+
+
+def _apply(numbers: list[int]) -> str:
+    return "Both theorems apply" if len(numbers) == 2 else f"Theorem {numbers[0]} applies"
+
+
 def summary(result: Theory) -> str:
     """The theorems' verdict beside what the rounds so far have done."""
-    applying = [str(each.number) for each in result.theorems if each.verdict is Verdict.HOLDS]
+    numbers = applying(result)
     refuted = all(each.verdict is Verdict.FAILS for each in result.theorems)
     neither = "Neither theorem " + ("applies" if refuted else "is known to apply")
-    promised = {0: neither, 2: "Both theorems apply"}
-    text = promised.get(len(applying), f"Theorem {''.join(applying)} applies") + " at this start."
+    text = f"{_apply(numbers) if numbers else neither} at this start."
     if worked := [trial for trial in result.trials if trial.point.feasible]:
         trial = worked[0]
-        text += (
-            f" {'Indeed' if applying else 'Yet'} one round with the {trial.penalty} penalty and "
-        )
+        text += f" {'Indeed' if numbers else 'Yet'} one round with the {trial.penalty} penalty and "
         text += f"mu = {trial.point.mu:g} gives a feasible point, at {trial.point.cost:,.2f} $/h"
         if result.start_cost is not None:
             return f"{text} against the start's {result.start_cost:,.2f}."
-        return f"{text}." if applying else f"{text}: the hypotheses are sufficient, not necessary."
+        return f"{text}." if numbers else f"{text}: the hypotheses are sufficient, not necessary."
     if len(result.trials) == len(PENALTY_ROLES):
         text += " One round gave no feasible point with either penalty, at the mu tried."
-        text += " The promise is for a large enough mu: raise it." * bool(applying)
+        text += " The promise is for a large enough mu: raise it." * bool(numbers)
     return text
 
 
@@ -61,7 +72,7 @@ def _delta(result: Theory) -> Quantity:
     if result.delta is None:
         return Quantity(label, f"≥ {result.delta_lower:.4g}", "no upper bound was found")
     if result.delta == result.delta_lower:
-        return Quantity(label, f"{result.delta:.4g}", "an upper bound; no feasible point is nearer")
+        return Quantity(label, f"{result.delta:.4g}", "an upper bound, proven to be the least")
     below = f"at least {result.delta_lower:.4g}"
     return Quantity(label, f"≤ {result.delta:.4g}", below)
 

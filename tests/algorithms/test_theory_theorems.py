@@ -47,7 +47,9 @@ def roomy_two_bus():
     cone=st.sampled_from(CONES),
     seed=st.integers(0, 10_000),
 )
-def test_theorem_1_from_a_feasible_licq_point_the_next_is_feasible_and_no_dearer(name, cone, seed):
+def test_theorem_1_from_a_feasible_licq_point_the_next_is_feasible_at_no_more_cost(
+    name, cone, seed
+):
     network, random = network_of(opfcore.load_case(name)), np.random.default_rng(seed)
     units, n = network.generators, len(network.buses)
     voltage = random.uniform(0.97, 1.03, n) * np.exp(1j * random.uniform(-0.05, 0.05, n))

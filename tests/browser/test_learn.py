@@ -85,7 +85,7 @@ def test_the_theorems_fail_from_the_flat_start_and_apply_from_a_feasible_one(app
     app.press("Raise α to 1")
     expect(app.sentence).to_contain_text("Both theorems apply")
 
-    app.choose("Start point", "The solved optimum")
+    app.choose("Start", "The solved optimum")
     expect(app.sentence).to_contain_text("Both theorems apply")
     expect(app.sentence).to_contain_text("17,551.89")  # the best known cost
     assert json.loads(app.download("download_theory-json", "JSON"))["licq"] == "holds"

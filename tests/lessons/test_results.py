@@ -89,7 +89,8 @@ def test_the_regions_are_nested_and_cover_the_feasible_set_and_its_hole():
     nested = [feasible, *(outlines[cone] for cone in CONES)]
     for inner, outer in pairwise(nested):
         assert beyond(outer, inner).max() <= 2 * cones.OUTLINE_MW
-    areas = [found.feasible_area, *(found.area(cone) for cone in CONES)]
+    feasible_area = len(feasible) * (plane.x[1] - plane.x[0]) ** 2
+    areas = [feasible_area, *(found.area(cone) for cone in CONES)]
     assert (np.diff(areas) > 0).all()
     assert value_at(plane, plane.excess, 262, 262) > 0
     assert beyond(outlines["sdp"], np.array([[262, 262]])) < 0

@@ -207,7 +207,7 @@ def _verdict(
 ) -> None:
     result, text = found.gaps.result, verdict(found.gaps, measure, best_known_cost)
     if isinstance(result, Point) and result.tight:
-        text += " Lower μ to see where it fails."
+        text += " At a smaller μ it may fail, and the map then shows where."
     if worths:
         text += f" {worth_sentence(found.gaps, worths)}"
     show.sentence(text)

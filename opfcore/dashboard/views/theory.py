@@ -32,7 +32,7 @@ _BADGES = {
 _QUANTITY_HELP = (
     "Bounds how fast the Jacobian changes. It depends on the admittances alone.",
     "From the start to the nearest feasible point, in voltages, dispatch and flows (p.u.).",
-    "The smallest singular value of the Jacobian, with every limit within δ counted as active.",
+    "The smallest singular value of the Jacobian, with every limit within δ counted as binding.",
     "The largest eigenvalue of the penalty matrix.",
 )
 _PRINTING = """\
@@ -49,7 +49,7 @@ def theory_view() -> None:
     with st.sidebar:
         cone = controls.cone()
         help = "The point that the penalty draws towards. Theorem 1 needs a feasible one."
-        start = widgets.select(START, "Start point", help, START_LABELS)
+        start = widgets.select(START, "Start", help, START_LABELS)
         help = f"{controls.MU_HELP} Left empty, the first tight power of ten is searched for."
         mu = widgets.number(
             controls.MU, "μ of the round", help, step=100.0, placeholder="found for you"
@@ -104,7 +104,7 @@ def theory_view() -> None:
     result = replace(result, trials=tuple(job.finished), settings=asked)
     with finding:
         show.sentence(with_greek(summary(result)))
-        offer(result, start)
+        offer(case, settings, result, start, _SOLVES_TO_CHECK * smooth_seconds(network))
     _rounds(result, start)
     _constraints(result)
     if job.done:
@@ -141,7 +141,7 @@ def _rounds(result: Theory, start: str) -> None:
 
 
 def _constraints(result: Theory) -> None:
-    st.subheader("Active limits and the Jacobian", anchor=False)
+    st.subheader("Binding limits and the Jacobian", anchor=False)
     st.caption(
         "Each mark is a derivative that is not zero. The variables are the voltages v, the "
         "generators' active and reactive outputs p and q, and the branch flows."

@@ -1,12 +1,19 @@
-"""What to change on the Theory page so that the hypotheses that fail can hold."""
+"""Another start or α at which more of the theorems apply. It is checked before it is offered."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import streamlit as st
 
-from opfcore.dashboard import controls, url
-from opfcore.results import Theory, Verdict
-from opfcore.studies.theory import STARTS
+from opfcore.dashboard import advice, controls, url
+from opfcore.dashboard.work import jobs
+from opfcore.dashboard.work.tasks import PROGRESS, Task
+from opfcore.io.case import Case
+from opfcore.report.theory import NO_BETTER_START, applying, offer_sentence
+from opfcore.results import Theory
+from opfcore.settings import Settings
+from opfcore.studies.theory import STARTS, TheoryStart, check_hypotheses
 
 START = url.choice("theory_start", "flat", STARTS)
 START_LABELS = {
@@ -15,24 +22,55 @@ START_LABELS = {
     "projected": "Feasible, nearest to flat",
     "solved": "The solved optimum",
 }
+_OFFERS: dict[TheoryStart, str] = {
+    "projected": "Use a feasible start",
+    "solved": "Start at the solved optimum",
+}
+_ASKED = "theory_offer_asked"
 
 
-def offer(result: Theory, start: str) -> None:
-    if all(theorem.verdict is Verdict.HOLDS for theorem in result.theorems):
+def offer(case: Case, settings: Settings, result: Theory, start: str, seconds: float) -> None:
+    """`seconds` is what one check of the hypotheses takes."""
+    if len(applying(result)) == len(result.theorems) or result.delta is None:
         return
+    alpha = settings.alpha
+    if not result.penalty_less_identity_in_dual_cone:
+        alpha = float(math.floor(result.smallest_alpha_less_identity * 1.01) + 1)
+    for other in _starts(start, try_same=result.feasible and alpha != settings.alpha):
+        changed = replace(settings, alpha=alpha)
+        task = Task(check_hypotheses, case, result.cone, changed, other, on_progress=PROGRESS)
+        if not (advice.may_run(task) or st.session_state.get(_ASKED)):
+            help = "Check the hypotheses at other starts, which this study does not hold."
+            st.button("Look for a better start", on_click=_ask, help=help)
+            return
+        found = jobs.run(f"offer_{other}", task, "Trying another start", seconds=seconds).result
+        if found is None:
+            return
+        if len(applying(found)) > len(applying(result)):
+            _show(found, other, new_start=other != start, new_alpha=alpha != settings.alpha)
+            return
+    st.caption(NO_BETTER_START)
+
+
+def _starts(start: str, try_same: bool) -> Iterator[TheoryStart]:
+    yield from (each for each in STARTS if each == start and try_same)
+    yield from (each for each in _OFFERS if each != start)
+
+
+def _show(found: Theory, start: TheoryStart, new_start: bool, new_alpha: bool) -> None:
+    label = _OFFERS[start] if new_start else ""
+    if new_alpha:
+        label += f"{', and raise' if new_start else 'Raise'} α to {found.alpha:g}"
+    help = f"The start is then: {START_LABELS[start].lower()}."
     with st.container(horizontal=True, vertical_alignment="center", key="offers"):
-        if not result.feasible and result.delta is not None and start != "projected":
-            _start_button("Use a feasible start", "projected")
-            st.markdown("The theorems need a start that is feasible, or nearly so.")
-        elif result.feasible and result.licq is Verdict.FAILS:
-            _start_button("Try another start", "projected" if start == "solved" else "solved")
-            st.markdown("LICQ fails at this point. Other limits may be active at another.")
-        if not result.penalty_less_identity_in_dual_cone:
-            alpha = math.floor(result.smallest_alpha_less_identity * 1.01) + 1
-            help = "A whole number at which M and M - I lie inside the dual cone."
-            st.button(f"Raise α to {alpha}", on_click=controls.ALPHA.set, args=(alpha,), help=help)
+        st.button(label, type="primary", on_click=_take, args=(start, found.alpha), help=help)
+        st.markdown(offer_sentence(found))
 
 
-def _start_button(label: str, start: str) -> None:
-    help = f"Set the start to: {START_LABELS[start].lower()}."
-    st.button(label, type="primary", on_click=START.set, args=(start,), help=help)
+def _take(start: str, alpha: float) -> None:
+    START.set(start)
+    controls.ALPHA.set(alpha)
+
+
+def _ask() -> None:
+    st.session_state[_ASKED] = True

@@ -35,10 +35,6 @@ class Regions:
         x, y = self.outlines[cone].T
         return float(abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2)
 
-    @property
-    def feasible_area(self) -> float:
-        return float((self.plane.excess <= 0).sum() * (self.plane.x[1] - self.plane.x[0]) ** 2)
-
 
 def feasible_dispatch(network: Network) -> Plane:
     return dispatch_plane(network, np.linspace(-20, 520, 181))

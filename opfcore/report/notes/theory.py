@@ -29,7 +29,7 @@ _PROMISES = {
 }
 _STATEMENTS = {
     "feasible": "The start is feasible",
-    "licq": "LICQ: the active constraints are independent",
+    "licq": "LICQ: the equations and binding limits are independent",
     "penalty_in_dual_cone": "M lies inside the dual cone",
     "generalized_licq": "Generalized LICQ, over all limits within delta",
     "penalty_less_identity_in_dual_cone": "M - I lies inside the dual cone",
@@ -183,7 +183,7 @@ def projecting_start(flat: bool) -> str:
 
 @wording
 def testing_independence() -> str:
-    return "Testing the active constraints for independence"
+    return "Testing the equations and binding limits for independence"
 
 
 @wording

@@ -25,12 +25,15 @@ SAMPLE = (
     "pglib_opf_case2000_goc",
     "pglib_opf_case2312_goc__sad",
     "pglib_opf_case2383wp_k",
+    "pglib_opf_case2736sp_k",
+    "pglib_opf_case2737sop_k__sad",
     "pglib_opf_case2746wop_k__api",
     "case2848rte",
     "pglib_opf_case2853_sdet",
     "pglib_opf_case2869_pegase__sad",
     "pglib_opf_case3012wp_k__sad",
     "pglib_opf_case3022_goc__api",
+    "pglib_opf_case3120sp_k",
     "pglib_opf_case3375wp_k",
     "pglib_opf_case4661_sdet",
     "pglib_opf_case5658_epigrids",
@@ -70,9 +73,10 @@ def main(journal: Path) -> None:
     click.echo(machine())
     for cases in (SAMPLE, SMALL):
         rows = journalled(compared, cases, journal)
-        ratios = [row["ratio"] for row in rows if "ratio" in row]
+        ratios = [row["ratio"] for row in rows if row.get("both_converged")]
         click.echo(f"\n{markdown_table(rows)}\n")
-        click.echo(f"Geometric mean {geometric_mean(ratios):.2f}, largest {max(ratios):.2f}.")
+        click.echo(f"Where both converged, in {len(ratios)} cases:", nl=False)
+        click.echo(f" geometric mean {geometric_mean(ratios):.2f}, largest {max(ratios):.2f}.")
 
 
 if __name__ == "__main__":

@@ -59,7 +59,8 @@ def solve_with_ipopt(
         "g": ca.vertcat(*(row[0] for row in rows))[kept],
     }
     quiet = {"print_time": False, "ipopt.print_level": 0, "ipopt.sb": "yes"}
-    solver = ca.nlpsol("opf", "ipopt", problem, quiet)
+    patience = {"ipopt.max_cpu_time": max(20.0, n / 75)}  # it can wander for many minutes
+    solver = ca.nlpsol("opf", "ipopt", problem, quiet | patience)
 
     swing = np.where(np.isin(np.arange(n), buses.references), 0.0, np.inf)
     least = np.concatenate([-swing, buses.v_min, units.p_min, units.q_min])

@@ -21,6 +21,7 @@ from opfcore.relaxation.proof import (
     Part,
     ProofTree,
     Witness,
+    fingerprint_of_data,
     formulation_of_proofs,
     limit_holds,
     witnessed_bound,
@@ -33,9 +34,10 @@ class Refused(Exception):
         self.reason = reason
 
 
+@np.errstate(all="ignore")  # a number that overflows shows no bound, and needs no warning
 def replay(case: Case, tree: ProofTree, on_part: Callable[[int, int], object]) -> None:
     """Raises `Refused` unless no operating point of the case costs less than `tree.bound`."""
-    if tree.fingerprint != case.fingerprint:
+    if tree.fingerprint not in (fingerprint_of_data(case), case.fingerprint):
         raise Refused(note("proof_of_another_case"))
     network = network_of(case)
     if tree.point is not None and not _is_feasible(network, tree.point):
@@ -112,5 +114,4 @@ def _require_fit(number: int, formulation: Formulation, witness: Witness) -> Non
 def _is_feasible(network: Network, point: OperatingPoint) -> bool:
     buses, units = len(network.buses), len(network.generators)
     fits = (len(point.voltage), len(point.p), len(point.q)) == (buses, units, units)
-    with np.errstate(all="ignore"):
-        return fits and max_violation(network, point) <= FEASIBILITY_TOLERANCE
+    return fits and max_violation(network, point) <= FEASIBILITY_TOLERANCE

@@ -37,7 +37,9 @@ def _current_cuts(network: Network, terms: Sparse) -> Ranges:
     buses, branches, equations = network.buses, network.branches, equations_of(network)
     bus, rating = np.concatenate([branches.from_bus, branches.to_bus]), np.tile(branches.rating, 2)
     low, high = buses.v_min[bus] ** 2, buses.v_max[bus] ** 2
-    ends = np.flatnonzero(np.isfinite(rating) & (low > 0) & np.isfinite(high))
+    # The current of an end includes that of its shunt, which a rating on power does not limit.
+    plain = True if branches.end_shunts is None else branches.end_shunts.ravel() == 0
+    ends = np.flatnonzero(np.isfinite(rating) & (low > 0) & np.isfinite(high) & plain)
     slope = rating[ends] ** 2 / (low[ends] * high[ends])
     left = equations.current_squared[ends] + selection(bus[ends], terms.shape[0], slope)
     return at_most(left @ terms, slope * (low + high)[ends] * (1 + _ROOM))

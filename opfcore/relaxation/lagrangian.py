@@ -19,6 +19,8 @@ from opfcore.relaxation.rows import Multipliers
 _KEPT_AS_A_BOX = ("active_power", "reactive_power")
 _OTHER_STEPS = 16
 """More operations than any one product or row takes to form, for the allowance for rounding."""
+_ABOVE_UNDERFLOW = 1e-100
+"""Near the least double, rounding is no longer a small share of a number, and so is not covered."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,10 @@ class Checked:
     """No operating point has a smaller objective. Minus infinity where nothing was shown."""
     shift: float = 0.0
     """What had to be added to S to make it positive definite."""
+
+    @property
+    def is_positive(self) -> bool:
+        return self.value > _ABOVE_UNDERFLOW
 
 
 def checked_bound(
@@ -44,7 +50,7 @@ def checked_bound(
 
 def proves_infeasible(formulation: Formulation, multipliers: Multipliers) -> bool:
     """If even the objective 0 has a positive lower bound, there is no operating point."""
-    return checked_bound(formulation, multipliers, weighted(formulation.cost, 0.0)).value > 0
+    return checked_bound(formulation, multipliers, weighted(formulation.cost, 0.0)).is_positive
 
 
 def weighted(cost: Objective, weight: float) -> Objective:
@@ -78,9 +84,9 @@ def _least_lagrangian(
     of_outputs = _least_of_outputs(formulation, objective, gradient[terms:], errors[terms:])
     of_voltages, shift = form.least(gradient[:terms], shift)
     parts = np.concatenate([constants, of_outputs, [of_voltages]])
-    if not np.isfinite(parts).all():
-        return Checked(-np.inf)
     allowance = errors[:terms] @ form.term_reach + ROUNDING * _OTHER_STEPS * abs(parts).sum()
+    if not np.isfinite(allowance):  # else every part is finite, and their sum cannot overflow
+        return Checked(-np.inf)
     return Checked(math.fsum(parts) - float(allowance), shift)
 
 

@@ -10,6 +10,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from opfcore.io.case import Case
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.relaxation.cuts import formulate_with_cuts
 from opfcore.relaxation.flow_box import LOWER, series_flows
@@ -60,6 +61,11 @@ class ProofTree:
     """The cheapest operating point known."""
 
 
+def fingerprint_of_data(case: Case) -> str:
+    """Without the text of a case, which another version may word otherwise."""
+    return replace(case, notices=(), bus_names=None).fingerprint
+
+
 @lru_cache(maxsize=4)
 def formulation_of_proofs(network: Network) -> Formulation:
     """The OPF with its cuts; for a network with ties, as restated for the solvers."""
@@ -71,10 +77,10 @@ def formulation_of_proofs(network: Network) -> Formulation:
 def witnessed_bound(formulation: Formulation, witness: Witness) -> float:
     """No operating point of the formulation costs less."""
     objective = weighted(formulation.cost, 1.0 if witness.cost_weight else 0.0)
-    value = checked_bound(formulation, witness.multipliers, objective, witness.shift).value
+    checked = checked_bound(formulation, witness.multipliers, objective, witness.shift)
     if witness.cost_weight:
-        return value
-    return np.inf if value > 0 else -np.inf
+        return checked.value
+    return np.inf if checked.is_positive else -np.inf
 
 
 def limit_holds(

@@ -20,6 +20,8 @@ ROUNDING = 2.0**-53
 """The largest relative error of one operation on doubles."""
 _LARGEST_VOLTAGE = 10.0
 """Stands for a missing voltage limit, in p.u., in the allowance for rounding and nowhere else."""
+_SHORT_SUM = 8
+"""The caller's allowance covers the rounding of an entry of S that is a sum of this many terms."""
 _SHIFTS = 2.0 ** (np.arange(400) / 4)
 """The shifts that may be tried, as multiples of the least that matters."""
 
@@ -47,6 +49,12 @@ class QuadraticForm:
         self.term_reach = np.concatenate([voltages**2, sending * spans, sending * spans, spans**2])
         """The size of each term if none of its products cancelled: what rounding acts on."""
 
+        # An entry at a bus with many branches is a longer sum, which can round by more.
+        longer = np.maximum(np.diff(self._to_entries.indptr) - _SHORT_SUM, 0)
+        columns = np.repeat(np.arange(len(self._voltages)), np.diff(self._pattern.indptr))
+        reach = 2 * self._voltages[self._pattern.indices] * self._voltages[columns]
+        self._long_sums = (longer * reach) @ abs(self._to_entries)
+
     def least(self, weights: Floats, shift: float | None = None) -> tuple[float, float]:
         """A lower bound on `weights @ terms(v)`, and the shift that shows it."""
         if not weights.any():
@@ -64,7 +72,8 @@ class QuadraticForm:
         spread = pivots @ (voltages + voltages @ abs(below)) ** 2
         longest = np.bincount(below.indices, minlength=1).max() + 4
         shifted = shift * (self._size + 16 * ROUNDING * self._norm @ self.term_reach)
-        return float(-shifted - ROUNDING * longest * spread), shift
+        summed = self._long_sums @ (abs(weights) + shift * self._norm)
+        return float(-shifted - ROUNDING * (longest * spread + summed)), shift
 
     def _enough_shift(self, entries: Floats, noise: float) -> float:
         """Near the least that works, with room for another processor's rounding."""

@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import json
+import os
 import zlib
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,8 @@ def proof_bytes(tree: ProofTree, case_name: str) -> bytes:
 
 def write_proof(path: FilePath, tree: ProofTree, case_name: str) -> None:
     data = proof_bytes(tree, case_name)
+    if len(data) > MOST_BYTES:
+        raise OpfError(f"It is larger than a proof may be: {MOST_BYTES // 10**6} MB.")
     packed = Path(path).suffix.lower() == ".gz"
     write_atomically(path, gzip.compress(data, compresslevel=1, mtime=0) if packed else data)
 
@@ -85,7 +88,7 @@ def _text(content: dict[str, Any], sort_keys: bool = False) -> bytes:
 
 def _content(path: FilePath) -> Any:
     try:
-        with Path(path).open("rb") as file:
+        with Path(os.path.expanduser(path)).open("rb") as file:  # noqa: PTH111 (never raises)
             packed = file.peek(2).startswith(_GZIP)
             data = bytearray()
             source = gzip.GzipFile(fileobj=file) if packed else file

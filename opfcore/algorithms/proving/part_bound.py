@@ -33,7 +33,7 @@ class PartBound:
 def witnessed(formulation: Formulation, multipliers: Multipliers) -> PartBound:
     """The more that these multipliers show: that the part is empty, or a bound on its cost."""
     empty = checked_bound(formulation, multipliers, weighted(formulation.cost, 0.0))
-    if empty.value > 0:
+    if empty.is_positive:
         return PartBound(np.inf, Witness(multipliers, 0.0, empty.shift))
     checked = checked_bound(formulation, multipliers)
     if not np.isfinite(checked.value):

@@ -38,20 +38,26 @@ class CheckedSolve:
 
 def checked_solve(formulation: Formulation, cone: str, solver: str) -> CheckedSolve:
     """Ctrl-C ends it early, with what the solver had."""
-    network, best = formulation.network, None
-    for cost, scale in _scalings(formulation):
-        try:
-            found = _solve(formulation, cone, solver, cost, scale)
-        except Interrupted as stop:
-            return replace(_better(best, _checked(formulation, stop.partial)), interrupted=True)
-        if cost is network.cost or found.status is not Status.UNBOUNDED:  # a cap can unbound it
-            found = explained(formulation, cone, found)
-            if found.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-                return CheckedSolve(found, -np.inf)
-            best = _better(best, _checked(formulation, found))
-        assert best is not None
-        if not seconds_left() or _is_finished(network, found, best.bound, scale):
-            break
+    network = formulation.network
+    best: CheckedSolve | None = None
+    try:
+        for cost, scale in _scalings(formulation):
+            try:
+                found = _solve(formulation, cone, solver, cost, scale)
+            except Interrupted as stop:
+                return replace(_better(best, _checked(formulation, stop.partial)), interrupted=True)
+            if cost is network.cost or found.status is not Status.UNBOUNDED:  # a cap can unbound it
+                found = explained(formulation, cone, found)
+                if found.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+                    return CheckedSolve(found, -np.inf)
+                best = _better(best, _checked(formulation, found))
+            assert best is not None
+            if not seconds_left() or _is_finished(network, found, best.bound, scale):
+                break
+    except KeyboardInterrupt:  # between two solves, or while a verdict is checked
+        if best is None:
+            raise KeyboardInterrupt from None  # without the partial result of that check
+        return replace(best, interrupted=True)
     assert best is not None
     return best
 
@@ -116,9 +122,14 @@ def _checked(formulation: Formulation, found: Relaxed) -> CheckedSolve:
     bound = checked_bound(solved, found.multipliers).value
     if found.status is not Status.OPTIMAL or not np.isfinite(bound):
         # Early in a solve, the multipliers show less than one price for all buses does.
-        for price in (system_price(formulation.network), 0.0):
-            bound = max(bound, checked_bound(solved, _one_price(formulation, price)).value)
+        for multipliers in equal_prices(formulation):
+            bound = max(bound, checked_bound(solved, multipliers).value)
     return CheckedSolve(found, bound)
+
+
+def equal_prices(formulation: Formulation) -> list[Multipliers]:
+    """Multipliers that need no solver: the system price at every bus, and no price at all."""
+    return [_one_price(formulation, price) for price in (system_price(formulation.network), 0.0)]
 
 
 def _one_price(formulation: Formulation, price: float) -> Multipliers:

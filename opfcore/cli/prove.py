@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from opfcore.cli import INTERRUPTED, options
-from opfcore.cli.output import NO_ANSWER, print_blocks, print_json
+from opfcore.cli.output import BAD_INPUT, NO_ANSWER, print_blocks, print_json, say
 from opfcore.cli.progress import showing_progress
 from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS
 
@@ -38,6 +38,7 @@ def prove(
 
     Ctrl-C and the time limit give the gap reached so far, which is proven too.
     """
+    from opfcore.report.notes import sentence
     from opfcore.report.terminal.proof import proof_text
     from opfcore.storage.export import record
     from opfcore.studies.prove import prove
@@ -52,8 +53,13 @@ def prove(
         print_json(record(case, found))
     else:
         print_blocks(proof_text(case.title, found))
+    unsaved = [reason for reason in found.reasons if reason.code == "proof_not_saved"]
+    if unsaved:
+        say(f"Error: {sentence(unsaved[0])}")
     if found.stopped == "interrupted":
         return INTERRUPTED
+    if unsaved:
+        return BAD_INPUT
     return NO_ANSWER if found.verdict == "open" and found.bound is None else 0
 
 

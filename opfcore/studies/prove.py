@@ -1,14 +1,18 @@
 """Close the gap between a feasible cost and its lower bound, and check a saved proof of that."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from math import inf
 
 from opfcore.algorithms.penalized import Start
 from opfcore.algorithms.provenance import numbered
 from opfcore.algorithms.proving.run import Listeners, ProofRun
+from opfcore.errors import OpfError
 from opfcore.executors.choice import executor_for
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.output_files import FilePath, require_writable
 from opfcore.network.build import network_of
+from opfcore.notes import Note, note
 from opfcore.report.notes import in_words, worded
 from opfcore.results import Proof
 from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS, require_positive
@@ -48,6 +52,7 @@ def prove(
         begins with the point of automatic mode.
     proof : str or path, optional
         Save the proof in this JSON file, for `verify`. A name that ends in .gz is compressed.
+        If it cannot be written after the search, the result's `message` says so.
     workers : int
         The number of processes to solve in.
     scheduler : str, optional
@@ -82,7 +87,20 @@ def prove(
     listeners = Listeners(in_words(on_progress), lambda found: on_step and on_step(finished(found)))
     with executor_for(workers, scheduler) as executor, time_limited(time_limit):
         run = ProofRun(loaded, gap, executor, workers, listeners)
-        found = run.run(start)
+        found = run.run(start, for_a_file=proof is not None)
     if proof is not None:
-        write_proof(proof, run.tree(), loaded.title)
+        found = replace(found, reasons=found.reasons + _save(proof, run, found, loaded.title))
     return finished(found)
+
+
+def _save(path: FilePath, run: ProofRun, found: Proof, title: str) -> tuple[Note, ...]:
+    """What there is to say about the file. A failure must not cost the result of a long search."""
+    try:
+        tree = run.tree()
+        write_proof(path, tree, title)
+    except OpfError as error:
+        return (note("proof_not_saved", cause=str(error)),)
+    except KeyboardInterrupt:
+        return (note("proof_not_saved", cause=None),)
+    lacking = found.verdict == "infeasible" and tree.bound < inf
+    return (note("proof_lacks_infeasibility"),) if lacking else ()

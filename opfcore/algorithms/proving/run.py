@@ -12,13 +12,14 @@ from opfcore.algorithms.proving.incumbent import Incumbent
 from opfcore.algorithms.proving.search import Search
 from opfcore.algorithms.sequential import Run
 from opfcore.algorithms.solve import Request, solve_case
+from opfcore.errors import OpfError
 from opfcore.executors.interface import Executor
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.notes import Note, note
 from opfcore.relaxation.flow_box import FlowBox
 from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.proof import ProofTree
+from opfcore.relaxation.proof import ProofTree, fingerprint_of_data
 from opfcore.relaxation.with_ties import smooth_solver
 from opfcore.results.measures import percent_gap
 from opfcore.results.proof import Proof, ProofStep
@@ -48,24 +49,31 @@ class ProofRun:
         self._search = Search(case, self._incumbent, executor, workers, self._record)
         self._history: list[ProofStep] = []
         self._by_data: Note | None = None
+        self._failure: Note | None = None
 
-    def run(self, start: Start | None) -> Proof:
-        """Ctrl-C and the time limit end it early, with what is proven by then."""
-        stopped = "stalled"
+    def run(self, start: Start | None, for_a_file: bool = True) -> Proof:
+        """Ctrl-C, the time limit and lost workers end it early, with what is proven by then."""
         try:
             if verdict := infeasible_by_data(self._network):
                 self._by_data = verdict.ending
             else:
                 self._find_first_point(start)
-            self._listeners.on_progress(note("computing_bound"))
-            self._search.run()
+            if for_a_file or not self._by_data:  # a file can hold multipliers only
+                self._listeners.on_progress(note("computing_bound"))
+                self._run_search()
         except KeyboardInterrupt:
-            stopped = "interrupted"
-        return self._result(stopped if stopped == "interrupted" or seconds_left() else "time_limit")
+            return self._result("interrupted")
+        return self._result("stalled" if self._search.has_time else "time_limit")
 
     def tree(self) -> ProofTree:
         parts = self._search.tree.needed_parts()
-        return ProofTree(self._case.fingerprint, self._bound, parts, self._incumbent.state)
+        return ProofTree(fingerprint_of_data(self._case), self._bound, parts, self._incumbent.state)
+
+    def _run_search(self) -> None:
+        try:
+            self._search.run()
+        except OpfError as error:  # as when the connection to a cluster is lost
+            self._failure = note("search_cut_off", cause=str(error))
 
     def _find_first_point(self, start: Start | None) -> None:
         network = self._network
@@ -132,7 +140,6 @@ class ProofRun:
                 gap=gap,
             )
         unfinished = verdict == "open" and stopped != "running"
-        ending = note("search_stalled") if stopped == "stalled" else note(stopped)
         return Proof(
             verdict=verdict,
             bound=shown,
@@ -148,5 +155,14 @@ class ProofRun:
             buses=incumbent.buses,
             generators=incumbent.generators,
             branches=incumbent.branches,
-            reasons=(finding, ending) if unfinished else (finding,),
+            reasons=(finding, self._ending(stopped)) if unfinished else (finding,),
         )
+
+    def _ending(self, stopped: str) -> Note:
+        if self._failure:
+            return self._failure
+        if stopped != "stalled":
+            return note(stopped)
+        if self._search.lost_a_task:
+            return note("search_lost_workers")
+        return note("search_stalled") if np.isfinite(self._bound) else note("search_without_bound")

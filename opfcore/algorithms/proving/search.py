@@ -23,6 +23,7 @@ from opfcore.algorithms.proving.tasks import (
     Task,
     TightenFlow,
     Worker,
+    has_time_to_solve,
 )
 from opfcore.algorithms.proving.tree import Leaf, Tree
 from opfcore.arrays import Floats
@@ -32,6 +33,7 @@ from opfcore.network.build import network_of
 from opfcore.relaxation.flow_box import LOWER, UPPER, FlowBox
 from opfcore.relaxation.proof import FlowLimit, Part, Witness, formulation_of_proofs
 from opfcore.solvers.deadline import seconds_left
+from opfcore.solvers.interruption import Interrupted
 
 _BRANCHES_PER_PASS, _BRANCHES_PER_WORKER = 6, 3
 _STALLED_BELOW = 0.15
@@ -56,7 +58,11 @@ class Search:
         self._chooser = Chooser(self._whole)
         self._watched = np.zeros(len(self._whole.ratings), dtype=bool)
         self._leaves: list[Leaf] = []
-        self.tree, self.solves = Tree(), 0
+        self.tree, self.solves, self.lost_a_task = Tree(), 0, False
+
+    @property
+    def has_time(self) -> bool:
+        return has_time_to_solve(network_of(self._case))
 
     @property
     def open_leaves(self) -> list[Leaf]:
@@ -67,7 +73,10 @@ class Search:
     def run(self) -> None:
         """Until the gap is closed, the time is up, or nothing is left to try."""
         self._bound_root()
-        while seconds_left() and not self._incumbent.is_proven_by(self.tree.bound):
+        # No limit on a flow helps without a branch, or where a missing limit leaves no bound.
+        if not len(self._chooser.candidates) or self.tree.bound == -np.inf:
+            return
+        while self.has_time and not self._incumbent.is_proven_by(self.tree.bound):
             self._leaves = [leaf for leaf in self.open_leaves if leaf.solved.z is not None]
             if not (leaves := self._leaves[: self._workers]):
                 return
@@ -78,10 +87,14 @@ class Search:
 
     def _bound_root(self) -> None:
         box = FlowBox.unlimited(self._whole.network)
-        (plain,) = self._bounds([BoundPlainly()])
+        try:
+            (plain,) = self._bounds([BoundPlainly()])
+        except Interrupted as stop:
+            self.tree.add((Part(), stop.partial))
+            raise
         (root,) = self.tree.add((Part(), plain))
         self._on_step("relaxation", (), box)
-        if self._incumbent.is_proven_by(plain.value) or not seconds_left():
+        if self._incumbent.is_proven_by(plain.value) or not self.has_time:
             return
         (solved,) = self._bounds([BoundPart(box)])
         (number,) = self.tree.add((Part(root), solved))
@@ -109,7 +122,7 @@ class Search:
                 self.solves += 1
                 self._see(by_number[task.part], result.z)
                 found[task.part] += [result.found] if result.found else []
-        if not seconds_left():
+        if not self.has_time:
             return
 
         boxes = [_narrowed(leaf.box, [limit for limit, _ in found[leaf.number]]) for leaf in leaves]
@@ -190,6 +203,7 @@ class Search:
         results: dict[int, Any] = {}
         with closing(self._executor.run(job, list(enumerate(tasks)))) as finished:
             for (place, _), result in finished:
+                self.lost_a_task |= isinstance(result, Lost)
                 results[place] = None if isinstance(result, Lost) else result
         return [results[place] for place in range(len(tasks))]
 

@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from opfcore.algorithms.checked_solve import checked_solve
+from opfcore.algorithms.checked_solve import checked_solve, equal_prices
 from opfcore.algorithms.proving.part_bound import PartBound, part_bound, witnessed
 from opfcore.algorithms.proving.tightening import Tightened, Tightener
+from opfcore.algorithms.sizes import has_time_for
 from opfcore.arrays import Bools, Complexes, Floats
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
@@ -24,6 +25,7 @@ from opfcore.relaxation.smooth import SmoothSolver
 from opfcore.relaxation.with_ties import smooth_solver
 from opfcore.settings import DEFAULT_SOLVER
 from opfcore.solvers.deadline import seconds_left, time_limited
+from opfcore.solvers.interruption import Interrupted
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,11 @@ class TightenFlow:
 Task: TypeAlias = BoundPlainly | BoundPart | SeekPoint | TightenFlow
 
 
+def has_time_to_solve(network: Network) -> bool:
+    """Setting up an SDP cannot be stopped, and takes long on a large network."""
+    return has_time_for(network, "sdp", penalized=False)
+
+
 class Worker:
     """The job of one run. It holds the case, not the network, so each process finds its caches."""
 
@@ -73,6 +80,9 @@ class Worker:
             return self._solve(network_of(self._case), numbered[1])
 
     def _solve(self, network: Network, task: Task) -> Any:
+        """None where no time is left to begin."""
+        if not has_time_to_solve(network):
+            return None
         whole = formulation_of_proofs(network)
         match task:
             case BoundPlainly():
@@ -85,22 +95,24 @@ class Worker:
                 return self._tighten(network, task)
 
     def _tighten(self, network: Network, task: TightenFlow) -> list[Tightened]:
-        if not seconds_left():
-            return []
         if self._tightener is None or self._tightener[0] != task.part:
             whole = formulation_of_proofs(network)
             self._tightener = task.part, Tightener(whole, task.box, self._cutoff, self._watched)
         tightener = self._tightener[1]
+        if not seconds_left():
+            return []
         return [tightener.tighten(task.flow, side, task.expected_move) for side in (LOWER, UPPER)]
 
 
 def _plain_bound(network: Network) -> PartBound:
     solved = checked_solve(formulate(network), "sdp", DEFAULT_SOLVER)
+    # Equal prices show more where the solve was cut short, or the cheapest point costs nothing.
+    tried = [solved.found.multipliers, *equal_prices(formulate(network))]
+    bounds = [witnessed(formulation_of_proofs(network), each) for each in tried if each is not None]
+    best = max(bounds, key=lambda bound: bound.value)
     if solved.interrupted:
-        raise KeyboardInterrupt
-    if solved.found.multipliers is None:
-        return PartBound(-np.inf, None)
-    return witnessed(formulation_of_proofs(network), solved.found.multipliers)
+        raise Interrupted(best)
+    return best
 
 
 def _local_optimum(network: Network, z: Floats) -> tuple[OperatingPoint, Complexes] | None:

@@ -40,10 +40,11 @@ class Tree:
     def add(self, *siblings: tuple[Part, PartBound]) -> list[int]:
         """All the children of one part at once, so that they always cover it."""
         numbers = list(range(len(self._parts), len(self._parts) + len(siblings)))
-        self._parts += [replace(part, witness=solved.witness) for part, solved in siblings]
         self._own += [solved.value for _, solved in siblings]
         self._shown += [solved.value for _, solved in siblings]
         self._children += [[] for _ in siblings]
+        # Ctrl-C may come at any line, so a part appears only once all that it needs is there.
+        self._parts += [replace(part, witness=solved.witness) for part, solved in siblings]
         parent = siblings[0][0].parent
         if parent is not None:
             self._children[parent] = numbers

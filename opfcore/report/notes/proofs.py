@@ -50,6 +50,34 @@ def search_stalled() -> str:
 
 
 @wording
+def search_without_bound() -> str:
+    return (
+        "The search ended, as the relaxation gives no bound to raise. "
+        "Check for outputs or voltages without limits."
+    )
+
+
+@wording
+def search_lost_workers() -> str:
+    return "The search ended after worker processes crashed; they may have run out of memory."
+
+
+@wording
+def search_cut_off(cause: str) -> str:
+    return f"The search could not go on. {cause}"
+
+
+@wording
+def proof_not_saved(cause: str | None) -> str:
+    return f"The proof was not saved. {cause or 'Saving it was interrupted.'}"
+
+
+@wording
+def proof_lacks_infeasibility() -> str:
+    return "The proof file does not show this: the search found no multipliers that prove it."
+
+
+@wording
 def proof_valid(bound: float, cost: float | None, gap: float | None) -> str:
     if math.isinf(bound):
         shown = "the case has no feasible point" if bound > 0 else "but it claims no bound"

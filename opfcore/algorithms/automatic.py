@@ -4,7 +4,7 @@ from opfcore.algorithms.chosen_rounds import ChosenRounds
 from opfcore.algorithms.infeasibility import infeasible_by_data
 from opfcore.algorithms.penalized import PenalizedRelaxation
 from opfcore.algorithms.pocket import infeasible_pocket, least_violation
-from opfcore.algorithms.sequential import PAPER_RULE, Run, saving
+from opfcore.algorithms.sequential import PAPER_RULE, Run
 from opfcore.algorithms.sizes import SMALL_NETWORK, conic_round_cone
 from opfcore.algorithms.starts import Starts, ordinary_starts, wide_starts
 from opfcore.io.case import Case
@@ -17,6 +17,7 @@ from opfcore.relaxation.formulation import formulate
 from opfcore.relaxation.penalty import penalty_matrix
 from opfcore.relaxation.smooth import KktPoint
 from opfcore.results import Bound
+from opfcore.results.measures import saving
 from opfcore.settings import Settings
 from opfcore.solvers.status import Status
 

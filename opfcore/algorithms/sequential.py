@@ -17,7 +17,7 @@ from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
 from opfcore.relaxation.smooth import KktPoint
 from opfcore.results import Bound, Point
-from opfcore.results.measures import saving as saving
+from opfcore.results.measures import saving
 from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.status import Status

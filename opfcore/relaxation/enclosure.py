@@ -8,7 +8,7 @@ import numpy as np
 from opfcore.arrays import Floats, Sparse
 from opfcore.network.model import Network
 from opfcore.network.ties import largest_currents
-from opfcore.relaxation.formulation import Formulation, formulate
+from opfcore.relaxation.formulation import Formulation
 from opfcore.solvers.patterns import entry_rows
 
 _WIDENING = 1e-9
@@ -25,10 +25,6 @@ class Enclosure:
 def largest_drops(network: Network) -> Floats:
     """The most that |d| can be on each branch: by its voltages, or by the current of its rating."""
     return (1 + _WIDENING) * largest_currents(network) / abs(network.branches.admittance)
-
-
-def enclosure_of(network: Network) -> Enclosure:
-    return enclosure_within(formulate(network))
 
 
 @lru_cache(maxsize=4)

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from opfcore.algorithms.sequential import saving
 from opfcore.arrays import Complexes
 from opfcore.io.case import Case
 from opfcore.network import report
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import OperatingPoint
-from opfcore.results.measures import percent_gap
+from opfcore.results.measures import percent_gap, saving
 from opfcore.settings import FEASIBILITY_TOLERANCE
 
 _OF_THE_GAP = 0.89

@@ -8,7 +8,7 @@ from opfcore.executors.supervisor import ATTEMPTS
 from opfcore.paths import CASES
 from tests.browser.driver import has_ended, wait_until
 
-HEAVY = {"case": "case9241pegase", "cones": "sdp", "cases": "", "models": ""}
+HEAVY = {"case": "pglib_opf_case9241_pegase", "cones": "sdp", "cases": "", "models": ""}
 
 
 def busy_worker(server):

@@ -133,9 +133,16 @@ def power_mismatch(
 
 def hermitian_form(network: Network, weights: Floats) -> Sparse:
     """The Hermitian matrix H for which v* H v equals `weights @ terms(v)`."""
-    equations = equations_of(network)
-    n, m = len(network.buses), len(network.branches)
+    n, m, branches = len(network.buses), len(network.branches), network.branches
     on_magnitude, on_real, on_imag, on_drop = np.split(weights, [n, n + m, n + 2 * m])
-    mixed = sparse.diags_array(on_real - 1j * on_imag) @ equations.sending
-    half = equations.drop.conj().T @ (mixed + sparse.diags_array(on_drop) @ equations.drop) / 2
-    return (half + half.conj().T + sparse.diags_array(on_magnitude)).tocsr()
+    each, start, end = np.arange(n), branches.from_bus, branches.to_bus
+    between = -(on_real - 1j * on_imag + 2 * on_drop) / (2 * branches.tap)
+    entries = (
+        (each, each, on_magnitude),
+        (start, start, (on_real + on_drop) / abs(branches.tap) ** 2),
+        (end, end, on_drop),
+        (end, start, between),
+        (start, end, between.conj()),
+    )
+    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+    return sparse.csr_array((values, (rows, columns)), shape=(n, n))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -188,17 +189,28 @@ class ConicRelaxation:
     def _read(
         self, variables: Floats, start: Complexes | None
     ) -> tuple[Complexes, LiftedMatrix, Floats | None]:
-        lifting, network = self._lifting, self._formulation.network
-        first, second, block = lifting.known_pairs
-        diagonal = self._terms.of_spread[: len(network.buses)] @ variables
-        entries = lifting.product(lifting.at(first, block), lifting.at(second, block)) @ variables
+        network, (first, second, _) = self._formulation.network, self._lifting.known_pairs
+        diagonal, entries = self._to_diagonal @ variables, self._to_entries @ variables
         if start is None:
             lifted = LiftedMatrix(diagonal, first, second, entries)
             return voltages_of(network, lifted), lifted, None
-        step = lifting.value(lifting.every_bus()) @ variables
+        step = self._to_step @ variables
         voltage, gap = start + step, diagonal - abs(step) ** 2
         entries += voltage[first] * voltage[second].conj() - step[first] * step[second].conj()
         return voltage, LiftedMatrix(abs(voltage) ** 2 + gap, first, second, entries), gap
+
+    @cached_property
+    def _to_diagonal(self) -> Sparse:
+        return self._terms.of_spread[: len(self._formulation.network.buses)]
+
+    @cached_property
+    def _to_entries(self) -> Sparse:
+        lifting, (first, second, block) = self._lifting, self._lifting.known_pairs
+        return lifting.product(lifting.at(first, block), lifting.at(second, block))
+
+    @cached_property
+    def _to_step(self) -> Sparse:
+        return self._lifting.value(self._lifting.every_bus())
 
 
 def _same_start(one: Objective, other: Objective) -> bool:

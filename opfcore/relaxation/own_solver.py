@@ -16,7 +16,7 @@ from opfcore.solvers.hermitian.solve import BlockSolver
 from opfcore.solvers.status import Status
 
 _FROM_BUSES = 40
-"""Below this, Clarabel is as fast."""
+"""Below this, Clarabel is as fast. With a penalty, warm starts halve that size."""
 _RETRIED_UP_TO = 3500
 """Above this many buses a nearly converged solve is kept: Clarabel would take far longer."""
 _MOST_FAILURES = 2
@@ -24,7 +24,7 @@ _MOST_FAILURES = 2
 
 def suits_own_solver(network: Network, cone: str, solver: str, penalized: bool) -> bool:
     able = (Can.SOLVE_PENALIZED if penalized else Can.SOLVE_BOUND) in MODELS[cone].can
-    large = len(network.buses) >= _FROM_BUSES
+    large = len(network.buses) >= (_FROM_BUSES // 2 if penalized else _FROM_BUSES)
     return able and large and solver == DEFAULT_SOLVER and not ties_of(network)
 
 

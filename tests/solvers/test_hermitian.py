@@ -7,6 +7,8 @@ from scipy import sparse
 import opfcore
 from opfcore.relaxation import own_solver
 from opfcore.solvers.hermitian import newton, solve
+from opfcore.solvers.hermitian.cones import BlocksAt
+from opfcore.solvers.hermitian.pairs import PairsAt
 from opfcore.solvers.hermitian.path import PathFollower
 from opfcore.solvers.hermitian.program import Blocks, MatrixProgram
 from opfcore.solvers.hermitian.stacks import stored
@@ -34,6 +36,24 @@ def test_the_least_eigenvalue_as_a_program_in_any_basis(order):
             break
     least = np.linalg.eigvalsh((matrix[0] + matrix[0].conj().T) / 2)[0]
     assert cost @ at.x == pytest.approx(least, abs=1e-6)
+
+
+def test_the_closed_forms_of_order_two_are_the_matrix_products():
+    parts = np.random.default_rng(0).normal(size=(2, 4, 7, 2, 2))
+    roots = parts[0] + 1j * parts[1]
+    s, z = roots[:2] @ roots[:2].conj().swapaxes(2, 3)
+    ds, dz = 9 * (roots[2:] + roots[2:].conj().swapaxes(2, 3))
+    pairs, y = PairsAt(stored(s), stored(z)), np.linalg.inv(s)
+    assert pairs.inverse == pytest.approx(stored(y))
+    assert pairs.response(stored(ds)) == pytest.approx(stored(z @ ds @ y))
+    assert pairs.second_order(stored(ds), stored(dz)) == pytest.approx(stored(dz @ ds @ y))
+    nearest = [-np.linalg.eigvals(np.linalg.solve(*two)).real.min() for two in ((s, ds), (z, dz))]
+    assert pairs.nearness(stored(ds), stored(dz)) == pytest.approx(nearest)
+    general = BlocksAt(Blocks(2, None, None), stored(s), stored(z))
+    assert pairs.hessian() == pytest.approx(general.hessian())
+    for outside in (-s, ds):
+        with pytest.raises(np.linalg.LinAlgError):
+            PairsAt(stored(outside), stored(z))
 
 
 @pytest.mark.parametrize("cuts", [False, True])
@@ -64,6 +84,18 @@ def test_points_that_are_not_tight_agree_with_clarabel_bus_by_bus(penalty, monke
     assert sum(not point.tight for point in ours.points) >= 6
     for one, other in zip(ours.points, theirs.points, strict=True):
         assert one.status.has_values and one.tight == other.tight
+        assert one.cost == pytest.approx(other.cost, rel=1e-4)
+        assert one.bus_gap == pytest.approx(other.bus_gap, rel=1e-2, abs=1e-5)
+
+
+@pytest.mark.parametrize("cone", ["sdp", "socp", "parabolic"])
+def test_rounds_that_start_warm_agree_with_clarabel(cone, monkeypatch):
+    run = {"cone": cone, "mu": 10, "alpha": 1, "rounds": 3, "bound": "none"}
+    theirs = opfcore.solve("case9mod", method="conic", **run)
+    leave_it_to_our_solver(monkeypatch)
+    ours = opfcore.solve("case9mod", **run)
+    assert len(ours.rounds) == 3 and not ours.rounds[1].tight
+    for one, other in zip(ours.rounds, theirs.rounds, strict=True):
         assert one.cost == pytest.approx(other.cost, rel=1e-4)
         assert one.bus_gap == pytest.approx(other.bus_gap, rel=1e-2, abs=1e-5)
 

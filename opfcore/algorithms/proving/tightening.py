@@ -105,10 +105,13 @@ class Tightener:
             central = not has_cutoff or errors.complementarity < _CENTRAL * at.slacks[self._room]
             if errors.primal < _FEASIBLE and central:
                 break
-        if has_cutoff:  # from here on, the cutoff's multiplier alone prices the cost
-            at.duals[self._room] += 1.0
-            at.equality_duals[-1] += 1.0
-        return at
+        if not has_cutoff:
+            return at
+        # From here on, the cutoff's multiplier alone prices the cost.
+        duals, equality_duals = at.duals.copy(), at.equality_duals.copy()
+        duals[self._room] += 1.0
+        equality_duals[-1] += 1.0
+        return replace(at, duals=duals, equality_duals=equality_duals)
 
     def _proven(self, at: Iterate, unit: float, aim: FlowLimit) -> tuple[FlowLimit, Witness] | None:
         """The tightest limit that the iterate's multipliers prove, near the one aimed at."""

@@ -19,6 +19,8 @@ from opfcore.solvers.patterns import entry_rows, merged_pattern, pairs_within_ro
 # step against the true system.
 _RELATIVE_FLOORS = (1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
 _VARIABLE_FLOOR = 1e-10
+_FLOOR_RISE = 100.0
+"""With each higher relative floor, that of the equalities rises by this factor."""
 _FRONTS_FROM_ORDER = 12
 """With a block of this order, the dense factorization is the faster one."""
 
@@ -61,7 +63,7 @@ class NewtonSystem:
         diagonal = data[of_variables] + 2 * quadratic
         for level in range(max(self._level - 1, 0), len(_RELATIVE_FLOORS)):
             data[of_variables] = diagonal * (1 + _RELATIVE_FLOORS[level]) + _VARIABLE_FLOOR
-            data[self._diagonal[self._variables :]] = -equality_floor * 10.0**level
+            data[self._diagonal[self._variables :]] = -equality_floor * _FLOOR_RISE**level
             if self._has_right_signs():
                 self._level = level
                 return True

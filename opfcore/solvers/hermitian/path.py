@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import is_
+from typing import TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +11,11 @@ from scipy import sparse
 from opfcore.arrays import Floats
 from opfcore.solvers.hermitian.cones import BlocksAt, SignsAt
 from opfcore.solvers.hermitian.newton import NewtonSystem
-from opfcore.solvers.hermitian.program import MatrixProgram
+from opfcore.solvers.hermitian.pairs import PairsAt
+from opfcore.solvers.hermitian.program import Blocks, MatrixProgram
+
+_Residuals: TypeAlias = tuple[Floats, Floats, Floats]
+"""Of the slacks, of the equalities and of the dual equations."""
 
 _REFINEMENTS = 6
 _EQUALITY_FLOOR = 1e-3
@@ -57,15 +63,20 @@ class PathFollower:
             np.tile(np.eye(b.order).ravel(), len(b.offset) // b.order**2) for b in program.blocks
         ]
         self._identity = np.concatenate([np.ones(len(program.at_most)), *identities])
-        self._degree = self._identity.sum()
+        self._degree = float(self._identity.sum())
         self._newton = NewtonSystem(program)
         self._row_sizes = abs(program.equalities).max(axis=1).toarray()
-        self._cones: list[SignsAt | BlocksAt] = []
+        self._cones: list[SignsAt | PairsAt | BlocksAt] = []
+        self._measured: tuple[Iterate, Floats, Floats, _Residuals] | None = None
 
     def cold_start(self) -> Iterate:
         program = self.program
         x, equality_duals = np.zeros(len(program.linear)), np.zeros(len(program.equal_to))
         return Iterate(x, self._identity, equality_duals, _FIRST_DUALS * self._identity)
+
+    def barrier(self, at: Iterate) -> float:
+        """The mean product of a slack and its multiplier."""
+        return float(at.slacks @ at.duals / self._degree)
 
     def errors(self, at: Iterate, linear: Floats) -> Errors:
         of_slacks, of_equalities, of_duals = self._residuals(at, linear)
@@ -92,8 +103,8 @@ class PathFollower:
         signs, *of_blocks = self._places
         self._cones = [SignsAt(at.slacks[signs], at.duals[signs])]
         for blocks, place in zip(self.program.blocks, of_blocks, strict=True):
-            self._cones.append(BlocksAt(blocks, at.slacks[place], at.duals[place]))
-        barrier = float(at.slacks @ at.duals) / self._degree
+            self._cones.append(_blocks_at(blocks, at.slacks[place], at.duals[place]))
+        barrier = self.barrier(at)
         hessians = [cone.hessian() for cone in self._cones]
         if not self._newton.factorize(
             self.program.quadratic, hessians, _EQUALITY_FLOOR * min(barrier, 1e-3)
@@ -112,9 +123,10 @@ class PathFollower:
 
         predicted = direction(-at.duals, np.inf)
         primal, dual = self._lengths(predicted, 1.0)
-        reached = (at.slacks + primal * predicted.slacks) @ (at.duals + dual * predicted.duals)
+        slacks, duals = at.slacks + primal * predicted.slacks, at.duals + dual * predicted.duals
+        reached = float(slacks @ duals / self._degree)
         power = max(1.0, 3 * min(primal, dual) ** 2)
-        centring = min(1.0, max(reached / (barrier * self._degree), 0.0) ** power)
+        centring = min(1.0, max(reached / barrier, 0.0) ** power)
         target = np.concatenate(
             [
                 centring * barrier * cone.inverse
@@ -132,14 +144,20 @@ class PathFollower:
             at.duals + dual * step.duals,
         )
 
-    def _residuals(self, at: Iterate, linear: Floats) -> tuple[Floats, Floats, Floats]:
+    def _residuals(self, at: Iterate, linear: Floats) -> _Residuals:
+        """Kept, since a step needs what `errors` has just computed."""
         program = self.program
-        gradient = linear + 2 * program.quadratic * at.x
-        return (
-            self._offset + self._to_slacks @ at.x - at.slacks,
-            program.equalities @ at.x - program.equal_to,
-            gradient + self._from_equality_duals @ at.equality_duals - self._from_duals @ at.duals,
-        )
+        asked = at, linear, program.quadratic
+        if self._measured is None or not all(map(is_, self._measured, asked)):
+            gradient = linear + 2 * program.quadratic * at.x
+            of_multipliers = self._from_equality_duals @ at.equality_duals
+            residuals = (
+                self._offset + self._to_slacks @ at.x - at.slacks,
+                program.equalities @ at.x - program.equal_to,
+                gradient + of_multipliers - self._from_duals @ at.duals,
+            )
+            self._measured = *asked, residuals
+        return self._measured[-1]
 
     def _response(self, step: Floats) -> Floats:
         parts = zip(self._cones, self._places, strict=True)
@@ -157,6 +175,9 @@ class PathFollower:
             effect = np.concatenate([top + 2 * program.quadratic * dx, program.equalities @ dx])
             return step, response, effect
 
+        if allowed == np.inf:
+            solution = self._newton.solve(right)
+            return solution, self._response(self._to_slacks @ solution[:count])
         solution, response, effect = tried(right)
         residual = right - effect
         earlier: list[tuple[Floats, ...]] = []
@@ -178,6 +199,12 @@ class PathFollower:
         nearness = [cone.nearness(step.slacks[place], step.duals[place]) for cone, place in parts]
         primal, dual = (fraction / np.maximum(np.max(nearness, axis=0), fraction)).tolist()
         return primal, dual
+
+
+def _blocks_at(blocks: Blocks, slacks: Floats, duals: Floats) -> PairsAt | BlocksAt:
+    if blocks.order == 2 and blocks.basis is None:
+        return PairsAt(slacks, duals)
+    return BlocksAt(blocks, slacks, duals)
 
 
 def _largest(values: Floats) -> float:

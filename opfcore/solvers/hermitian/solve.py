@@ -1,6 +1,6 @@
 """A conic program with Hermitian blocks, solved to the tolerance of the other solvers."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,46 +14,55 @@ from opfcore.solvers.program import ConicProgram, ConicSolution
 from opfcore.solvers.status import Status
 
 _TOLERANCE, _USABLE = 1e-8, 1e-5
-_STEP_BACK = 1e-4
-"""The share of the way from the last solution to the cold start at which a solve begins."""
+_ANCHOR_BARRIER = 1e-2
+"""The anchor is the first iterate of a cold solve whose barrier is below this."""
+_STEP_BACK = 1e-2
+"""The share of the way from the last solution to the anchor at which a solve begins."""
 _MAX_ITERATIONS = 150
 _PATIENCE, _PATIENCE_AT_THE_END = 12, 3
 """It gives up after this many steps without a better iterate, as on an infeasible program."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Run:
+    best: Iterate
+    anchor: Iterate
+    status: Status
+
+
 class BlockSolver:
-    """Where only the objective has changed, a solve starts near the solution of the one before."""
+    """A solve starts near the solution of the one before, unless the program's size has changed."""
 
     def __init__(self, blocks: tuple[Blocks, ...]) -> None:
         self._blocks = blocks
         self._built: tuple[Sparse, PathFollower] | None = None
-        self._last: Iterate | None = None
+        self._last: _Run | None = None
 
     def solve(self, program: ConicProgram) -> ConicSolution:
         """It never says infeasible or unbounded: such a program ends as failed."""
         if self._built is None or self._built[0] is not program.matrix:
+            if self._built and self._built[0].shape != program.matrix.shape:
+                self._last = None
             self._built = program.matrix, PathFollower(matrix_program(program, self._blocks))
-            self._last = None
         path, last = self._built[1], self._last
         path.program = replace(path.program, quadratic=program.quadratic)
-        cold = path.cold_start()
-        starts = [cold] if last is None else [_blend(last, cold), cold]
-        for start in starts:
-            best, status = _follow(program, path, start)
-            if status in (Status.OPTIMAL, Status.LIMIT):
-                break
-        self._last = best if status is Status.OPTIMAL else None
-        return _solution(program, path, best, status)
+        run = None if last is None else _follow(program, path, _warm_start(last))
+        if last is None or run is None or run.status not in (Status.OPTIMAL, Status.LIMIT):
+            run = _follow(program, path, path.cold_start())
+        else:
+            run = replace(run, anchor=last.anchor)
+        self._last = run if run.status is Status.OPTIMAL else None
+        return _solution(program, path, run.best, run.status)
 
 
-def _blend(solution: Iterate, cold: Iterate) -> Iterate:
-    """A solution lies on the cones' boundary, so step back towards the cold start."""
-    pairs = zip(vars(solution).values(), vars(cold).values(), strict=True)
+def _warm_start(last: _Run) -> Iterate:
+    """A solution lies on the cones' boundary, so step back towards a point well inside them."""
+    pairs = zip(vars(last.best).values(), vars(last.anchor).values(), strict=True)
     return Iterate(*(near + _STEP_BACK * (far - near) for near, far in pairs))
 
 
-def _follow(program: ConicProgram, path: PathFollower, at: Iterate) -> tuple[Iterate, Status]:
-    best, least, waited, status = at, np.inf, 0, Status.FAILED
+def _follow(program: ConicProgram, path: PathFollower, at: Iterate) -> _Run:
+    best, anchor, least, waited, status = at, at, np.inf, 0, Status.FAILED
     try:
         for _ in range(_MAX_ITERATIONS):
             if not seconds_left():
@@ -62,6 +71,8 @@ def _follow(program: ConicProgram, path: PathFollower, at: Iterate) -> tuple[Ite
             if (following := path.step(at, program.linear)) is None:
                 break
             at, waited = following, waited + 1
+            if path.barrier(anchor) >= _ANCHOR_BARRIER:
+                anchor = at
             if (error := _error(path.errors(at, program.linear))) < least:
                 best, least, waited = at, error, 0
             if least < _TOLERANCE or waited > (
@@ -71,8 +82,10 @@ def _follow(program: ConicProgram, path: PathFollower, at: Iterate) -> tuple[Ite
     except KeyboardInterrupt:
         raise Interrupted(_solution(program, path, best, Status.LIMIT)) from None
     if least < _TOLERANCE:
-        return best, Status.OPTIMAL
-    return best, Status.INACCURATE if least < _USABLE and status is Status.FAILED else status
+        status = Status.OPTIMAL
+    elif least < _USABLE and status is Status.FAILED:
+        status = Status.INACCURATE
+    return _Run(best, anchor, status)
 
 
 def _error(errors: Errors) -> float:

@@ -43,12 +43,21 @@ def _bare_server() -> Iterator[str]:
         quiet = ["--server.headless=true", "--browser.gatherUsageStats=false"]
         place = ["--server.address=127.0.0.1", f"--server.port={port}"]
         command = [sys.executable, "-m", "streamlit", "run", "bare.py", *quiet, *place]
-        with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as server:
             try:
-                next(line for line in server.stdout or () if str(port) in line)
+                _wait_until_it_listens(server, port)
                 yield f"http://127.0.0.1:{port}"
             finally:
-                server.terminate()
+                server.kill()
+
+
+def _wait_until_it_listens(server: subprocess.Popen[bytes], port: int) -> None:
+    while server.poll() is None:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    raise RuntimeError("The bare Streamlit page did not start.")
 
 
 def _waits(browser: Any, address: str, pages: tuple[str, ...]) -> Iterator[tuple[str, float]]:

@@ -134,8 +134,8 @@ class PathFollower:
                 for cone, place in zip(self._cones, self._places, strict=True)
             ]
         )
-        allowed = 0.1 * max(np.linalg.norm(of_duals), np.linalg.norm(of_equalities), barrier)
-        step = direction(target - at.duals, float(allowed))
+        allowed = 0.1 * max(*(float(np.linalg.norm(r)) for r in (of_duals, of_equalities)), barrier)
+        step = direction(target - at.duals, allowed)
         primal, dual = self._lengths(step, _CAUTIOUS + (_BOLD - _CAUTIOUS) * min(primal, dual))
         return Iterate(
             at.x + primal * step.x,

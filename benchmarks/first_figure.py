@@ -25,9 +25,8 @@ from benchmarks.report import machine, markdown_table
 from tests.browser.driver import launch_chromium
 
 _PAGES = ("", "rank_gaps", "solve", "compare", "theory", "case", "learn", "tuning", "?case=case118")
-_DRAWN = (
-    "!!document.querySelector('.opf-plot[data-drawn=true], .stPlotlyChart .scatterlayer .trace')"
-)
+_DRAWN = "!!document.querySelector('.js-plotly-plot :is(.point, .js-line, .hm image)')"
+"""Empty axes do not count."""
 _BARE = """import plotly.graph_objects as go, streamlit as st
 st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))
 """

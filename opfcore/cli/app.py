@@ -75,7 +75,7 @@ def app(
 
     flags = [f"--{name}={value}" for name, value in _STREAMLIT_FLAGS.items()]
     flags += [f"--server.allowedHosts={name}" for name in (*_OWN_NAMES, *hosts)]
-    arguments = ["run", str(ROOT / "app.py"), f"--server.port={port}", *flags]
+    arguments = ["run", str(ROOT / "serve.py"), f"--server.port={port}", *flags]
     streamlit.main(arguments, prog_name="streamlit", standalone_mode=False)
 
 

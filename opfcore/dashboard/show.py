@@ -4,15 +4,13 @@ import html
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, Literal
 
-import plotly
 import plotly.graph_objects as go
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
 from opfcore.dashboard import cases, reproduce
+from opfcore.dashboard.plotly_file import plotly_address
 from opfcore.dashboard.recipes import Source
 from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.io.records import csv_bytes
@@ -42,10 +40,8 @@ def _script() -> str:
 def _mount(key: str, data: dict[str, Any], on_click: Callable[[], None]) -> None:
     # Streamlit's own chart is rebuilt whenever its data change, which flickers, forgets the zoom
     # and drops clicks while results arrive. This one is updated in place.
-    files = declare_component("plotly", path=Path(plotly.__file__).parent / "package_data")
-    library = f"component/{files.name}/plotly.min.js?v={plotly.__version__}"
     mount = st.components.v2.component("opfcore_figure", js=_script(), isolate_styles=False)
-    mount(key=key, data=data | {"library": library}, on_clicked_change=on_click)
+    mount(key=key, data=data | {"library": plotly_address()}, on_clicked_change=on_click)
 
 
 def load_plotly() -> None:

@@ -57,15 +57,16 @@ def launch_chromium(playwright, *flags):
 
 
 class Server:
-    def __init__(self, folder, **environment):
+    def __init__(self, folder, script="serve.py", **environment):
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
         self.url, self.log = f"http://127.0.0.1:{self.port}", Path(folder) / "server.log"
+        self._script = ROOT / script
         self._environment = os.environ | {"OPFCORE_WORKERS": "2"} | environment
 
     def __enter__(self):
-        command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
+        command = [sys.executable, "-m", "streamlit", "run", str(self._script)]
         options = [f"--server.port={self.port}", "--server.headless=true"]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(

@@ -19,7 +19,7 @@ def test_a_deep_link_on_a_cold_server_then_a_saved_study_without_workers(app, ne
     sentence, study = app.sentence.inner_text(), app.download("study", "Save study")
     assert json.loads(study)["settings"]["edits"] == "load*1.1"
 
-    with Server(tmp_path) as cold:
+    with Server(tmp_path, "app.py") as cold:
         other = new_app(cold).open("solve", mode="fixed", mu=213.6, rounds=1)
         expect(other.fact("Cost")).to_have_text("17,566.98 $/h")
         other.upload("Open", "cut.json", study[:-100])

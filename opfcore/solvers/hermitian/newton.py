@@ -4,6 +4,7 @@ G gives the slacks, D is the cones' response, and E holds the equalities.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import qdldl
@@ -25,6 +26,17 @@ _FRONTS_FROM_ORDER = 12
 """With a block of this order, the dense factorization is the faster one."""
 
 
+class _Terms(NamedTuple):
+    """Of G' D G for one set of cones: each is a weight times an entry of D."""
+
+    row: Ints
+    column: Ints
+    entry: Ints
+    weight: Floats
+    length: int
+    """Of D."""
+
+
 class NewtonSystem:
     def __init__(self, program: MatrixProgram) -> None:
         self._variables, equalities = len(program.linear), program.equalities
@@ -32,16 +44,11 @@ class NewtonSystem:
         parts = [_products(program.inequalities, 1)]
         parts += [_products(blocks.matrix, blocks.order) for blocks in program.blocks]
         diagonal = np.arange(size)
-        rows = [diagonal, self._variables + entry_rows(equalities), *(part[0] for part in parts)]
-        columns = [diagonal, equalities.indices, *(part[1] for part in parts)]
+        rows = [diagonal, self._variables + entry_rows(equalities), *(part.row for part in parts)]
+        columns = [diagonal, equalities.indices, *(part.column for part in parts)]
         lower, place = merged_pattern(np.concatenate(rows), np.concatenate(columns), (size, size))
-        self._diagonal, of_equalities, *places = np.split(
-            place, np.cumsum([len(r) for r in rows[:-1]])
-        )
-        self._gather = [
-            sparse.csr_array((weight, (at, entry)), shape=(lower.nnz, count)).tocsc()
-            for at, (_, _, entry, weight, count) in zip(places, parts, strict=True)
-        ]
+        self._diagonal, of_equalities, of_terms = np.split(place, [size, size + equalities.nnz])
+        self._gather = _gathering(parts, of_terms, lower.nnz)
         self._constant = np.bincount(of_equalities, equalities.data, lower.nnz).astype(float)
         self._upper = sparse.csc_matrix((lower.data, lower.indices, lower.indptr), lower.shape)
         self._factor: qdldl.Solver | None = None
@@ -56,9 +63,8 @@ class NewtonSystem:
         self, quadratic: Floats, hessians: Sequence[Floats], equality_floor: float
     ) -> bool:
         data = self._upper.data
-        data[:] = self._constant
-        for gather, hessian in zip(self._gather, hessians, strict=True):
-            data += gather @ hessian
+        data[:] = self._gather @ np.concatenate(hessians)
+        data += self._constant
         of_variables = self._diagonal[: self._variables]
         diagonal = data[of_variables] + 2 * quadratic
         for level in range(max(self._level - 1, 0), len(_RELATIVE_FLOORS)):
@@ -110,8 +116,15 @@ def _stages(program: MatrixProgram) -> Ints:
     return np.concatenate([of_variables, np.maximum(of_equalities, 0)])
 
 
-def _products(matrix: Sparse, order: int) -> tuple[Ints, Ints, Ints, Floats, int]:
-    """For each term of G' D G: its row and column, its entry of D, its weight; and D's length."""
+def _gathering(parts: list[_Terms], places: Ints, size: int) -> Sparse:
+    """From the entries of every D, one after the other, to the stored entries of G' D G."""
+    starts = np.cumsum([0, *(part.length for part in parts)])
+    entries = np.concatenate([part.entry + starts[k] for k, part in enumerate(parts)])
+    weights = np.concatenate([part.weight for part in parts])
+    return sparse.csr_array((weights, (places, entries)), shape=(size, starts[-1]))
+
+
+def _products(matrix: Sparse, order: int) -> _Terms:
     numbers = order**2
     by_block = sparse.csr_array(
         (matrix.data, matrix.indices, matrix.indptr[::numbers]),
@@ -122,7 +135,7 @@ def _products(matrix: Sparse, order: int) -> tuple[Ints, Ints, Ints, Floats, int
     weight = matrix.data[one] * matrix.data[other]
     weight[(first == second) & (one != other)] *= 2
     entry = entry_of(order, rows[one], rows[other])
-    return (
+    return _Terms(
         np.maximum(first, second),
         np.minimum(first, second),
         entry,

@@ -14,6 +14,8 @@ from opfcore.relaxation.proof import ProofTree
 from opfcore.report.notes import in_words, worded
 from opfcore.results import Proof
 from opfcore.solvers.deadline import time_limited
+from opfcore.studies.prove import prove
+from opfcore.studies.recording import settings_of
 
 _SEARCHING_PER_REPORTING = 10
 """A long proof is slow to pass on. The search gets at least this many times that time."""
@@ -45,7 +47,7 @@ def prove_live(
     next_report = 0.0
 
     def report(found: Proof) -> Proof:
-        settings = {"gap": gap, "time_limit": time_limit, "start": None}
+        settings = settings_of(prove, gap=gap, time_limit=time_limit)
         finished = replace(worded(numbered(found, network_of(case))), settings=settings)
         if on_reached:
             on_reached(Reached(finished, run.tree()))

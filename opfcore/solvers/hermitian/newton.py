@@ -18,10 +18,20 @@ from opfcore.solvers.patterns import entry_rows, merged_pattern, pairs_within_ro
 
 # The factorization does not pivot, so the diagonal is kept away from zero; the method refines each
 # step against the true system.
-_RELATIVE_FLOORS = (1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
+_FLOORS = (
+    (1e-15, 1.0),
+    (1e-15, 1e2),
+    (1e-15, 1e4),
+    (1e-14, 1e5),
+    (1e-14, 1e6),
+    (1e-13, 1e8),
+    (1e-11, 1e9),
+)
+"""Tried in turn: a share of each variable's diagonal, and a factor on the equalities' floor.
+
+The second rises first, as it costs far fewer digits.
+"""
 _VARIABLE_FLOOR = 1e-10
-_FLOOR_RISE = 100.0
-"""With each higher relative floor, that of the equalities rises by this factor."""
 _FRONTS_FROM_ORDER = 12
 """With a block of this order, the dense factorization is the faster one."""
 
@@ -67,9 +77,10 @@ class NewtonSystem:
         data += self._constant
         of_variables = self._diagonal[: self._variables]
         diagonal = data[of_variables] + 2 * quadratic
-        for level in range(max(self._level - 1, 0), len(_RELATIVE_FLOORS)):
-            data[of_variables] = diagonal * (1 + _RELATIVE_FLOORS[level]) + _VARIABLE_FLOOR
-            data[self._diagonal[self._variables :]] = -equality_floor * _FLOOR_RISE**level
+        for level in range(max(self._level - 1, 0), len(_FLOORS)):
+            share, factor = _FLOORS[level]
+            data[of_variables] = diagonal * (1 + share) + _VARIABLE_FLOOR
+            data[self._diagonal[self._variables :]] = -equality_floor * factor
             if self._has_right_signs():
                 self._level = level
                 return True

@@ -26,6 +26,7 @@ _FLOORS = (
     (1e-14, 1e6),
     (1e-13, 1e8),
     (1e-11, 1e9),
+    (1e-9, 1e10),
 )
 """Tried in turn: a share of each variable's diagonal, and a factor on the equalities' floor.
 

@@ -9,7 +9,7 @@ from opfcore.dashboard import pins, reproduce
 from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.recipes import Call
 from opfcore.dashboard.work import jobs
-from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
+from opfcore.dashboard.work.estimates import WARM_SHARE, conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import PROGRESS, Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
@@ -21,7 +21,7 @@ from opfcore.studies.solve import solve
 from opfcore.studies.sweep import solve_point, sweep
 from opfcore.studies.threshold import threshold
 
-_SLOW_SECONDS = 3
+_SLOW_SECONDS = 1.5
 """A sweep expected to take longer is drawn coarse first."""
 _PRINTING = """\
 for point in curves.points:
@@ -99,7 +99,8 @@ class Curves:
     def _seconds(self) -> float:
         network, count = network_of(self.case), len(self.mus)
         smooth = (count + 25 * len(self.cones)) * smooth_seconds(network)
-        return smooth + (0.6 * count + 2) * sum(conic_seconds(network, c) for c in self.cones)
+        conic = (0.6 * count + 2) * sum(conic_seconds(network, c) for c in self.cones)
+        return WARM_SHARE * (smooth + conic)
 
 
 def offer_recipe(

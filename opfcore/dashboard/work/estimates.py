@@ -12,7 +12,9 @@ from opfcore.network.model import Network
 from opfcore.settings import DEFAULT_SOLVER
 
 SLOWER_WITH_CUTS = 1.5
-_SMOOTH = Growth(0.4, 1.15)
+WARM_SHARE = 0.4
+"""Of the times below, for a solve that starts from the one at the next mu."""
+_SMOOTH = Growth(0.25, 1.15)
 _SLOWER_SOLVERS = {"scs": 400.0, "cvxpy:scs": 400.0}
 _SLOWER_THROUGH_CVXPY = 20.0
 _ROUNDS, _CONIC_ROUNDS = 15, 4

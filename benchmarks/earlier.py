@@ -1,29 +1,38 @@
 """Relaxations that are not tight, and large SDP bounds, beside an earlier version of opfcore.
 
-Both versions run in turn, each in a new process. Times are CPU seconds on a loaded case.
+Both versions run in turn, each in a new process. Times are CPU seconds on a loaded case; for a
+sweep, the median of several runs.
 """
 
 import json
 import os
 import subprocess
 import sys
+import time
 from functools import partial
 from pathlib import Path
+from statistics import median
 
 import click
 
 from benchmarks.journal import journalled
 from benchmarks.measuring import Row
 from benchmarks.report import machine, markdown_table
+from benchmarks.sweep import with_cvxpy
+from opfcore.algorithms.sweep.grid import mu_values
 from opfcore.threads import ONE_THREAD
 
-_SWEEP = "sweep(case, mu_min=10, mu_max=14000, points=25)"
+_NOW = Path(__file__).parents[1]
+_SWEEP_RUNS = 5
+_MU_MIN, _MU_MAX, _POINTS = 10, 14000, 25
+_SWEEP = f"sweep(case, mu_min={_MU_MIN}, mu_max={_MU_MAX}, points={_POINTS})"
 _TABLE_3 = "solve(case, cone='socp', mu=100, alpha=5, rounds=20, bound='none')"
 _CALLS = {
     "sweep": (_SWEEP, "sum(point.cost for point in found.points)"),
     "bound": ("bound(case)", "found.bound"),
     "table3": (_TABLE_3, "found.cost if found.feasible else None"),
     "cuts": ("bound(case, cuts=True)", "100 * (1 - found.bound / case.best_known_cost)"),
+    "local": ("solve(case, bound='none')", "found.cost"),
 }
 WORK = (
     *(f"sweep {name}" for name in ("pglib_opf_case118_ieee__api", "case300", "case9mod")),
@@ -48,18 +57,31 @@ print(json.dumps([seconds, {value}, peak // 1000]))
 def compared(work: str, earlier: Path) -> Row:
     """`value` is the sum of a sweep's costs, a bound, a cost, or for cuts the gap in percent."""
     kind, name = work.split()
-    program = _PROGRAM.format(name=name, call=_CALLS[kind][0], value=_CALLS[kind][1])
-    seconds, value, peak = _run(program, Path(__file__).parents[1])
+    if kind == "cuts":
+        seconds, value, peak = _run(kind, name, _NOW)
+        local = _run("local", name, _NOW)[0]
+        beside = {"local_seconds": local, "times_local": seconds / local}
+        return {"seconds": seconds, "value": value, "solver_MB": peak, **beside}
+    count = _SWEEP_RUNS if kind == "sweep" else 1
+    turns = [(*_run(kind, name, _NOW), *_run(kind, name, earlier)) for _ in range(count)]
+    seconds, value, peak, before, its_value, _ = map(median, zip(*turns, strict=True))
     row: Row = {"seconds": seconds, "value": value, "solver_MB": peak}
-    if kind != "cuts":
-        before, its_value, _ = _run(program, earlier)
-        row |= {"earlier_seconds": before, "times_faster": before / seconds}
-        row |= {"relative_difference": value / its_value - 1}
-    return row
+    row |= {"earlier_seconds": before, "times_faster": before / seconds}
+    row |= {"relative_difference": value / its_value - 1}
+    return row | (_cvxpy_with_a_parameter(name) if kind == "sweep" else {})
 
 
-def _run(program: str, checkout: Path) -> list[float]:
+def _cvxpy_with_a_parameter(name: str) -> Row:
+    with_cvxpy("case9", [_MU_MIN], parameter=True)  # loads CVXPY
+    began = time.process_time()
+    points = with_cvxpy(name, mu_values(_MU_MIN, _MU_MAX, _POINTS), parameter=True)["points"]
+    converged = sum(point["status"] == "optimal" for point in points)
+    return {"CVXPY_seconds": time.process_time() - began, "CVXPY_converged": converged}
+
+
+def _run(kind: str, name: str, checkout: Path) -> list[float]:
     """Python imports from its working folder first."""
+    program = _PROGRAM.format(name=name, call=_CALLS[kind][0], value=_CALLS[kind][1])
     done = subprocess.run(
         [sys.executable, "-c", program], cwd=checkout, capture_output=True, check=True
     )

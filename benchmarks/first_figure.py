@@ -1,7 +1,7 @@
 """Seconds to a page's first figure, beside a bare Streamlit page with one Plotly chart.
 
 Each figure is the median of several new servers. Nothing is solved beforehand. The first page opens
-in a new browser, and the others follow in the same one.
+in a new browser, and then again as `/?`. The others follow in the same browser.
 """
 
 import socket
@@ -24,7 +24,9 @@ from benchmarks.measuring import Row
 from benchmarks.report import machine, markdown_table
 from tests.browser.driver import launch_chromium
 
-_PAGES = ("", "rank_gaps", "solve", "compare", "theory", "case", "learn", "tuning", "?case=case118")
+_FIRST, _AGAIN = "/", "/?"
+_OTHERS = ("rank_gaps", "solve", "compare", "theory", "case", "learn", "tuning", "?case=case118")
+_PAGES = (_FIRST, _AGAIN, *(f"/{page}" for page in _OTHERS))
 _DRAWN = "!!document.querySelector('.js-plotly-plot :is(.point, .js-line, .hm image)')"
 """Empty axes do not count."""
 _BARE = """import plotly.graph_objects as go, streamlit as st
@@ -65,7 +67,7 @@ def _waits(browser: Any, address: str, pages: tuple[str, ...]) -> Iterator[tuple
         tab = context.new_page()
         for page in pages:
             began = time.perf_counter()
-            tab.goto(f"{address}/{page}")
+            tab.goto(address + page)
             tab.wait_for_function(_DRAWN, polling=25, timeout=120_000)
             yield page, time.perf_counter() - began
             # What is still being solved must not slow the next page.
@@ -77,7 +79,7 @@ def _waits(browser: Any, address: str, pages: tuple[str, ...]) -> Iterator[tuple
 
 @click.command(help=__doc__)
 @click.option("--earlier", type=click.Path(exists=True, path_type=Path), help="Another checkout.")
-@click.option("--runs", default=3, help="The number of servers of each kind.")
+@click.option("--runs", default=5, help="The number of servers of each kind.")
 def main(earlier: Path | None, runs: int) -> None:
     checkouts = {"now": Path(__file__).parents[1]} | ({"earlier": earlier} if earlier else {})
     seconds: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
@@ -85,13 +87,14 @@ def main(earlier: Path | None, runs: int) -> None:
         browser = launch_chromium(playwright)
         for _ in range(runs):
             with _bare_server() as address:
-                seconds[""]["bare"] += [wait for _, wait in _waits(browser, address, ("",))]
+                for page, wait in _waits(browser, address, (_FIRST, _AGAIN)):
+                    seconds[page]["bare"].append(wait)
             for name, folder in checkouts.items():
                 with serving([sys.executable, "-m", "opfcore"], folder) as address:
                     for page, wait in _waits(browser, address, _PAGES):
                         seconds[page][name].append(wait)
     rows: list[Row] = [
-        {"page": f"/{page}", **{name: median(waits) for name, waits in by_name.items()}}
+        {"page": page, **{name: median(waits) for name, waits in by_name.items()}}
         for page, by_name in seconds.items()
     ]
     click.echo(f"{machine()}\n\n{markdown_table(rows)}")

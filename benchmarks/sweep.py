@@ -17,11 +17,12 @@ MU_MIN, MU_MAX, ALPHA = 10.0, 1e4, 5.0
 
 
 def measure(case: str = "case118", points: int = 40) -> list[Row]:
+    mus = mu_values(MU_MIN, MU_MAX, points)
     runs = {
         "opfcore sweep": timed(isolated, _command, case, points, []),
         "opfcore sweep --method conic": timed(isolated, _command, case, points, ["--method=conic"]),
-        "CVXPY, rebuilt per point": timed(isolated, _cvxpy, case, points, parameter=False),
-        "CVXPY, mu as a parameter": timed(isolated, _cvxpy, case, points, parameter=True),
+        "CVXPY, rebuilt per point": timed(isolated, with_cvxpy, case, mus, parameter=False),
+        "CVXPY, mu as a parameter": timed(isolated, with_cvxpy, case, mus, parameter=True),
     }
     ours, our_seconds = runs["opfcore sweep"]
     return [
@@ -60,7 +61,7 @@ def _command(case: str, points: int, flags: list[str]) -> Row:
     return {"points": json.loads(printed.getvalue())["points"]}
 
 
-def _cvxpy(case: str, points: int, *, parameter: bool) -> Row:
+def with_cvxpy(case: str, mus: Sequence[float], *, parameter: bool) -> Row:
     from opfcore.io.load import load_case
     from opfcore.network.build import network_of
     from opfcore.relaxation.penalty import flat_start
@@ -72,7 +73,7 @@ def _cvxpy(case: str, points: int, *, parameter: bool) -> Row:
     rows: list[dict[str, Any]] = []
     for cone in CONES:
         kept = ReferenceModel(network, cone, settings, weight, start) if parameter else None
-        for mu in mu_values(MU_MIN, MU_MAX, points):
+        for mu in mus:
             weight.value = mu
             found = (kept or ReferenceModel(network, cone, settings, mu, start)).solve()
             cost = None if found.state is None else network.cost(found.state.dispatch)

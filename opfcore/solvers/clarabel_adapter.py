@@ -11,6 +11,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.notes import note
 from opfcore.solvers.deadline import seconds_left
 from opfcore.solvers.interruption import Interrupted
@@ -101,7 +102,7 @@ def _attempts(program: ConicProgram) -> tuple[_Attempt, ...]:
 def _solve_primal(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
     matrix, offset = program.rows_with_variable_cones()
     cones = _cones(program.row_cones) + _cones(program.variable_cones)
-    hessian = sparse.diags_array(2 * program.quadratic, format="csc")
+    hessian = _diagonal(2 * program.quadratic)
     word, raw = _run((hessian, program.linear, matrix, offset, cones), attempt)
     return _solution(word, raw.x, min(raw.obj_val, raw.obj_val_dual), raw.z[: len(program.offset)])
 
@@ -110,10 +111,8 @@ def _solve_dual(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
     """The dual has no semidefinite variables, only matrix inequalities, and converges better."""
     rows, width = program.matrix.shape
     curved = np.flatnonzero(program.quadratic)
-    curvature = sparse.diags_array(2 * program.quadratic, format="csc")[:, curved]
     equalities = program.row_cones.zero
-    signs = sparse.eye_array(rows - equalities, rows + len(curved), k=equalities)
-    matrix = -sparse.vstack([sparse.hstack([program.matrix.T, curvature]), signs], format="csc")
+    matrix = _dual_rows(program, curved)
     cones = [
         *_cones(program.variable_cones),
         clarabel.ZeroConeT(width - program.variable_cones.size),
@@ -122,11 +121,27 @@ def _solve_dual(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
     diagonal = np.concatenate([np.zeros(rows), 2 * program.quadratic[curved]])
     linear = np.concatenate([program.offset, np.zeros(len(curved))])
     offset = np.concatenate([program.linear, np.zeros(rows - equalities)])
-    word, raw = _run(
-        (sparse.diags_array(diagonal, format="csc"), linear, matrix, offset, cones), attempt
-    )
+    word, raw = _run((_diagonal(diagonal), linear, matrix, offset, cones), attempt)
     word = _OF_THE_DUAL.get(word, word)
     return _solution(word, raw.z[:width], -max(raw.obj_val, raw.obj_val_dual), raw.x[:rows])
+
+
+def _dual_rows(program: ConicProgram, curved: Ints) -> Sparse:
+    """Minus [[A', curvature], [signs, 0]], from its entries, as stacking is slow."""
+    primal, (height, width) = program.matrix.tocoo(), program.matrix.shape
+    signed = np.arange(program.row_cones.zero, height)
+    entries = (
+        (primal.col, primal.row, primal.data),
+        (curved, height + np.arange(len(curved)), 2 * program.quadratic[curved]),
+        (width + np.arange(len(signed)), signed, np.ones(len(signed))),
+    )
+    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+    return sparse.csc_array((-values, (rows, columns)), (width + len(signed), height + len(curved)))
+
+
+def _diagonal(values: Floats) -> Sparse:
+    places, starts = np.flatnonzero(values), np.append(0, np.cumsum(values != 0))
+    return sparse.csc_array((values[places], places, starts), shape=(len(values),) * 2)
 
 
 def _solution(word: str, x: list[float], objective: float, duals: list[float]) -> ConicSolution:

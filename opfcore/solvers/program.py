@@ -50,6 +50,8 @@ class ConicProgram:
     def rows_with_variable_cones(self) -> tuple[Sparse, Floats]:
         """`matrix` and `offset`, extended by rows whose slacks are the cone variables."""
         count = self.variable_cones.size
+        if not count:
+            return self.matrix.tocsc(), self.offset
         identity = sparse.eye_array(count, len(self.linear))
         matrix = sparse.vstack([self.matrix, -identity], format="csc")
         return matrix, np.concatenate([self.offset, np.zeros(count)])

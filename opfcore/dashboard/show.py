@@ -45,7 +45,7 @@ def _mount(key: str, data: dict[str, Any], on_click: Callable[[], None]) -> None
 
 
 def load_plotly() -> None:
-    """Have the browser fetch the library while the first results are still being solved."""
+    """Have the browser load the library while the first results are still being solved."""
     with st.container(key="hidden"):
         _mount("plotly_loader", {}, lambda: None)
 

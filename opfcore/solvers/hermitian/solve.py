@@ -44,15 +44,19 @@ class BlockSolver:
             if self._built and self._built[0].shape != program.matrix.shape:
                 self._last = None
             self._built = program.matrix, PathFollower(matrix_program(program, self._blocks))
-        path, last = self._built[1], self._last
+        path = self._built[1]
         path.program = replace(path.program, quadratic=program.quadratic)
-        run = None if last is None else _follow(program, path, _warm_start(last))
-        if last is None or run is None or run.status not in (Status.OPTIMAL, Status.LIMIT):
-            run = _follow(program, path, path.cold_start())
-        else:
-            run = replace(run, anchor=last.anchor)
+        run = self._warm_run(program, path) or _follow(program, path, path.cold_start())
         self._last = run if run.status is Status.OPTIMAL else None
         return _solution(program, path, run.best, run.status)
+
+    def _warm_run(self, program: ConicProgram, path: PathFollower) -> _Run | None:
+        """None where a cold start is needed."""
+        if self._last is None:
+            return None
+        run = _follow(program, path, _warm_start(self._last))
+        ended = run.status in (Status.OPTIMAL, Status.LIMIT)
+        return replace(run, anchor=self._last.anchor) if ended else None
 
 
 def _warm_start(last: _Run) -> Iterate:

@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import Any, Literal
 
+# Plotly uses pandas as soon as its import has begun. If another tab's first table began that
+# import, a figure would find half a module.
+import pandas  # noqa: F401
 import plotly.graph_objects as go
 import streamlit as st
 

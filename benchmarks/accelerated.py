@@ -12,7 +12,7 @@ import opfcore
 from benchmarks.measuring import Row
 from benchmarks.paper import own_file
 from benchmarks.report import markdown_table
-from opfcore.algorithms.extrapolation import is_dropped
+from opfcore.algorithms.rounds.extrapolation import is_dropped
 from opfcore.io.paper import PaperRun, table2
 
 # From the column "rounds" of Table II in docs/paper.md.

@@ -6,12 +6,12 @@ import tracemalloc
 from collections.abc import Sequence
 
 from benchmarks.measuring import Row, isolated, timed
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.penalty import flat_start, penalized
 from opfcore.io.case import Case
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
 from opfcore.relaxation.conic import ConicRelaxation
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.penalty import flat_start, penalized
 from opfcore.settings import CONES, Settings
 
 CASES = ("case1354pegase", "case2869pegase", "case9241pegase", "case13659pegase")

@@ -19,7 +19,7 @@ from benchmarks.journal import journalled
 from benchmarks.measuring import Row
 from benchmarks.report import machine, markdown_table
 from benchmarks.sweep import with_cvxpy
-from opfcore.algorithms.sweep.grid import mu_values
+from opfcore.algorithms.mu.sweep.grid import mu_values
 from opfcore.threads import ONE_THREAD
 
 _NOW = Path(__file__).parents[1]

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from benchmarks.measuring import Row, isolated, timed
-from opfcore.algorithms.sweep.grid import mu_values
+from opfcore.algorithms.mu.sweep.grid import mu_values
 from opfcore.settings import CONES, Settings
 
 MU_MIN, MU_MAX, ALPHA = 10.0, 1e4, 5.0
@@ -62,11 +62,11 @@ def _command(case: str, points: int, flags: list[str]) -> Row:
 
 
 def with_cvxpy(case: str, mus: Sequence[float], *, parameter: bool) -> Row:
+    from opfcore.formulation.penalty import flat_start
     from opfcore.io.load import load_case
     from opfcore.network.build import network_of
-    from opfcore.relaxation.penalty import flat_start
-    from opfcore.relaxation.reference import ReferenceModel
-    from opfcore.solvers.cvxpy_adapter import cp
+    from opfcore.relaxation.reference.model import ReferenceModel
+    from opfcore.solvers.conic.cvxpy_adapter import cp
 
     network, settings = network_of(load_case(case)), Settings(alpha=ALPHA)
     start, weight = flat_start(network), cp.Parameter(nonneg=True)

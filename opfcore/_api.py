@@ -22,9 +22,9 @@ from opfcore.results import (
     Verification,
 )
 from opfcore.solvers.status import Status
-from opfcore.storage.export import export
-from opfcore.storage.pandapower_results import to_pandapower
-from opfcore.storage.study import SavedResult, Study
+from opfcore.storage.exports.pandapower_results import to_pandapower
+from opfcore.storage.exports.results import export
+from opfcore.storage.saved.study import SavedResult, Study
 from opfcore.studies.batch import batch
 from opfcore.studies.bound import bound
 from opfcore.studies.dc import dc

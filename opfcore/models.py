@@ -81,7 +81,7 @@ _RECORDS = (
     Model(
         name="sdp",
         label="SDP",
-        module="opfcore.relaxation.sdp",
+        module="opfcore.relaxation.cones.sdp",
         can=Can.CONE | Can.SOLVE_BOUND | Can.SOLVE_PENALIZED,
         time=Growth(1.5, 1.45),
         penalized_time=Growth(2.0, 1.4),
@@ -95,7 +95,7 @@ _RECORDS = (
     Model(
         name="socp",
         label="SOCP",
-        module="opfcore.relaxation.socp",
+        module="opfcore.relaxation.cones.socp",
         can=Can.CONE | Can.SOLVE_PENALIZED,
         time=Growth(0.7, 1.15),
         penalized_time=Growth(0.5, 1.2),
@@ -109,7 +109,7 @@ _RECORDS = (
     Model(
         name="parabolic",
         label="parabolic",
-        module="opfcore.relaxation.parabolic",
+        module="opfcore.relaxation.cones.parabolic",
         can=Can.CONE | Can.SOLVE_PENALIZED,
         time=Growth(0.4, 1.15),
         penalized_time=Growth(0.4, 1.2),
@@ -136,7 +136,7 @@ _RECORDS = (
         name="dc",
         label="DC",
         summary="leaves out losses and reactive power: an approximation, and no bound.",
-        module="opfcore.relaxation.dc",
+        module="opfcore.approximation.dc",
         can=Can.APPROXIMATE,
         time=Growth(0.15, 1.2),
         colour="#E69F00",

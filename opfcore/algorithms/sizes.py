@@ -2,9 +2,9 @@
 
 from opfcore.models import CONES, MODELS
 from opfcore.network.model import Network
-from opfcore.network.ties import ties_of
+from opfcore.network.zero_impedance import zero_impedance_groups
 from opfcore.settings import DEFAULT_SOLVER
-from opfcore.solvers.deadline import seconds_left
+from opfcore.solvers.control import seconds_left
 
 SMALL_NETWORK = 600
 """Up to this many buses an SDP solve takes seconds, and a local solve a fraction of one."""
@@ -24,7 +24,9 @@ def affordable_cone(network: Network) -> str:
 def quick_bound_cone(network: Network, solver: str) -> str:
     """The strongest cone whose bound is estimated to be quick, or else the affordable one."""
     affordable = affordable_cone(network)
-    if solver != DEFAULT_SOLVER or ties_of(network):  # the estimates are of our own solver
+    if solver != DEFAULT_SOLVER or zero_impedance_groups(
+        network
+    ):  # the estimates are of our own solver
         return affordable
     for cone in CONES:
         seconds = MODELS[cone].seconds(len(network.buses), penalized=False)

@@ -53,7 +53,7 @@ def batch(
     Each point is added to the output as it finishes. Run the same command again to resume.
     """
     from opfcore.report.terminal.points import batch_text
-    from opfcore.storage.export import settings_record
+    from opfcore.storage.exports.results import settings_record
     from opfcore.studies.batch import batch
 
     names = [name for source in sources for name in options.matching_files(source)]

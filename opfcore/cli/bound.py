@@ -13,7 +13,7 @@ from opfcore.cli.output import (
 )
 from opfcore.cli.progress import showing_progress
 from opfcore.models import MODELS, Can, ConeName, models_that
-from opfcore.solvers.interruption import Interrupted
+from opfcore.solvers.control import Interrupted
 
 
 @click.command()
@@ -32,7 +32,7 @@ from opfcore.solvers.interruption import Interrupted
 def bound(source: str, cone: ConeName, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Prove a lower bound: no feasible point costs less."""
     from opfcore.report.terminal.bound import bound_text
-    from opfcore.storage.export import record
+    from opfcore.storage.exports.results import record
     from opfcore.studies.bound import bound
 
     case = options.open_case(source, dc_lines)

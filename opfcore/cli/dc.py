@@ -19,7 +19,7 @@ from opfcore.cli.progress import showing_progress
 def dc(source: str, dc_lines: bool, tables: bool, as_json: bool, **settings: Any) -> int:
     """Solve the DC approximation, and test it in the AC network."""
     from opfcore.report.terminal.approximation import approximation_text
-    from opfcore.storage.export import record
+    from opfcore.storage.exports.results import record
     from opfcore.studies.dc import dc
 
     case = options.open_case(source, dc_lines)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from opfcore.algorithms.sweep.grid import DEFAULT_MU_MAX, DEFAULT_MU_MIN, DEFAULT_POINTS
+from opfcore.algorithms.mu.sweep.grid import DEFAULT_MU_MAX, DEFAULT_MU_MIN, DEFAULT_POINTS
 from opfcore.cli.output import notify
 from opfcore.errors import CaseError, SettingsError
 from opfcore.settings import (
@@ -24,7 +24,7 @@ from opfcore.settings import (
 )
 
 if TYPE_CHECKING:
-    from opfcore.algorithms.penalized import Start
+    from opfcore.algorithms.rounds.penalized import Start
     from opfcore.io.case import Case
     from opfcore.results import Solution, Sweep
 
@@ -143,7 +143,7 @@ def outputs(formats: str) -> Decorator:
 
 
 def check_outputs(paths: list[str], result_type: "type[Solution | Sweep]", source: str) -> None:
-    from opfcore.storage.export import require_export_path
+    from opfcore.storage.exports.results import require_export_path
 
     for path in paths:
         require_export_path(path, result_type)
@@ -172,6 +172,6 @@ def open_case(source: str, dc_lines: bool = False, *, named: bool = False) -> "C
 
 def open_start(text: str, opened: "Case") -> "Start":
     """What `--start` means, for the `start` of a study."""
-    from opfcore.storage.start import read_start
+    from opfcore.storage.exports.start import read_start
 
     return text if text in STARTS else read_start(text, opened)

@@ -40,7 +40,7 @@ def prove(
     """
     from opfcore.report.notes import sentence
     from opfcore.report.terminal.proof import proof_text
-    from opfcore.storage.export import record
+    from opfcore.storage.exports.results import record
     from opfcore.studies.prove import prove
 
     if proof is not None:

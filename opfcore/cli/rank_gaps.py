@@ -45,7 +45,7 @@ def rank_gaps(
     """Show where on the network a relaxation is not tight."""
     from opfcore.algorithms.rank.result import ELEMENTS
     from opfcore.report.terminal.rank import rank_text
-    from opfcore.storage.export import record
+    from opfcore.storage.exports.results import record
     from opfcore.studies.bound import bound
     from opfcore.studies.rank import rank_gaps
     from opfcore.studies.sweep import solve_point

@@ -59,7 +59,7 @@ def solve(
     """
     from opfcore.report.terminal.solution import last_round, solution_text
     from opfcore.results import Solution
-    from opfcore.storage.export import export, record
+    from opfcore.storage.exports.results import export, record
     from opfcore.studies.solve import solve
 
     options.check_outputs(outputs, Solution, source)

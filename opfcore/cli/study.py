@@ -12,7 +12,7 @@ from opfcore.cli.output import notify, print_facts, print_json, print_table
 from opfcore.report.terminal.numbers import ABSENT, bound_money, money, number, yes_no
 
 if TYPE_CHECKING:
-    from opfcore.storage.study import SavedResult, Study
+    from opfcore.storage.saved.study import SavedResult, Study
 
 _ONLY_COUNTED = ("cell", "edge", "survey", "layout", "lesson")
 _HEADINGS = ("Kind", "Case", "Model", "mu", "alpha", "Status", "Tight", "Feasible", "Cost", "Bound")
@@ -95,7 +95,7 @@ def _record(found: "Study") -> dict[str, Any]:
 
 def _shown(value: Any) -> Any:
     """As the commands print it: a solution with its tables, and no arrays for plotting."""
-    from opfcore.storage.export import fields_and_tables
+    from opfcore.storage.exports.results import fields_and_tables
 
     if isinstance(value, Mapping):
         return {str(name): _shown(item) for name, item in value.items()}

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from opfcore.algorithms.sweep.grid import distinct_cones
+from opfcore.algorithms.mu.sweep.grid import distinct_cones
 from opfcore.cli import options
 from opfcore.cli.output import NO_ANSWER, print_blocks, print_json, say
 from opfcore.cli.progress import showing_progress
@@ -34,7 +34,7 @@ def sweep(
     """Solve one round at each of many values of mu."""
     from opfcore.report.terminal.points import sweep_text
     from opfcore.results import Sweep
-    from opfcore.storage.export import export, record
+    from opfcore.storage.exports.results import export, record
     from opfcore.studies.sweep import sweep
 
     options.check_outputs(outputs, Sweep, source)

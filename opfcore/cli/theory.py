@@ -32,7 +32,7 @@ from opfcore.cli.progress import showing_progress
 def theory(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Check the paper's theorems at a start, and run one round."""
     from opfcore.report.terminal.theory import theory_text
-    from opfcore.storage.export import record
+    from opfcore.storage.exports.results import record
     from opfcore.studies.theory import STARTS, theory
 
     case = options.open_case(source, dc_lines)

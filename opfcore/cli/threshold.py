@@ -28,7 +28,7 @@ from opfcore.cli.progress import showing_progress
 def threshold(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
     """Find the smallest mu at which one round is tight."""
     from opfcore.report.terminal.threshold import threshold_text
-    from opfcore.storage.export import record
+    from opfcore.storage.exports.results import record
     from opfcore.studies.threshold import threshold
 
     case = options.open_case(source, dc_lines)

@@ -30,7 +30,7 @@ def tune(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any
     """Map where one round is tight over mu and alpha."""
     from opfcore.report.terminal.tuning import tuning_text
     from opfcore.results import Tuning
-    from opfcore.storage.tuning_export import tuning_record
+    from opfcore.storage.exports.tuning import tuning_record
     from opfcore.studies.tuning import tune
 
     def solved(so_far: Tuning) -> None:

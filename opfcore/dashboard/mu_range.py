@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from opfcore.algorithms.sweep.fitting import MuRange
+from opfcore.algorithms.mu.sweep.fitting import MuRange
 from opfcore.dashboard import controls, url, widgets
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds

@@ -20,8 +20,8 @@ from opfcore.io.catalog import find_recipe
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
 from opfcore.report.notes.saved import solvers_word
-from opfcore.storage.study import Study
-from opfcore.storage.study_file import read_study, study_json
+from opfcore.storage.saved.study import Study
+from opfcore.storage.saved.study_file import read_study, study_json
 
 _MENU = "study_menu"
 

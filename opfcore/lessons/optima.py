@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from opfcore.formulation.opf import formulate
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.network.report import at_reference
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.smooth import SmoothSolver
+from opfcore.nonlinear.local_solve import LocalSolver
+from opfcore.results.elements import at_reference
 from opfcore.settings import FEASIBILITY_TOLERANCE
 
 
@@ -24,7 +24,7 @@ class Optimum:
 def local_optima(network: Network, starts: int, spread: float) -> tuple[Optimum, ...]:
     """Cheapest first. The starts lie within the limits, with angles up to `spread` radians."""
     formulation, buses, generators = formulate(network), network.buses, network.generators
-    solver, random = SmoothSolver(formulation), np.random.default_rng(0)
+    solver, random = LocalSolver(formulation), np.random.default_rng(0)
     found: list[Optimum] = []
     for _ in range(starts):
         turn = np.exp(1j * random.uniform(-spread, spread, len(buses)))

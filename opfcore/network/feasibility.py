@@ -7,8 +7,8 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.network.angles import angle_differences
 from opfcore.network.equations import branch_currents, equations_of, power_mismatch
+from opfcore.network.kirchhoff import terms_at
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.network.tie_currents import terms_at
 
 
 @dataclass(frozen=True, eq=False)

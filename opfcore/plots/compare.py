@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from opfcore.algorithms.comparison import Approximate, Comparison
+from opfcore.algorithms.comparing.cases import Approximate, Comparison
 from opfcore.io.load import load_case
 from opfcore.models import MODELS, Can, models_that
 from opfcore.plots.theme import CONE_STYLES, KEY, as_text, legend_entry, log_axis, new_figure

@@ -3,15 +3,15 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from opfcore.algorithms.difference import Difference
+from opfcore.algorithms.comparing.difference import Difference
 from opfcore.arrays import Floats
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
-from opfcore.network.report import limit_place
 from opfcore.plots.maps.edited import with_edits_marked
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.theme import DIVERGING, NEUTRAL, as_text, new_figure
+from opfcore.results.elements import limit_place
 
 _GENERATORS_UP_TO = 25
 _ABOVE = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}

@@ -10,7 +10,7 @@ from opfcore.arrays import Floats
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
-from opfcore.network.prices import PriceParts, price_parts
+from opfcore.nonlinear.price_parts import PriceParts, price_parts
 from opfcore.plots.maps.network import Scale, network_map
 from opfcore.plots.maps.voltage import point_panel
 from opfcore.plots.ranges import Trace, bus_names, named_axis, solved, values_trace

@@ -6,8 +6,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from opfcore.algorithms.extrapolation import is_dropped
-from opfcore.algorithms.sequential import paper_round
+from opfcore.algorithms.rounds.extrapolation import is_dropped
+from opfcore.algorithms.rounds.sequential import paper_round
 from opfcore.plots.sweep.curve import Trace, point_hover
 from opfcore.plots.theme import (
     CONE_STYLES,

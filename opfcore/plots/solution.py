@@ -4,7 +4,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from opfcore.io.load import CaseSource
-from opfcore.network.report import element_name
 from opfcore.plots.ranges import (
     NAMED_UP_TO,
     binding,
@@ -15,6 +14,7 @@ from opfcore.plots.ranges import (
     within,
 )
 from opfcore.results import Solution
+from opfcore.results.elements import element_name
 
 
 def voltage_figure(case: CaseSource, solution: Solution) -> go.Figure:

@@ -8,16 +8,16 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Complexes, Floats, Sparse
+from opfcore.formulation.opf import Formulation, Objective
+from opfcore.formulation.rows import Multipliers, Rows
 from opfcore.network.equations import equations_of, selection
-from opfcore.relaxation.cones import CONE_BY_NAME
-from opfcore.relaxation.formulation import Formulation, Objective
-from opfcore.relaxation.lifted_matrix import LiftedMatrix, Relaxed, voltages_of
-from opfcore.relaxation.lifting import LiftedTerms, Lifting, without_noise
-from opfcore.relaxation.rows import Multipliers, Rows
+from opfcore.relaxation.cones.interface import CONE_BY_NAME
+from opfcore.relaxation.cones.lifting import LiftedTerms, Lifting, without_noise
+from opfcore.relaxation.solution import LiftedMatrix, Relaxed, voltages_of
 from opfcore.settings import DEFAULT_SOLVER
-from opfcore.solvers.interruption import Interrupted
-from opfcore.solvers.program import Cones, ConicProgram, ConicSolution
-from opfcore.solvers.registry import solve_program
+from opfcore.solvers.conic.program import Cones, ConicProgram, ConicSolution
+from opfcore.solvers.conic.registry import solve_program
+from opfcore.solvers.control import Interrupted
 
 _NO_LIMITS = {
     "active_balance",

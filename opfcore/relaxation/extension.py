@@ -12,15 +12,15 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Floats, Ints, Sparse
+from opfcore.formulation.implied_bounds import term_sizes
+from opfcore.formulation.opf import Formulation, Objective
+from opfcore.formulation.rows import Ranges, Stack, at_most, between
 from opfcore.network.equations import selection
-from opfcore.relaxation.formulation import Formulation, Objective
-from opfcore.relaxation.lifted_matrix import Relaxed
-from opfcore.relaxation.quadratic_form import form_of
-from opfcore.relaxation.rows import Ranges, Stack, at_most, between
-from opfcore.relaxation.with_ties import conic_relaxation
-from opfcore.solvers.interruption import Interrupted
-from opfcore.solvers.program import ConicProgram, ConicSolution
-from opfcore.solvers.registry import solve_program
+from opfcore.relaxation.rescaled import conic_relaxation
+from opfcore.relaxation.solution import Relaxed
+from opfcore.solvers.conic.program import ConicProgram, ConicSolution
+from opfcore.solvers.conic.registry import solve_program
+from opfcore.solvers.control import Interrupted
 
 _ROUNDING = 1e-13
 """The cut is eased by this share of the size of its parts: far more than their rounding."""
@@ -46,7 +46,7 @@ class Extension:
         lower, upper = map(np.concatenate, zip(*ranges.values(), strict=True))
         width = start + len(lower)
         self._y = Variables(selection(np.arange(start, width), width), lower, upper)
-        self._term_reach = form_of(formulation.network).term_reach
+        self._term_sizes = term_sizes(formulation.network)
         self.terms = selection(np.arange(formulation.term_count), width)
         self.variables: dict[str, Variables] = {}
         for name, (low, high) in ranges.items():
@@ -157,6 +157,6 @@ class Extension:
 
         parts = abs(weights) @ abs(stack.matrix) + of_squares @ abs(self._ceilings)
         reach = np.maximum(-y.lower, y.upper) + 1
-        size = (self.terms @ parts) @ self._term_reach + (parts[first:] + curvature * reach) @ reach
+        size = (self.terms @ parts) @ self._term_sizes + (parts[first:] + curvature * reach) @ reach
         size += abs(weights) @ abs(limits) + of_squares @ abs(self._offsets)
         return at_most(sparse.csr_array(slopes[None, :first]), ceiling + _ROUNDING * size)

@@ -3,16 +3,16 @@
 from functools import lru_cache
 
 from opfcore.arrays import Sparse
+from opfcore.formulation.opf import Formulation, Objective
 from opfcore.models import MODELS, Can
 from opfcore.network.model import Network
-from opfcore.network.ties import ties_of
+from opfcore.network.zero_impedance import zero_impedance_groups
+from opfcore.relaxation.cones.lifting import Lifting
+from opfcore.relaxation.cones.shared_entries import SharedLifting
 from opfcore.relaxation.conic import ConicRelaxation
-from opfcore.relaxation.formulation import Formulation, Objective
-from opfcore.relaxation.lifted_matrix import Relaxed
-from opfcore.relaxation.lifting import Lifting
-from opfcore.relaxation.shared_entries import SharedLifting
+from opfcore.relaxation.solution import Relaxed
 from opfcore.settings import DEFAULT_SOLVER
-from opfcore.solvers.hermitian.solve import BlockSolver
+from opfcore.solvers.sdp.solve import BlockSolver
 from opfcore.solvers.status import Status
 
 _FROM_BUSES = 40
@@ -25,7 +25,7 @@ _MOST_FAILURES = 2
 def suits_own_solver(network: Network, cone: str, solver: str, penalized: bool) -> bool:
     able = (Can.SOLVE_PENALIZED if penalized else Can.SOLVE_BOUND) in MODELS[cone].can
     large = len(network.buses) >= (_FROM_BUSES // 2 if penalized else _FROM_BUSES)
-    return able and large and solver == DEFAULT_SOLVER and not ties_of(network)
+    return able and large and solver == DEFAULT_SOLVER and not zero_impedance_groups(network)
 
 
 class OwnRelaxation(ConicRelaxation):

@@ -9,17 +9,17 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Ints, Sparse
+from opfcore.formulation.cuts import formulate_with_cuts
+from opfcore.formulation.opf import Formulation, Objective, convex_angle_limits
+from opfcore.formulation.rows import Ranges, at_least, at_most, between, equal
 from opfcore.network.equations import equations_of, selection
 from opfcore.network.graph import bus_pairs
 from opfcore.network.loops import angle_links, largest_swings
 from opfcore.network.model import Network
-from opfcore.network.ties import is_tie
+from opfcore.network.zero_impedance import has_zero_impedance
 from opfcore.notes import Note, note
-from opfcore.relaxation.cuts import formulate_with_cuts
 from opfcore.relaxation.extension import Extension, Variables
-from opfcore.relaxation.formulation import Formulation, Objective, convex_angle_limits
-from opfcore.relaxation.lifted_matrix import Relaxed
-from opfcore.relaxation.rows import Ranges, at_least, at_most, between, equal
+from opfcore.relaxation.solution import Relaxed
 
 _NARROWEST = 1e-3
 """In radians. A narrower half range is widened to this, which keeps the envelopes well scaled."""
@@ -45,7 +45,9 @@ def _rated_currents(formulation: Formulation) -> Ranges:
     """At a from end, the current is at most the rating over the lowest voltage."""
     network = formulation.network
     branches, lowest = network.branches, network.buses.v_min[network.branches.from_bus]
-    rated = np.flatnonzero(np.isfinite(branches.rating) & (lowest > 0) & ~is_tie(network))
+    rated = np.flatnonzero(
+        np.isfinite(branches.rating) & (lowest > 0) & ~has_zero_impedance(network)
+    )
     terms = sparse.eye_array(formulation.term_count, len(formulation.cost.linear))
     most = (branches.rating[rated] / lowest[rated]) ** 2 * (1 + 1e-13)
     return at_most(equations_of(network).current_squared[rated] @ terms, most)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from statistics import median
 from typing import Any
 
-from opfcore.algorithms.comparison import Approximate, Comparison
+from opfcore.algorithms.comparing.cases import Approximate, Comparison
 from opfcore.models import MODELS
 from opfcore.report.notes.models import limits_counted
 from opfcore.report.numbers import gap_text, listed, rounded_bound, rounded_gap

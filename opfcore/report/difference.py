@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from opfcore.algorithms.difference import Difference
+from opfcore.algorithms.comparing.difference import Difference
 from opfcore.report.numbers import bound_money, gap_text, money
 from opfcore.results import Solution
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from opfcore.algorithms.extrapolation import not_dropped
+from opfcore.algorithms.rounds.extrapolation import not_dropped
 from opfcore.report.notes import sentence
 from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import gap_text, listed, money, weight

@@ -5,12 +5,12 @@ from typing import NamedTuple
 from opfcore.algorithms.rank.causes import Cause
 from opfcore.algorithms.rank.remedies import RATING_FACTOR, VOLTAGE_STEP, Outcome
 from opfcore.algorithms.rank.result import RankGaps
-from opfcore.network.report import Limit
 from opfcore.report.facts import Fact
 from opfcore.report.notes.saved import bound_meaning
 from opfcore.report.numbers import bound_money, listed, money
 from opfcore.report.rank import gap_words, headline, power
 from opfcore.results import Point
+from opfcore.results.elements import Limit
 from opfcore.settings import CONE_LABELS
 
 _LIMITS_NAMED = 2

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from opfcore.network.report import BranchResult, BusResult, GeneratorResult, Limit
 from opfcore.notes import Note
+from opfcore.results.elements import BranchResult, BusResult, GeneratorResult, Limit
 from opfcore.solvers.status import Status
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from opfcore.arrays import Ints
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
-from opfcore.relaxation.lifted_matrix import LiftedMatrix
+from opfcore.relaxation.solution import LiftedMatrix
 from opfcore.solvers.status import Status
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from opfcore.arrays import Floats, Ints
+from opfcore.certificates.tightness import Certificate
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
-from opfcore.relaxation.certificate import Certificate
-from opfcore.relaxation.lifted_matrix import LiftedMatrix
+from opfcore.relaxation.solution import LiftedMatrix
 from opfcore.solvers.status import Status
 
 

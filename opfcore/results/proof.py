@@ -6,8 +6,8 @@ from typing import Any
 
 from opfcore.arrays import Floats, Ints
 from opfcore.network.model import OperatingPoint
-from opfcore.network.report import BranchResult, BusResult, GeneratorResult
 from opfcore.notes import Note
+from opfcore.results.elements import BranchResult, BusResult, GeneratorResult
 
 
 @dataclass(frozen=True, eq=False)

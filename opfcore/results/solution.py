@@ -6,8 +6,8 @@ from typing import Any
 
 from opfcore.arrays import Ints
 from opfcore.network.model import OperatingPoint
-from opfcore.network.report import BranchResult, BusResult, GeneratorResult, Limit
 from opfcore.notes import Note
+from opfcore.results.elements import BranchResult, BusResult, GeneratorResult, Limit
 from opfcore.results.point import Point
 from opfcore.solvers.status import Status
 

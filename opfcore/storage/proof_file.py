@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from opfcore.algorithms.verify import Refused
 from opfcore.arrays import Complexes, Floats
+from opfcore.certificates.proof import DualCertificate, FlowLimit, Part, ProofTree
+from opfcore.certificates.replay import Refused
 from opfcore.errors import OpfError
+from opfcore.formulation.rows import Multipliers
 from opfcore.io.output_files import FilePath, write_atomically
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import note
-from opfcore.relaxation.proof import FlowLimit, Part, ProofTree, Witness
-from opfcore.relaxation.rows import Multipliers
 
 FORMAT = "opfcore-proof"
 VERSION = 1
@@ -131,7 +131,7 @@ def _read_limit(data: dict[str, Any]) -> FlowLimit:
     return FlowLimit(_whole(data["flow"]), _SIDES.index(data["side"]), float(data["limit"]))
 
 
-def _witness(witness: Witness) -> dict[str, Any]:
+def _witness(witness: DualCertificate) -> dict[str, Any]:
     rows, flows = witness.multipliers.rows, witness.multipliers.flows
     return {
         "cost_weight": witness.cost_weight,
@@ -141,10 +141,12 @@ def _witness(witness: Witness) -> dict[str, Any]:
     }
 
 
-def _read_witness(data: dict[str, Any]) -> Witness:
+def _read_witness(data: dict[str, Any]) -> DualCertificate:
     rows = {name: _floats(values) for name, values in data["multipliers"].items()}
     flows = None if data["ratings"] is None else _complex(data["ratings"])
-    return Witness(Multipliers(rows, flows), float(data["cost_weight"]), float(data["shift"]))
+    return DualCertificate(
+        Multipliers(rows, flows), float(data["cost_weight"]), float(data["shift"])
+    )
 
 
 def _number(value: float) -> float | str:

@@ -5,10 +5,10 @@ All of it is from a flat start, as tasks for a worker.
 
 from collections.abc import Callable
 
-from opfcore.algorithms.advice import ways_out
-from opfcore.algorithms.lasting_mu import lasting_mu
-from opfcore.algorithms.penalized import PenalizedRelaxation, start_point
-from opfcore.algorithms.sweep.fitting import MuRange, threshold_brackets
+from opfcore.algorithms.mu.advice import ways_out
+from opfcore.algorithms.mu.lasting_mu import lasting_mu
+from opfcore.algorithms.mu.sweep.fitting import MuRange, threshold_brackets
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation, start_point
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.notes import Note

@@ -8,15 +8,15 @@ from dataclasses import asdict, replace
 from numbers import Real
 from typing import Any
 
-from opfcore.algorithms.penalized import start_point
-from opfcore.algorithms.sweep.grid import (
+from opfcore.algorithms.mu.sweep.grid import (
     DEFAULT_MU_MAX,
     DEFAULT_MU_MIN,
     DEFAULT_POINTS,
     distinct_cones,
     mu_values,
 )
-from opfcore.algorithms.sweep.steps import Step, solve_steps
+from opfcore.algorithms.mu.sweep.steps import Step, solve_steps
+from opfcore.algorithms.rounds.penalized import start_point
 from opfcore.errors import CaseError, SettingsError
 from opfcore.executors.choice import executor_for, usable_cores
 from opfcore.io.case import Case
@@ -39,7 +39,7 @@ from opfcore.settings import (
     StartName,
     require_choice,
 )
-from opfcore.solvers.registry import require_solver
+from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.status import Status
 from opfcore.storage.journal import Journal, batch_point
 from opfcore.storage.problems import described, problem_digest

@@ -1,6 +1,6 @@
 """Lower bounds on the cost, from a relaxation without penalty."""
 
-from opfcore.algorithms.bound import lower_bound
+from opfcore.algorithms.bounds.lower_bound import lower_bound
 from opfcore.algorithms.provenance import numbered
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
@@ -9,9 +9,8 @@ from opfcore.network.build import network_of
 from opfcore.report.notes import worded
 from opfcore.results import Bound
 from opfcore.settings import CONES, DEFAULT_SOLVER, require_choice, require_positive
-from opfcore.solvers.deadline import time_limited
-from opfcore.solvers.interruption import Interrupted
-from opfcore.solvers.registry import require_solver
+from opfcore.solvers.conic.registry import require_solver
+from opfcore.solvers.control import Interrupted, time_limited
 from opfcore.studies.recording import recorded
 
 

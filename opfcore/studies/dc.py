@@ -1,12 +1,12 @@
 """The DC optimal power flow, and any other model that only approximates."""
 
-from opfcore.algorithms.approximation import approximation
+from opfcore.algorithms.comparing.approximation import approximation
 from opfcore.io.load import CaseSource, load_case
 from opfcore.report.notes import worded
 from opfcore.results import Approximation
 from opfcore.settings import DEFAULT_SOLVER, require_positive
-from opfcore.solvers.deadline import time_limited
-from opfcore.solvers.registry import require_solver
+from opfcore.solvers.conic.registry import require_solver
+from opfcore.solvers.control import time_limited
 from opfcore.studies.recording import recorded
 
 

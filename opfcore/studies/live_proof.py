@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 from opfcore.algorithms.provenance import numbered
 from opfcore.algorithms.proving.run import Listeners, ProofRun
+from opfcore.certificates.proof import ProofTree
 from opfcore.executors.choice import executor_for
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.notes import note
-from opfcore.relaxation.proof import ProofTree
 from opfcore.report.notes import in_words, worded
 from opfcore.results import Proof
-from opfcore.solvers.deadline import time_limited
+from opfcore.solvers.control import time_limited
 from opfcore.studies.prove import prove
 from opfcore.studies.recording import settings_of
 

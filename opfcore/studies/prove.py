@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from opfcore.algorithms.penalized import Start
 from opfcore.algorithms.provenance import numbered
 from opfcore.algorithms.proving.run import Listeners, ProofRun
+from opfcore.algorithms.rounds.penalized import Start
 from opfcore.errors import OpfError
 from opfcore.executors.choice import executor_for
 from opfcore.io.load import CaseSource, load_case
@@ -16,7 +16,7 @@ from opfcore.notes import Note, note
 from opfcore.report.notes import in_words, worded
 from opfcore.results import Proof
 from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS, require_positive
-from opfcore.solvers.deadline import time_limited
+from opfcore.solvers.control import time_limited
 from opfcore.storage.proof_file import write_proof
 from opfcore.studies.recording import recorded
 

@@ -7,7 +7,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 from opfcore.results import Point, Solution
-from opfcore.solvers.interruption import Interrupted
+from opfcore.solvers.control import Interrupted
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from opfcore.errors import OpfError
 from opfcore.storage.limits import MAX_BYTES
-from opfcore.storage.study import Study
-from opfcore.storage.study_file import read_study
+from opfcore.storage.saved.study import Study
+from opfcore.storage.saved.study_file import read_study
 
 
 def open_study(path: str | os.PathLike[str]) -> Study:

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from typing import Literal, get_args
 
-from opfcore.algorithms.penalized import Start
+from opfcore.algorithms.feasibility.repair import with_repair
 from opfcore.algorithms.provenance import numbered
-from opfcore.algorithms.repair import with_repair
-from opfcore.algorithms.sequential import Run
-from opfcore.algorithms.solve import Request, solve_case
+from opfcore.algorithms.rounds.penalized import Start
+from opfcore.algorithms.rounds.sequential import Run
+from opfcore.algorithms.rounds.solve import Request, solve_case
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import ConeName

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 
-from opfcore.algorithms.penalized import Start, start_point
-from opfcore.algorithms.sweep.grid import (
+from opfcore.algorithms.mu.sweep.grid import (
     DEFAULT_MU_MAX,
     DEFAULT_MU_MIN,
     DEFAULT_POINTS,
     distinct_cones,
     mu_values,
 )
-from opfcore.algorithms.sweep.point import first_round
-from opfcore.algorithms.sweep.steps import Step, solve_steps
+from opfcore.algorithms.mu.sweep.point import first_round
+from opfcore.algorithms.mu.sweep.steps import Step, solve_steps
+from opfcore.algorithms.rounds.penalized import Start, start_point
 from opfcore.executors.choice import executor_for
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
@@ -29,7 +29,7 @@ from opfcore.settings import (
     ScaleName,
     Settings,
 )
-from opfcore.solvers.registry import require_solver
+from opfcore.solvers.conic.registry import require_solver
 from opfcore.studies.recording import recorded
 
 

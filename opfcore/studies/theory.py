@@ -4,18 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, get_args
 
-from opfcore.algorithms.penalized import Start, start_point
+from opfcore.algorithms.rounds.penalized import Start, start_point
 from opfcore.algorithms.theory.distance import project
 from opfcore.algorithms.theory.hypotheses import hypotheses_at
 from opfcore.algorithms.theory.trials import TRIED_PENALTIES, run_trial
 from opfcore.errors import SettingsError
+from opfcore.formulation.penalty import flat_start
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import ConeName
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import note
-from opfcore.relaxation.penalty import flat_start
 from opfcore.report.notes import in_words, worded
 from opfcore.results import Theory, Trial
 from opfcore.settings import (
@@ -26,7 +26,7 @@ from opfcore.settings import (
     require_choice,
     require_positive,
 )
-from opfcore.solvers.registry import require_solver
+from opfcore.solvers.conic.registry import require_solver
 from opfcore.studies.recording import recorded
 from opfcore.studies.solve import solve
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from opfcore.algorithms.penalized import PenalizedRelaxation, Start, start_point
-from opfcore.algorithms.threshold import find_threshold
+from opfcore.algorithms.mu.threshold import find_threshold
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation, Start, start_point
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import ConeName
 from opfcore.network.build import network_of

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
-from opfcore.algorithms.penalized import Start, start_point
-from opfcore.algorithms.sweep.grid import distinct_cones
-from opfcore.algorithms.tuning.solver import TuningSolver, kept_solver
-from opfcore.algorithms.tuning.survey import ALPHA_RANGE, survey, usual_mu_range
+from opfcore.algorithms.mu.sweep.grid import distinct_cones
+from opfcore.algorithms.mu.tuning.solver import TuningSolver, kept_solver
+from opfcore.algorithms.mu.tuning.survey import ALPHA_RANGE, survey, usual_mu_range
+from opfcore.algorithms.rounds.penalized import Start, start_point
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import ConeName

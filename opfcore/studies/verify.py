@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from math import inf, isfinite
 
-from opfcore.algorithms.verify import Refused, replay
+from opfcore.certificates.replay import Refused, replay
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.output_files import FilePath
 from opfcore.network.build import network_of

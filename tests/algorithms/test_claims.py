@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 import opfcore
-from opfcore.algorithms import checked_solve
-from opfcore.algorithms.infeasibility import explained
+from opfcore.algorithms.bounds import checked_solve
+from opfcore.algorithms.bounds.infeasibility import explained
+from opfcore.certificates.dual_bound import checked_bound, proves_infeasible
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.rows import Multipliers
 from opfcore.io import columns as col
 from opfcore.network.build import network_of
 from opfcore.notes import note
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.lagrangian import checked_bound, proves_infeasible
-from opfcore.relaxation.lifted_matrix import Relaxed
-from opfcore.relaxation.rows import Multipliers
-from opfcore.relaxation.with_ties import as_solved, conic_relaxation
+from opfcore.relaxation.rescaled import as_solved, conic_relaxation
+from opfcore.relaxation.solution import Relaxed
 from opfcore.report.findings import solution_sentence
 from opfcore.report.notes import sentence
 from tests.relaxation.networks import random_case

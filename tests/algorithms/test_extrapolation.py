@@ -7,8 +7,13 @@ import numpy as np
 import pytest
 
 import opfcore
-from opfcore.algorithms.extrapolation import further_on, is_dropped, is_extrapolated, not_dropped
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.extrapolation import (
+    further_on,
+    is_dropped,
+    is_extrapolated,
+    not_dropped,
+)
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.cli import run
 from opfcore.network.model import OperatingPoint
 from opfcore.report.findings import solution_sentence

@@ -8,21 +8,21 @@ import pytest
 
 import opfcore
 from opfcore.algorithms import sizes
-from opfcore.algorithms.automatic import automatic_cone
-from opfcore.algorithms.pocket import infeasible_pocket, least_violation
+from opfcore.algorithms.feasibility.subnetwork import infeasible_subnetwork, least_violation
+from opfcore.algorithms.rounds.automatic import automatic_cone
 from opfcore.dashboard.work.estimates import solve_seconds
+from opfcore.formulation.opf import formulate
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.neutral import neutral_point
-from opfcore.relaxation.smooth import SmoothSolver
-from opfcore.relaxation.smooth_program import OpfProgram
+from opfcore.nonlinear.local_solve import LocalSolver
+from opfcore.nonlinear.program import OpfProgram
+from opfcore.nonlinear.starts import default_start
 from opfcore.report.findings import solution_sentence
 from opfcore.report.notes.table import sentence
 from opfcore.settings import Settings
-from opfcore.solvers import deadline, progress
-from opfcore.solvers.restoration import restore
+from opfcore.solvers import control
+from opfcore.solvers.nlp.restoration import restore
 
 
 def two_buses(load, impedance, *, limits=(0.9, 1.1, 0.9, 1.1), shift=0, angles=(-360, 360)):
@@ -95,7 +95,7 @@ def test_a_feasible_start_is_never_lost(settings):
 def test_a_time_limit_is_called_a_time_limit(monkeypatch, mu, ticks):
     """The clock ticks whenever it is read, so the limit falls in a different step each time."""
     clock = iter(range(10**6))
-    monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=lambda: next(clock)))
+    monkeypatch.setattr(control, "time", SimpleNamespace(monotonic=lambda: next(clock)))
     found = opfcore.solve("case9", mu=mu, bound="none", time_limit=ticks)
     assert found.stopped == "time_limit"
 
@@ -103,13 +103,13 @@ def test_a_time_limit_is_called_a_time_limit(monkeypatch, mu, ticks):
 def test_no_large_conic_solve_begins_just_before_the_limit():
     large = SimpleNamespace(buses=range(80000))
     assert sizes.has_time_for(large, "socp", penalized=True)
-    with deadline.time_limited(10):
+    with control.time_limited(10):
         assert not sizes.has_time_for(large, "socp", penalized=True)
         assert sizes.has_time_for(SimpleNamespace(buses=range(300)), "socp", penalized=True)
 
 
 def test_a_long_local_solve_reports_its_progress(monkeypatch):
-    monkeypatch.setattr(progress, "_INTERVAL", 0.0)
+    monkeypatch.setattr(control, "_INTERVAL", 0.0)
     heard = []
     opfcore.solve("case9", bound="none", rounds=1, on_progress=heard.append)
     assert any(text.startswith("Local solve: iteration 2,") for text in heard)
@@ -117,7 +117,7 @@ def test_a_long_local_solve_reports_its_progress(monkeypatch):
 
 def test_restoration_removes_most_of_the_violation():
     network = network_of(opfcore.load_case("case14"))
-    formulation, start, n = formulate(network), neutral_point(network), len(network.buses)
+    formulation, start, n = formulate(network), default_start(network), len(network.buses)
     x = np.concatenate([np.random.default_rng(0).normal(0, 0.3, n), np.ones(n), start.dispatch])
     program = OpfProgram(formulation, penalizes_flows=False)
     program.aim_at(formulation.cost, x)
@@ -131,8 +131,8 @@ def test_restoration_removes_most_of_the_violation():
 def test_far_starts_reach_the_optimum():
     case = opfcore.load_case("pglib_opf_case14_ieee__sad")
     network = network_of(case)
-    formulation, neutral = formulate(network), neutral_point(network)
-    solver, costs = SmoothSolver(formulation), []
+    formulation, neutral = formulate(network), default_start(network)
+    solver, costs = LocalSolver(formulation), []
     for seed in range(4):
         voltage = np.exp(1j * np.random.default_rng(seed).normal(0, 0.4, len(network.buses)))
         if found := solver.from_point(formulation.cost, replace(neutral, voltage=voltage)):
@@ -197,7 +197,7 @@ def test_a_small_part_proves_a_large_network_infeasible(rating, infeasible):
     branch[:, 0], branch[:, 1], branch[-1, 5] = bus[:-1, 0], bus[1:, 0], rating
     case = replace(case, bus=bus, branch=branch)
     worst, miss = least_violation(network_of(case))
-    verdict = infeasible_pocket(case, worst)
+    verdict = infeasible_subnetwork(case, worst)
     assert (verdict is not None) == infeasible
     if verdict:
         assert "branch 299" in sentence(verdict.ending)

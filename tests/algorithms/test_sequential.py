@@ -7,7 +7,7 @@ import pytest
 from pypower.api import case9
 
 import opfcore
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.notes import note
 from opfcore.report.findings import solution_sentence
 from opfcore.results import Point
@@ -120,7 +120,9 @@ def test_rounds_that_lose_feasibility_say_so(monkeypatch):
 
 def test_a_bound_is_never_shown_above_a_verified_cost(monkeypatch):
     higher = opfcore.Bound("sdp", opfcore.Status.OPTIMAL, 5296.72, 0.0)
-    monkeypatch.setattr("opfcore.algorithms.bound_choice.lower_bound", lambda *_, **__: higher)
+    monkeypatch.setattr(
+        "opfcore.algorithms.rounds.bound_choice.lower_bound", lambda *_, **__: higher
+    )
     found = opfcore.solve("case9")
     assert (found.feasible, found.bound, found.gap_percent) == (True, found.cost, 0)
     assert "by using the tolerance" in found.notes[-1]

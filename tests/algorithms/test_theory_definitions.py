@@ -13,12 +13,12 @@ from opfcore.algorithms.theory.dual_cone import dual_cone_test
 from opfcore.algorithms.theory.independence import active_set, smallest_singular_pair
 from opfcore.algorithms.theory.jacobians import jacobians
 from opfcore.algorithms.theory.sensitivity import sensitivity
+from opfcore.formulation.penalty import flat_start, penalty_matrix
 from opfcore.io.edits import apply_edits, parse_edits
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import OperatingPoint
-from opfcore.relaxation.penalty import flat_start, penalty_matrix
 from opfcore.settings import CONES, Settings
 
 

@@ -8,17 +8,17 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import opfcore
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.algorithms.theory.distance import project
 from opfcore.algorithms.theory.measures import measure
 from opfcore.algorithms.theory.theorems import theorems
+from opfcore.formulation.penalty import flat_start
 from opfcore.io.edits import apply_edits, parse_edits
 from opfcore.lessons.plane import balanced
 from opfcore.network.build import network_of
 from opfcore.network.equations import branch_flows
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import OperatingPoint
-from opfcore.relaxation.penalty import flat_start
 from opfcore.report.theory import quantities
 from opfcore.settings import CONES, Settings
 

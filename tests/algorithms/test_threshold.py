@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import pytest
 
 import opfcore
-from opfcore.algorithms.penalized import PenalizedRelaxation
-from opfcore.relaxation.certificate import Certificate
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
+from opfcore.certificates.tightness import Certificate
 from tests.relaxation.networks import random_case
 
 

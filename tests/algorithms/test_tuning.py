@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from opfcore.algorithms import tight_mu
-from opfcore.algorithms.least_alpha import least_alpha
-from opfcore.algorithms.tuning.solver import just_inside
+from opfcore.algorithms.mu import tight_mu
+from opfcore.algorithms.mu.least_alpha import least_alpha
+from opfcore.algorithms.mu.tuning.solver import just_inside
 from opfcore.errors import SettingsError
 from opfcore.io.edits import Edit, apply_edits
 from opfcore.io.load import load_case

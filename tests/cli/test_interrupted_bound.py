@@ -5,7 +5,7 @@ import signal
 import pytest
 import scs
 
-from opfcore.solvers import clarabel_adapter
+from opfcore.solvers.conic import clarabel_adapter
 
 CASE30 = 576.8923
 

@@ -12,8 +12,8 @@ from opfcore.dashboard.work.tasks import LATEST
 from opfcore.executors.worker import Stopped
 from opfcore.report.numbers import gap_text
 from opfcore.storage.proof_file import proof_bytes
-from opfcore.storage.study import Study
-from opfcore.storage.study_file import read_study, study_json
+from opfcore.storage.saved.study import Study
+from opfcore.storage.saved.study_file import read_study, study_json
 
 SEARCH = {"case": "three_bus", "time_limit": 900}
 

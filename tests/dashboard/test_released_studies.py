@@ -11,7 +11,7 @@ from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.work import pool
 from opfcore.dashboard.work.task_queue import TaskQueue
 from opfcore.paths import ROOT
-from opfcore.storage.study_file import read_study, study_json
+from opfcore.storage.saved.study_file import read_study, study_json
 from tests.storage.studies import released
 
 

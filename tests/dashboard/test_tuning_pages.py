@@ -2,12 +2,12 @@
 
 import pytest
 
-from opfcore.algorithms.sweep.grid import coarse_to_fine, mu_values
+from opfcore.algorithms.mu.sweep.grid import coarse_to_fine, mu_values
 from opfcore.dashboard.work.saved_results import results_to_save
 from opfcore.io.load import load_case
 from opfcore.results import Threshold
-from opfcore.storage.study import Study
-from opfcore.storage.study_file import study_json
+from opfcore.storage.saved.study import Study
+from opfcore.storage.saved.study_file import study_json
 from opfcore.studies.sweep import solve_point
 
 QUICK = {"points": 3, "cones": "socp"}

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.io
 
+from opfcore.certificates.power_sums import capacity_shortfall
 from opfcore.errors import CaseError
 from opfcore.io import formats, limits, matfile
 from opfcore.io.load import read_case
@@ -16,7 +17,6 @@ from opfcore.io.matlab import tokens
 from opfcore.io.matlab.functions import _FUNCTIONS
 from opfcore.io.matlab.interpreter import run
 from opfcore.network.build import network_of
-from opfcore.network.capacity import capacity_shortfall
 from tests.io.samples import TEXT, sample
 
 pytestmark = pytest.mark.filterwarnings("error")

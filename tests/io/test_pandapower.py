@@ -19,7 +19,7 @@ import opfcore
 from opfcore.errors import CaseError
 from opfcore.io.load import read_case
 from opfcore.network.build import network_of
-from opfcore.storage.export import export_bytes, record
+from opfcore.storage.exports.results import export_bytes, record
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 FREE = {"min_q_mvar": -3, "max_q_mvar": 3}

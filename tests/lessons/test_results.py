@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import opfcore
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
+from opfcore.formulation.penalty import flat_start
 from opfcore.lessons.bounds import compute as bounds
 from opfcore.lessons.cones import compute as cones
 from opfcore.lessons.cones import cut
@@ -16,7 +17,6 @@ from opfcore.lessons.margins import compute as margins
 from opfcore.lessons.plane import with_reactive_floor
 from opfcore.lessons.rounds import compute as rounds
 from opfcore.network.build import network_of
-from opfcore.relaxation.penalty import flat_start
 from opfcore.settings import CONES, Settings
 
 

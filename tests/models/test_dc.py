@@ -8,10 +8,10 @@ import pytest
 from pypower.api import ppoption, rundcopf, runpf
 
 import opfcore
+from opfcore.approximation import dc
 from opfcore.cli import run
 from opfcore.io import columns as col
-from opfcore.relaxation import dc
-from opfcore.solvers.program import ConicSolution
+from opfcore.solvers.conic.program import ConicSolution
 from opfcore.solvers.status import Status
 from tests.relaxation.networks import one_bus_case, random_case
 

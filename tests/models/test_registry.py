@@ -20,8 +20,8 @@ RECORDS = """_RECORDS = (
 COPPER = """
 import numpy as np
 from opfcore.notes import note
-from opfcore.relaxation.lifted_matrix import Relaxed
-from opfcore.relaxation.rows import Multipliers
+from opfcore.relaxation.solution import Relaxed
+from opfcore.formulation.rows import Multipliers
 from opfcore.solvers.status import Status
 
 def relax(formulation, objective, solver):
@@ -32,7 +32,7 @@ def relax(formulation, objective, solver):
 def caveats(network):
     return ()
 """
-TWIN = "from opfcore.relaxation.socp import blocks, dual_test_matrix, lift"
+TWIN = "from opfcore.relaxation.cones.socp import blocks, dual_test_matrix, lift"
 
 
 def test_new_models_appear_and_break_no_page_or_lesson(tmp_path):

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from opfcore.certificates.power_sums import capacity_shortfall
 from opfcore.errors import CaseError
 from opfcore.io.load import load_case
 from opfcore.network.build import network_of
-from opfcore.network.capacity import capacity_shortfall
 from opfcore.report.notes import sentence
 from tests.io.samples import sample
 

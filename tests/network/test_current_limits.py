@@ -10,9 +10,9 @@ from opfcore.errors import CaseError
 from opfcore.io.load import read_case
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
-from opfcore.storage.export import export_bytes, record
-from opfcore.storage.study import Study
-from opfcore.storage.study_file import read_study, study_json
+from opfcore.storage.exports.results import export_bytes, record
+from opfcore.storage.saved.study import Study
+from opfcore.storage.saved.study_file import read_study, study_json
 from tests.io.samples import sample
 
 # Power costs 10 at bus 1 and 30 at bus 2, and the line between them has resistance only.

@@ -8,7 +8,7 @@ from scipy.spatial.distance import pdist
 
 import opfcore
 from opfcore import plots
-from opfcore.algorithms.difference import difference
+from opfcore.algorithms.comparing.difference import difference
 from opfcore.errors import SettingsError
 from opfcore.io import columns as col
 from opfcore.plots.difference import difference_map

@@ -11,7 +11,7 @@ from opfcore.plots.tuning.figure import SHADES, tuning_map
 from opfcore.plots.tuning.raster import Raster
 from opfcore.results import Cell, Edge, Grid, Survey, Tuning
 from opfcore.solvers.status import Status
-from opfcore.storage.values import Decoder, encode
+from opfcore.storage.saved.values import Decoder, encode
 
 GRID = Grid(("socp",), (1, 1000), (1, 1000), 1)
 

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 import opfcore
-from opfcore.algorithms import checked_solve
-from opfcore.algorithms.proving import search, tasks
+from opfcore.algorithms.bounds import checked_solve
+from opfcore.algorithms.proving import branch_and_bound, tasks
+from opfcore.certificates.dual_bound import checked_bound, proves_infeasible
 from opfcore.cli import run
 from opfcore.executors.interface import InProcess, Lost
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.rows import Multipliers
 from opfcore.io import columns as col
 from opfcore.network.build import network_of
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.lagrangian import checked_bound, proves_infeasible
-from opfcore.relaxation.rows import Multipliers
-from opfcore.solvers.interruption import Interrupted
+from opfcore.solvers.control import Interrupted
 from tests.relaxation.networks import one_bus_case
 
 
@@ -100,7 +100,7 @@ def test_lost_workers_leave_the_gap_reached(code, monkeypatch, tmp_path):
 
 def test_a_file_that_cannot_be_written_does_not_cost_the_result(monkeypatch, tmp_path, capsys):
     (folder := tmp_path / "gone").mkdir()
-    monkeypatch.setattr(search.Search, "run", lambda _: folder.rmdir())
+    monkeypatch.setattr(branch_and_bound.Search, "run", lambda _: folder.rmdir())
     assert run(["prove", "two_bus", "--proof", str(folder / "p.json")]) == 2
     printed = capsys.readouterr()
     assert "A feasible point costs" in printed.out and "was not saved" in printed.err
@@ -109,7 +109,7 @@ def test_a_file_that_cannot_be_written_does_not_cost_the_result(monkeypatch, tmp
 def test_infeasible_by_data_needs_no_search_and_a_file_says_what_it_lacks(monkeypatch, tmp_path):
     found = opfcore.prove("case10ba")
     assert (found.verdict, found.solves) == ("infeasible", 0)
-    monkeypatch.setattr(search.Search, "run", lambda _: None)
+    monkeypatch.setattr(branch_and_bound.Search, "run", lambda _: None)
     found = opfcore.prove("case10ba", proof=tmp_path / "p.json")
     assert codes(found) == ["infeasible_by_data", "proof_lacks_infeasibility"]
 

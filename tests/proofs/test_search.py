@@ -6,7 +6,7 @@ import pytest
 from pypower.api import ppoption, runopf
 
 import opfcore
-from opfcore.algorithms.proving import search
+from opfcore.algorithms.proving import branch_and_bound
 from opfcore.cli import run
 from opfcore.io import columns as col
 from opfcore.network.model import OperatingPoint
@@ -68,7 +68,9 @@ def test_the_relaxation_alone_misses_that_infeasibility():
 
 
 def test_splits_close_the_gap_too(monkeypatch, tmp_path):
-    monkeypatch.setattr(search.Search, "_has_stalled", lambda _, leaf: len(leaf.earlier_bounds) > 0)
+    monkeypatch.setattr(
+        branch_and_bound.Search, "_has_stalled", lambda _, leaf: len(leaf.earlier_bounds) > 0
+    )
     found = opfcore.prove("three_bus", gap=0.5, proof=tmp_path / "p.json")
     assert found.verdict == "optimal" and "splitting" in [step.stage for step in found.history]
     assert opfcore.verify("three_bus", tmp_path / "p.json").valid

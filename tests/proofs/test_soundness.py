@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import opfcore
-from opfcore.algorithms.proving.tightening import Tightener
+from opfcore.algorithms.proving.bound_tightening import Tightener
+from opfcore.certificates.proof import formulation_of_proofs
+from opfcore.formulation.flow_box import LOWER, UPPER, FlowBox, within
+from opfcore.formulation.opf import formulate
 from opfcore.network.build import network_of
 from opfcore.network.equations import equations_of
-from opfcore.relaxation.flow_box import LOWER, UPPER, FlowBox, within
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.proof import formulation_of_proofs
-from opfcore.relaxation.smooth import SmoothSolver
+from opfcore.nonlinear.local_solve import LocalSolver
 from tests.proofs.scans import scanned
 
 SEEDS = range(6)
@@ -26,7 +26,7 @@ def excess(formulation, scan, chosen):
 
 def local_optima(scan):
     formulation = formulate(network_of(scan.case))
-    solver, starts = SmoothSolver(formulation), [scan.costs.argmin(), *range(8)]
+    solver, starts = LocalSolver(formulation), [scan.costs.argmin(), *range(8)]
     found = [solver.from_point(formulation.cost, scan.point(k)) for k in starts]
     return sorted(formulation.network.cost(each.state.dispatch) for each in found if each)
 

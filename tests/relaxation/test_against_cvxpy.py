@@ -6,17 +6,17 @@ import numpy as np
 import pytest
 
 import opfcore
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
+from opfcore.certificates.dual_bound import checked_bound, proves_infeasible
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.penalty import flat_start
 from opfcore.io import columns as col
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.lagrangian import checked_bound, proves_infeasible
-from opfcore.relaxation.penalty import flat_start
-from opfcore.relaxation.reference import ReferenceModel
+from opfcore.relaxation.reference.model import ReferenceModel
 from opfcore.settings import CONES, PENALTIES, Settings
-from opfcore.solvers import cvxpy_adapter
-from opfcore.solvers.deadline import time_limited
+from opfcore.solvers.conic import cvxpy_adapter
+from opfcore.solvers.control import time_limited
 from tests.relaxation.networks import one_bus_case, random_case
 
 CASE, _ = random_case(3, awkward=True)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from opfcore.relaxation.certificate import certify, inside_dual_cone
+from opfcore.certificates.tightness import certify, inside_dual_cone
 from opfcore.solvers.spectrum import lowest_eigenpair
 
 TRIANGLE = sparse.csr_array(np.array([[1, 0.6, 0.6], [0.6, 1, 0.6], [0.6, 0.6, 1]]))

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import opfcore
+from opfcore.certificates.dual_bound import checked_bound, proves_infeasible
+from opfcore.certificates.quadratic_form import form_of
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.rows import Multipliers
 from opfcore.io import columns as col
 from opfcore.network.build import network_of
 from opfcore.network.equations import hermitian_form
 from opfcore.relaxation.conic import ConicRelaxation
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.lagrangian import checked_bound, proves_infeasible
-from opfcore.relaxation.quadratic_form import form_of
-from opfcore.relaxation.rows import Multipliers
 from tests.relaxation.networks import one_bus_case, random_case
 
 

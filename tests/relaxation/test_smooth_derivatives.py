@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.penalty import flat_start, penalized
 from opfcore.network.build import network_of
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.penalty import flat_start, penalized
-from opfcore.relaxation.smooth_program import OpfProgram
+from opfcore.nonlinear.program import OpfProgram
 from opfcore.settings import Settings
 from tests.relaxation.networks import random_case
 

@@ -10,8 +10,8 @@ from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
-from opfcore.storage.export import export_bytes
-from opfcore.storage.start import read_start
+from opfcore.storage.exports.results import export_bytes
+from opfcore.storage.exports.start import read_start
 from tests.relaxation.traits import with_substation
 
 CASE9 = 5296.6862

@@ -1,4 +1,4 @@
-from opfcore.algorithms.comparison import Comparison
+from opfcore.algorithms.comparing.cases import Comparison
 from opfcore.report.compare import comparison_sentence
 from opfcore.report.findings import sweep_sentence, tight_ranges
 from opfcore.results import Bound, Point, Threshold

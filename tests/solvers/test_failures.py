@@ -5,8 +5,8 @@ import pytest
 import scs
 
 import opfcore
-from opfcore.solvers import clarabel_adapter, scs_adapter
-from opfcore.solvers.program import ConicSolution
+from opfcore.solvers.conic import clarabel_adapter, scs_adapter
+from opfcore.solvers.conic.program import ConicSolution
 from opfcore.solvers.status import Status
 
 CASE30 = 576.8923

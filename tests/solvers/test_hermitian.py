@@ -6,12 +6,12 @@ from scipy import sparse
 
 import opfcore
 from opfcore.relaxation import own_solver
-from opfcore.solvers.hermitian import newton, solve
-from opfcore.solvers.hermitian.cones import BlocksAt
-from opfcore.solvers.hermitian.pairs import PairsAt
-from opfcore.solvers.hermitian.path import PathFollower
-from opfcore.solvers.hermitian.program import Blocks, MatrixProgram
-from opfcore.solvers.hermitian.stacks import stored
+from opfcore.solvers.sdp import newton, solve
+from opfcore.solvers.sdp.cones import BlocksAt
+from opfcore.solvers.sdp.pairs import PairsAt
+from opfcore.solvers.sdp.predictor_corrector import PathFollower
+from opfcore.solvers.sdp.program import Blocks, MatrixProgram
+from opfcore.solvers.sdp.stacks import stored
 from tests.relaxation.networks import random_case
 
 

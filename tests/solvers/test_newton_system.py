@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from opfcore.solvers import kkt
-from opfcore.solvers.kkt import KktSystem, Structure
+from opfcore.solvers.nlp import kkt
+from opfcore.solvers.nlp.kkt import KktSystem, Structure
 
 VARIABLES, EQUALITIES, LIMITS = 9, 5, 4
 

@@ -4,7 +4,7 @@ import gzip
 import json
 from pathlib import Path
 
-from opfcore.storage.study_file import checksum
+from opfcore.storage.saved.study_file import checksum
 
 RELEASED = Path(__file__).with_name("released")
 

@@ -13,9 +13,9 @@ from opfcore.cli.study import _record, _row
 from opfcore.errors import OpfError
 from opfcore.io.records import json_text
 from opfcore.storage import limits
-from opfcore.storage.study import VERSION
-from opfcore.storage.study_file import read_study, study_json
-from opfcore.storage.values import encode
+from opfcore.storage.saved.study import VERSION
+from opfcore.storage.saved.study_file import read_study, study_json
+from opfcore.storage.saved.values import encode
 from tests.storage.studies import released, signed
 
 HUGE = 10**10

@@ -12,8 +12,8 @@ from pypower.api import ppoption, runpf
 import opfcore
 from opfcore.io import columns as col
 from opfcore.io.records import csv_bytes, json_text
-from opfcore.storage.export import export_bytes
-from opfcore.storage.solved_case import solved_case
+from opfcore.storage.exports.results import export_bytes
+from opfcore.storage.exports.solved_case import solved_case
 
 
 @pytest.fixture(scope="module")

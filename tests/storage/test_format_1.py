@@ -9,7 +9,7 @@ from opfcore.dashboard.work.saved_results import OpenedResults
 from opfcore.dashboard.work.tasks import PROGRESS, Task
 from opfcore.report.findings import solution_sentence
 from opfcore.settings import Settings
-from opfcore.storage.study_file import read_study, study_json
+from opfcore.storage.saved.study_file import read_study, study_json
 from opfcore.studies.sweep import solve_point
 from tests.storage.studies import RELEASED, released
 

@@ -4,8 +4,8 @@ import pytest
 
 import opfcore
 from opfcore.io.records import json_text
-from opfcore.storage.study import SavedResult, Study
-from opfcore.storage.study_file import read_study, study_json
+from opfcore.storage.saved.study import SavedResult, Study
+from opfcore.storage.saved.study_file import read_study, study_json
 
 
 @pytest.mark.parametrize("edits", ["", "rating=1"], ids=["feasible", "infeasible"])

@@ -15,10 +15,10 @@ from opfcore.dashboard.work.tasks import PARTIAL, Task
 from opfcore.executors.interface import Lost
 from opfcore.paths import ASSETS
 from opfcore.settings import Settings
-from opfcore.storage import tags
-from opfcore.storage.study import VERSION, SavedResult, Study
-from opfcore.storage.study_file import MIGRATIONS, read_study, study_json
-from opfcore.storage.values import Decoder, encode
+from opfcore.storage.saved import tags
+from opfcore.storage.saved.study import VERSION, SavedResult, Study
+from opfcore.storage.saved.study_file import MIGRATIONS, read_study, study_json
+from opfcore.storage.saved.values import Decoder, encode
 from opfcore.studies.sweep import solve_point
 from tests.storage.studies import released, signed
 
@@ -125,7 +125,7 @@ def test_a_result_from_a_later_opfcore_is_skipped_and_spoils_no_other(data, chan
 def test_what_could_not_be_read_is_not_written(study):
     odd = replace(study, results=(SavedResult("odd", {}, Lost()), *study.results))
     back = read_study(study_json(odd).encode())
-    assert len(back.results) == 3 and "storage/tags.py" in back.skipped[0]
+    assert len(back.results) == 3 and "storage/saved/tags.py" in back.skipped[0]
 
 
 def test_saving_again_keeps_what_no_page_has_shown_unless_the_case_has_changed(study):

@@ -8,7 +8,7 @@ from enum import Enum
 
 from opfcore.dashboard.work.kinds import KINDS, NOT_SAVED
 from opfcore.paths import ROOT
-from opfcore.storage.tags import TYPES
+from opfcore.storage.saved.tags import TYPES
 
 
 def functions_of_tasks():
@@ -47,7 +47,7 @@ def test_every_type_in_a_result_has_a_tag():
     for function in KINDS:
         classes_in(typing.get_type_hints(function)["return"], classes)
     missing = [each.__name__ for each in classes - set(TYPES.values())]
-    assert not missing, f"List {missing} in TYPES of opfcore/storage/tags.py"
+    assert not missing, f"List {missing} in TYPES of opfcore/storage/saved/tags.py"
 
 
 def test_no_two_functions_share_a_kind_and_no_class_has_two_tags():

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import opfcore
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 
 GRID = {"cones": ["socp", "parabolic"], "mu_min": 100, "mu_max": 1e4, "points": 2, "workers": 1}
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from opfcore.certificates.tightness import Certificate
 from opfcore.errors import SettingsError
 from opfcore.io.load import load_case
 from opfcore.network.model import OperatingPoint
-from opfcore.relaxation.certificate import Certificate
-from opfcore.relaxation.lifted_matrix import LiftedMatrix
+from opfcore.relaxation.solution import LiftedMatrix
 from opfcore.report.rank import KINDS, headline, verdict
 from opfcore.results import Bound, Point
 from opfcore.solvers.status import Status

@@ -11,8 +11,8 @@ import opfcore
 from opfcore.cli import run
 from opfcore.io.records import json_text
 from opfcore.settings import Settings
-from opfcore.solvers.interruption import Interrupted
-from opfcore.storage.export import record
+from opfcore.solvers.control import Interrupted
+from opfcore.storage.exports.results import record
 from opfcore.storage.problems import problem_digest
 
 PJM = "nesta_case5_pjm"

@@ -1,8 +1,8 @@
 import pytest
 
 import opfcore
-from opfcore.algorithms.penalized import PenalizedRelaxation
-from opfcore.algorithms.sweep.grid import mu_values
+from opfcore.algorithms.mu.sweep.grid import mu_values
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.executors.interface import Lost
 from opfcore.notes import note
 from opfcore.report.notes import sentence

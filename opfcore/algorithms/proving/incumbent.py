@@ -4,10 +4,10 @@ import numpy as np
 
 from opfcore.arrays import Complexes
 from opfcore.io.case import Case
-from opfcore.network import report
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import OperatingPoint
+from opfcore.results import elements
 from opfcore.results.measures import percent_gap, saving
 from opfcore.settings import FEASIBILITY_TOLERANCE
 
@@ -22,9 +22,9 @@ class Incumbent:
         self.state: OperatingPoint | None = None
         self.cost: float | None = None
         self.max_violation: float | None = None
-        self.buses: tuple[report.BusResult, ...] = ()
-        self.generators: tuple[report.GeneratorResult, ...] = ()
-        self.branches: tuple[report.BranchResult, ...] = ()
+        self.buses: tuple[elements.BusResult, ...] = ()
+        self.generators: tuple[elements.GeneratorResult, ...] = ()
+        self.branches: tuple[elements.BranchResult, ...] = ()
 
     @property
     def cutoff(self) -> float:
@@ -44,9 +44,9 @@ class Incumbent:
         cheaper = self.cost is None or saving(self.cost, cost) > _SAME_COST
         if not (cheaper and violation <= FEASIBILITY_TOLERANCE):
             return False
-        buses = report.bus_results(case, network, state, prices)
-        generators = report.generator_results(case, network, state)
-        branches = report.branch_results(case, network, state)
+        buses = elements.bus_results(case, network, state, prices)
+        generators = elements.generator_results(case, network, state)
+        branches = elements.branch_results(case, network, state)
         self.state, self.cost, self.max_violation = state, cost, violation
         self.buses, self.generators, self.branches = buses, generators, branches
         return True

@@ -6,25 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opfcore.algorithms.infeasibility import infeasible_by_data
-from opfcore.algorithms.penalized import Start, start_point
+from opfcore.algorithms.bounds.infeasibility import infeasible_by_data
+from opfcore.algorithms.proving.branch_and_bound import Search
 from opfcore.algorithms.proving.incumbent import Incumbent
-from opfcore.algorithms.proving.search import Search
-from opfcore.algorithms.sequential import Run
-from opfcore.algorithms.solve import Request, solve_case
+from opfcore.algorithms.rounds.penalized import Start, start_point
+from opfcore.algorithms.rounds.sequential import Run
+from opfcore.algorithms.rounds.solve import Request, solve_case
+from opfcore.certificates.proof import ProofTree, fingerprint_of_data
 from opfcore.errors import OpfError
 from opfcore.executors.interface import Executor
+from opfcore.formulation.flow_box import FlowBox
+from opfcore.formulation.opf import formulate
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
+from opfcore.nonlinear.rescaled import local_solver
 from opfcore.notes import Note, note
-from opfcore.relaxation.flow_box import FlowBox
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.proof import ProofTree, fingerprint_of_data
-from opfcore.relaxation.with_ties import smooth_solver
 from opfcore.results.measures import percent_gap
 from opfcore.results.proof import Proof, ProofStep
 from opfcore.settings import Settings
-from opfcore.solvers.deadline import seconds_left
+from opfcore.solvers.control import seconds_left
 
 _AUTOMATIC_ROUNDS = 200
 _SHARE_FOR_FIRST_POINT = 0.5
@@ -79,7 +79,7 @@ class ProofRun:
         network = self._network
         if start is not None:
             given, formulation = start_point(network, start), formulate(network)
-            if local := smooth_solver(formulation).from_point(formulation.cost, given):
+            if local := local_solver(formulation).from_point(formulation.cost, given):
                 self._incumbent.offer(local.state, local.prices)
             self._incumbent.offer(given, None)
             return

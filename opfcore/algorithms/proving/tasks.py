@@ -7,35 +7,34 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from opfcore.algorithms.checked_solve import checked_solve, equal_prices
-from opfcore.algorithms.proving.part_bound import PartBound, part_bound, witnessed
-from opfcore.algorithms.proving.tightening import Tightened, Tightener
+from opfcore.algorithms.bounds.checked_solve import checked_solve, equal_prices
+from opfcore.algorithms.proving.bound_tightening import Tightened, Tightener
+from opfcore.algorithms.proving.node_bound import NodeBound, part_bound, witnessed
 from opfcore.algorithms.sizes import has_time_for
 from opfcore.arrays import Bools, Complexes, Floats
+from opfcore.certificates.proof import formulation_of_proofs
+from opfcore.formulation.flow_box import LOWER, UPPER, FlowBox, within
+from opfcore.formulation.opf import formulate
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.equations import equations_of
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.relaxation.flow_box import LOWER, UPPER, FlowBox, within
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.lifted_matrix import LiftedMatrix, voltages_of
-from opfcore.relaxation.proof import formulation_of_proofs
-from opfcore.relaxation.smooth import SmoothSolver
-from opfcore.relaxation.with_ties import smooth_solver
+from opfcore.nonlinear.local_solve import LocalSolver
+from opfcore.nonlinear.rescaled import local_solver
+from opfcore.relaxation.solution import LiftedMatrix, voltages_of
 from opfcore.settings import DEFAULT_SOLVER
-from opfcore.solvers.deadline import seconds_left, time_limited
-from opfcore.solvers.interruption import Interrupted
+from opfcore.solvers.control import Interrupted, seconds_left, time_limited
 
 
 @dataclass(frozen=True, eq=False)
 class BoundPlainly:
-    """The SDP without cuts, by the careful route of `opfcore.bound`. Gives a `PartBound`."""
+    """The SDP without cuts, by the careful route of `opfcore.bound`. Gives a `NodeBound`."""
 
 
 @dataclass(frozen=True, eq=False)
-class BoundPart:
-    """Gives a `PartBound`."""
+class BoundNode:
+    """Gives a `NodeBound`."""
 
     box: FlowBox
 
@@ -57,7 +56,7 @@ class TightenFlow:
     expected_move: float
 
 
-Task: TypeAlias = BoundPlainly | BoundPart | SeekPoint | TightenFlow
+Task: TypeAlias = BoundPlainly | BoundNode | SeekPoint | TightenFlow
 
 
 def has_time_to_solve(network: Network) -> bool:
@@ -87,7 +86,7 @@ class Worker:
         match task:
             case BoundPlainly():
                 return _plain_bound(network)
-            case BoundPart(box):
+            case BoundNode(box):
                 return part_bound(within(whole, box), self._cutoff)
             case SeekPoint(z):
                 return _local_optimum(network, z)
@@ -104,7 +103,7 @@ class Worker:
         return [tightener.tighten(task.flow, side, task.expected_move) for side in (LOWER, UPPER)]
 
 
-def _plain_bound(network: Network) -> PartBound:
+def _plain_bound(network: Network) -> NodeBound:
     solved = checked_solve(formulate(network), "sdp", DEFAULT_SOLVER)
     # Equal prices show more where the solve was cut short, or the cheapest point costs nothing.
     tried = [solved.found.multipliers, *equal_prices(formulate(network))]
@@ -125,10 +124,10 @@ def _local_optimum(network: Network, z: Floats) -> tuple[OperatingPoint, Complex
         equations.magnitude @ terms, branches.from_bus[one], branches.to_bus[one], cross
     )
     guess = whole.point(voltages_of(relaxed, lifted)[: len(network.buses)], z[whole.term_count :])
-    found = _smooth_solver(network).from_point(formulate(network).cost, guess)
+    found = _local_solver(network).from_point(formulate(network).cost, guess)
     return None if found is None else (found.state, found.prices)
 
 
 @lru_cache(maxsize=2)
-def _smooth_solver(network: Network) -> SmoothSolver:
-    return smooth_solver(formulate(network))
+def _local_solver(network: Network) -> LocalSolver:
+    return local_solver(formulate(network))

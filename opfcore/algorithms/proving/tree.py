@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from opfcore.algorithms.proving.choice import Experience
-from opfcore.algorithms.proving.part_bound import PartBound
-from opfcore.relaxation.flow_box import FlowBox
-from opfcore.relaxation.proof import Part
+from opfcore.algorithms.proving.node_bound import NodeBound
+from opfcore.algorithms.proving.selection import Experience
+from opfcore.certificates.proof import Part
+from opfcore.formulation.flow_box import FlowBox
 
 
 @dataclass(eq=False)
@@ -16,7 +16,7 @@ class Leaf:
 
     number: int
     box: FlowBox
-    solved: PartBound
+    solved: NodeBound
     """Its own relaxation."""
     bound: float
     """The best bound of it and its ancestors."""
@@ -37,7 +37,7 @@ class Tree:
     def bound(self) -> float:
         return self._shown[0] if self._parts else -np.inf
 
-    def add(self, *siblings: tuple[Part, PartBound]) -> list[int]:
+    def add(self, *siblings: tuple[Part, NodeBound]) -> list[int]:
         """All the children of one part at once, so that they always cover it."""
         numbers = list(range(len(self._parts), len(self._parts) + len(siblings)))
         self._own += [solved.value for _, solved in siblings]

@@ -10,10 +10,10 @@ from opfcore.algorithms.rank.result import RankGaps
 from opfcore.arrays import Complexes, Floats
 from opfcore.network.equations import equations_of
 from opfcore.network.feasibility import lifted_ranges
-from opfcore.network.report import Limit, limit_place, limits_beyond
-from opfcore.network.tie_currents import terms_at
-from opfcore.network.ties import is_tie
+from opfcore.network.kirchhoff import terms_at
+from opfcore.network.zero_impedance import has_zero_impedance
 from opfcore.results import Solution
+from opfcore.results.elements import Limit, limit_place, limits_beyond
 
 _LEAST_WORTH = 1e-7
 """A smaller share of the cost is the noise of the prices."""
@@ -105,5 +105,7 @@ def _terms(gaps: RankGaps) -> Floats:
     if result.lifted is None:
         return at_state
     # W is too coarse to show the flow in a tie.
-    of_ties = np.append(np.zeros(len(gaps.network.buses)), np.tile(is_tie(gaps.network), 3))
+    of_ties = np.append(
+        np.zeros(len(gaps.network.buses)), np.tile(has_zero_impedance(gaps.network), 3)
+    )
     return np.where(of_ties, at_state, terms_of(gaps.network, result.lifted.matrix()))

@@ -15,7 +15,7 @@ from opfcore.algorithms.rank.result import RankGaps
 from opfcore.arrays import Floats, Sparse
 from opfcore.network.equations import power_mismatch
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.relaxation.cones import CONE_BY_NAME
+from opfcore.relaxation.cones.interface import CONE_BY_NAME
 from opfcore.results import Bound, Point
 
 

@@ -11,11 +11,11 @@ from scipy.sparse.linalg import spsolve
 
 from opfcore.algorithms.rank.measures import entries
 from opfcore.arrays import Floats, Sparse
+from opfcore.formulation.rescaled import LINK_ADMITTANCE
 from opfcore.network.equations import selection
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Network
-from opfcore.network.ties import is_tie
-from opfcore.relaxation.gauges import LINK_ADMITTANCE
+from opfcore.network.zero_impedance import has_zero_impedance
 
 _LEAST_STIFFNESS = 1e-9
 
@@ -62,7 +62,7 @@ def circulating_flows(network: Network, matrix: Sparse) -> Floats:
 
 def _strengths(network: Network) -> Floats:
     """A tie's own admittance would turn the solver's noise in W into power."""
-    return np.where(is_tie(network), LINK_ADMITTANCE, abs(network.branches.admittance))
+    return np.where(has_zero_impedance(network), LINK_ADMITTANCE, abs(network.branches.admittance))
 
 
 def summed_at_buses(network: Network, on_branches: Floats) -> Floats:

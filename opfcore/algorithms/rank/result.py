@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from opfcore.algorithms.rank.measures import BusSets
 from opfcore.arrays import Floats, Ints
 from opfcore.network.model import Network
-from opfcore.network.report import element_name
 from opfcore.results import Bound, Point
+from opfcore.results.elements import element_name
 from opfcore.settings import require_choice
 
 ELEMENTS = {

@@ -7,14 +7,14 @@ from scipy import sparse
 
 from opfcore.algorithms.theory.jacobians import Jacobians
 from opfcore.arrays import Floats, Sparse
+from opfcore.certificates.tightness import inside_dual_cone
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.penalty import penalized, penalty_matrix
 from opfcore.network.equations import branch_flows
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Cost, Network, OperatingPoint
-from opfcore.relaxation.certificate import inside_dual_cone
-from opfcore.relaxation.formulation import formulate
-from opfcore.relaxation.penalty import penalized, penalty_matrix
-from opfcore.relaxation.smooth import KktPoint
-from opfcore.relaxation.with_ties import smooth_solver
+from opfcore.nonlinear.local_solve import KktPoint
+from opfcore.nonlinear.rescaled import local_solver
 from opfcore.settings import FEASIBILITY_TOLERANCE, Settings
 
 
@@ -47,7 +47,7 @@ def project(network: Network, start: OperatingPoint, settings: Settings) -> Proj
     no_cost = Cost(0.0, zeros, zeros, none.astype(int), none, none)
     costless = formulate(replace(network, cost=no_cost))
     objective = penalized(costless, replace(settings, penalty="full"), 1.0, start)
-    solver = smooth_solver(costless, penalizes_flows=True)
+    solver = local_solver(costless, penalizes_flows=True)
     matrix = penalty_matrix(network, settings.alpha, settings.eta)
 
     def measured(kkt: KktPoint | None) -> Projection | None:

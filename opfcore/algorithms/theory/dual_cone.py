@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from opfcore.algorithms.least_alpha import least_alpha, penalty_margin
+from opfcore.algorithms.mu.least_alpha import least_alpha, penalty_margin
 from opfcore.network.model import Network
 
 

@@ -8,9 +8,9 @@ from opfcore.algorithms.theory.theorems import WideLimit, largest_delta, theorem
 from opfcore.network.angles import wide_limits
 from opfcore.network.feasibility import limit_ranges
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.network.report import BINDING_TOLERANCE, element_name
 from opfcore.notes import Note, note
 from opfcore.results import Theory
+from opfcore.results.elements import BINDING_TOLERANCE, element_name
 from opfcore.settings import Settings
 
 

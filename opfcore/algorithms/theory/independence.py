@@ -8,9 +8,9 @@ from scipy import sparse
 from opfcore.algorithms.theory.jacobians import Jacobians
 from opfcore.arrays import Floats, Sparse
 from opfcore.network.model import Network
-from opfcore.network.report import BINDING_TOLERANCE, element_name
 from opfcore.notes import Note, note
 from opfcore.results import ActiveSet
+from opfcore.results.elements import BINDING_TOLERANCE, element_name
 
 SINGULAR_BELOW = 1e-7
 """A smaller singular value cannot be told from zero at a point that a solver found."""

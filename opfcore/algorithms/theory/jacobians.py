@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Bools, Complexes, Floats, Ints, Sparse
+from opfcore.formulation.opf import convex_angle_limits
 from opfcore.network.equations import branch_flows, equations_of, power_mismatch, selection
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.relaxation.formulation import convex_angle_limits
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from opfcore.algorithms.least_alpha import lowest_eigenvalue
+from opfcore.algorithms.mu.least_alpha import lowest_eigenvalue
 from opfcore.algorithms.theory.distance import Projection, least_distance, project
 from opfcore.algorithms.theory.dual_cone import DualConeTest, dual_cone_test
 from opfcore.algorithms.theory.independence import active_set
 from opfcore.algorithms.theory.jacobians import jacobians
 from opfcore.algorithms.theory.sensitivity import sensitivity
+from opfcore.formulation.penalty import penalty_matrix
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
-from opfcore.relaxation.penalty import penalty_matrix
 from opfcore.results import ActiveSet
 from opfcore.settings import FEASIBILITY_TOLERANCE, Settings
 

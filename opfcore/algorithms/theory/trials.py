@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
+from opfcore.formulation.opf import typical_price
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.notes import Note, note
-from opfcore.relaxation.formulation import typical_price
 from opfcore.results import Point, Trial
 from opfcore.settings import Settings
 from opfcore.solvers.status import Status

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from opfcore.algorithms.comparison import Approximate, Comparison
+from opfcore.algorithms.comparing.cases import Approximate, Comparison
 from opfcore.dashboard import cases, controls, reproduce, show, url, widgets
 from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.recipes import Call, Source

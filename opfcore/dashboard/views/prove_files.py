@@ -7,15 +7,15 @@ from functools import partial
 
 import streamlit as st
 
+from opfcore.certificates.proof import ProofTree
 from opfcore.dashboard import reproduce, show
 from opfcore.dashboard.recipes import Call
 from opfcore.dashboard.text import plain
 from opfcore.io.case import Case
 from opfcore.io.records import json_text
-from opfcore.relaxation.proof import ProofTree
 from opfcore.report.captions import file_stem
 from opfcore.results import Proof
-from opfcore.storage.export import record
+from opfcore.storage.exports.results import record
 from opfcore.storage.proof_file import proof_bytes
 from opfcore.studies.live_proof import Reached
 

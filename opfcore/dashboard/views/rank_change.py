@@ -21,9 +21,9 @@ from opfcore.io.case import Case
 from opfcore.io.edits import Edit, apply_edits
 from opfcore.models import MODELS
 from opfcore.network.build import network_of
-from opfcore.network.report import aligned
 from opfcore.plots.rank.figure import GapMap, gap_maps
 from opfcore.report.remedies import REMEDIES, change_sentence, outcome_column
+from opfcore.results.elements import aligned
 from opfcore.settings import CONES
 from opfcore.studies.threshold import threshold
 

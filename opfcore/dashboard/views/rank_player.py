@@ -4,7 +4,7 @@ import time
 
 import streamlit as st
 
-from opfcore.algorithms.tuning.survey import usual_mu_range
+from opfcore.algorithms.mu.tuning.survey import usual_mu_range
 from opfcore.dashboard import controls, widgets
 from opfcore.network.model import Network
 from opfcore.results.tuning_grid import axis

@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from opfcore.algorithms.extrapolation import is_dropped
+from opfcore.algorithms.rounds.extrapolation import is_dropped
 from opfcore.dashboard import advice, controls, maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from opfcore.algorithms.difference import Difference, difference
+from opfcore.algorithms.comparing.difference import Difference, difference
 from opfcore.dashboard import maps, show
 from opfcore.dashboard.navigation import link
 from opfcore.io.case import Case

@@ -16,7 +16,7 @@ from opfcore.report.captions import file_stem
 from opfcore.report.numbers import rounded_gap
 from opfcore.report.solution import losses_sentence
 from opfcore.results import Solution
-from opfcore.storage.export import export_bytes
+from opfcore.storage.exports.results import export_bytes
 
 RESULTS = {
     "voltages": "Voltages",

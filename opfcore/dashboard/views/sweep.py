@@ -6,8 +6,8 @@ from typing import Literal, cast
 
 import streamlit as st
 
-from opfcore.algorithms.sweep.fitting import FIGURE_2_RANGE, MuRange, curve_range, whole_decades
-from opfcore.algorithms.sweep.grid import mu_values
+from opfcore.algorithms.mu.sweep.fitting import FIGURE_2_RANGE, MuRange, curve_range, whole_decades
+from opfcore.algorithms.mu.sweep.grid import mu_values
 from opfcore.dashboard import advice, controls, maps, mu_range, pins, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import gap_link
@@ -26,7 +26,7 @@ from opfcore.report.points import POINT_FORMATS, point_row
 from opfcore.results import Bound, Point, Threshold
 from opfcore.settings import CONE_LABELS, CONES, SCALES, ScaleName, Settings, require_positive
 from opfcore.solvers.status import Status
-from opfcore.storage.export import export_bytes
+from opfcore.storage.exports.results import export_bytes
 from opfcore.studies.sweep import solve_point
 
 MOST_POINTS = 200

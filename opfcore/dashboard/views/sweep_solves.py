@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from opfcore.algorithms.sweep.grid import coarse_to_fine
+from opfcore.algorithms.mu.sweep.grid import coarse_to_fine
 from opfcore.dashboard import pins, reproduce
 from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.recipes import Call

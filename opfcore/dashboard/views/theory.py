@@ -21,7 +21,7 @@ from opfcore.report.notes.theory import CONSTRAINT_LABELS
 from opfcore.report.theory import PENALTY_ROLES, heading, quantities, summary
 from opfcore.results import Theorem, Theory, Verdict
 from opfcore.settings import Settings, require_positive
-from opfcore.storage.export import record
+from opfcore.storage.exports.results import record
 from opfcore.studies.theory import check_hypotheses, theory, trial
 
 _BADGES = {

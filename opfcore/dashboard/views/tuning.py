@@ -5,8 +5,13 @@ from typing import Any, cast
 
 import streamlit as st
 
-from opfcore.algorithms.sweep.fitting import map_range
-from opfcore.algorithms.tuning.survey import ALPHA_RANGE, fitted_alpha_range, survey, usual_mu_range
+from opfcore.algorithms.mu.sweep.fitting import map_range
+from opfcore.algorithms.mu.tuning.survey import (
+    ALPHA_RANGE,
+    fitted_alpha_range,
+    survey,
+    usual_mu_range,
+)
 from opfcore.dashboard import advice, controls, mu_range, pins, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.pins import Pin

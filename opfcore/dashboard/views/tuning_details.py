@@ -16,8 +16,8 @@ from opfcore.io.records import csv_bytes, json_text
 from opfcore.report.tuning import alphas_inside, cell_facts, finding
 from opfcore.results import Cell, Tuning
 from opfcore.settings import CONE_LABELS, Settings
-from opfcore.storage.export import case_cells
-from opfcore.storage.tuning_export import cell_rows, edge_rows, tuning_record
+from opfcore.storage.exports.results import case_cells
+from opfcore.storage.exports.tuning import cell_rows, edge_rows, tuning_record
 
 
 def select(cone: str, mu: float, alpha: float) -> None:

@@ -8,7 +8,7 @@ behaviour. The lessons are drawn afresh, and need no entry.
 from collections.abc import Callable
 from typing import Any
 
-from opfcore.algorithms.tuning.survey import survey
+from opfcore.algorithms.mu.tuning.survey import survey
 from opfcore.plots.maps.layouts import place_buses
 from opfcore.studies.advice import advise, locate_thresholds, mu_for_rounds
 from opfcore.studies.bound import bound

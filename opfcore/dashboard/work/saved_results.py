@@ -8,11 +8,11 @@ from typing import Any
 from opfcore.dashboard.work.kinds import KINDS
 from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.dashboard.work.tasks import Task
-from opfcore.storage.fields import conforms
-from opfcore.storage.format1 import calls
-from opfcore.storage.format1.naming import UNNAMED
-from opfcore.storage.requests import Request, named_request
-from opfcore.storage.study import SavedResult
+from opfcore.storage.saved.fields import conforms
+from opfcore.storage.saved.format1 import calls
+from opfcore.storage.saved.format1.naming import UNNAMED
+from opfcore.storage.saved.requests import Request, named_request
+from opfcore.storage.saved.study import SavedResult
 
 
 class OpenedResults:

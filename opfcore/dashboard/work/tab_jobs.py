@@ -11,7 +11,7 @@ from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.saved_results import OpenedResults
 from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.dashboard.work.tasks import Task
-from opfcore.storage.study import SavedResult
+from opfcore.storage.saved.study import SavedResult
 
 
 @dataclass(eq=False)

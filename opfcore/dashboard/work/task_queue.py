@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from opfcore.dashboard.work.tasks import Task
-from opfcore.storage.study import SavedResult
+from opfcore.storage.saved.study import SavedResult
 
 CACHE_BYTES = 512 * 2**20
 _BOOKKEEPING_BYTES = 2048

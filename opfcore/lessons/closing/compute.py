@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from opfcore.arrays import Floats
+from opfcore.certificates.proof import formulation_of_proofs
+from opfcore.formulation.flow_box import FlowBox, within
 from opfcore.io.load import load_case
 from opfcore.lessons.closing.region import Region
 from opfcore.lessons.plane import Plane, dispatch_plane
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
-from opfcore.relaxation.flow_box import FlowBox, within
-from opfcore.relaxation.proof import formulation_of_proofs
 from opfcore.results import ProofStep
 from opfcore.studies.prove import prove
 

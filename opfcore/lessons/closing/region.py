@@ -6,13 +6,13 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Floats
+from opfcore.formulation.opf import Formulation
 from opfcore.lessons.outline import convex_outline
 from opfcore.relaxation.conic import ConicRelaxation
-from opfcore.relaxation.formulation import Formulation
 from opfcore.report.notes import sentence
 from opfcore.settings import DEFAULT_SOLVER
-from opfcore.solvers.program import ConicProgram, ConicSolution
-from opfcore.solvers.registry import solve_program
+from opfcore.solvers.conic.program import ConicProgram, ConicSolution
+from opfcore.solvers.conic.registry import solve_program
 
 _OUTLINE_MW = 0.5
 

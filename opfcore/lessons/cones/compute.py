@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from opfcore.arrays import Floats
+from opfcore.formulation.opf import Objective, formulate
 from opfcore.io.load import load_case
 from opfcore.lessons.cones.cut import TIES, Cut, cut
 from opfcore.lessons.outline import convex_outline
@@ -13,7 +14,6 @@ from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.relaxation.conic import ConicRelaxation
-from opfcore.relaxation.formulation import Objective, formulate
 from opfcore.report.notes import sentence
 from opfcore.settings import DEFAULT_SOLVER
 

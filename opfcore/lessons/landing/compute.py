@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opfcore.algorithms.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.arrays import Floats
 from opfcore.io.load import load_case
 from opfcore.lessons.cones.compute import CASE, feasible_dispatch

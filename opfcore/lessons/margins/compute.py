@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from opfcore.algorithms.penalized import PenalizedRelaxation
-from opfcore.algorithms.tight_mu import certified_edge
+from opfcore.algorithms.mu.tight_mu import certified_edge
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.arrays import Floats, Ints
+from opfcore.certificates.tightness import Certificate, certify
+from opfcore.formulation.penalty import flat_start, penalty_matrix
 from opfcore.io.load import load_case
 from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
-from opfcore.relaxation.certificate import Certificate, certify
-from opfcore.relaxation.penalty import flat_start, penalty_matrix
 from opfcore.settings import Settings
 
 CASE = "nesta_case5_pjm"

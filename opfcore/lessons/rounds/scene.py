@@ -4,7 +4,7 @@ import math
 from functools import partial
 from typing import Any
 
-from opfcore.algorithms.sequential import PAPER_RULE
+from opfcore.algorithms.rounds.sequential import PAPER_RULE
 from opfcore.lessons.lesson import Lesson, Scene, mu_dial
 from opfcore.lessons.rounds import compute
 from opfcore.lessons.rounds.figure import rounds_figure

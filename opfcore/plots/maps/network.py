@@ -13,7 +13,6 @@ from opfcore.errors import SettingsError
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
-from opfcore.network.report import aligned
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.legend import legend_entries
@@ -21,6 +20,7 @@ from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.maps.traces import MapDrawing
 from opfcore.plots.maps.zoom import WHOLE_UP_TO, close_up, window
 from opfcore.plots.theme import HEAT, KEY, as_text, new_figure, short_text
+from opfcore.results.elements import aligned
 
 __all__ = ["Marked", "Panel", "Scale", "case_map", "network_map"]
 

@@ -14,11 +14,11 @@ from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.network.equations import branch_flows, branch_loading
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.network.report import at_reference, binding_limits, limit_place
 from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.theme import HEAT
 from opfcore.results import Point, Solution
+from opfcore.results.elements import at_reference, binding_limits, limit_place
 from opfcore.settings import require_choice
 
 Colouring = Literal["magnitude", "angle"]

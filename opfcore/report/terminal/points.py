@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from opfcore.algorithms.extrapolation import is_dropped
+from opfcore.algorithms.rounds.extrapolation import is_dropped
 from opfcore.report.facts import left_out_sentence
 from opfcore.report.terminal.blocks import Block, Sentences, Table
 from opfcore.report.terminal.numbers import ABSENT, money, number, small, yes_no

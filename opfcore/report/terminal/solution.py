@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from opfcore.network.report import Limit
 from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
 from opfcore.report.terminal.numbers import bound_money, money, number, small, yes_no
 from opfcore.report.terminal.points import points_text
 from opfcore.results import Point, Solution
+from opfcore.results.elements import Limit
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 

@@ -1,0 +1,1 @@
+"""Checked lower bounds on the cost, from a relaxation without a penalty."""

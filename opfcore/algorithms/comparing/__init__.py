@@ -1,0 +1,1 @@
+"""Models, cases and edited cases, side by side."""

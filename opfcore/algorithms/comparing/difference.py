@@ -1,0 +1,52 @@
+"""How the solution of an edited case differs from that of the plain case."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from opfcore.arrays import Floats
+from opfcore.results import Solution
+from opfcore.results.elements import Limit
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """Edited less plain. Arrays follow the rows of the case's tables, which edits keep."""
+
+    dispatch_mw: Floats
+    flow_mw: Floats
+    """Of the size of the active flow, whichever its direction."""
+    voltage: Floats
+    price: Floats
+    """This and `voltage` are NaN where either solution has none."""
+    reached: tuple[Limit, ...]
+    """The limits that bind only in the edited case."""
+    released: tuple[Limit, ...]
+    """Those that bind only in the plain case."""
+
+
+def difference(plain: Solution, edited: Solution) -> Difference:
+    """Both must have a point."""
+
+    def both(table: str, column: str) -> Floats:
+        rows = (getattr(solution, table) for solution in (plain, edited))
+        return np.array([[getattr(row, column) for row in each] for each in rows], float)
+
+    def change(values: Floats) -> Floats:
+        changed: Floats = values[1] - values[0]
+        return changed
+
+    return Difference(
+        dispatch_mw=change(both("generators", "pg_mw")),
+        flow_mw=change(abs(both("branches", "pf_mw"))),
+        voltage=change(both("buses", "vm")),
+        price=change(both("buses", "price_per_mwh")),
+        reached=_only_in(edited, plain),
+        released=_only_in(plain, edited),
+    )
+
+
+def _only_in(one: Solution, other: Solution) -> tuple[Limit, ...]:
+    """By name: an edit that takes an element out moves the positions of the others."""
+    shared = {(limit.kind, limit.element, limit.side) for limit in other.binding}
+    return tuple(each for each in one.binding if (each.kind, each.element, each.side) not in shared)

@@ -1,0 +1,1 @@
+"""Which mu and alpha make a round tight: sweeps, thresholds and tuning."""

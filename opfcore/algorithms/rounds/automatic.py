@@ -1,0 +1,174 @@
+"""Automatic mode: reach a local optimum, and show by a round that the relaxation stays there."""
+
+from opfcore.algorithms.bounds.infeasibility import infeasible_by_data
+from opfcore.algorithms.feasibility.subnetwork import infeasible_subnetwork, least_violation
+from opfcore.algorithms.rounds.chosen_rounds import ChosenRounds
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
+from opfcore.algorithms.rounds.sequential import PAPER_RULE, Run
+from opfcore.algorithms.sizes import SMALL_NETWORK, conic_round_cone
+from opfcore.certificates.tightness import inside_dual_cone
+from opfcore.formulation.opf import formulate
+from opfcore.formulation.penalty import penalty_matrix
+from opfcore.io.case import Case
+from opfcore.models import MODELS
+from opfcore.network.feasibility import max_violation
+from opfcore.network.model import Network, OperatingPoint
+from opfcore.nonlinear.local_solve import KktPoint
+from opfcore.nonlinear.starts import Starts, ordinary_starts, wide_starts
+from opfcore.notes import Note, note
+from opfcore.results import Bound
+from opfcore.results.measures import saving
+from opfcore.settings import Settings
+from opfcore.solvers.status import Status
+
+_LARGEST_ALPHA = 1e9
+_ROUNDS_UP_TO = 5000
+"""Above this many buses a conic round takes minutes, so none follows a failed local solve."""
+_NEAR_FEASIBLE = 1.0
+"""A start that misses by more than this many p.u. is tried after the middle of the limits."""
+_BETTER = 0.1 * PAPER_RULE
+"""The share of the cost that another local optimum must save, to count as another."""
+
+
+def automatic_cone(network: Network, settings: Settings) -> str:
+    """The SDP has the largest dual cone. Testing it is cheap at any size; solving it is not."""
+    return "sdp" if settings.tries_certificate_first else conic_round_cone(network)
+
+
+def choose_alpha(network: Network, cone: str, eta: float) -> float:
+    """Small, as that leaves the voltages free to move, but with M well inside the dual cone."""
+    alpha = MODELS[cone].first_alpha
+    while alpha < _LARGEST_ALPHA and not inside_dual_cone(
+        cone, penalty_matrix(network, alpha / 2, eta)
+    ):
+        alpha *= 2
+    return alpha
+
+
+class AutomaticRun:
+    """`start` is the user's, or None for the flat one."""
+
+    def __init__(
+        self,
+        run: Run,
+        relaxation: PenalizedRelaxation,
+        cone: str | None,
+        start: OperatingPoint | None,
+    ) -> None:
+        self.run, self.relaxation, self.start = run, relaxation, start
+        self.network = network = relaxation.network
+        self.small = len(network.buses) <= SMALL_NETWORK
+        tested = cone or automatic_cone(network, relaxation.settings)
+        self.rounds = ChosenRounds(run, relaxation, tested, cone or conic_round_cone(network))
+        self.starts_tried = 0
+        self.nearest_miss: Note | None = None
+
+    def descend(self, case: Case) -> None:
+        """A small network goes by rounds. A large one has them only where a local solve fails."""
+        rounds_first = self.small or infeasible_by_data(self.network) is not None
+        if rounds_first:
+            self._by_rounds()
+        if not self.run.ended_infeasible:
+            self._by_local_solves()
+        if not rounds_first and self.run.optimum is None and self.run.rounds_left:
+            proven = self.run.best is None and self._rules_out(case)
+            if proven or len(self.network.buses) <= _ROUNDS_UP_TO:
+                self._by_rounds()
+        if self.run.stopped == "rounds" and self.run.rounds_left:
+            self.run.stopped = "stalled"
+        self._describe()
+
+    def try_other_starts(self, bound: Bound | None) -> None:
+        """Where the bound leaves room, a better local optimum may exist."""
+        if bound and bound.status is Status.INFEASIBLE:
+            return
+        for start, guess in self._other_starts(bound):
+            if not self.run.rounds_left or self._proven_optimal(bound):
+                break
+            self._try(start, guess)
+        if self.run.best is None and self.starts_tried:
+            self.run.notes.append(note("starts_tried", starts=self.starts_tried))
+            if self.nearest_miss and self.run.rounds_left:
+                self.run.notes.append(self.nearest_miss)
+
+    def _by_rounds(self) -> None:
+        point = self.rounds.descend()
+        # Slow rounds look like convergence, so the unpenalized problem decides where they lead.
+        if point and point.state and self.run.rounds_left:
+            self.run.on_progress(note("following_to_limit"))
+            optimum = self.relaxation.unpenalized_solution(point.state)
+            if self._finish_at(optimum):
+                self.run.notes.append(note("round_from_optimum", number=len(self.run.rounds)))
+
+    def _rules_out(self, case: Case) -> bool:
+        """Whether the part of the network where the local solve failed is proven infeasible."""
+        self.run.on_progress(note("seeking_infeasible_part"))
+        worst, self.nearest_miss = least_violation(self.network)
+        if verdict := infeasible_subnetwork(case, worst):
+            self.relaxation.rule_out(verdict)
+        return verdict is not None
+
+    def _by_local_solves(self) -> None:
+        start = self.start
+        near = start is not None and max_violation(self.network, start) < _NEAR_FEASIBLE
+        if near:
+            self._try(note("start_given"), start)
+        if self.run.optimum is None:
+            self._try(note("start_in_middle"), None)
+        if start is not None and not near and self.run.optimum is None:
+            self._try(note("start_given"), start)
+
+    def _try(self, start: Note, guess: OperatingPoint | None) -> None:
+        """Solve the unpenalized problem from a guess, or from scratch, and keep what is better."""
+        run = self.run
+        if not run.rounds_left:
+            return
+        run.on_progress(note("trying_start", start=start))
+        self.starts_tried += 1
+        if guess is None:
+            local = self.relaxation.smooth.from_scratch(formulate(self.network).cost)
+        else:
+            local = self.relaxation.unpenalized_solution(guess)
+        earlier = run.optimum
+        if local and earlier and saving(self._cost(earlier), self._cost(local)) <= _BETTER:
+            return
+        if self._finish_at(local):
+            code = "round_from_better_optimum" if earlier else "round_from_direct_optimum"
+            run.notes.append(note(code, number=len(run.rounds), start=start))
+
+    def _finish_at(self, optimum: KktPoint | None) -> bool:
+        """Take a local optimum as the result. True if a round that starts there stays there."""
+        run, best = self.run, self.run.best
+        if optimum is None or (best and saving(best.cost, self._cost(optimum)) < -PAPER_RULE):
+            return False
+        if not run.keep(self.network, optimum.state, note("optimum_without_round")):
+            return False
+        run.optimum, run.stopped = optimum, "converged"
+        point = self.rounds.round_from(optimum)
+        return point is not None and point.feasible
+
+    def _other_starts(self, bound: Bound | None) -> Starts:
+        if bound and bound.state and (self.small or self.run.optimum is None):
+            yield note("start_from_bound", cone=bound.cone), bound.state
+        if self.small:
+            yield from ordinary_starts(self.network)
+        if self.run.optimum is None and self.start is not self.network.file_point:
+            yield note("start_in_file"), self.network.file_point
+        if self.small and self.run.best is None:
+            yield from wide_starts(self.network)
+
+    def _proven_optimal(self, bound: Bound | None) -> bool:
+        if self.run.optimum is None or bound is None or bound.bound is None:
+            return False
+        return saving(self._cost(self.run.optimum), bound.bound) <= PAPER_RULE
+
+    def _cost(self, local: KktPoint) -> float:
+        return self.network.cost(local.state.dispatch)
+
+    def _describe(self) -> None:
+        if tight := [point for point in self.run.rounds if point.tight]:
+            first, last = tight[0], tight[-1]
+            chosen = {"cone": last.cone, "alpha": last.alpha}
+            self.run.notes.insert(
+                0, note("settings_chosen", **chosen, first_mu=first.mu, last_mu=last.mu)
+            )

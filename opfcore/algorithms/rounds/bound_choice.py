@@ -1,0 +1,63 @@
+"""Which lower bound goes with a solve."""
+
+from opfcore.algorithms.bounds.lower_bound import lower_bound
+from opfcore.algorithms.rounds.sequential import PAPER_RULE, Run
+from opfcore.algorithms.sizes import has_time_for, quick_bound_cone
+from opfcore.formulation.cuts import has_cuts
+from opfcore.models import cones_from
+from opfcore.network.model import Network
+from opfcore.notes import note
+from opfcore.results import Bound
+from opfcore.results.measures import saving
+from opfcore.solvers.control import Interrupted
+from opfcore.solvers.status import Status
+
+_WORTH_NAMING = 1e-6
+"""Cuts that raise the bound by a smaller share have only moved it within the tolerance."""
+
+
+def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound | None:
+    """The bound asked for; for `auto`, weaker cones follow while one could give a higher bound."""
+    if choice == "none":
+        return None
+    cones = cones_from(quick_bound_cone(network, solver)) if choice == "auto" else (choice,)
+    best = None
+    for cone in cones:
+        if not has_time_for(network, cone, penalized=False):
+            run.notes.append(note("no_time_for_bound", cone=cone))
+            break
+        run.on_progress(note("computing_bound"))
+        try:
+            found = lower_bound(network, cone, solver)
+        except Interrupted as stop:
+            raise Interrupted(_higher(best, stop.partial)) from None
+        if found.status is Status.INFEASIBLE:
+            return found
+        best = _higher(best, found)
+        if found.status is Status.OPTIMAL and not found.reasons:
+            break
+    return best
+
+
+def bound_with_cuts(run: Run, network: Network, plain: Bound | None, solver: str) -> Bound | None:
+    """The same relaxation with its cuts, if `plain` leaves a gap that they narrow."""
+    if plain is None or plain.bound is None or run.best is None or not has_cuts(network):
+        return None
+    cost = network.cost(run.optimum.state.dispatch) if run.optimum else run.best.cost
+    if saving(cost, plain.bound) <= PAPER_RULE or not has_time_for(
+        network, plain.cone, penalized=False
+    ):
+        return None
+    run.on_progress(note("computing_bound_with_cuts"))
+    try:
+        found = lower_bound(network, plain.cone, solver, cuts=True)
+    except Interrupted:
+        raise Interrupted(plain) from None
+    higher = found.bound is not None and saving(found.bound, plain.bound) > _WORTH_NAMING
+    return found if higher else None
+
+
+def _higher(best: Bound | None, new: Bound) -> Bound:
+    if best is None or best.bound is None:
+        return new
+    return new if new.bound is not None and new.bound > best.bound else best

@@ -1,0 +1,257 @@
+"""One round: the penalized relaxation around a start, by certificate or by a conic solver."""
+
+import math
+import time
+from dataclasses import asdict, replace
+from typing import TypeAlias
+
+import numpy as np
+
+from opfcore.algorithms.bounds.infeasibility import explained, infeasible_by_data
+from opfcore.algorithms.provenance import numbered
+from opfcore.algorithms.sizes import has_time_for
+from opfcore.certificates.tightness import Certificate, certify
+from opfcore.errors import SettingsError
+from opfcore.formulation.opf import Objective, formulate
+from opfcore.formulation.penalty import flat_start, penalized
+from opfcore.network.feasibility import max_violation
+from opfcore.network.model import Network, OperatingPoint
+from opfcore.nonlinear.local_solve import KktPoint, LocalSolver
+from opfcore.nonlinear.rescaled import local_solver
+from opfcore.notes import Note, note
+from opfcore.relaxation.conic import ConicRelaxation
+from opfcore.relaxation.own_solver import OwnRelaxation, suits_own_solver
+from opfcore.relaxation.rescaled import conic_relaxation, takes_plain_model
+from opfcore.relaxation.solution import Relaxed
+from opfcore.results import Point, Solution
+from opfcore.settings import (
+    CONES,
+    FEASIBILITY_TOLERANCE,
+    RANK_TOLERANCE,
+    STARTS,
+    Settings,
+    StartName,
+    require_choice,
+    require_positive,
+)
+from opfcore.solvers.conic.registry import require_solver
+from opfcore.solvers.status import Status
+
+Start: TypeAlias = StartName | OperatingPoint | Point | Solution
+
+_NEARLY_TIGHT = 1e-4
+"""A conic solution with no bus's rank gap above this is worth refining."""
+_SAME_VOLTAGES = 1e-3
+_FAINT_PENALTY = 1e-8
+_KEPT_SOLUTIONS = 8
+
+
+def start_point(network: Network, start: str | Start) -> OperatingPoint:
+    if isinstance(start, str):
+        require_choice("start", start, STARTS)
+        return flat_start(network) if start == "flat" else network.file_point
+    point = start.state if isinstance(start, Point | Solution) else start
+    if not isinstance(point, OperatingPoint):
+        raise SettingsError("The start must be flat, file, or a result that has voltages.")
+    buses, units = len(network.buses), len(network.generators)
+    if (len(point.voltage), len(point.p), len(point.q)) != (buses, units, units):
+        raise SettingsError(
+            f"The start has {len(point.voltage)} buses and {len(point.p)} generators in service, "
+            f"but the case has {buses} and {units}."
+        )
+    if not (np.isfinite(point.voltage).all() and np.isfinite(point.dispatch).all()):
+        raise SettingsError("The start has values that are not finite numbers.")
+    return point
+
+
+class PenalizedRelaxation:
+    """Keeps assembled matrices and warm starts. One smooth solve at a mu serves every cone."""
+
+    def __init__(self, network: Network, settings: Settings, start: OperatingPoint) -> None:
+        require_solver(settings.solver)
+        self.network, self.settings, self.start = network, settings, start
+        self._formulation = formulate(network)
+        self._conic: dict[str, ConicRelaxation] = {}
+        self._own: dict[str, OwnRelaxation] = {}
+        self._smooth: dict[str, LocalSolver] = {}
+        self._local: dict[float, KktPoint | None] = {}
+        self._latest: KktPoint | None = None
+        self._cold_failures = 0
+        verdict = infeasible_by_data(network)
+        self._infeasible: dict[str, Relaxed] = dict.fromkeys(CONES, verdict) if verdict else {}
+
+    def retarget(
+        self, *, settings: Settings | None = None, start: OperatingPoint | None = None
+    ) -> None:
+        self.settings, self.start = settings or self.settings, start or self.start
+        self._local.clear()
+
+    def solve(self, cone: str, mu: float) -> Point:
+        require_choice("cone", cone, CONES)
+        require_positive("mu", mu)
+        began = time.perf_counter()
+        point = self._solve(
+            Point(cone, float(mu), float(self.settings.alpha), Status.OPTIMAL, "conic", 0.0)
+        )
+        point = replace(point, seconds=time.perf_counter() - began, settings=asdict(self.settings))
+        return numbered(point, self.network)
+
+    def certificate(self, cone: str, mu: float) -> Certificate | None:
+        """The test alone, with no conic solve. None where the smooth solve does not converge."""
+        local = self.local_solution(mu)
+        return None if local is None else certify(cone, local.dual_matrix / mu)
+
+    def local_solution(self, mu: float) -> KktPoint | None:
+        """A KKT point of the penalized non-convex problem."""
+        if mu not in self._local:
+            self._remember(mu, self._solve_locally(mu))
+        return self._local[mu]
+
+    def unpenalized_solution(self, near: OperatingPoint) -> KktPoint | None:
+        """The local optimum of the original problem that a descent from `near` reaches."""
+        cost = self._formulation.cost
+        if self._latest is not None and _close(self._latest.state, near):
+            return self.smooth.from_solution(cost, self._latest)
+        return self.smooth.from_point(cost, near)
+
+    def rule_out(self, verdict: Relaxed) -> None:
+        """Take a proof that the case is infeasible as the outcome of every further round."""
+        self._infeasible = dict.fromkeys(CONES, verdict)
+
+    def centre_on(self, local: KktPoint) -> None:
+        """Start from a local solution, and continue from its multipliers too."""
+        self.retarget(start=local.state)
+        self._latest = local
+
+    @property
+    def smooth(self) -> LocalSolver:
+        kind = self.settings.penalty
+        if kind not in self._smooth:
+            self._smooth[kind] = local_solver(self._formulation, penalizes_flows=kind == "full")
+        return self._smooth[kind]
+
+    def _solve(self, blank: Point) -> Point:
+        cone, mu = blank.cone, blank.mu
+        certificate = self.certificate(cone, mu) if self.settings.tries_certificate_first else None
+        local = self._local.get(mu)
+        if local and certificate and certificate.holds:
+            return self._exact(replace(blank, method="certificate", certificate=certificate), local)
+
+        found = self._solve_conic(cone, mu)
+        if found.state is None or found.bus_gap is None:
+            return replace(
+                blank, status=found.status, reasons=(found.ending,), certificate=certificate
+            )
+        bus_gap = np.maximum(found.bus_gap, 0.0)
+        gap, converged = float(bus_gap.sum()), found.status is Status.OPTIMAL
+        raw = replace(
+            self._measured(blank, found.state),
+            status=found.status,
+            reasons=() if converged else (note("short_of_tolerance", ending=found.ending),),
+            rank_gap=gap,
+            tight=converged and gap < RANK_TOLERANCE,
+            bus_gap=bus_gap,
+            lifted=found.lifted,
+            certificate=certificate,
+        )
+        if converged and mu < _FAINT_PENALTY * abs(raw.cost or 0):
+            raw = replace(raw, reasons=(note("faint_penalty"),))
+        if self.settings.refine and bus_gap.max() < _NEARLY_TIGHT:
+            return self._refined(raw, found.state, found.ending)
+        return raw
+
+    def _refined(self, raw: Point, state: OperatingPoint, ending: Note) -> Point:
+        """Only the certificate, or the solver's own rank gap, may call the result tight."""
+        local = self._local.get(raw.mu)
+        if local is None or not _close(local.state, state):
+            local = self.smooth.from_point(self._objective(raw.mu), state)
+        if local is None:
+            return raw
+        self._remember(raw.mu, local)
+        certificate = certify(raw.cone, local.dual_matrix / raw.mu)
+        if certificate.holds:
+            reason = note("refined", ending=ending, rank_gap=raw.rank_gap)
+            return self._exact(replace(raw, certificate=certificate, reasons=(reason,)), local)
+        raw = replace(raw, certificate=certificate)
+        same_cost = math.isclose(
+            self.network.cost(local.state.dispatch), raw.cost or 0, rel_tol=1e-6
+        )
+        if raw.tight and same_cost and _close(local.state, state):
+            return replace(self._measured(raw, local.state), refined=True)
+        return raw
+
+    def _exact(self, point: Point, local: KktPoint) -> Point:
+        return replace(
+            self._measured(point, local.state),
+            status=Status.OPTIMAL,
+            rank_gap=0.0,
+            tight=True,
+            refined=True,
+            bus_gap=np.zeros(len(self.network.buses)),
+            lifted=None,
+        )
+
+    def _measured(self, point: Point, state: OperatingPoint) -> Point:
+        violation = max_violation(self.network, state)
+        return replace(
+            point,
+            state=state,
+            cost=self.network.cost(state.dispatch),
+            max_violation=violation,
+            feasible=violation <= FEASIBILITY_TOLERANCE,
+        )
+
+    def _objective(self, mu: float) -> Objective:
+        return penalized(self._formulation, self.settings, mu, self.start)
+
+    def _solve_locally(self, mu: float) -> KktPoint | None:
+        known = [
+            (abs(math.log(other) - math.log(mu)), other)
+            for other, local in self._local.items()
+            if local
+        ]
+        previous = self._local[min(known)[1]] if known else self._latest
+        if previous is not None:
+            return self.smooth.from_solution(self._objective(mu), previous)
+        if self._cold_failures >= 2 or self._infeasible:  # leave it to the conic solver from now on
+            return None
+        local = self.smooth.from_scratch(self._objective(mu))
+        self._cold_failures += local is None
+        return local
+
+    def _remember(self, mu: float, local: KktPoint | None) -> None:
+        self._local[mu], self._latest = local, local or self._latest
+        if len(self._local) > _KEPT_SOLUTIONS:
+            del self._local[next(iter(self._local))]
+
+    def _solve_conic(self, cone: str, mu: float) -> Relaxed:
+        if cone in self._infeasible:  # the penalty does not change the constraints
+            return self._infeasible[cone]
+        if not has_time_for(self.network, cone, penalized=True):
+            return Relaxed(Status.LIMIT, note("time_limit"))
+        if own := self._solve_by_own_method(cone, mu):
+            return own
+        if not takes_plain_model(self._formulation, self.settings.solver):
+            if cone not in self._conic:
+                self._conic[cone] = conic_relaxation(self._formulation, cone, penalized=True)
+            found = self._conic[cone].solve(self._objective(mu), self.settings.solver)
+        else:
+            from opfcore.relaxation.reference.model import ReferenceModel
+
+            found = ReferenceModel(self.network, cone, self.settings, mu, self.start).solve()
+        found = explained(self._formulation, cone, found)
+        if found.status is Status.INFEASIBLE:
+            self._infeasible[cone] = found
+        return found
+
+    def _solve_by_own_method(self, cone: str, mu: float) -> Relaxed | None:
+        suits = suits_own_solver(self.network, cone, self.settings.solver, penalized=True)
+        if not (suits and self.settings.tries_certificate_first):
+            return None
+        if cone not in self._own:
+            self._own[cone] = OwnRelaxation(self._formulation, cone, penalized=True)
+        return self._own[cone].attempt(self._objective(mu))
+
+
+def _close(one: OperatingPoint, other: OperatingPoint) -> bool:
+    return bool(abs(one.voltage - other.voltage).max() < _SAME_VOLTAGES)

@@ -1,0 +1,149 @@
+"""The record of a run, turned into a `Solution`."""
+
+from dataclasses import replace
+
+from opfcore.algorithms.rounds.extrapolation import is_dropped, is_extrapolated, not_dropped
+from opfcore.algorithms.rounds.sequential import PAPER_RULE, Kept, Run, paper_round
+from opfcore.io.case import Case
+from opfcore.network.build import network_of
+from opfcore.notes import Note, note
+from opfcore.results import Bound, Point, Solution, elements
+from opfcore.results.measures import percent_gap, saving
+from opfcore.solvers.status import Status
+
+_BOUND_TOLERANCE = 1e-6
+
+
+def summarize(
+    case: Case, run: Run, blank: Point, proof: Bound | None, *, automatic: bool, seconds: float
+) -> Solution:
+    """`blank` stands in where not even one round was finished."""
+    with_values = [point for point in run.rounds if point.state is not None]
+    best = run.best or (with_values or run.rounds or [blank])[-1]
+    point = _as_point(best, run, blank) if isinstance(best, Kept) else best
+    if proof and proof.status is Status.INFEASIBLE and not point.feasible:
+        point = replace(blank, status=proof.status)
+    number = next((k for k, each in enumerate(run.rounds, start=1) if each is point), None)
+    plain, proof = _consistent(proof, point), _consistent(run.bound_with_cuts or proof, point)
+    k_f = next((k for k, each in enumerate(run.rounds, start=1) if each.feasible), None)
+    k_p = paper_round(run.rounds)
+    c_f, c_p = (None if k is None else run.rounds[k - 1].cost for k in (k_f, k_p))
+    lowest = proof.bound if proof else None
+    sdp_bound = plain.bound if plain and plain.cone == "sdp" else None
+    gap = percent_gap(point.cost, lowest) if point.feasible else None
+    kept = [best.reason] if isinstance(best, Kept) else []
+    solution = Solution(
+        status=point.status,
+        feasible=point.feasible,
+        tight=point.tight,
+        cost=point.cost,
+        rank_gap=point.rank_gap,
+        max_violation=point.max_violation,
+        refined=point.refined,
+        cone=point.cone,
+        mu=point.mu,
+        alpha=point.alpha,
+        automatic=automatic,
+        stopped=run.stopped,
+        notes=(),
+        reasons=(*run.notes, *_acceleration(run), *kept, *_caveats(run, point, proof, automatic)),
+        seconds=seconds,
+        rounds=tuple(run.rounds),
+        best_round=None if point.state is None else number,
+        bound=lowest,
+        bound_cone=proof.cone if proof and lowest is not None else None,
+        bound_status=proof.status if proof else None,
+        bound_cuts=run.bound_with_cuts is not None,
+        gap_percent=None if gap is None else abs(gap),
+        best_known_cost=case.best_known_cost,
+        k_f=k_f,
+        k_p=k_p,
+        c_f=c_f,
+        c_p=c_p,
+        gfb=percent_gap(c_f, case.best_known_cost),
+        gfs=percent_gap(c_f, sdp_bound),
+        gpb=percent_gap(c_p, case.best_known_cost),
+        gps=percent_gap(c_p, sdp_bound),
+    )
+    return _with_tables(solution, case, run, point)
+
+
+def _as_point(kept: Kept, run: Run, blank: Point) -> Point:
+    """It solves no relaxation, so it is not tight. The status is that of the last solve."""
+    status = run.rounds[-1].status if run.rounds else blank.status
+    if run.optimum and run.optimum.state is kept.state:
+        status = Status.OPTIMAL
+    return replace(
+        blank,
+        status=Status.FAILED if status is Status.INFEASIBLE else status,
+        state=kept.state,
+        cost=kept.cost,
+        feasible=True,
+        max_violation=kept.max_violation,
+    )
+
+
+def _consistent(proof: Bound | None, point: Point) -> Bound | None:
+    """A proof is about points within the limits exactly; a verified one may pass them a little."""
+    if proof is None or point.cost is None or not point.feasible:
+        return proof
+    if proof.status is Status.INFEASIBLE:
+        return replace(proof, status=Status.FAILED, reasons=(note("feasible_within_tolerance"),))
+    if proof.bound is None or proof.bound <= point.cost:
+        return proof
+    if proof.bound - point.cost > _BOUND_TOLERANCE * max(abs(point.cost), 1.0):
+        proof = replace(proof, reasons=(note("cost_below_bound", bound=proof.bound),))
+    return replace(proof, bound=point.cost)
+
+
+def _acceleration(run: Run) -> list[Note]:
+    extrapolated = sum(map(is_extrapolated, run.rounds))
+    dropped = tuple(k for k, point in enumerate(run.rounds, start=1) if is_dropped(point))
+    return [note("accelerated", extrapolated=extrapolated, dropped=dropped)] if extrapolated else []
+
+
+def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> list[Note]:
+    notes = [note(run.stopped)] if run.stopped in ("interrupted", "time_limit") else []
+    if run.stopped == "failed":
+        last = run.rounds[-1]
+        if last.status in (Status.INFEASIBLE, Status.UNBOUNDED):
+            return list(last.reasons)
+        notes.append(note("round_without_values", number=len(run.rounds), causes=last.reasons))
+    if proof and proof.status is Status.INFEASIBLE:
+        return [*notes, *proof.reasons]
+    path = not_dropped(run.rounds)
+    lost = path and path[-1].state and not path[-1].feasible
+    if lost and point.feasible and not automatic:
+        notes.append(note("feasibility_lost"))
+    if not point.feasible:
+        has_values = point.state is not None
+        notes.append(note("no_feasible_point", automatic=automatic, has_values=has_values))
+    if proof is None:
+        notes.append(note("no_bound_computed"))
+    else:
+        notes.extend(reason for reason in proof.reasons if reason not in notes)
+    return notes
+
+
+def _with_tables(solution: Solution, case: Case, run: Run, point: Point) -> Solution:
+    if point.state is None:
+        return solution
+    network, prices, reasons = network_of(case), None, solution.reasons
+    if point.feasible and run.optimum:
+        # Prices are multipliers of an optimum, so they mean nothing at a point far from one.
+        reachable = network.cost(run.optimum.state.dispatch)
+        if abs(saving(point.cost, reachable)) <= PAPER_RULE:
+            prices = run.optimum.prices
+        elif saving(point.cost, reachable) > 0:
+            reasons += (note("no_prices", reachable=reachable),)
+    branches = elements.branch_results(case, network, point.state)
+    return replace(
+        solution,
+        reasons=reasons,
+        state=point.state,
+        losses_mw=sum(branch.loss_mw for branch in branches),
+        buses=elements.bus_results(case, network, point.state, prices),
+        generators=elements.generator_results(case, network, point.state),
+        branches=branches,
+        binding=elements.binding_limits(network, point.state),
+    )

@@ -1,0 +1,95 @@
+"""A whole solve: the rounds, then the bound, then other starts where the bound leaves room."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+
+from opfcore.algorithms.rounds.automatic import AutomaticRun, automatic_cone, choose_alpha
+from opfcore.algorithms.rounds.bound_choice import bound_with_cuts, chosen_bound
+from opfcore.algorithms.rounds.penalized import PenalizedRelaxation, Start, start_point
+from opfcore.algorithms.rounds.sequential import Run, run_fixed
+from opfcore.algorithms.rounds.solution import summarize
+from opfcore.algorithms.sizes import affordable_cone
+from opfcore.io.case import Case
+from opfcore.network.build import network_of
+from opfcore.network.model import Network
+from opfcore.notes import note
+from opfcore.results import Bound, Point, Solution
+from opfcore.settings import Settings
+from opfcore.solvers.control import Interrupted, listening, seconds_left, time_limited
+from opfcore.solvers.status import Status
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """The checked arguments of `opfcore.solve`. None leaves a choice to the run."""
+
+    settings: Settings
+    cone: str | None
+    mu: float | None
+    alpha: float | None
+    start: Start
+    stop: str
+    time_limit: float | None
+    bound: str
+    accelerate: bool = False
+
+
+def solve_case(case: Case, request: Request, run: Run) -> Solution:
+    """Ctrl-C and the time limit end the work early, and keep what `run` has recorded."""
+    began, proof = time.perf_counter(), None
+    with time_limited(request.time_limit), listening(partial(_report_iteration, run)):
+        network, mu = network_of(case), request.mu
+        cone, settings = _cone_and_settings(network, request)
+        start = start_point(network, request.start)
+        given = None if request.start == "flat" else start
+        if given:
+            run.keep(network, given, note("start_kept"))
+        relaxation = PenalizedRelaxation(network, settings, start)
+        automatic = AutomaticRun(run, relaxation, request.cone, given) if mu is None else None
+        try:
+            if automatic:
+                automatic.descend(case)
+            elif mu is not None:
+                run_fixed(run, relaxation, cone, mu, request.stop, request.accelerate)
+            _own_up_to_time_limit(run)
+            if run.optimum is None and run.best and run.best.state and seconds_left():
+                run.optimum = relaxation.unpenalized_solution(run.best.state)
+            if not run.ended_infeasible:
+                proof = chosen_bound(run, network, request.bound, settings.solver)
+            if automatic and not run.ended_infeasible:
+                automatic.try_other_starts(proof)
+                _own_up_to_time_limit(run)
+            if request.bound == "auto":
+                run.bound_with_cuts = bound_with_cuts(run, network, proof, settings.solver)
+        except KeyboardInterrupt as stop:
+            run.stopped = "interrupted"
+            if isinstance(stop, Interrupted) and isinstance(stop.partial, Bound):
+                proof = stop.partial
+    last_mu = mu or (automatic.rounds.mu if automatic else 0.0)
+    status = Status.FAILED if run.stopped == "stalled" else Status.LIMIT
+    blank = Point(cone, last_mu, settings.alpha, status, "conic", 0.0)
+    seconds = time.perf_counter() - began
+    return summarize(case, run, blank, proof, automatic=mu is None, seconds=seconds)
+
+
+def _cone_and_settings(network: Network, request: Request) -> tuple[str, Settings]:
+    settings = request.settings
+    if request.mu is not None:
+        return request.cone or affordable_cone(network), settings
+    cone = request.cone or automatic_cone(network, settings)
+    if request.alpha is None:
+        settings = replace(settings, alpha=choose_alpha(network, cone, settings.eta))
+    return cone, settings
+
+
+def _own_up_to_time_limit(run: Run) -> None:
+    """A solve that the limit cuts short looks like one that failed, or has nothing more to save."""
+    finished = run.stopped == "paper_rule" or (run.stopped == "converged" and run.optimum)
+    cut_short = run.rounds and note("time_limit") in run.rounds[-1].reasons
+    if not finished and not run.ended_infeasible and (cut_short or not seconds_left()):
+        run.stopped = "time_limit"
+
+
+def _report_iteration(run: Run, iteration: int, violation: float) -> None:
+    run.on_progress(note("local_iteration", iteration=iteration, violation=violation))

@@ -1,0 +1,1 @@
+"""Models whose cost is no bound."""

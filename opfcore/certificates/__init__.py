@@ -1,0 +1,1 @@
+"""The checks behind "tight", "bound", "infeasible" and "proven". None calls an optimizer."""

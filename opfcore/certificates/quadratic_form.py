@@ -1,0 +1,120 @@
+"""How far below zero v* S v can go at an operating point, shown by a factorization.
+
+The limits give v* N v <= size for a fixed matrix N. If S + shift N is positive definite, then
+v* S v >= -shift size. A factorization L D L' with positive D shows that it is.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+import qdldl
+from scipy import sparse
+
+from opfcore.arrays import Floats, Sparse
+from opfcore.formulation.implied_bounds import largest_drops, term_sizes
+from opfcore.network.equations import equations_of
+from opfcore.network.model import Network
+from opfcore.solvers.patterns import entries_of_rows, entry_rows, merged_pattern
+
+ROUNDING = 2.0**-53
+"""The largest relative error of one operation on doubles."""
+_SHORT_SUM = 8
+"""The caller's allowance covers the rounding of an entry of S that is a sum of this many terms."""
+_SHIFTS = 2.0 ** (np.arange(400) / 4)
+"""The shifts that may be tried, as multiples of the least that matters."""
+
+
+class QuadraticForm:
+    """S as a real matrix on [Re v; Im v], for any weights on the terms."""
+
+    def __init__(self, network: Network) -> None:
+        buses, branches = network.buses, network.branches
+        self._pattern, self._to_entries = _entries_from_terms(network)
+
+        # A solver's errors on a short branch grow with its admittance, so its drop counts in N too.
+        drops, limited = largest_drops(network), np.isfinite(buses.v_max)
+        on_drops = np.where(abs(branches.admittance) * drops**2 < 1, abs(branches.admittance), 0.0)
+        self._norm = np.concatenate([limited, np.zeros(2 * len(branches)), on_drops])
+        self._size = (buses.v_max[limited] ** 2).sum() + on_drops @ np.where(
+            on_drops, drops, 0
+        ) ** 2
+        self._norm_entries = self._to_entries @ self._norm
+
+        self.term_sizes = term_sizes(network)
+        self._voltages = np.tile(np.sqrt(self.term_sizes[: len(buses)]), 2)
+
+        # An entry at a bus with many branches is a longer sum, which can round by more.
+        longer = np.maximum(np.diff(self._to_entries.indptr) - _SHORT_SUM, 0)
+        columns = np.repeat(np.arange(len(self._voltages)), np.diff(self._pattern.indptr))
+        reach = 2 * self._voltages[self._pattern.indices] * self._voltages[columns]
+        self._long_sums = (longer * reach) @ abs(self._to_entries)
+
+    def least(self, weights: Floats, shift: float | None = None) -> tuple[float, float]:
+        """A lower bound on `weights @ terms(v)`, and the shift that shows it."""
+        if not weights.any():
+            return 0.0, 0.0
+        entries = self._to_entries @ weights
+        if shift is None:
+            shift = self._enough_shift(entries, ROUNDING * abs(weights) @ self.term_sizes)
+        factor = self._factor(entries, shift) if shift >= 0 else None
+        if factor is None:
+            return -np.inf, shift
+        # Computed factors are exact for a matrix that differs by at most k eps |L| D |L'|, where
+        # k is the length of L's longest row (Higham, Accuracy and Stability, chapter 10).
+        below, pivots, order = factor.factors()
+        voltages = self._voltages[order]
+        spread = pivots @ (voltages + voltages @ abs(below)) ** 2
+        longest = np.bincount(below.indices, minlength=1).max() + 4
+        shifted = shift * (self._size + 16 * ROUNDING * self._norm @ self.term_sizes)
+        summed = self._long_sums @ (abs(weights) + shift * self._norm)
+        return float(-shifted - ROUNDING * (longest * spread + summed)), shift
+
+    def _enough_shift(self, entries: Floats, noise: float) -> float:
+        """Near the least that works, with room for another processor's rounding."""
+        least = noise / max(self._size, 1.0)
+        fails, works = -1, len(_SHIFTS) - 1
+        while works - fails > 1:
+            middle = (fails + works) // 2
+            if self._factor(entries, least * _SHIFTS[middle]) is None:
+                fails = middle
+            else:
+                works = middle
+        return float(least * (1.01 * _SHIFTS[works] + 4))
+
+    def _factor(self, entries: Floats, shift: float) -> qdldl.Solver | None:
+        matrix = self._pattern.copy()
+        matrix.data = entries + shift * self._norm_entries
+        try:
+            factor = qdldl.Solver(matrix, upper=True)
+        except (RuntimeError, ValueError):  # a zero pivot
+            return None
+        return factor if (factor.factors()[1] > 0).all() else None
+
+
+@lru_cache(maxsize=8)
+def form_of(network: Network) -> QuadraticForm:
+    return QuadraticForm(network)
+
+
+def _entries_from_terms(network: Network) -> tuple[Sparse, Sparse]:
+    """The pattern of the real S's upper triangle, and the map from weights to its entries."""
+    equations, n = equations_of(network), len(network.buses)
+    buses, sending, drop = sparse.eye_array(n), equations.sending, equations.drop
+    # Every term is Re((a v) conj(b v)), which is Re(a v) Re(b v) + Im(a v) Im(b v).
+    a = sparse.vstack([buses, sending, -1j * sending, drop], format="csr")
+    b = sparse.vstack([buses, drop, drop, drop], format="csr")
+    terms, rows, columns, values = [], [], [], []
+    for turn in (1, -1j):
+        left, right = (sparse.hstack([(turn * x).real, -(turn * x).imag], "csr") for x in (a, b))
+        left.eliminate_zeros()
+        right.eliminate_zeros()
+        of_left, of_right = entries_of_rows(right, entry_rows(left))
+        terms.append(entry_rows(left)[of_left])
+        rows.append(left.indices[of_left])
+        columns.append(right.indices[of_right])
+        values.append(left.data[of_left] * right.data[of_right])
+    term, row, column, value = map(np.concatenate, (terms, rows, columns, values))
+    lower, place = merged_pattern(np.maximum(row, column), np.minimum(row, column), (2 * n, 2 * n))
+    value = np.where(row == column, value, value / 2)
+    to_entries = sparse.csr_array((value, (place, term)), shape=(lower.nnz, a.shape[0]))
+    return sparse.csc_matrix((lower.data, lower.indices, lower.indptr), lower.shape), to_entries

@@ -1,0 +1,142 @@
+"""The lifted OPF, stated once: a convex problem in z = [terms; p; q; piecewise costs].
+
+A cone ties the terms to W (`conic`); the smooth problem ties them to voltages (`smooth`).
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from opfcore.arrays import Bools, Complexes, Floats, Sparse
+from opfcore.formulation.rows import Ranges, Rows, Stack, at_least, at_most, between, equal
+from opfcore.network.equations import equations_of, selection
+from opfcore.network.merit_order import system_price
+from opfcore.network.model import Branches, Network, OperatingPoint
+
+_OUT_OF_MERIT = 100.0
+"""A price this many times the system's, such as that of shedding load, is not a typical one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """`constant + linear @ z + quadratic @ z**2`, plus mu times the parts of a penalty."""
+
+    constant: float
+    linear: Floats
+    quadratic: Floats
+    scale: float
+    """The size of its gradient, by which solvers divide it."""
+    mu: float = 0.0
+    voltage_weights: Floats | None = None
+    """These weights on the terms of v - v0 give |v - v0|^2 in the norm of M."""
+    start_voltage: Complexes | None = None
+    start_flows: Complexes | None = None
+    """Set where |s - s0|^2 counts too, at every from end and then every to end."""
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    network: Network
+    term_count: int
+    rows: Mapping[str, Ranges]
+    flows: Sparse
+    """z to the complex flow at every from end and then every to end."""
+    ratings: Floats
+    cost: Objective
+
+    @cached_property
+    def stack(self) -> Stack:
+        return Stack(self.rows)
+
+    @property
+    def equalities(self) -> Rows:
+        return self.stack.equalities
+
+    @property
+    def inequalities(self) -> Rows:
+        return self.stack.inequalities
+
+    def with_rows(self, more: Mapping[str, Ranges]) -> "Formulation":
+        """With further rows, or with others in the place of those of the same name."""
+        return replace(self, rows={**self.rows, **more})
+
+    @property
+    def dispatch(self) -> slice:
+        return slice(self.term_count, self.term_count + 2 * len(self.network.generators))
+
+    def point(self, voltage: Complexes, beyond_terms: Floats) -> OperatingPoint:
+        count = len(self.network.generators)
+        return OperatingPoint(voltage, beyond_terms[:count], beyond_terms[count : 2 * count])
+
+
+def convex_angle_limits(branches: Branches) -> Bools:
+    """A range of more than 180 degrees is no convex set of W, so a relaxation leaves it out."""
+    return branches.angle_max - branches.angle_min <= np.pi + 1e-12
+
+
+@lru_cache(maxsize=8)
+def formulate(network: Network) -> Formulation:
+    buses, generators, branches = network.buses, network.generators, network.branches
+    equations, cost, rules = equations_of(network), network.cost, network.rules
+    term_count, units = equations.magnitude.shape[1], len(generators)
+    curves, curve = np.unique(cost.segment_entry, return_inverse=True)
+    width = term_count + 2 * units + len(curves)
+    price = typical_price(network)
+
+    terms = selection(np.arange(term_count), width)
+    dispatch = selection(term_count + np.arange(2 * units), width)
+    p, q = dispatch[:units], dispatch[units:]
+    piecewise = selection(term_count + 2 * units + curve, width)
+
+    balance = equations.injection @ terms - equations.generation @ (p + 1j * q)
+    segments = selection(cost.segment_entry, 2 * units, cost.segment_slope / price) @ dispatch
+    rated = np.flatnonzero(np.isfinite(branches.current_max))
+    weighted = selection(rated, 2 * len(branches), branches.current_weights[rated])
+    limited = np.flatnonzero(convex_angle_limits(branches))
+
+    def beyond(angle: Floats) -> Sparse:
+        turn = selection(limited, len(branches), np.exp(-1j * angle[limited]))
+        return (turn @ equations.cross @ terms).imag
+
+    rows = {
+        "active_balance": equal(balance.real, -buses.load.real),
+        "reactive_balance": equal(balance.imag, -buses.load.imag),
+        "voltage": between(buses.v_min**2, equations.magnitude @ terms, buses.v_max**2),
+        "active_power": between(generators.p_min, p, generators.p_max),
+        "reactive_power": between(generators.q_min, q, generators.q_max),
+        "current": at_most(
+            weighted @ equations.current_squared @ terms, weighted @ branches.current_max**2
+        ),
+        "angle_max": at_most(beyond(branches.angle_max), 0.0),
+        "angle_min": at_least(beyond(branches.angle_min), 0.0),
+        "rules": between(rules.lower, rules.matrix @ dispatch, rules.upper),
+        "cost_segments": at_most(segments - piecewise, -cost.segment_intercept / price),
+    }
+    linear = np.concatenate([np.zeros(term_count), cost.linear, np.full(len(curves), price)])
+    return Formulation(
+        network=network,
+        term_count=term_count,
+        rows=rows,
+        flows=sparse.vstack([equations.from_flow, equations.to_flow], format="csr") @ terms,
+        ratings=np.tile(branches.rating, 2),
+        cost=Objective(cost.constant, linear, cost.quadratic @ dispatch, price),
+    )
+
+
+@lru_cache(maxsize=8)
+def typical_price(network: Network) -> float:
+    """A high marginal cost in $/h per p.u., which sets the scale of multipliers and of mu."""
+    cost, generators = network.cost, network.generators
+    share = abs(network.buses.load).sum() / max(len(generators), 1)
+    output = np.minimum(abs(np.concatenate([generators.p_max, generators.q_max])), share)
+    slopes = np.concatenate(
+        [abs(cost.linear) + 2 * cost.quadratic * output, abs(cost.segment_slope)]
+    )
+    slopes = slopes[slopes > 0]
+    if not len(slopes):
+        return 1.0
+    in_reach = slopes <= _OUT_OF_MERIT * max(abs(system_price(network)), slopes.min())
+    return float(np.quantile(slopes[in_reach], 0.75))

@@ -1,0 +1,66 @@
+"""The local and the conic solver for any network. With ties, they work through `gauges`."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from opfcore.formulation.opf import Formulation, Objective
+from opfcore.formulation.rescaled import RescaledForm, rescaled_form
+from opfcore.network.equations import hermitian_form
+from opfcore.network.model import OperatingPoint
+from opfcore.nonlinear.local_solve import KktPoint, LocalSolver
+
+_LOOP_TOLERANCE, _LOOP_CORRECTIONS = 1e-7, 3
+
+
+def local_solver(formulation: Formulation, penalizes_flows: bool = False) -> LocalSolver:
+    if gauges := rescaled_form(formulation):
+        return _GaugedSolver(gauges, penalizes_flows)
+    return LocalSolver(formulation, penalizes_flows)
+
+
+class _GaugedSolver(LocalSolver):
+    """Takes and gives the network's own objectives and points."""
+
+    def __init__(self, gauges: RescaledForm, penalizes_flows: bool) -> None:
+        self.formulation = gauges.original
+        self._gauges, self._penalizes_flows = gauges, penalizes_flows
+        self._loop_errors = np.zeros(len(gauges.ties.closing), dtype=complex)
+        self._inner = LocalSolver(gauges.exact(self._loop_errors), penalizes_flows)
+
+    def from_scratch(self, objective: Objective) -> KktPoint | None:
+        objective = self._gauges.objective(objective)
+        return self._finished(objective, self._inner.from_scratch(objective))
+
+    def from_point(self, objective: Objective, guess: OperatingPoint) -> KktPoint | None:
+        objective = self._gauges.objective(objective)
+        return self._finished(objective, self._inner.from_point(objective, self._extended(guess)))
+
+    def from_solution(self, objective: Objective, previous: KktPoint) -> KktPoint | None:
+        objective = self._gauges.objective(objective)
+        previous = replace(previous, state=self._extended(previous.state))
+        return self._finished(objective, self._inner.from_solution(objective, previous))
+
+    def _extended(self, point: OperatingPoint) -> OperatingPoint:
+        return replace(point, voltage=self._gauges.extended(point.voltage))
+
+    def _finished(self, objective: Objective, found: KktPoint | None) -> KktPoint | None:
+        if found is None:
+            return None
+        gauges = self._gauges
+        for _ in range(_LOOP_CORRECTIONS):
+            errors = gauges.loop_errors(gauges.restricted(found.state))
+            if (abs(errors - self._loop_errors) <= _LOOP_TOLERANCE).all():
+                break
+            self._loop_errors = errors
+            self._inner = LocalSolver(gauges.exact(errors), self._penalizes_flows)
+            found = self._inner.from_solution(objective, found) or found
+
+        # The rows of the loops are none of the network's, so they have no part in its S.
+        of_loops = hermitian_form(gauges.network, gauges.loop_weights(found.prices))
+        return replace(
+            found,
+            state=gauges.restricted(found.state),
+            dual_matrix=gauges.restricted_form(found.dual_matrix - of_loops),
+            prices=found.prices[: len(self.formulation.network.buses)],
+        )

@@ -1,0 +1,1 @@
+"""The conic program, and adapters that hand it to Clarabel, SCS and CVXPY."""

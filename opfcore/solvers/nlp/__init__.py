@@ -1,0 +1,1 @@
+"""Our interior-point method for smooth non-convex programs. Begin at `interior_point`."""

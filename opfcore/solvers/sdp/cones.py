@@ -1,0 +1,95 @@
+"""What the method needs of the cones at one point, where s is a slack and z its multiplier.
+
+The Newton equation of z s = barrier is taken in the form of Helmberg, Kojima and Monteiro:
+dz = barrier / s - z - (z ds) / s, with the Hermitian part of the last term for matrices.
+"""
+
+import numpy as np
+
+from opfcore.arrays import Floats, Ints
+from opfcore.solvers.sdp.program import Blocks
+from opfcore.solvers.sdp.stacks import (
+    adjoint,
+    hermitian,
+    inverse_factors,
+    laid_out,
+    least_eigenvalue,
+    product,
+    stored,
+)
+
+_FULL_STEP = -0.5
+"""A relative change above this never shortens a step."""
+
+
+class SignsAt:
+    """Slacks that must not be negative."""
+
+    def __init__(self, slacks: Floats, duals: Floats) -> None:
+        self._slacks, self._duals = slacks, duals
+        self.inverse = 1 / slacks
+        self._weights = duals * self.inverse
+
+    def response(self, step: Floats) -> Floats:
+        """(z ds) / s."""
+        return self._weights * step
+
+    def second_order(self, slack_step: Floats, dual_step: Floats) -> Floats:
+        """(dz ds) / s."""
+        return dual_step * slack_step * self.inverse
+
+    def hessian(self) -> Floats:
+        return self._weights
+
+    def nearness(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
+        """One over the longest step that keeps s in the cone, and the same for z."""
+        return (
+            -float((slack_step * self.inverse).min(initial=0.0)),
+            -float((dual_step / self._duals).min(initial=0.0)),
+        )
+
+
+class BlocksAt:
+    """The same for matrices that must be positive definite. Raises LinAlgError if one is not."""
+
+    def __init__(self, blocks: Blocks, slacks: Floats, duals: Floats) -> None:
+        self._order, self._basis = blocks.order, blocks.basis
+        self._duals = hermitian(duals, self._order)
+        whitening = [inverse_factors(hermitian(slacks, self._order)), inverse_factors(self._duals)]
+        self._whitening = [(each, laid_out(adjoint(each))) for each in whitening]
+        self._inverse = product(*self._whitening[0][::-1])
+        self.inverse = stored(self._inverse)
+
+    def response(self, step: Floats) -> Floats:
+        return stored(product(self._duals, hermitian(step, self._order), self._inverse))
+
+    def second_order(self, slack_step: Floats, dual_step: Floats) -> Floats:
+        steps = hermitian(dual_step, self._order), hermitian(slack_step, self._order)
+        return stored(product(*steps, self._inverse))
+
+    def hessian(self) -> Floats:
+        """`response` as a matrix for each block, outside its basis, in the order of `entry_of`."""
+        z, y, order = self._duals, self._inverse, self._order
+        if self._basis is not None:
+            back = laid_out(adjoint(self._basis))
+            z, y = product(back, z, self._basis), product(back, y, self._basis)
+        shape = (len(z), 4, order**2)
+        right = np.stack([y.real, y.imag, z.real, z.imag], axis=1).reshape(shape) / 2
+        straight = np.stack([z.real, z.imag, y.real, y.imag], axis=1).reshape(shape)
+        crossed = np.stack([z.imag, -z.real, y.imag, -y.real], axis=1).reshape(shape)
+        entries = (straight.swapaxes(1, 2) @ right).reshape(-1, *[order] * 4)
+        entries += (crossed.swapaxes(1, 2) @ right).reshape(entries.shape).swapaxes(2, 4)
+        return np.asarray(entries.ravel())
+
+    def nearness(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
+        primal, dual = (
+            -least_eigenvalue(product(left, hermitian(step, self._order), right), _FULL_STEP)
+            for (left, right), step in zip(self._whitening, (slack_step, dual_step), strict=True)
+        )
+        return primal, dual
+
+
+def entry_of(order: int, row: Ints, column: Ints) -> Ints:
+    """Where `BlocksAt.hessian` has the entry for two stored numbers of one block."""
+    (block_and_a, b), (c, d) = np.divmod(row, order), np.divmod(column % order**2, order)
+    return np.asarray(((block_and_a * order + c) * order + b) * order + d)

@@ -1,0 +1,135 @@
+"""A solution in the tables of the pandapower network that it was solved for."""
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from opfcore.algorithms.provenance import require_result_of
+from opfcore.errors import OpfError, SettingsError
+from opfcore.io import columns as col
+from opfcore.io.case import Case
+from opfcore.io.load import load_case
+from opfcore.io.pandapower.library import using_pandapower
+from opfcore.io.pandapower.prepare import flags
+from opfcore.network.build import network_of
+from opfcore.results import Solution
+from opfcore.results.elements import BusResult
+from opfcore.storage.exports.solved_case import solved_case
+
+_AGREEMENT = 1e-4
+"""In p.u. pandapower's power flow must come this close to the solution's voltages."""
+
+
+def to_pandapower(net: Any, solution: Solution) -> Any:
+    """Put a solution into a copy of the pandapower network that it was solved for.
+
+    The copy's set points are those of the solution. Its result tables come from pandapower's own
+    power flow at them, with the solution's prices in `res_bus` and its cost in `res_cost`.
+
+    Parameters
+    ----------
+    net : pandapowerNet
+        The network, which is not changed.
+    solution : Solution
+        A feasible result of `solve` on that network.
+
+    Returns
+    -------
+    pandapowerNet
+        The solved copy.
+
+    Examples
+    --------
+    >>> import opfcore, pandapower.networks
+    >>> net = pandapower.networks.case9()
+    >>> solved = opfcore.to_pandapower(net, opfcore.solve(net))
+    >>> solved.res_gen.p_mw.round().tolist()
+    [134.0, 94.0]
+    """
+    if not hasattr(net, "ext_grid"):
+        raise SettingsError(f"Give a pandapower network, not a {type(net).__name__}.")
+    if not isinstance(solution, Solution) or not solution.feasible:
+        raise OpfError("The result is not a feasible solution, so it cannot be written back.")
+    case = load_case(net)
+    require_result_of(network_of(case), solution)
+    buses = {
+        int(source.removeprefix("bus ")): bus
+        for sources, bus in zip(case.labels["bus_source"], solution.buses, strict=True)
+        for source in sources.split(", ")
+        if source and bus.in_service
+    }
+    with using_pandapower("pandapower's power flow fails at this point") as pandapower:
+        solved = copy.deepcopy(net)
+        _set_units(solved, case, solution)
+        _set_dc_lines(solved, solved_case(case, solution))
+        _clip_fixed_generators(solved)
+        pandapower.runpp(
+            solved,
+            calculate_voltage_angles=True,
+            voltage_depend_loads=False,
+            numba=False,
+            init_vm_pu=_column(solved, buses, "vm", 1.0).tolist(),
+            init_va_degree=_column(solved, buses, "va_deg", 0.0).tolist(),
+        )
+        _add_results(solved, case, solution, buses)
+    return solved
+
+
+def _column(net: Any, buses: dict[int, BusResult], name: str, default: float = np.nan) -> Any:
+    values = [getattr(buses.get(index), name, None) for index in net.bus.index]
+    return np.array([default if value is None else value for value in values])
+
+
+def _elements(case: Case) -> list[tuple[str, int]]:
+    return [(key, int(index)) for key, index in map(str.split, case.labels["gen_source"])]
+
+
+def _set_units(net: Any, case: Case, solution: Solution) -> None:
+    by_number = {bus.id: bus for bus in solution.buses}
+    for (key, index), unit in zip(_elements(case), solution.generators, strict=True):
+        if not unit.in_service:
+            continue
+        bus, sign = by_number[unit.bus], -1 if key in ("load", "storage") else 1
+        active = {"p_mw": sign * unit.pg_mw, "scaling": 1.0}
+        set_points = {
+            "ext_grid": {"vm_pu": bus.vm, "va_degree": bus.va_deg},
+            "gen": {"vm_pu": bus.vm, **active},
+            "xward": {"vm_pu": bus.vm},
+        }.get(key, {"q_mvar": sign * unit.qg_mvar, **active})
+        for column, value in set_points.items():
+            net[key].loc[index, column] = value
+
+
+def _set_dc_lines(net: Any, solved: Case) -> None:
+    if solved.dcline is None:
+        return
+    forward = (net.dcline.p_mw > 0).to_numpy()
+    sent, at_sender, at_receiver = solved.dcline[:, [col.DC_PF, col.DC_VF, col.DC_VT]].T
+    net.dcline["p_mw"] = np.where(forward, sent, -sent)
+    net.dcline["vm_from_pu"] = np.where(forward, at_sender, at_receiver)
+    net.dcline["vm_to_pu"] = np.where(forward, at_receiver, at_sender)
+
+
+def _clip_fixed_generators(net: Any) -> None:
+    """`runopp` keeps a fixed static generator within its limits; `runpp` does not."""
+    fixed = ~flags(net.sgen, "controllable")
+    for column in ("p_mw", "q_mvar"):
+        limits = (net.sgen.get(f"{side}_{column}") for side in ("min", "max"))
+        net.sgen.loc[fixed, column] = net.sgen[column].clip(*limits)[fixed]
+
+
+def _add_results(net: Any, case: Case, solution: Solution, buses: dict[int, BusResult]) -> None:
+    difference = np.nanmax(abs(net.res_bus.vm_pu.to_numpy() - _column(net, buses, "vm")))
+    if difference > _AGREEMENT:
+        cause = f" Left out: {'; '.join(solution.left_out)}." if solution.left_out else ""
+        raise OpfError(
+            f"pandapower's power flow differs from the solution by {difference:.2g} p.u.{cause}"
+        )
+    net.res_bus["lam_p"] = _column(net, buses, "price_per_mwh")
+    net.res_bus["lam_q"] = _column(net, buses, "price_per_mvarh")
+    # A power flow shares the output of several units at one bus by a rule of its own.
+    for (key, index), unit in zip(_elements(case), solution.generators, strict=True):
+        if key in ("gen", "ext_grid") and unit.in_service:
+            net[f"res_{key}"].loc[index, ["p_mw", "q_mvar"]] = unit.pg_mw, unit.qg_mvar
+    net["res_cost"] = solution.cost

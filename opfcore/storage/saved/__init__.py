@@ -1,0 +1,1 @@
+"""Saved studies: a case, settings and results in one file."""

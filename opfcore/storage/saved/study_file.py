@@ -1,0 +1,169 @@
+"""A study as one JSON file, and back from a file of any released format."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from opfcore.algorithms.provenance import numbered
+from opfcore.errors import OpfError
+from opfcore.network.build import network_of
+from opfcore.network.model import Network
+from opfcore.results import Bound, Point, Solution
+from opfcore.storage import limits
+from opfcore.storage.limits import DamagedError
+from opfcore.storage.saved import sizes
+from opfcore.storage.saved.fields import conforms
+from opfcore.storage.saved.format1.migration import to_format_2
+from opfcore.storage.saved.study import VERSION, SavedResult, Study
+from opfcore.storage.saved.values import Decoder, UnknownError, encode
+
+FORMAT = "opfcore-study"
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: to_format_2}
+"""For each older format, from the JSON of its content to that of the next format."""
+
+_HEAD = ("format", "version", "sha256")
+_MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
+
+
+def study_json(study: Study) -> str:
+    """A result that could not be read back is named in `skipped`, and spoils no other."""
+    results, skipped, decoder = [], list(study.skipped), Decoder()
+    for result in study.results:
+        try:
+            entry: dict[str, Any] = {"kind": result.kind, "request": dict(result.request)}
+            entry |= {"unchecked": result.unchecked, "value": encode(result.value)}
+            _result(entry, decoder)
+            results.append(entry)
+        except (TypeError, ValueError) as error:
+            skipped.append(f"A result of the kind {result.kind} was not saved: {error}")
+    content = {
+        "page": study.page,
+        "settings": dict(study.settings),
+        "defaults": {page: dict(values) for page, values in study.defaults.items()},
+        "case": encode(study.case),
+        "attachments": {name: encode(value) for name, value in study.attachments.items()},
+        "results": results,
+        "skipped": skipped,
+    }
+    head = {"format": FORMAT, "version": VERSION, "sha256": checksum(content)}
+    return json.dumps(head | content, allow_nan=False, separators=(",", ":"))
+
+
+def read_study(data: bytes) -> Study:
+    """Raises OpfError for a file that is not a study, is damaged, or is from a newer opfcore."""
+    file = limits.parse(data)
+    if not isinstance(file, dict) or file.get("format") != FORMAT:
+        raise OpfError("This is not a saved study.")
+    version = file.get("version")
+    if type(version) is int and version > VERSION:
+        raise OpfError(
+            f"This study was saved by a newer opfcore (format {version!s:.20}; this one reads up "
+            f"to {VERSION}). Upgrade opfcore to open it."
+        )
+    try:
+        return _without_misfits(_study(_current_content(file), file["version"]))
+    except DamagedError as error:
+        raise OpfError(f"This study is damaged: {error}.") from None
+    except _MALFORMED:
+        raise OpfError("This study is damaged: a part is missing or malformed.") from None
+
+
+def checksum(content: Mapping[str, Any]) -> str:
+    """Of the content, not of its layout: a file that was only reformatted still opens."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _current_content(file: dict[str, Any]) -> dict[str, Any]:
+    version = file["version"]
+    if type(version) is not int or version < 1:
+        raise DamagedError("its version is no number of a format")
+    content = {part: value for part, value in file.items() if part not in _HEAD}
+    if not content.keys() >= {"page", "settings", "case", "results"}:
+        raise DamagedError("a part is missing")
+    if file["sha256"] != checksum(content):
+        raise DamagedError("its content has changed since it was saved")
+    _require_texts(content["settings"])
+    for older in range(version, VERSION):
+        content = MIGRATIONS[older](content)
+    return content
+
+
+def _require_texts(settings: Any) -> None:
+    if not conforms(settings, dict[str, str]):
+        raise DamagedError("its settings are not text")
+    if sum(map(len, (*settings, *settings.values()))) > limits.MAX_SETTING_LETTERS:
+        raise DamagedError(f"its settings have more than {limits.MAX_SETTING_LETTERS:,} letters")
+
+
+def _study(content: dict[str, Any], version: int) -> Study:
+    decoder = Decoder()
+    page, skipped = content["page"], list(decoder.decode(content["skipped"]))
+    if not all(isinstance(text, str) for text in (page, *skipped)):
+        raise DamagedError("its page or its list of skipped results is not text")
+    for defaults in content["defaults"].values():
+        _require_texts(defaults)
+    case = decoder.decode(content["case"])
+    sizes.require_whole_case(case)
+    results = []
+    for entry in content["results"]:
+        try:
+            results.append(_result(entry, decoder))
+        except UnknownError as error:
+            skipped.append(f"A result of the kind {entry['kind']:.40} was not read: {error}.")
+    return Study(
+        page=page,
+        settings=content["settings"],
+        case=case,
+        results=tuple(results),
+        defaults=content["defaults"],
+        attachments={name: decoder.decode(data) for name, data in content["attachments"].items()},
+        skipped=tuple(skipped),
+        version=version,
+    )
+
+
+def _result(entry: dict[str, Any], decoder: Decoder) -> SavedResult:
+    kind, request, unchecked = entry["kind"], entry["request"], entry["unchecked"]
+    if not conforms((kind, request, unchecked), tuple[str, dict[str, Any], bool]):
+        raise DamagedError("a result has no kind or no request")
+    _require_plain(request, decoder)
+    value = decoder.decode(entry["value"])
+    sizes.require_whole_result(value)
+    return SavedResult(kind, request, value, unchecked)
+
+
+def _require_plain(value: Any, decoder: Decoder, depth: int = 0) -> None:
+    """A request holds no tagged values, but its numbers and its nesting have the same limits."""
+    if isinstance(value, dict | list) and depth <= limits.MAX_NESTING:
+        for item in value.values() if isinstance(value, dict) else value:
+            _require_plain(item, decoder, depth + 1)
+    else:
+        decoder.decode(value, depth)
+
+
+def _without_misfits(study: Study) -> Study:
+    """A page would fail on a result whose arrays have other sizes than the network."""
+    try:
+        case = study.edited_case
+        network = network_of(case)
+    except OpfError:  # no page will draw this case, and its results can still be listed
+        return study
+    results, skipped = [], list(study.skipped)
+    for result in study.results:
+        if "case" in result.request:
+            results.append(result)
+        elif sizes.fits(result.value, case, network):
+            results.append(_with_bus_numbers(result, network))
+        else:
+            skipped.append(f"A result of the kind {result.kind:.40} does not fit the case.")
+    return replace(study, results=tuple(results), skipped=tuple(skipped))
+
+
+def _with_bus_numbers(result: SavedResult, network: Network) -> SavedResult:
+    """Format 1 did not save them."""
+    value: Any = result.value
+    if isinstance(value, Bound | Point | Solution) and value.bus_ids is None:
+        return replace(result, value=numbered(result.value, network))
+    return result

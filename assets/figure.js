@@ -3,6 +3,7 @@
 
 const CLEAR = "rgba(0,0,0,0)";
 const USUAL_REM = 15;
+const SELECTED = "#596273"; // as in plots/theme.py
 
 function libraryUrl(path) {
   // Pages lie one level below the app's root, so a relative address finds it under any base path.
@@ -53,9 +54,9 @@ function resize({ frame, plot }, { scale, width }, height) {
 }
 
 async function draw(view) {
-  const figure = JSON.parse(view.data.figure);
-  const { layout } = figure;
   const { text, page } = pageColours();
+  const figure = JSON.parse(view.data.figure.replaceAll(`"${SELECTED}"`, `"${text}"`));
+  const { layout } = figure;
   const box = boxOf(view);
   const fit = fitted(figure, box);
   view.look = lookOf(view);

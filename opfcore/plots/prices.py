@@ -15,8 +15,8 @@ from opfcore.plots.maps.network import Scale, network_map
 from opfcore.plots.maps.voltage import point_panel
 from opfcore.plots.ranges import Trace, bus_names, named_axis, solved, values_trace
 from opfcore.plots.theme import (
-    HEAT,
     KEY,
+    LIMIT,
     NEUTRAL,
     new_figure,
 )
@@ -86,8 +86,8 @@ def _price_parts(parts: PriceParts, prices: Trace) -> list[Trace]:
     line = {"color": NEUTRAL, "dash": "dash", "width": 1.5, "shape": "hvh"}
     traces = [shared | {"name": "energy", "y": parts.energy, "mode": "lines", "line": line}]
     for name, values, symbol, colour in (
-        ("losses", parts.losses, "square", HEAT[2]),
-        ("congestion", parts.congestion, "cross", HEAT[4]),
+        ("losses", parts.losses, "square", NEUTRAL),
+        ("congestion", parts.congestion, "cross", LIMIT),
     ):
         marker = {"symbol": symbol, "color": colour, "size": 0.85 * prices["marker"]["size"]}
         points = {"name": name, "y": values, "yaxis": "y2", "mode": "markers", "marker": marker}

@@ -13,10 +13,10 @@ from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.plots.theme import (
-    CONE_STYLES,
     FAINT,
-    HIGHLIGHT,
     KEY,
+    LIMIT,
+    VALUE,
     as_text,
     legend_entry,
     new_figure,
@@ -24,7 +24,6 @@ from opfcore.plots.theme import (
 from opfcore.results import Solution
 
 Trace = dict[str, Any]
-_COLOUR = CONE_STYLES["socp"].colour
 NAMED_UP_TO = 40
 
 
@@ -66,7 +65,7 @@ def within(
 def values_trace(values: Floats, at_limits: list[int], hover: list[str]) -> Trace:
     at_limit = np.isin(np.arange(len(values)), at_limits).astype(np.int8)
     size = 13 if len(values) <= NAMED_UP_TO else 8 if len(values) <= 400 else 4
-    marker = {"color": at_limit, "colorscale": [_COLOUR, HIGHLIGHT], "cmin": 0, "cmax": 1}
+    marker = {"color": at_limit, "colorscale": [VALUE, LIMIT], "cmin": 0, "cmax": 1}
     marker |= {"symbol": 2 * at_limit, "size": size}  # 0 is a circle, 2 a diamond
     return {
         "type": "scatter" if len(values) < 3000 else "scattergl",
@@ -91,8 +90,8 @@ def named_axis(title: str, names: Sequence[Any] | Any) -> dict[str, Any]:
 
 def limits_figure(traces: list[Trace], xaxis: dict[str, Any], yaxis: dict[str, Any]) -> go.Figure:
     key = [
-        legend_entry("inside its limits", symbol="circle", colour=_COLOUR),
-        legend_entry("at a limit", symbol="diamond", colour=HIGHLIGHT),
+        legend_entry("inside its limits", symbol="circle", colour=VALUE),
+        legend_entry("at a limit", symbol="diamond", colour=LIMIT),
         legend_entry("allowed range", line={"color": FAINT, "width": 12}),
     ]
     return new_figure(traces + key, xaxis=xaxis, yaxis=yaxis, legend=KEY)

@@ -12,7 +12,6 @@ from opfcore.plots.sweep.curve import Trace, point_hover
 from opfcore.plots.theme import (
     CONE_STYLES,
     COST_TITLE,
-    HIGHLIGHT,
     KEY,
     NEUTRAL,
     legend_entry,
@@ -129,7 +128,7 @@ def _milestones(rounds: list[Point]) -> list[tuple[Trace, Trace]]:
         (paper_round(rounds), "p", "left", "Where the paper's 0.01% rule stops"),
     ]
     line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    line |= {"line": {"color": HIGHLIGHT, "width": 1.2, "dash": "dash"}}
+    line |= {"line": {"color": NEUTRAL, "width": 1.2, "dash": "dash"}}
     label = {"yref": "paper", "y": 1, "yanchor": "bottom"}
     return [
         (

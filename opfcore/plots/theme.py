@@ -23,17 +23,33 @@ CONE_STYLES = {
     name: ConeStyle(model.label, model.colour, model.dash, model.symbol)
     for name, model in MODELS.items()
 }
+"""A model's colour means that model, and nothing else. So each colour below has one meaning."""
+
 NEUTRAL = "#7D8694"
+"""Axes, guides, and what has no value to show."""
 FAINT = "rgba(125,134,148,0.22)"
+VALUE = "#5B7C99"
+"""Numbers that belong to no model and carry no verdict."""
 FEASIBLE = "#8E7BDB"
-"""The feasible set, and the cost of its points."""
-HIGHLIGHT = "#D6409F"
-"""Binding limits, the selection, failures: whatever is to catch the eye."""
+"""The feasible set, its points and their cost. A local optimum is one of them."""
+OPTIMUM = "#7440E0"
+"""The best of the feasible points. It is drawn as a star."""
+LIMIT = "#D6409F"
+"""A limit that binds, and its shadow price."""
+FAILURE = "#E02D3C"
+"""A failed solve or test, a violated limit, an infeasible case."""
+EDITED = "#0FA3B1"
+"""What the user has changed in the case."""
+SELECTED = "#596273"
+"""What was clicked, or where a control stands. The dashboard draws it in the colour of its text."""
+HIGHLIGHT = LIMIT
 
 # No scale reaches white or black, so both of its ends show on both pages.
 SEQUENTIAL = ("#46469B", "#31688E", "#21918C", "#35B779", "#90D743", "#F2D921")
-HEAT = ("#A9B4C2", "#C9B27C", "#E69F00", "#D55E00", "#B0185B")
+HEAT = ("#A9B4C2", "#DDA6A6", "#EA7072", FAILURE, "#A8142E")
 """From harmless to bad."""
+LOADING = ("#A9B4C2", "#B4A9C6", "#CD86BC", LIMIT, "#AD1672")
+"""From idle to the limit."""
 DIVERGING = ("#2166AC", "#67A9CF", "#C3C7CE", "#EF8A62", "#C2281B")
 
 MU_TITLE = "Penalty weight μ ($/h per p.u.²)"
@@ -68,7 +84,7 @@ _AXIS = {
 TEMPLATE = go.layout.Template(
     layout={
         "font": {"family": '"Source Sans", "Source Sans Pro", Arial, sans-serif', "size": 14},
-        "colorway": [CONE_STYLES["socp"].colour, "#E69F00", "#009E73", HIGHLIGHT, NEUTRAL],
+        "colorway": [VALUE, NEUTRAL],
         "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
@@ -124,7 +140,7 @@ def level(
 
 
 def selection_ring(x: float, y: float) -> dict[str, Any]:
-    ring = {"symbol": "circle-open", "size": 22, "color": HIGHLIGHT, "line": {"width": 2.5}}
+    ring = {"symbol": "circle-open", "size": 22, "color": SELECTED, "line": {"width": 2.5}}
     trace = {"type": "scatter", "mode": "markers", "x": [x], "y": [y], "marker": ring}
     return {**trace, "name": "selected", "hoverinfo": "skip", "showlegend": False}
 

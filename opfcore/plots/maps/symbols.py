@@ -8,7 +8,7 @@ from opfcore.arrays import Ints
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.network.model import Network
-from opfcore.plots.theme import HIGHLIGHT
+from opfcore.plots.theme import EDITED, FAILURE, LIMIT, SELECTED, VALUE
 
 
 class Role(NamedTuple):
@@ -35,12 +35,12 @@ ROLES = (
     Role("other bus", "diamond", 0.92),
 )
 MARKS = {
-    "at a limit": Mark("circle-open", HIGHLIGHT),
-    "newly at a limit": Mark("hexagram-open", HIGHLIGHT, 1.2),
-    "worst": Mark("star-open", "#8A5CE0", 1.15),
-    "edited": Mark("pentagon-open", "#009E73", 1.15),
-    "in this step": Mark("triangle-up-open", "#0FA3B1", 1.1),
-    "selected": Mark("square-open", "#2484D1", 1.1),
+    "at a limit": Mark("circle-open", LIMIT),
+    "newly at a limit": Mark("hexagram-open", LIMIT, 1.2),
+    "worst": Mark("star-open", FAILURE, 1.15),
+    "edited": Mark("pentagon-open", EDITED, 1.15),
+    "in this step": Mark("triangle-up-open", VALUE, 1.1),
+    "selected": Mark("square-open", SELECTED, 1.1),
 }
 TAKEN_OUT = Mark("x", MARKS["edited"].colour)
 _LEVELS_BEGIN_KV = (100, 300)

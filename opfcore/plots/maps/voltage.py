@@ -16,7 +16,7 @@ from opfcore.network.equations import branch_flows, branch_loading
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
-from opfcore.plots.theme import HEAT
+from opfcore.plots.theme import LOADING
 from opfcore.results import Point, Solution
 from opfcore.results.elements import at_reference, binding_limits, limit_place
 from opfcore.settings import require_choice
@@ -85,9 +85,9 @@ def point_panel(network: Network, state: OperatingPoint) -> tuple[Panel, Scale |
     sent, received = (flow * network.base_mva for flow in branch_flows(network, state.voltage))
     flow = np.maximum(abs(sent), abs(received))
     loading = 100 * branch_loading(network, state.voltage)
-    values, scale = loading, Scale("Loading (%)", 0, 100, HEAT)
+    values, scale = loading, Scale("Loading (%)", 0, 100, LOADING)
     if np.isnan(loading).all():
-        values, scale = flow, Scale("Flow (MVA)", 0, float(flow.max(initial=1)), HEAT)
+        values, scale = flow, Scale("Flow (MVA)", 0, float(flow.max(initial=1)), LOADING)
     at_buses, at_branches = _limits_reached(network, state)
     panel = Panel(
         branch_values=values,

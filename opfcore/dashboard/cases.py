@@ -70,7 +70,11 @@ def case_named(name: str) -> Case:
     if find_recipe(name) is None:
         hint = f" Did you mean {', '.join(near)}?" if (near := near_names(name)) else ""
         raise CaseError(f"The catalog has no case named '{name:.80}'.{hint}")
-    return load_case(name)
+    return _catalog_case(name)
+
+
+_catalog_case = lru_cache(maxsize=8)(load_case)
+"""The same object on every rerun, as the pages' caches know a case by its identity."""
 
 
 def original_case() -> Case:

@@ -2,8 +2,9 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,7 +15,10 @@ _EDITS_NAMED = 4
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """The tables of one case, every row kept. Never change them in place: use `replace`.
+    """The tables of one case, every row kept.
+
+    A loaded case's tables are read-only; those of its `copy()` can be written into. A result
+    belongs to the tables as they are when it is asked for.
 
     Attributes
     ----------
@@ -60,6 +64,10 @@ class Case:
     >>> case = opfcore.load_case("case9")
     >>> len(case.bus), case.base_mva, case.left_out
     (9, 100.0, ())
+    >>> heavy = case.copy()
+    >>> heavy.bus[:, 2] *= 2  # PD
+    >>> opfcore.info(heavy).load_mw
+    630.0
     """
 
     name: str
@@ -90,17 +98,30 @@ class Case:
         named, others = self.edits[:_EDITS_NAMED], len(self.edits) - _EDITS_NAMED
         return f"{self.name} with {', '.join(named)}" + f" and {others} more" * (others > 0)
 
-    @cached_property
+    def copy(self) -> "Case":
+        """A copy with writable tables of its own, and without a best known cost."""
+        return replace(deepcopy(self), best_known_cost=None)
+
+    @property
     def fingerprint(self) -> str:
-        """A digest of the problem, for caches. Coordinates, areas and labels are no part of it."""
-        digest = hashlib.sha256(
-            repr((float(self.base_mva), self.dc_lines, self.bus_names, self.notices)).encode()
-        )
+        """A digest of the problem as it is now. Coordinates, areas and labels are no part of it."""
+        content = self._content()
+        # Comparing is several times faster than hashing, and unlike a read-only flag it is certain.
+        if (known := _digested.get(self)) is None or known[0] != content:
+            known = _digested[self] = content, hashlib.sha256(b"".join(content)).hexdigest()
+        return known[1]
+
+    def _content(self) -> list[bytes]:
+        parts = [repr((float(self.base_mva), self.dc_lines, self.bus_names, self.notices)).encode()]
         tables = [self.bus, self.gen, self.branch, self.gencost, self.dcline, self.dclinecost]
         # Saved studies and batch journals hold the digests of cases that lack these two.
         if self.current_scale is not None or self.branch_shunts is not None:
             tables += [self.current_scale, self.branch_shunts]
         for table in tables:
             values = np.ascontiguousarray([] if table is None else table, dtype=float)
-            digest.update(repr(values.shape).encode() + values.tobytes())
-        return digest.hexdigest()
+            parts += [repr(values.shape).encode(), values.tobytes()]
+        return parts
+
+
+_digested: WeakKeyDictionary[Case, tuple[list[bytes], str]] = WeakKeyDictionary()
+"""What each case held when its fingerprint was last taken, and that fingerprint."""

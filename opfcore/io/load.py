@@ -2,10 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from opfcore.errors import CaseError, with_notices
 from opfcore.io.case import Case
@@ -15,7 +18,7 @@ from opfcore.io.formats import Fields, csv_fields, object_fields, read_fields
 from opfcore.io.limits import MAX_FILE_BYTES
 from opfcore.io.matlab.case_functions import Catalog
 from opfcore.io.sheets.folder import csv_contents, csv_folder
-from opfcore.io.tables import case_from_fields, fields_of
+from opfcore.io.tables import case_from_fields, fields_of, with_all_columns
 from opfcore.io.text import printable
 
 CaseSource: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
@@ -60,7 +63,7 @@ def _parsed(edits: Any) -> list[Edit]:
 
 def _opened(source: CaseSource, dc_lines: bool) -> Case:
     if isinstance(source, Case):
-        return source
+        return replace(source, best_known_cost=None) if _has_outdated_cost(source) else source
     if isinstance(source, Mapping):
         case = _from_dictionary(source)
     elif isinstance(source, str) and (recipe := find_recipe(source)):
@@ -72,6 +75,19 @@ def _opened(source: CaseSource, dc_lines: bool) -> Case:
             f"A case is a catalog name, a path or a case dictionary, not {type(source).__name__}."
         )
     return _with_dc_lines(case) if dc_lines else case
+
+
+def _has_outdated_cost(case: Case) -> bool:
+    """Whether a case has other tables than the catalog case whose best known cost it carries."""
+    recipe = find_recipe(case.name) if case.best_known_cost is not None else None
+    if recipe is None or recipe.entry.best_known_cost != case.best_known_cost:
+        return False
+    try:
+        listed = _catalog_case(recipe)
+    except CaseError:  # its package is not installed here, as on a cluster's worker
+        return False
+    priced = ("base_mva", "bus", "gen", "branch", "gencost")
+    return not all(np.array_equal(getattr(case, key), getattr(listed, key)) for key in priced)
 
 
 def read_case(data: bytes, filename: str, *, dc_lines: bool = False) -> Case:
@@ -116,8 +132,13 @@ def _from_dictionary(source: Mapping[str, Any]) -> Case:
     )
 
 
-@lru_cache(maxsize=8)
 def _from_recipe(recipe: Recipe) -> Case:
+    """A copy, so that nothing its holder does to it can reach the catalog."""
+    return with_all_columns(deepcopy(_catalog_case(recipe)))
+
+
+@lru_cache(maxsize=8)
+def _catalog_case(recipe: Recipe) -> Case:
     case = apply_edits(_from_path(str(recipe.path())), recipe.edits)
     listed = recipe.entry  # the recipe's edits are part of this case, not what-if edits
     return replace(case, name=listed.name, best_known_cost=listed.best_known_cost, edits=())

@@ -2,10 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
+from opfcore.io.case import Case
 from opfcore.results import Point, Solution
 from opfcore.solvers.control import Interrupted
 
@@ -27,6 +29,9 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         given = call.arguments
         # An iterator can be read only once.
         given.update({name: tuple(x) for name, x in given.items() if isinstance(x, Iterator)})
+        # A callback or another thread may write into the caller's tables during the run.
+        if isinstance(given.get("case"), Case):
+            given["case"] = deepcopy(given["case"])
         try:
             result: Any = study(*call.args, **call.kwargs)
         except Interrupted as stop:

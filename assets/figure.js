@@ -1,5 +1,5 @@
 // A Plotly figure that is updated in place, follows the page's theme, and reports clicks.
-// show.py joins this file to figure_fit.js, figure_keys.js and figure_export.js.
+// show.py joins this file to figure_fit.js, figure_keys.js, figure_export.js and frames.js.
 
 const CLEAR = "rgba(0,0,0,0)";
 const USUAL_REM = 15;
@@ -150,7 +150,7 @@ function follow(view) {
   }, 400);
 }
 
-export default function ({ data, parentElement, setTriggerValue }) {
+function showFigure({ data, parentElement, setTriggerValue }) {
   const loading = loadPlotly(data.library);
   if (!data.figure) return;
   const view = (parentElement.opfcoreView ??= build(parentElement));

@@ -9,7 +9,7 @@ PRESENT = url.flag("present")
 
 
 def apply_style() -> None:
-    sheets = ["style.css", "lesson.css", "export.css", "narrow.css"]
+    sheets = ["style.css", "frames.css", "lesson.css", "export.css", "narrow.css"]
     sheets += ["presentation.css"] * PRESENT.get()
     rules = "".join((ASSETS / sheet).read_text(encoding="utf-8") for sheet in sheets)
     st.html(f"<style>{rules}</style>")

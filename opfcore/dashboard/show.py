@@ -36,8 +36,9 @@ class Click:
 
 @cache
 def _script() -> str:
-    parts = ("figure_fit.js", "figure_keys.js", "figure_export.js", "figure.js")
-    return "\n".join((ASSETS / part).read_text(encoding="utf-8") for part in parts)
+    parts = ("figure_fit.js", "figure_keys.js", "figure_export.js", "figure.js", "frames.js")
+    texts = [(ASSETS / part).read_text(encoding="utf-8") for part in parts]
+    return "\n".join([*texts, "export default showScrubbedFigure;"])
 
 
 def _mount(key: str, data: dict[str, Any], on_click: Callable[[], None]) -> None:
@@ -61,11 +62,13 @@ def figure(
     on_click: Callable[[Click], None] | None = None,
     caption: str = "",
     settings: Mapping[str, Any] | None = None,
+    follows: Mapping[str, Any] | None = None,
+    leads: Mapping[str, Any] | None = None,
 ) -> None:
     """`name` is unique on the page and names the downloads. `height` is in pixels, or CSS.
 
     In an export, `caption` is followed by the case and the settings of `reproduce.offer`, or by
-    `settings` for a figure that has its own.
+    `settings` for a figure that has its own. For `follows` and `leads`, see `scrub.py`.
     """
     key = f"figure_{name}"
 
@@ -80,6 +83,8 @@ def figure(
         "caption": f"{caption} {_page_caption(settings)}".strip(),
         "height": size if isinstance(size, str) else _rem(size),
         "clickable": on_click is not None,
+        "follows": follows,
+        "leads": leads,
     }
     _mount(key, data, clicked)
 

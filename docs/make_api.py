@@ -1,4 +1,4 @@
-"""Write docs/api.md from the docstrings of the public names: `python docs/make_api.py`."""
+"""Write docs/api.md and opfcore/__init__.pyi from the public names: `python docs/make_api.py`."""
 
 import inspect
 import re
@@ -9,8 +9,10 @@ from typing import Any, NamedTuple
 
 import opfcore
 import opfcore.plots
+from opfcore.registry import PUBLIC
 
 PAGE = Path(__file__).with_name("api.md")
+STUB = PAGE.parent.parent / "opfcore" / "__init__.pyi"
 INTRODUCTION = """\
 # Python reference
 
@@ -100,5 +102,23 @@ def page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def stub() -> str:
+    """The imports that editors and type checkers read. At run time the names load lazily."""
+    lines = [
+        "# Written by docs/make_api.py from registry.py.",
+        "from opfcore import plots as plots",
+    ]
+    aliases = []
+    for name, path in sorted(PUBLIC.items()):
+        module, _, own_name = path.rpartition(".")
+        if own_name == name:
+            lines.append(f"from opfcore.{module} import {name} as {name}")
+        else:  # a stub exports an import only under its own name
+            lines.append(f"from opfcore.{module} import {own_name}")
+            aliases.append(f"{name} = {own_name}")
+    return "\n".join([*lines, "", *aliases]) + "\n"
+
+
 if __name__ == "__main__":
+    STUB.write_text(stub(), encoding="utf-8", newline="\n")
     PAGE.write_text(page(), encoding="utf-8", newline="\n")

@@ -1,4 +1,8 @@
+import subprocess
+import sys
+
 import opfcore
+from docs.make_api import STUB, stub
 from opfcore.cli.group import group
 
 
@@ -15,3 +19,16 @@ def test_the_functions_mirror_the_commands():
         "open_study" if name == "study" else name.replace("-", "_") for name in group.commands
     }
     assert functions - without_a_command == commands - {"app", "lesson"}
+
+
+def test_type_checkers_see_every_public_name():
+    assert STUB.read_text(encoding="utf-8") == stub(), "run: python docs/make_api.py"
+
+
+def test_the_help_of_every_command_loads_no_numpy():
+    program = (
+        "import sys; from opfcore.cli import run; from opfcore.cli.group import group\n"
+        "for name in group.commands: run([name, '--help'])\n"
+        "sys.exit('numpy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0

@@ -13,7 +13,7 @@ INTERRUPTED = 130
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
     try:
-        from opfcore.cli.dispatch import dispatch  # in here, so Ctrl-C is clean from the start
+        from opfcore.cli.group import dispatch  # in here, so Ctrl-C is clean from the start
 
         return dispatch(arguments)
     except KeyboardInterrupt:

@@ -1,23 +1,20 @@
-"""`opfcore bound`."""
+"""`opfcore bound` and `opfcore dc`: one convex model, solved once."""
 
 from typing import Any
 
-import click
-
+import opfcore
 from opfcore.cli import INTERRUPTED, options
+from opfcore.cli.command import answer, study_command
 from opfcore.cli.output import (
     NO_ANSWER,
-    print_blocks,
-    print_json,
     say,
 )
 from opfcore.cli.progress import showing_progress
-from opfcore.models import MODELS, Can, ConeName, models_that
+from opfcore.models import MODELS, Can, models_that
 from opfcore.solvers.control import Interrupted
 
 
-@click.command()
-@options.case
+@study_command
 @options.cone
 @options.option(
     "--model",
@@ -27,27 +24,36 @@ from opfcore.solvers.control import Interrupted
 @options.option("--cuts", is_flag=True, help="Add cuts, which raise the bound and take longer.")
 @options.solver
 @options.time_limit
-@options.dc_lines
-@options.as_json
-def bound(source: str, cone: ConeName, dc_lines: bool, as_json: bool, **settings: Any) -> int:
+def bound(case: "opfcore.Case", **settings: Any) -> int:
     """Prove a lower bound: no feasible point costs less."""
     from opfcore.report.terminal.bound import bound_text
-    from opfcore.storage.exports.results import record
-    from opfcore.studies.bound import bound
 
-    case = options.open_case(source, dc_lines)
-    label, interrupted = MODELS[settings["model"] or cone].label, False
+    label, interrupted = MODELS[settings["model"] or settings["cone"]].label, False
     try:
         with showing_progress(f"Solving the {label} relaxation"):
-            found = bound(case, cone, **settings)
+            found = opfcore.bound(case, **settings)
     except Interrupted as stop:
         found, interrupted = stop.partial, True
-    if as_json:
-        print_json(record(case, found))
-    else:
-        print_blocks(bound_text(case, found))
+    answer(case, found, bound_text(case, found))
     if found.message:
         say(found.message)
     if interrupted:
         return INTERRUPTED
     return NO_ANSWER if found.bound is None else 0
+
+
+@study_command
+@options.solver
+@options.time_limit
+@options.tables
+def dc(case: "opfcore.Case", tables: bool, **settings: Any) -> int:
+    """Solve the DC approximation, and test it in the AC network."""
+    from opfcore.report.terminal.bound import approximation_text
+
+    with showing_progress("Solving the DC model"):
+        found = opfcore.dc(case, **settings)
+    answer(case, found, approximation_text(case, found, tables))
+    if found.cost is None:
+        say(found.message)
+        return NO_ANSWER
+    return 0

@@ -1,22 +1,19 @@
-"""The list of commands. Each returns its exit status, or None for 0."""
+"""The group of all commands, and the way from a command line to an exit status.
+
+Every command that a module of this folder defines belongs to the group. Each returns its exit
+status, or None for 0.
+"""
+
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
 
 import click
 
-from opfcore.cli.app import app
-from opfcore.cli.batch import batch
-from opfcore.cli.bound import bound
-from opfcore.cli.cases import cases
-from opfcore.cli.dc import dc
-from opfcore.cli.info import info
-from opfcore.cli.lesson import lesson
-from opfcore.cli.prove import prove, verify
-from opfcore.cli.rank_gaps import rank_gaps
-from opfcore.cli.solve import solve
-from opfcore.cli.study import study
-from opfcore.cli.sweep import sweep
-from opfcore.cli.theory import theory
-from opfcore.cli.threshold import threshold
-from opfcore.cli.tune import tune
+from opfcore.cli.output import BAD_INPUT, NO_ANSWER, say
+from opfcore.errors import OpfError
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -29,19 +26,32 @@ def group() -> None:
     """
 
 
-group.add_command(app)
-group.add_command(cases)
-group.add_command(info)
-group.add_command(bound)
-group.add_command(dc)
-group.add_command(solve)
-group.add_command(prove)
-group.add_command(verify)
-group.add_command(sweep)
-group.add_command(threshold)
-group.add_command(tune)
-group.add_command(rank_gaps)
-group.add_command(theory)
-group.add_command(lesson)
-group.add_command(batch)
-group.add_command(study)
+for _module in pkgutil.iter_modules([str(Path(__file__).parent)], "opfcore.cli."):
+    for _member in list(vars(import_module(_module.name)).values()):
+        if type(_member) is click.Command:
+            group.add_command(_member)
+
+
+def dispatch(arguments: Sequence[str]) -> int:
+    """Run a command line. Each refusal is one line on standard error."""
+    try:
+        with group.make_context("opfcore", list(arguments) or ["--help"]) as context:
+            status: int | None = group.invoke(context)
+        sys.stdout.flush()
+        return status or 0
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.Abort:  # how Streamlit's own command line passes Ctrl-C on
+        raise KeyboardInterrupt from None
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "opfcore"
+        return _fail(f"{error.format_message()} See `{command} --help`.", BAD_INPUT)
+    except OpfError as error:
+        return _fail(str(error), BAD_INPUT)
+    except MemoryError:
+        return _fail("Out of memory.", NO_ANSWER)
+
+
+def _fail(message: str, status: int) -> int:
+    say(f"Error: {message}")
+    return status

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from opfcore.algorithms.mu.sweep.grid import DEFAULT_MU_MAX, DEFAULT_MU_MIN, DEFAULT_POINTS
-from opfcore.cli.output import notify
-from opfcore.errors import CaseError, SettingsError
+from opfcore.errors import SettingsError
 from opfcore.settings import (
     CONES,
     DEFAULT_ALPHA,
@@ -26,7 +25,6 @@ from opfcore.settings import (
 if TYPE_CHECKING:
     from opfcore.algorithms.rounds.penalized import Start
     from opfcore.io.case import Case
-    from opfcore.results import Solution, Sweep
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -55,8 +53,6 @@ def together(*decorators: Decorator) -> Decorator:
 
 ALPHA_HELP = "What each branch adds to the diagonal of the penalty matrix."
 
-_EDITS = "opfcore.edits"
-
 
 def matching_files(source: str) -> list[str]:
     """The files that a pattern such as `grids/*.m` stands for: no shell on Windows expands it."""
@@ -73,21 +69,35 @@ def _one_case(_context: click.Context, _parameter: click.Parameter, source: str)
     return found[0]
 
 
-def _keep_edits(context: click.Context, _parameter: click.Parameter, texts: list[str]) -> None:
-    context.meta[_EDITS] = texts  # for `open_case`, so that no command has to pass them on
+def given() -> dict[str, Any]:
+    """Return the values of the shared options, which commands need not pass on."""
+    values: dict[str, Any] = click.get_current_context().meta.setdefault("opfcore", {})
+    return values
 
 
-edits = option(
-    "--edit",
-    multiple=True,
-    metavar="TEXT",
-    expose_value=False,
-    callback=_keep_edits,
-    help='Change the case first, as in "load*1.1,rating@3=120". Repeat for several.',
+def _shared(flag: str, name: str, **settings: Any) -> Decorator:
+    """An option whose value goes to `given()`, and not to the command's function."""
+
+    def keep(_context: click.Context, _parameter: click.Parameter, value: Any) -> None:
+        given()[name] = value
+
+    return option(flag, name, expose_value=False, callback=keep, **settings)
+
+
+case = click.argument("source", metavar="CASE", callback=_one_case)
+_JSON_HELP = "Print one JSON object."
+common = together(
+    _shared("--json", "as_json", is_flag=True, help=_JSON_HELP),
+    _shared("--dc-lines", "dc_lines", is_flag=True, help="Model the case's DC lines."),
+    _shared(
+        "--edit",
+        "edits",
+        multiple=True,
+        metavar="TEXT",
+        help='Change the case first, as in "load*1.1,rating@3=120". Repeat for several.',
+    ),
 )
-case = together(click.argument("source", metavar="CASE", callback=_one_case), edits)
-dc_lines = option("--dc-lines", is_flag=True, help="Model the case's DC lines.")
-as_json = option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+as_json = option("--json", "as_json", is_flag=True, help=_JSON_HELP)
 cone = option("--cone", type=choice(*CONES), default="sdp", help="The relaxation.")
 cones = option(
     "--cone",
@@ -137,41 +147,29 @@ mu_grid = together(
 scheduler = option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead.")
 
 
-def outputs(formats: str) -> Decorator:
-    text = f"Also write the result, as {formats}. Repeat for several."
-    return option("--output", "outputs", multiple=True, metavar="PATH", help=text)
+tables = option("--tables", is_flag=True, help="Print every table, however long.")
 
 
-def check_outputs(paths: list[str], result_type: "type[Solution | Sweep]", source: str) -> None:
-    from opfcore.storage.exports.results import require_export_path
+def outputs(*formats: str) -> Decorator:
+    """The option `--output`, for files with these endings. `answer` writes them."""
 
-    for path in paths:
-        require_export_path(path, result_type)
-        refuse_to_replace(path, source)
+    def keep(_context: click.Context, _parameter: click.Parameter, paths: list[str]) -> None:
+        given().update(outputs=paths, formats=formats)
+
+    text = f"Also write the result, as .{' or .'.join(formats)}. Repeat for several."
+    return option(
+        "--output", multiple=True, metavar="PATH", expose_value=False, callback=keep, help=text
+    )
 
 
-def refuse_to_replace(path: str, source: str) -> None:
+def refuse_to_replace(path: str) -> None:
+    source = given()["source"]
     if os.path.realpath(path) in (os.path.realpath(source + end) for end in ("", ".m")):
         raise SettingsError(f"The output '{path}' would replace the case; choose another name.")
 
 
-def open_case(source: str, dc_lines: bool = False, *, named: bool = False) -> "Case":
-    """Load, edit and check a case, and pass its notices on; `named` where it is one of several."""
-    from opfcore.io.load import load_case
-    from opfcore.network.build import network_of
-
-    opened = load_case(source, dc_lines=dc_lines)
-    prefix = f"{opened.name}: " if named else ""
-    try:
-        opened = load_case(opened, edits=click.get_current_context().meta.get(_EDITS, ()))
-        notify(prefix + notice for notice in network_of(opened).notices)
-    except CaseError as error:
-        raise CaseError(f"{prefix}{error}") from None
-    return opened
-
-
 def open_start(text: str, opened: "Case") -> "Start":
-    """What `--start` means, for the `start` of a study."""
+    """Turn the text of `--start` into a study's `start`: a word, or the point in a file."""
     from opfcore.storage.exports.start import read_start
 
     return text if text in STARTS else read_start(text, opened)

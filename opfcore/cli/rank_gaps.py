@@ -2,18 +2,17 @@
 
 from typing import Any
 
-import click
-
+import opfcore
 from opfcore.cli import options
-from opfcore.cli.output import NO_ANSWER, print_blocks, print_json
+from opfcore.cli.command import answer, study_command
+from opfcore.cli.output import NO_ANSWER
 from opfcore.cli.progress import showing_progress
 from opfcore.errors import SettingsError
 from opfcore.models import ConeName
 from opfcore.settings import CONE_LABELS, Settings, require_choice, require_count, require_positive
 
 
-@click.command("rank-gaps")
-@options.case
+@study_command
 @options.cone
 @options.option("--mu", type=float, help="The penalty weight.  [default: no penalty]")
 @options.alpha
@@ -29,25 +28,18 @@ from opfcore.settings import CONE_LABELS, Settings, require_choice, require_coun
 )
 @options.option("--count", default=10, help="How many of the worst to print. --json has all.")
 @options.solver
-@options.dc_lines
-@options.as_json
 def rank_gaps(
-    source: str,
+    case: "opfcore.Case",
     cone: ConeName,
     mu: float | None,
     cuts: bool,
     measure: str,
     count: int,
-    dc_lines: bool,
-    as_json: bool,
     **penalty: Any,
 ) -> int:
     """Show where on the network a relaxation is not tight."""
     from opfcore.algorithms.rank.result import ELEMENTS
     from opfcore.report.terminal.rank import rank_text
-    from opfcore.storage.exports.results import record
-    from opfcore.studies.bound import bound
-    from opfcore.studies.rank import rank_gaps
     from opfcore.studies.sweep import solve_point
 
     settings = Settings(**penalty)
@@ -57,16 +49,14 @@ def rank_gaps(
         require_positive("mu", mu)
         if cuts:
             raise SettingsError("Cuts apply to the relaxation without a penalty: leave out --mu.")
-    case = options.open_case(source, dc_lines)
     with showing_progress(f"Solving the {CONE_LABELS[cone]} relaxation"):
-        if mu is None:
-            gaps = rank_gaps(case, bound(case, cone, solver=settings.solver, cuts=cuts))
-        else:
-            gaps = rank_gaps(case, solve_point(case, settings, cone, mu))
-    if as_json:
-        worst = [{"element": x.element, "value": x.value} for x in gaps.worst(measure, None)]
-        measured = {"measure": measure, "invented_mva": gaps.invented_mva, "worst": worst}
-        print_json(record(case, gaps.result) | measured)
-    else:
-        print_blocks(rank_text(case, gaps, measure, count))
+        solved = (
+            opfcore.bound(case, cone, solver=settings.solver, cuts=cuts)
+            if mu is None
+            else solve_point(case, settings, cone, mu)
+        )
+        gaps = opfcore.rank_gaps(case, solved)
+    worst = [{"element": x.element, "value": x.value} for x in gaps.worst(measure, None)]
+    measured = {"measure": measure, "invented_mva": gaps.invented_mva, "worst": worst}
+    answer(case, solved, rank_text(case, gaps, measure, count), **measured)
     return 0 if gaps.measures else NO_ANSWER

@@ -1,18 +1,39 @@
-"""`opfcore tune`."""
+"""`opfcore threshold` and `opfcore tune`: where one round is tight."""
 
 from typing import Any
 
-import click
-
+import opfcore
 from opfcore.cli import options
-from opfcore.cli.output import NO_ANSWER, print_blocks, print_json
+from opfcore.cli.command import answer, study_command
+from opfcore.cli.output import (
+    NO_ANSWER,
+)
 from opfcore.cli.progress import showing_progress
 
 _FROM_COSTS = "  [default: from the marginal costs]"
 
 
-@click.command()
-@options.case
+@study_command
+@options.cone
+@options.alpha
+@options.option("--mu-min", default=1e-2, help="The smallest penalty weight to search.")
+@options.option("--mu-max", default=1e8, help="The largest penalty weight to search.")
+@options.eta
+@options.penalty
+@options.solver
+@options.start
+def threshold(case: "opfcore.Case", start: str, **settings: Any) -> int:
+    """Find the smallest mu at which one round is tight."""
+    from opfcore.report.terminal.tuning import threshold_text
+
+    origin = options.open_start(start, case)
+    with showing_progress("Searching") as progress:
+        found = opfcore.threshold(case, start=origin, on_progress=progress.describe, **settings)
+    answer(case, found, threshold_text(case.title, found))
+    return 0 if found.status.has_values else NO_ANSWER
+
+
+@study_command
 @options.cones
 @options.option("--mu-min", type=float, help=f"The smallest penalty weight.{_FROM_COSTS}")
 @options.option("--mu-max", type=float, help=f"The largest penalty weight.{_FROM_COSTS}")
@@ -24,24 +45,15 @@ _FROM_COSTS = "  [default: from the marginal costs]"
 @options.penalty
 @options.solver
 @options.start
-@options.dc_lines
-@options.as_json
-def tune(source: str, start: str, dc_lines: bool, as_json: bool, **settings: Any) -> int:
+def tune(case: "opfcore.Case", start: str, **settings: Any) -> int:
     """Map where one round is tight over mu and alpha."""
     from opfcore.report.terminal.tuning import tuning_text
-    from opfcore.results import Tuning
-    from opfcore.storage.exports.tuning import tuning_record
-    from opfcore.studies.tuning import tune
 
-    def solved(so_far: Tuning) -> None:
+    def solved(so_far: opfcore.Tuning) -> None:
         progress.describe(f"Solved {len(so_far.cells)} of {len(so_far.grid.settings)} settings")
 
-    case = options.open_case(source, dc_lines)
     origin = options.open_start(start, case)
     with showing_progress("Mapping mu and alpha") as progress:
-        found = tune(case, start=origin, on_update=solved, **settings)
-    if as_json:
-        print_json(tuning_record(case, found))
-    else:
-        print_blocks(tuning_text(case.title, found))
+        found = opfcore.tune(case, start=origin, on_update=solved, **settings)
+    answer(case, found, tuning_text(case.title, found))
     return 0 if any(cell.status.has_values for cell in found.cells) else NO_ANSWER

@@ -20,7 +20,7 @@ from opfcore.report.numbers import weight
 from opfcore.results import Cell, Point
 from opfcore.results.measures import tightness
 from opfcore.settings import CONE_LABELS, CONES, Settings
-from opfcore.studies.advice import advise, mu_for_rounds
+from opfcore.studies.threshold import advise, mu_for_rounds
 
 ASKED = url.choice("advice", "", CONES)
 _SMOOTH_SOLVES, _CONIC_SOLVES, _SOLVES_FOR_ROUNDS = 50, 4, 5

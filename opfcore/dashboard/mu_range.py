@@ -13,7 +13,7 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.settings import Settings
-from opfcore.studies.advice import locate_thresholds
+from opfcore.studies.threshold import locate_thresholds
 
 _ENDS = url.number("mu_min", None), url.number("mu_max", None)
 _SOLVES_OF_A_SCAN = 6

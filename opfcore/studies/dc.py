@@ -1,10 +1,13 @@
 """The DC optimal power flow, and any other model that only approximates."""
 
+from typing import Literal
+
 from opfcore.algorithms.comparing.approximation import approximation
 from opfcore.io.load import CaseSource, load_case
+from opfcore.models import Can, models_that
 from opfcore.report.notes import worded
 from opfcore.results import Approximation
-from opfcore.settings import DEFAULT_SOLVER, require_positive
+from opfcore.settings import DEFAULT_SOLVER, require_choice, require_positive
 from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.control import time_limited
 from opfcore.studies.recording import recorded
@@ -12,7 +15,11 @@ from opfcore.studies.recording import recorded
 
 @recorded
 def dc(
-    case: CaseSource, *, solver: str = DEFAULT_SOLVER, time_limit: float | None = None
+    case: CaseSource,
+    *,
+    solver: str = DEFAULT_SOLVER,
+    time_limit: float | None = None,
+    model: Literal["dc"] = "dc",
 ) -> Approximation:
     """Solve the DC optimal power flow, and test its dispatch in the AC network.
 
@@ -27,6 +34,8 @@ def dc(
         "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     time_limit : float, optional
         Stop after this many seconds.
+    model : {"dc"}
+        Which of the models that only approximate.
 
     Returns
     -------
@@ -43,10 +52,7 @@ def dc(
     """
     if time_limit is not None:
         require_positive("The time limit", time_limit)
-    with time_limited(time_limit):
-        return approximate(case, "dc", solver=solver)
-
-
-def approximate(case: CaseSource, model: str, *, solver: str = DEFAULT_SOLVER) -> Approximation:
+    require_choice("model", model, models_that(Can.APPROXIMATE))
     require_solver(solver)
-    return worded(approximation(load_case(case), model, solver))
+    with time_limited(time_limit):
+        return worded(approximation(load_case(case), model, solver))

@@ -1,12 +1,17 @@
-"""The smallest mu at which one round is tight."""
+"""The smallest mu at which one round is tight, and the advice on mu that the pages give."""
 
 from collections.abc import Callable
 
+from opfcore.algorithms.mu.advice import ways_out
+from opfcore.algorithms.mu.lasting_mu import lasting_mu
+from opfcore.algorithms.mu.sweep.fitting import MuRange, threshold_brackets
 from opfcore.algorithms.mu.threshold import find_threshold
 from opfcore.algorithms.rounds.penalized import PenalizedRelaxation, Start, start_point
+from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import ConeName
 from opfcore.network.build import network_of
+from opfcore.notes import Note
 from opfcore.report.notes import in_words, worded
 from opfcore.results import Threshold
 from opfcore.settings import (
@@ -19,6 +24,7 @@ from opfcore.settings import (
     require_mu_range,
 )
 from opfcore.studies.recording import recorded
+from opfcore.studies.solve import DEFAULT_ROUNDS
 
 
 @recorded
@@ -78,3 +84,25 @@ def threshold(
     network = network_of(load_case(case))
     relaxation = PenalizedRelaxation(network, settings, start_point(network, start))
     return worded(find_threshold(relaxation, cone, mu_min, mu_max, in_words(on_progress)))
+
+
+def locate_thresholds(case: Case, settings: Settings, rough: bool = False) -> dict[str, MuRange]:
+    """Bracket the threshold of each cone from a flat start, for a page to choose its range."""
+    return threshold_brackets(_relaxation(case, settings), rough)
+
+
+def advise(
+    case: Case, settings: Settings, cone: str, on_progress: Callable[[str], None] | None = None
+) -> tuple[Note, ...]:
+    """Say what to try where no round from a flat start is tight."""
+    return ways_out(case, settings, cone, DEFAULT_ROUNDS, in_words(on_progress))
+
+
+def mu_for_rounds(case: Case, settings: Settings, cone: str, mu: float) -> float:
+    """Return a larger weight if later rounds need it to stay tight, and otherwise `mu`."""
+    return lasting_mu(_relaxation(case, settings), cone, mu) or mu
+
+
+def _relaxation(case: Case, settings: Settings) -> PenalizedRelaxation:
+    network = network_of(case)
+    return PenalizedRelaxation(network, settings, start_point(network, "flat"))

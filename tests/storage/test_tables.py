@@ -39,7 +39,7 @@ def test_every_function_that_a_page_runs_has_a_kind():
     functions = set(functions_of_tasks())
     missing = [each.__name__ for each in functions - {*KINDS, *NOT_SAVED}]
     assert len(functions) > 5
-    assert not missing, f"List {missing} in KINDS or NOT_SAVED of opfcore/dashboard/work/kinds.py"
+    assert not missing, f"List {missing} under `saved` in opfcore/registry.py"
 
 
 def test_every_type_in_a_result_has_a_tag():
@@ -53,3 +53,10 @@ def test_every_type_in_a_result_has_a_tag():
 def test_no_two_functions_share_a_kind_and_no_class_has_two_tags():
     assert len(set(KINDS.values())) == len(KINDS)
     assert len(set(TYPES.values())) == len(TYPES)
+
+
+def test_the_released_tags_stay():
+    released = """active_set approximation bound branch bus case cell certificate edge generator
+    hypothesis lifted_matrix limit note operating_point point proof proof_step solution status
+    survey theorem theory threshold trial verdict"""
+    assert set(released.split()) <= TYPES.keys()

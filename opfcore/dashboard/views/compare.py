@@ -30,7 +30,7 @@ from opfcore.report.compare import (
 from opfcore.results import Approximation, Bound
 from opfcore.settings import DEFAULT_GAP
 from opfcore.studies.bound import bound
-from opfcore.studies.dc import approximate, dc
+from opfcore.studies.dc import dc
 from opfcore.studies.solve import solve
 
 MOST_CASES = 16
@@ -122,7 +122,7 @@ def _gap_links(bounds: list[Comparison], own: str, others: tuple[str, ...]) -> N
 
 def _task(source: Case | str, model: str, solver: str, cuts: bool) -> Task[Any]:
     if Can.APPROXIMATE in MODELS[model].can:
-        return Task(approximate, source, model, solver=solver)
+        return Task(dc, source, model=model, solver=solver)
     if model in CONES:
         return Task(bound, source, model, solver=solver, cuts=cuts)
     return Task(bound, source, model=model, solver=solver, cuts=cuts)

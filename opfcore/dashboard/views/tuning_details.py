@@ -16,8 +16,8 @@ from opfcore.io.records import csv_bytes, json_text
 from opfcore.report.tuning import alphas_inside, cell_facts, finding
 from opfcore.results import Cell, Tuning
 from opfcore.settings import CONE_LABELS, Settings
-from opfcore.storage.exports.results import case_cells
-from opfcore.storage.exports.tuning import cell_rows, edge_rows, tuning_record
+from opfcore.storage.exports.results import case_cells, record
+from opfcore.storage.exports.tuning import cell_rows, edge_rows
 
 
 def select(cone: str, mu: float, alpha: float) -> None:
@@ -67,7 +67,7 @@ def tables(case: Case, tuning: Tuning) -> None:
         if tuning.edges:
             show.download("Boundary (CSV)", edges, "boundary.csv", "Where it lies, at each α.")
         help = "What `opfcore tune --json` prints."
-        show.download("JSON", lambda: json_text(tuning_record(case, tuning)), "tuning.json", help)
+        show.download("JSON", lambda: json_text(record(case, tuning)), "tuning.json", help)
 
 
 def _best_row(tuning: Tuning, cell: Cell) -> dict[str, Any]:

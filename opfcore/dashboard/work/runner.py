@@ -11,7 +11,7 @@ from opfcore.dashboard.work.tasks import Callback, Task
 from opfcore.errors import OpfError
 from opfcore.executors.worker import Stopped
 
-_FIRST_STUDIES = ("advice", "sweep", "bound", "threshold", "solve")
+_FIRST_STUDIES = ("sweep", "bound", "threshold", "solve")
 _NEEDED_FIRST = (*(f"opfcore.studies.{name}" for name in _FIRST_STUDIES), "networkx")
 
 

@@ -1,13 +1,16 @@
-"""What `bound` prints."""
+"""What `bound` and `dc` print."""
 
 from collections.abc import Iterator
 
 from opfcore.io.case import Case
 from opfcore.models import CONES, MODELS
 from opfcore.report.numbers import gap_text
-from opfcore.report.terminal.blocks import Block, Facts
-from opfcore.report.terminal.numbers import bound_money, money
-from opfcore.results import Bound
+from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
+from opfcore.report.terminal.numbers import bound_money, money, number
+from opfcore.report.terminal.solution import limits_table
+from opfcore.results import Approximation, Bound
+
+_SHORT_TABLE = 14
 
 
 def bound_text(case: Case, found: Bound) -> Iterator[Block]:
@@ -23,3 +26,49 @@ def bound_text(case: Case, found: Bound) -> Iterator[Block]:
         if found.bound is not None:
             facts.append(("Gap between them", gap_text(100 * (best - found.bound) / abs(best))))
     yield Facts([*facts, ("Time", f"{found.seconds:.2f} s")])
+
+
+def approximation_text(case: Case, found: Approximation, tables: bool) -> Iterator[Block]:
+    facts = [
+        ("Case", case.title),
+        ("Model", f"{MODELS[found.model].label}, an approximation"),
+        ("Solver status", str(found.status)),
+    ]
+    if found.left_out:
+        facts.append(("Left out", "; ".join(found.left_out)))
+    if found.cost is not None:
+        facts.append(("Approximate cost", f"{money(found.cost)} $/h: not a lower bound"))
+    if case.best_known_cost is not None:
+        facts.append(("Best known AC cost", f"{money(case.best_known_cost)} $/h"))
+    yield Facts([*facts, ("Time", f"{found.seconds:.2f} s")])
+    if found.cost is None:
+        return
+    yield Sentences(["", found.message])
+    violations = limits_table(found.ac_violations, "Limits violated in the AC network")
+    filled = [each for each in (violations, *_tables(found)) if each.rows]
+    shown = [each for each in filled if tables or len(each.rows) <= _SHORT_TABLE]
+    yield from shown
+    if len(shown) < len(filled):
+        yield Sentences(["", "--tables prints every table."])
+
+
+def _tables(found: Approximation) -> Iterator[Table]:
+    units = [
+        (row, unit.bus, number(unit.pg_mw, ".3f"))
+        for row, unit in enumerate(found.generators, start=1)
+        if unit.in_service
+    ]
+    yield Table(("Generator", "Bus", "P MW"), units, "Generators")
+    buses = [
+        (bus.id, number(bus.va_deg, ".3f"), number(bus.price_per_mwh, ".3f"), bus.name)
+        for bus in found.buses
+        if bus.in_service
+    ]
+    name = "Name" if any(bus.name for bus in found.buses) else ""
+    yield Table(("Bus", "Angle deg", "$/MWh", name), buses, "Buses")
+    branches = [
+        (row, x.from_bus, x.to_bus, number(x.pf_mw, ".3f"), number(x.loading_percent, ".1f"))
+        for row, x in enumerate(found.branches, start=1)
+        if x.in_service
+    ]
+    yield Table(("Branch", "From", "To", "P MW", "Loading %"), branches, "Branches")

@@ -1,12 +1,25 @@
-"""What `tune` prints."""
+"""What `threshold` and `tune` print."""
 
 from collections.abc import Iterator
 
-from opfcore.report.terminal.blocks import Block, Sentences, Table
+from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
 from opfcore.report.terminal.numbers import ABSENT, money, spelled_out
 from opfcore.report.tuning import excess_text, finding
-from opfcore.results import Tuning
+from opfcore.results import Threshold, Tuning
 from opfcore.settings import CONE_LABELS, CONES
+
+
+def threshold_text(name: str, found: Threshold) -> Iterator[Block]:
+    facts = [
+        ("Case", name),
+        ("Relaxation", f"{CONE_LABELS[found.cone]}, alpha {found.alpha:g}"),
+        ("Solver status", found.status),
+        ("Smallest tight mu", "none found" if found.mu is None else f"{found.mu:.6g}"),
+    ]
+    if found.cost is not None:
+        facts.append(("Cost there", f"{money(found.cost)} $/h"))
+    yield Facts(facts)
+    yield Sentences([found.message])
 
 
 def tuning_text(name: str, found: Tuning) -> Iterator[Block]:

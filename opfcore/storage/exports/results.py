@@ -1,5 +1,6 @@
 """A result as JSON, as CSV or as a solved MATPOWER file: in memory, or at a path."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,15 +14,12 @@ from opfcore.io.records import csv_bytes, json_text, plain
 from opfcore.io.write import case_text
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
-from opfcore.results import Approximation, Proof, Solution, Sweep
+from opfcore.results import Solution, Sweep, Tuning
+from opfcore.results.tables import table_names
 from opfcore.storage.exports.solved_case import solved_case
+from opfcore.storage.exports.tuning import tuning_tables
 
 FORMATS = {Solution: ("json", "csv", "m"), Sweep: ("json", "csv")}
-_TABLES: dict[type, tuple[str, ...]] = {
-    Proof: ("history", "buses", "generators", "branches"),
-    Solution: ("rounds", "buses", "generators", "branches", "binding"),
-    Approximation: ("buses", "generators", "branches", "ac_violations"),
-}
 
 
 def record(case: Case, result: object) -> dict[str, Any]:
@@ -38,16 +36,19 @@ def record(case: Case, result: object) -> dict[str, Any]:
 
 
 def fields_and_tables(result: object) -> dict[str, Any]:
-    tables = _TABLES.get(type(result), ())
-    return {**plain(result), **{name: plain(getattr(result, name)) for name in tables}}
+    """Return the fields that a result's repr shows, and its tables, in JSON's types."""
+    tables = {name: getattr(result, name) for name in table_names(type(result))}
+    if isinstance(result, Tuning):
+        tables = tuning_tables(result)
+    return {**plain(result), **plain(tables)}
 
 
 def _with_labels(case: Case, result: object) -> dict[str, list[dict[str, Any]]]:
     """A solution's rows, with the `name` and the `source` that the case gives each."""
-    if not isinstance(result, Solution | Approximation | Proof):
-        return {}
     tables = {}
     for name, table in (("buses", "bus"), ("generators", "gen"), ("branches", "branch")):
+        if name not in table_names(type(result)):
+            continue
         tables[name] = rows = plain(getattr(result, name))
         for label in ("name", "source"):
             for row, text in zip(rows, case.labels.get(f"{table}_{label}", ()), strict=False):
@@ -56,7 +57,7 @@ def _with_labels(case: Case, result: object) -> dict[str, list[dict[str, Any]]]:
 
 
 def settings_record(result: object) -> dict[str, Any]:
-    """A start that was given as a point has no name, so it is called "given"."""
+    """Return a result's settings for JSON. A start that was given as a point is called "given"."""
     settings = getattr(result, "settings", {})
     return {
         name: "given" if isinstance(value, OperatingPoint) else plain(value)
@@ -66,7 +67,9 @@ def settings_record(result: object) -> dict[str, Any]:
 
 def export_bytes(case: Case, result: Solution | Sweep, kind: str, name: str | None = None) -> bytes:
     """The content of a `json`, `csv` or `m` file. MATLAB wants `name` to be the file's stem."""
-    _require_format(kind, type(result))
+    if type(result) not in FORMATS:
+        raise SettingsError(f"Only results of solve and sweep export, not {type(result).__name__}.")
+    _require_format(kind, FORMATS[type(result)])
     for each in result.points if isinstance(result, Sweep) else [result]:
         require_result_of(network_of(case), each)
     if kind == "json":
@@ -80,9 +83,9 @@ def export_bytes(case: Case, result: Solution | Sweep, kind: str, name: str | No
     return case_text(solved).encode(errors="replace")
 
 
-def require_export_path(path: FilePath, result_type: type[Solution | Sweep]) -> None:
+def require_export_path(path: FilePath, formats: Sequence[str]) -> None:
     """Refuse now, before solving, a path that `export` would refuse."""
-    _require_format(_format_of(path), result_type)
+    _require_format(_format_of(path), formats)
     require_writable(path)
 
 
@@ -117,11 +120,9 @@ def _format_of(path: FilePath) -> str:
     return Path(path).suffix.lower().removeprefix(".")
 
 
-def _require_format(kind: str, result_type: type) -> None:
-    if result_type not in FORMATS:
-        raise SettingsError(f"Only results of solve and sweep export, not {result_type.__name__}.")
-    if kind not in FORMATS[result_type]:
-        endings = ", ".join(f".{each}" for each in FORMATS[result_type])
+def _require_format(kind: str, formats: Sequence[str]) -> None:
+    if kind not in formats:
+        endings = ", ".join(f".{each}" for each in formats)
         raise SettingsError(f"The output's name must end in one of {endings}.")
 
 

@@ -2,18 +2,16 @@
 
 from typing import Any
 
-from opfcore.io.case import Case
 from opfcore.results import Cell, Tuning
 from opfcore.settings import CONES
-from opfcore.storage.exports.results import record
 
 _FIELDS = ("cone", "mu", "alpha", "status", "tight", "feasible", "cost", "rank_gap", "rounds")
 
 
-def tuning_record(case: Case, tuning: Tuning) -> dict[str, Any]:
+def tuning_tables(tuning: Tuning) -> dict[str, Any]:
     best = tuning.best()
-    rows = {"cells": cell_rows(tuning), "edges": edge_rows(tuning)}
-    return record(case, tuning) | {"best": _cell_row(tuning, best) if best else None} | rows
+    best_row = _cell_row(tuning, best) if best else None
+    return {"best": best_row, "cells": cell_rows(tuning), "edges": edge_rows(tuning)}
 
 
 def cell_rows(tuning: Tuning) -> list[dict[str, Any]]:

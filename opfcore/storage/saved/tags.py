@@ -1,66 +1,54 @@
 """The types that a saved study may hold, each under the tag that the file calls it by.
 
-To save a new frozen dataclass or enum, add a line. A tag never changes, so its class is free to be
-renamed or moved, and to gain fields that have defaults. Renaming or removing a field needs a
-migration: see docs/saved-studies.md.
+They are the results of the studies that pages save, and every frozen dataclass or enum in their
+fields. A tag is the class's name in snake case, unless `TYPES` fixes another. A released tag never
+changes, so fix it there before renaming its class: see docs/saved-studies.md.
 """
 
-from typing import Any
+import re
+from collections.abc import Iterator
+from dataclasses import is_dataclass
+from enum import EnumType
+from typing import Any, get_args
 
 from opfcore.certificates.tightness import Certificate
 from opfcore.io.case import Case
-from opfcore.network.model import OperatingPoint
-from opfcore.notes import Note
-from opfcore.relaxation.solution import LiftedMatrix
-from opfcore.results import (
-    ActiveSet,
-    Approximation,
-    Bound,
-    Cell,
-    Edge,
-    Hypothesis,
-    Point,
-    Proof,
-    ProofStep,
-    Solution,
-    Survey,
-    Theorem,
-    Theory,
-    Threshold,
-    Trial,
-    Verdict,
-)
-from opfcore.results.elements import BranchResult, BusResult, GeneratorResult, Limit
-from opfcore.solvers.status import Status
+from opfcore.registry import STUDIES, load
+from opfcore.results.elements import BranchResult, BusResult, GeneratorResult
+from opfcore.storage.saved.fields import field_types
 
 TYPES: dict[str, type[Any]] = {
-    "active_set": ActiveSet,
-    "approximation": Approximation,
-    "bound": Bound,
     "branch": BranchResult,
     "bus": BusResult,
     "case": Case,
-    "cell": Cell,
     "certificate": Certificate,
-    "edge": Edge,
     "generator": GeneratorResult,
-    "hypothesis": Hypothesis,
-    "lifted_matrix": LiftedMatrix,
-    "limit": Limit,
-    "note": Note,
-    "operating_point": OperatingPoint,
-    "point": Point,
-    "proof": Proof,
-    "proof_step": ProofStep,
-    "solution": Solution,
-    "status": Status,
-    "survey": Survey,
-    "theorem": Theorem,
-    "theory": Theory,
-    "threshold": Threshold,
-    "trial": Trial,
-    "verdict": Verdict,
 }
+
+
+def _classes_in(declared: Any, seen: set[type]) -> Iterator[type]:
+    """Yield each dataclass and enum in a type annotation, and in the fields of those."""
+    parts = get_args(declared)
+    if (is_dataclass(declared) or isinstance(declared, EnumType)) and declared not in seen:
+        seen.add(declared)
+        yield declared
+        parts = tuple(field_types(declared).values())
+    for part in parts:
+        yield from _classes_in(part, seen)
+
+
+def _add_tags() -> None:
+    results = [load(path) for study in STUDIES if study.saved for path in study.results]
+    seen: set[type] = set()
+    for result in (Case, *results):
+        for kind in _classes_in(result, seen):
+            if kind not in TYPES.values():
+                tag = re.sub(r"(?<=.)(?=[A-Z])", "_", kind.__name__).lower()
+                assert tag not in TYPES, f"Two classes would have the tag {tag}"
+                TYPES[tag] = kind
+
+
+_add_tags()
 
 
 def tag_of(kind: type) -> str:

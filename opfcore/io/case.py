@@ -53,10 +53,13 @@ class Case:
         MATPOWER's table of that name. It is only kept for export.
     labels : mapping of str to tuple of str
         Text for each row of a table: `gentype`, `genfuel`, `gen_name` and `branch_name`; and
-        `bus_source`, `gen_source` and `branch_source`, which name the pandapower element of a
-        row, such as "line 3".
+        `bus_source`, `gen_source`, `branch_source` and `dcline_source`, which name a row's element
+        as its file does, such as "line 3".
     edits : tuple of str
         The what-if edits that were made to the file's tables, such as "load*1.1".
+    load_parts : array or None
+        Four columns for each row of `bus`: the fixed generation, in MW and MVAr, that `PD` and `QD`
+        are net of; then the parts of `GS` and `BS` that are loads. Edits of the load follow them.
 
     Examples
     --------
@@ -89,6 +92,7 @@ class Case:
     areas: Floats | None = field(default=None, repr=False)
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     edits: tuple[str, ...] = ()
+    load_parts: Floats | None = field(default=None, repr=False)
 
     @property
     def title(self) -> str:

@@ -1,7 +1,8 @@
 """Small changes to a case, as plain data with a compact text form.
 
 `load*1.1` scales every load, `rating@3=120` sets the rating in row 3 of the branch table and
-`gen_on@2=0` takes the generator in row 2 out of service.
+`gen_on@2=0` takes the generator in row 2 out of service. A name may stand for the number, as in
+`rating@line 4=120`, and so may the two buses of a branch, as in `branch_on@4-5=0`.
 """
 
 import math
@@ -18,6 +19,8 @@ from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.branch_shunts import with_shunts_switched
 from opfcore.io.case import Case
+from opfcore.io.demand import demand, scale_demand, set_demand, with_shunts_edited
+from opfcore.io.names import NOUNS, row_name, rows_named, spellable
 from opfcore.io.tables import with_all_columns
 
 
@@ -29,6 +32,11 @@ class Quantity(NamedTuple):
     operators: str = "=*"
     """Whether it may be set, scaled, or both."""
     signed: bool = True
+
+    @property
+    def owner(self) -> str:
+        """The table that lists the elements: a cost belongs to a generator."""
+        return self.table.removesuffix("cost")
 
 
 QUANTITIES = {
@@ -57,8 +65,9 @@ QUANTITIES = {
     "shift": Quantity("branch", "phase shift", "degrees", (col.SHIFT,)),
     "branch_on": Quantity("branch", "status", "", (col.BR_STATUS,), "="),
 }
-_ELEMENTS = {"bus": "bus", "gen": "generator", "gencost": "generator", "branch": "branch"}
-_TEXT = re.compile(r"(\w+)(?:@([0-9]{1,16}))?([=*])([-+.0-9eE]+)")
+_DEMANDS = ("load", "pd", "qd")
+_TEXT = re.compile(r"(\w+) ?(?:@([^=*]{1,200}))?([=*])([-+.0-9eE ]+)")
+_CHOICES_SHOWN = 5
 _LARGEST = 1e15
 
 
@@ -69,8 +78,8 @@ class Edit:
     quantity: str
     """A key of `QUANTITIES`."""
     value: float
-    element: int | None = None
-    """A bus number, or a row of the gen or branch table from 1. None means all."""
+    element: int | str | None = None
+    """A bus number, a row of the gen or branch table from 1, or a name. None means all."""
     scale: bool = False
     """Whether `value` is a factor."""
 
@@ -81,7 +90,8 @@ class Edit:
         if problem := self._problem():
             raise CaseError(f"An edit of {self.quantity} {problem}.")
         object.__setattr__(self, "value", float(self.value))
-        object.__setattr__(self, "element", None if self.element is None else int(self.element))
+        if self.element is not None:
+            object.__setattr__(self, "element", _number_or_name(self.element))
 
     def _problem(self) -> str | None:
         quantity = QUANTITIES[self.quantity]
@@ -89,8 +99,9 @@ class Edit:
         if not isinstance(value, Real) or not -_LARGEST <= self.value <= _LARGEST:
             return f"needs a number between -{_LARGEST:g} and {_LARGEST:g}"
         element: Any = self.element
-        if element is not None and not (isinstance(element, Integral) and 0 <= int(element) < 1e16):
-            return "needs a bus number or a row number as its element"
+        is_number = isinstance(element, Integral) and 0 <= int(element) < 1e16
+        if not (element is None or is_number or (isinstance(element, str) and spellable(element))):
+            return "needs a bus number, a row number or a name as its element"
         if not isinstance(self.scale, bool) or "=*"[self.scale] not in quantity.operators:
             return "takes a factor" if quantity.operators == "*" else "takes a value"
         if quantity.label == "status" and self.value not in (0, 1):
@@ -105,14 +116,14 @@ class Edit:
 
     @classmethod
     def parse(cls, text: str) -> "Edit":
-        match = _TEXT.fullmatch("".join(text.split())) if isinstance(text, str) else None
+        match = _TEXT.fullmatch(" ".join(text.split())) if isinstance(text, str) else None
         try:
-            value = float(match[4]) if match else math.nan
+            value = float(match[4].replace(" ", "")) if match else math.nan
         except ValueError:
             match = None
         if match is None:
             raise CaseError(f"{text!r:.60} is not an edit; write load*1.1 or rating@3=120.")
-        return cls(match[1], value, int(match[2]) if match[2] else None, match[3] == "*")
+        return cls(match[1].lower(), value, match[2], match[3] == "*")
 
     def __str__(self) -> str:
         element = "" if self.element is None else f"@{self.element}"
@@ -122,14 +133,13 @@ class Edit:
     def describe(self, case: Case | None = None) -> str:
         """One line. With the case, it also says where a generator or a branch is."""
         quantity = QUANTITIES[self.quantity]
-        element = _ELEMENTS[quantity.table]
-        target = f"every {element}" if self.element is None else f"{element} {self.element}"
-        if case is not None and self.element is not None and element != "bus":
-            row = _rows(case, self)[0]
-            if element == "branch":
-                target += " (bus {:.0f} to {:.0f})".format(*case.branch[row, :2])
-            else:
-                target += f" (bus {case.gen[row, col.GEN_BUS]:.0f})"
+        noun = NOUNS[quantity.owner]
+        if self.element is None:
+            target = f"every {noun}"
+        elif case is not None:
+            target = _placed_name(case, quantity.owner, _rows(case, self)[0])
+        else:
+            target = f"{noun} {self.element!r}"
         if quantity.label == "status":
             return f"Put {target} in service" if self.value else f"Take {target} out of service"
         subject = f"the {quantity.label} of {target}"
@@ -139,6 +149,20 @@ class Edit:
             return f"Remove {subject}"
         sign = "±" if self.quantity == "angle" else ""
         return f"Set {subject} to {sign}{self.value:g} {quantity.unit}"
+
+
+def _number_or_name(element: int | str) -> int | str:
+    if not isinstance(element, str):
+        return int(element)
+    name = spellable(element)
+    return int(name) if re.fullmatch("[0-9]{1,16}", name) else name
+
+
+def _placed_name(case: Case, table: str, row: int) -> str:
+    if table == "bus":
+        return f"bus {case.bus[row, col.BUS_I]:.0f}"
+    buses = case.branch[row, :2] if table == "branch" else case.gen[row, :1]
+    return f"{row_name(case, table, row)} (bus {' to '.join(f'{bus:.0f}' for bus in buses)})"
 
 
 def edits_text(edits: Iterable[Edit]) -> str:
@@ -156,15 +180,23 @@ def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
     """A changed copy, with the edits made in order. Its best known cost is unknown."""
     if not (edits := tuple(edits)):
         return case
-    case = with_all_columns(case)
-    tables: dict[str, Any] = {}
+    edited = case = with_all_columns(case)
     for edit in edits:
-        name = QUANTITIES[edit.quantity].table
-        table = tables[name] if name in tables else _editable(case, name)
-        change = _change_cost if name == "gencost" else _change_columns
-        tables[name] = change(table, _rows(case, edit), edit)
-    edited = replace(case, best_known_cost=None, edits=(*case.edits, *map(str, edits)), **tables)
+        edited = _changed(edited, _rows(case, edit), edit)
+    edited = replace(edited, best_known_cost=None, edits=(*case.edits, *map(str, edits)))
     return with_all_columns(with_shunts_switched(case, edited))
+
+
+def _changed(case: Case, rows: Ints, edit: Edit) -> Case:
+    name, columns = QUANTITIES[edit.quantity].table, QUANTITIES[edit.quantity].columns
+    if edit.quantity in _DEMANDS:
+        return _change_demand(case, rows, edit)
+    if name == "gencost":
+        return replace(case, gencost=_change_cost(case, rows, edit))
+    if edit.quantity in ("gs", "bs"):
+        case = with_shunts_edited(case, rows, columns[0], edit.value if edit.scale else 0.0)
+    tables: dict[str, Any] = {name: _change_columns(np.array(getattr(case, name)), rows, edit)}
+    return replace(case, **tables)
 
 
 def present_value(case: Case, quantity: str, element: int) -> float | None:
@@ -176,6 +208,9 @@ def present_value(case: Case, quantity: str, element: int) -> float | None:
         row = _rows(case, Edit(quantity, 1, element))[0]
     except CaseError:
         return None
+    if quantity in _DEMANDS:
+        power = demand(case)[row]
+        return float(power.real if quantity == "pd" else power.imag)
     value = float(getattr(with_all_columns(case), name)[row, columns[-1]])
     if quantity == "tap" and value == 0:
         return 1.0
@@ -188,32 +223,60 @@ def changed_rows(plain: Case, edited: Case, edit: Edit) -> Ints:
     rows = _rows(edited, edit)
     if not columns:
         return rows
+    if edit.quantity in _DEMANDS:
+        change = (demand(edited) - demand(plain))[rows]
+        return np.asarray(
+            rows[{"pd": change.real, "qd": change.imag}.get(edit.quantity, change) != 0]
+        )
     cells = np.ix_(rows, np.array(columns))
     before, after = (getattr(with_all_columns(case), name)[cells] for case in (plain, edited))
     changed: Ints = rows[(before != after).any(axis=1)]
     return changed
 
 
-def _editable(case: Case, name: str) -> Floats:
-    table = getattr(case, name)
-    if name == "gencost" and table is None:  # the costs that such a case is solved with
+def _editable_costs(case: Case) -> Floats:
+    if case.gencost is None:  # the costs that such a case is solved with
         return np.tile([col.POLYNOMIAL, 0.0, 0.0, 2.0, 1.0, 0.0], (len(case.gen), 1))
-    if name == "gencost" and len(table) < len(case.gen):
+    if len(case.gencost) < len(case.gen):
         raise CaseError("The costs cannot be edited: gencost has fewer rows than gen.")
-    return np.array(table)
+    return np.array(case.gencost)
 
 
 def _rows(case: Case, edit: Edit) -> Ints:
-    element = _ELEMENTS[QUANTITIES[edit.quantity].table]
-    if element == "bus":
-        numbers = case.bus[:, col.BUS_I]
-    else:
-        numbers = np.arange(1.0, len(case.branch if element == "branch" else case.gen) + 1)
+    table = QUANTITIES[edit.quantity].owner
+    every_row = np.arange(len(getattr(case, table)))
     if edit.element is None:
-        return np.arange(len(numbers))
-    if edit.element not in numbers:
-        raise CaseError(f"The edit {edit} does not fit: the case has no {element} {edit.element}.")
-    return np.flatnonzero(numbers == edit.element)
+        return every_row
+    numbers = case.bus[:, col.BUS_I] if table == "bus" else every_row + 1
+    is_name = isinstance(edit.element, str)
+    rows = (
+        rows_named(case, table, str(edit.element))
+        if is_name
+        else every_row[numbers == edit.element]
+    )
+    if not len(rows):
+        raise _misfit(edit, f"the case has no {NOUNS[table]} {edit.element!r}")
+    if is_name and len(rows) > 1:
+        choices = "; ".join(
+            f"@{numbers[row]:.0f} for {_placed_name(case, table, row)}"
+            for row in rows[:_CHOICES_SHOWN]
+        )
+        raise _misfit(edit, f"{edit.element!r} has {len(rows)} meanings. Write {choices}")
+    return rows
+
+
+def _misfit(edit: Edit, reason: str) -> CaseError:
+    return CaseError(f"The edit {edit} does not fit: {reason}.")
+
+
+def _change_demand(case: Case, rows: Ints, edit: Edit) -> Case:
+    columns = QUANTITIES[edit.quantity].columns
+    if not edit.scale:
+        return set_demand(case, rows, columns[0], edit.value)
+    factors = np.ones((2, len(case.bus)))
+    for column in columns:
+        factors[column - col.PD, rows] = edit.value
+    return scale_demand(case, *factors)
 
 
 def _change_columns(table: Floats, rows: Ints, edit: Edit) -> Floats:
@@ -229,17 +292,16 @@ def _change_columns(table: Floats, rows: Ints, edit: Edit) -> Floats:
     return table
 
 
-def _change_cost(table: Floats, rows: Ints, edit: Edit) -> Floats:
+def _change_cost(case: Case, rows: Ints, edit: Edit) -> Floats:
+    table = _editable_costs(case)
     piecewise = table[rows, col.MODEL] == col.PW_LINEAR
     if edit.quantity == "cost":
         table[rows[piecewise], col.COST + 1 :: 2] *= edit.value
         table[rows[~piecewise], col.COST :] *= edit.value
         return table
     if piecewise.any():
-        raise CaseError(
-            f"The edit {edit} does not fit: generator {rows[piecewise][0] + 1} has a piecewise "
-            "cost, which can only be scaled as a whole."
-        )
+        unit = row_name(case, "gen", rows[piecewise][0])
+        raise _misfit(edit, f"{unit} has a piecewise cost, which can only be scaled as a whole")
     power = int(edit.quantity[1])
     room = table.shape[1] - col.COST
     table = np.pad(table, ((0, 0), (0, max(power + 1 - room, 0))))

@@ -19,10 +19,11 @@ ATTACHED = {
     "coordinates": ("bus", 2),
     "current_scale": ("branch", 2),
     "branch_shunts": ("branch", 4),
+    "load_parts": ("bus", 4),
 }
 """Our own tables: the table whose rows each follows, and its number of columns."""
 LABELS = {"gentype": "gen", "genfuel": "gen", "gen_name": "gen", "branch_name": "branch"}
-LABELS |= {f"{table}_source": table for table in ("bus", "gen", "branch")}
+LABELS |= {f"{table}_source": table for table in ("bus", "gen", "branch", "dcline")}
 _GEN_COLUMNS, _BRANCH_COLUMNS = col.APF + 1, col.ANGMAX + 1
 _READ_AS_VERSION_1 = (
     "As in MATPOWER, the case is read as version 1, which has no angle limits or capability "
@@ -74,7 +75,9 @@ def case_from_fields(fields: Mapping[str, Any], name: str) -> Case:
     unmodelled = _unmodelled(fields)
     for meaning, keys in unmodelled.items():
         notices += (f"The case's {meaning} ({', '.join(keys)}) are not modelled.",)
+    dcline = _optional_table("dcline", fields.get("dcline"))
     rows = {"bus": len(bus), "gen": len(gen), "branch": len(branch)}
+    rows["dcline"] = 0 if dcline is None else len(dcline)
     labels = {key: _texts(fields.get(key)) for key in LABELS}
     case = Case(
         name=name,
@@ -83,7 +86,7 @@ def case_from_fields(fields: Mapping[str, Any], name: str) -> Case:
         gen=gen,
         branch=branch,
         gencost=_optional_table("gencost", fields.get("gencost")),
-        dcline=_optional_table("dcline", fields.get("dcline")),
+        dcline=dcline,
         dclinecost=_optional_table("dclinecost", fields.get("dclinecost")),
         bus_names=names if len(names) == len(bus) else None,
         dc_lines=_has_content(fields.get("dc_lines")),
@@ -92,6 +95,7 @@ def case_from_fields(fields: Mapping[str, Any], name: str) -> Case:
         coordinates=_if_it_fits("coordinates", fields.get("coordinates"), (len(bus), 2)),
         current_scale=fields.get("current_scale"),
         branch_shunts=fields.get("branch_shunts"),
+        load_parts=fields.get("load_parts"),
         areas=_if_it_fits("areas", fields.get("areas")),
         labels={key: texts for key, texts in labels.items() if 0 < len(texts) == rows[LABELS[key]]},
     )
@@ -124,6 +128,8 @@ def with_all_columns(case: Case) -> Case:
         tables[key] = _optional_table(key, getattr(case, key))
     for key, (followed, columns) in ATTACHED.items():
         tables[key] = _attached(key, getattr(case, key), (len(tables[followed]), columns))
+    if tables["load_parts"] is not None and not np.isfinite(tables["load_parts"]).all():
+        raise CaseError("load_parts must hold finite numbers only.")
     for table in tables.values():
         if table is not None:
             table.flags.writeable = False

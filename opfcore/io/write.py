@@ -17,6 +17,7 @@ _HEADINGS = HEADINGS | {
     "coordinates": ("X", "Y"),
     "current_scale": ("FROM", "TO"),
     "branch_shunts": ("GS_FROM", "BS_FROM", "GS_TO", "BS_TO"),
+    "load_parts": ("PG_FIXED", "QG_FIXED", "GS_LOAD", "BS_LOAD"),
 }
 _CURRENT_LIMITS = [
     "%   Where current_scale is not 0, RATE_A limits current. opfcore reads that table; MATPOWER",

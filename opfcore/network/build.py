@@ -26,13 +26,15 @@ class _Content:
     fingerprint: str
     left_out: tuple[str, ...]
     coordinates: bytes
+    labels: tuple[tuple[str, tuple[str, ...]], ...]
     case: Case = field(compare=False)
 
 
 def network_of(case: Case) -> Network:
     """The in-service network. Cases of equal content share one object: do not change it."""
     places = b"" if case.coordinates is None else np.asarray(case.coordinates).tobytes()
-    return _cached(_Content(case.fingerprint, tuple(case.left_out), places, case))
+    labels = tuple((key, tuple(texts)) for key, texts in case.labels.items())
+    return _cached(_Content(case.fingerprint, tuple(case.left_out), places, labels, case))
 
 
 @lru_cache(maxsize=8)
@@ -65,6 +67,7 @@ def _network(case: Case, on: InService, notices: list[str]) -> Network:
         file_point=_file_point(on, case.base_mva),
         notices=tuple(notices),
         left_out=(*case.left_out, *left_out_of(case, on)),
+        labels=dict(case.labels),
     )
 
 

@@ -1,4 +1,4 @@
-"""The tables of a case with their row numbers, so that a fault is named by table and row."""
+"""The tables of a case with their row numbers, so that a fault is named as its user knows it."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,9 @@ import numpy as np
 
 from opfcore.arrays import Bools, Complexes, Floats, Ints
 from opfcore.errors import CaseError
+from opfcore.io.case import Case
 from opfcore.io.columns import HEADINGS
+from opfcore.io.names import NOUNS
 
 _SHOWN = 5
 
@@ -18,10 +20,13 @@ def number_text(value: float) -> str:
 def listing(singular: str, plural: str, numbers: Ints | Floats) -> str:
     """Such as "bus 4" or "buses 1, 2, 3, 4, 5 and 7 more"."""
     words = [number_text(number) for number in numbers[:_SHOWN]]
-    if len(numbers) == 1:
-        return f"{singular} {words[0]}"
-    last = f"{len(numbers) - _SHOWN} more" if len(numbers) > _SHOWN else words.pop()
-    return f"{plural} {', '.join(words)} and {last}"
+    return f"{singular if len(numbers) == 1 else plural} {_joined(words, len(numbers))}"
+
+
+def _joined(words: list[str], count: int) -> str:
+    """`words` are the first of `count` items."""
+    *others, last = [*words, f"{count - len(words)} more"] if count > len(words) else words
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +36,18 @@ class Table:
     name: str
     values: Floats
     rows: Ints
+    sources: tuple[str, ...] = ()
+    """What the file calls each row of the whole table, if it has no such table itself."""
 
     @classmethod
-    def whole(cls, name: str, values: Floats) -> "Table":
-        return cls(name, values, np.arange(len(values)))
+    def of(cls, case: Case, name: str) -> "Table":
+        values = getattr(case, name)
+        sources = case.labels.get(f"{name.removesuffix('cost')}_source", ())
+        if name == "bus" and sources:  # a joined bus has several, and an added bus none
+            sources = tuple(f"bus {number_text(number)}" for number in values[:, 0])
+        blocks = 2 if name == "gencost" else 1  # the reactive costs follow the active ones
+        fits = len(sources) * blocks >= len(values)
+        return cls(name, values, np.arange(len(values)), tuple(sources) * blocks if fits else ())
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -46,9 +59,17 @@ class Table:
         return np.asarray(self[real] + 1j * self[imaginary], dtype=np.complex128)
 
     def only(self, kept: Bools | Ints) -> "Table":
-        return Table(self.name, self.values[kept], self.rows[kept])
+        return Table(self.name, self.values[kept], self.rows[kept], self.sources)
 
-    def listing(self, chosen: Bools) -> str:
+    def element(self, position: int) -> str:
+        """Such as "generator 2", or "gen 1" of a pandapower network."""
+        row = self.rows[position]
+        return self.sources[row] if self.sources else f"{NOUNS[self.name]} {row + 1}"
+
+    def listing(self, chosen: Bools | Ints) -> str:
+        if self.sources:
+            rows = self.rows[chosen]
+            return _joined([self.sources[row] for row in rows[:_SHOWN]], len(rows))
         return listing(f"{self.name} row", f"{self.name} rows", self.rows[chosen] + 1)
 
     def refuse(self, faulty: Bools, problem: str, *columns: int) -> None:
@@ -57,6 +78,9 @@ class Table:
             return
         first, *others = np.flatnonzero(faulty)
         shown = problem.format(*(number_text(self.values[first, column]) for column in columns))
+        if self.sources:
+            also = f" Likewise {self.listing(np.array(others))}." if others else ""
+            raise CaseError(f"At {self.element(first)}: {shown}.{also}")
         also = f" Likewise {listing('row', 'rows', self.rows[others] + 1)}." if others else ""
         raise CaseError(f"Table {self.name}, row {self.rows[first] + 1}: {shown}.{also}")
 

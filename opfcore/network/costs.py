@@ -63,7 +63,7 @@ def _blocks(case: Case, on: InService, notices: list[str]) -> Iterator[_Block]:
             f"Table gencost: it has {len(case.gencost)} rows, but needs one per row of gen "
             f"({count}), or {2 * count} with reactive costs."
         )
-    gencost = Table.whole("gencost", case.gencost)
+    gencost = Table.of(case, "gencost")
     yield _Block(gencost.only(on.gen.rows), entries, case.base_mva)
     if len(gencost) > count:
         first_q = len(on.gen) + 2 * len(on.dcline)
@@ -75,7 +75,7 @@ def _blocks(case: Case, on: InService, notices: list[str]) -> Iterator[_Block]:
                 f"dcline ({len(case.dcline)})."
             )
         # The cost is of the flow, which the from end draws as negative generation.
-        table = Table.whole("dclinecost", case.dclinecost).only(on.dcline.rows)
+        table = Table.of(case, "dclinecost").only(on.dcline.rows)
         yield _Block(table, len(on.gen) + np.arange(len(table)), -case.base_mva)
 
 

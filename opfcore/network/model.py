@@ -1,6 +1,7 @@
 """The in-service network in per unit and radians. An absent limit is infinite."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -152,3 +153,5 @@ class Network:
     notices: tuple[str, ...]
     left_out: tuple[str, ...] = ()
     """What the case holds that affects the OPF and is not modelled, such as "DC lines"."""
+    labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The case's, by row of its tables. `io.names.row_name` names an element from them."""

@@ -60,7 +60,7 @@ def _capability_curves(gen: Table, first_q: int) -> Iterator[_Rule]:
             at_ends = at_zero + (slope * row[[col.PMIN, col.PMAX]] if slope else 0.0)
             if np.any(sign * at_ends < sign * row[box]):  # else it cuts nothing off the box
                 scale = sign / np.hypot(slope, 1)
-                label = f"{side} capability curve of generator {gen.rows[k] + 1}"
+                label = f"{side} capability curve of {gen.element(k)}"
                 yield _Rule(
                     (k, first_q + k), (-slope * scale, scale), -np.inf, at_zero * scale, label
                 )
@@ -79,7 +79,7 @@ def _power_factors(gen: Table, first_q: int, notices: list[str]) -> Iterator[_Ru
     for k in np.flatnonzero(constant).tolist():
         p, q = gen[col.PMIN][k], gen[col.QMIN][k] + gen[col.QMAX][k]
         size = np.hypot(p, q)
-        label = f"power factor of generator {gen.rows[k] + 1}"
+        label = f"power factor of {gen.element(k)}"
         yield _Rule((k, first_q + k), (q / size, -p / size), 0.0, 0.0, label)
 
 
@@ -87,5 +87,5 @@ def _losses(dcline: Table, first_end: int) -> Iterator[_Rule]:
     dcline.require_finite(col.LOSS0, col.LOSS1)
     for k, row in enumerate(dcline.values):
         ends = first_end + k, first_end + len(dcline) + k
-        label = f"losses of DC line {dcline.rows[k] + 1}"
+        label = f"losses of {dcline.element(k)}"
         yield _Rule(ends, (1 - row[col.LOSS1], 1.0), -row[col.LOSS0], -row[col.LOSS0], label)

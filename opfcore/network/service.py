@@ -10,6 +10,7 @@ from opfcore.arrays import Bools, Floats, Ints
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.demand import demand
 from opfcore.network.checks import Table, listing
 
 _LARGEST_BUS_NUMBER = 2.0**53
@@ -54,9 +55,9 @@ class InService:
 
 
 def in_service(case: Case, notices: list[str]) -> InService:
-    bus = Table.whole("bus", case.bus)
+    bus = Table.of(case, "bus")
     _check_buses(bus)
-    gen, branch = Table.whole("gen", case.gen), Table.whole("branch", case.branch)
+    gen, branch = Table.of(case, "gen"), Table.of(case, "branch")
     gen.require_numbers(col.GEN_STATUS)
     branch.require_numbers(col.BR_STATUS)
     dcline = _dc_lines(case, notices)
@@ -67,7 +68,7 @@ def in_service(case: Case, notices: list[str]) -> InService:
 
     isolated = bus[col.BUS_TYPE] == col.NONE
     if isolated.any():
-        load = np.nansum(bus[col.PD][isolated])
+        load = np.nansum(demand(case).real[isolated])
         notices.append(
             f"Left out as isolated (type 4), with all that is attached and {load:g} MW of load: "
             f"{_buses(bus, isolated)}."
@@ -131,8 +132,8 @@ def _check_buses(bus: Table) -> None:
 
 
 def _dc_lines(case: Case, notices: list[str]) -> Table:
-    none = Table.whole("dcline", np.zeros((0, col.LOSS1 + 1)))
-    table = none if case.dcline is None else Table.whole("dcline", case.dcline)
+    none = Table("dcline", np.zeros((0, col.LOSS1 + 1)), np.arange(0))
+    table = none if case.dcline is None else Table.of(case, "dcline")
     on = table[col.DC_STATUS] > 0
     if case.dc_lines:
         table.require_numbers(col.DC_STATUS)

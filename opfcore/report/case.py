@@ -17,8 +17,10 @@ def size_facts(case: Case, summary: Info) -> list[Fact]:
 
 def power_facts(summary: Info) -> list[Fact]:
     cost = summary.best_known_cost
+    fixed = Fact("Fixed generation", f"{summary.fixed_generation_mw:,.6g} MW", "Not dispatched.")
     return [
         Fact("Load", f"{summary.load_mw:,.6g} MW", f"And {summary.load_mvar:,.6g} MVAr."),
+        *([fixed] if summary.fixed_generation_mw else []),
         Fact("Capacity", f"{summary.capacity_mw:,.6g} MW", "Of the generators in service."),
         Fact("Best known cost", "unknown" if cost is None else money(cost), "If published."),
     ]

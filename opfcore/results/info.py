@@ -16,7 +16,7 @@ class Info:
     islands : int
         How many parts the network has that no branch joins.
     load_mw, load_mvar : float
-        The total active and reactive load.
+        The total active and reactive demand, at a voltage of 1 p.u.
     capacity_mw : float
         The sum of the generators' upper limits.
     base_mva : float
@@ -29,6 +29,8 @@ class Info:
         What was changed or left out when the case was read.
     left_out : tuple of str
         What the case holds that affects the OPF and is not modelled.
+    fixed_generation_mw : float
+        The output of units that are not dispatched, such as a pandapower network's fixed `sgen`.
 
     Examples
     --------
@@ -51,3 +53,4 @@ class Info:
     best_known_cost: float | None
     notices: tuple[str, ...]
     left_out: tuple[str, ...] = ()
+    fixed_generation_mw: float = 0.0

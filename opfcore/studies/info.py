@@ -1,6 +1,7 @@
 """What a case holds."""
 
 from opfcore.io import columns as col
+from opfcore.io.demand import demand, fixed_generation
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.results import Info
@@ -30,14 +31,15 @@ def info(case: CaseSource) -> Info:
     network = network_of(case)
     bus, branch = case.bus[network.buses.rows], case.branch[network.branches.rows]
     gen = case.gen[network.generators.rows[network.generators.rows >= 0]]
+    load = demand(case)[network.buses.rows]
     return Info(
         name=case.name,
         buses=len(bus),
         generators=len(gen),
         branches=len(branch),
         islands=len(network.buses.references),
-        load_mw=float(bus[:, col.PD].sum()),
-        load_mvar=float(bus[:, col.QD].sum()),
+        load_mw=float(load.real.sum()),
+        load_mvar=float(load.imag.sum()),
         capacity_mw=float(gen[:, col.PMAX].sum()),
         base_mva=network.base_mva,
         sum_r=float(branch[:, col.BR_R].sum()),
@@ -45,4 +47,5 @@ def info(case: CaseSource) -> Info:
         best_known_cost=case.best_known_cost,
         notices=network.notices,
         left_out=network.left_out,
+        fixed_generation_mw=float(fixed_generation(case)[network.buses.rows].real.sum()),
     )

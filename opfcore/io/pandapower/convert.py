@@ -16,6 +16,8 @@ from opfcore.io.pandapower.prepare import Remarks, flags, in_service, live_slack
 
 _R_ASYM, _X_ASYM, _G, _G_ASYM, _B_ASYM = range(21, 26)
 _WINDINGS = ("hv", "mv", "lv")
+_ROUNDING = 1e-12
+"""Of the largest load: what sums of the same loads in another order may differ by."""
 
 
 def net_fields(original: Any) -> dict[str, Any]:
@@ -32,6 +34,7 @@ def net_fields(original: Any) -> dict[str, Any]:
         extra = at_from, at_from + wide[:, _G_ASYM] + 1j * wide[:, _B_ASYM]
         fields = our_tables(float(net.sn_mva), ppc["bus"], ppc["gen"], wide, extra)
         _note_supply(original, net, fields["bus"], remarks)
+        fields["load_parts"] = _load_parts(net, fields["bus"])
         number_of = _number_buses(net, fields)
         units = _units(original, net)
         fields |= _labels("gen", original, [(*unit, "") for unit in units])
@@ -102,6 +105,21 @@ def _note_supply(original: Any, net: Any, bus: Floats, remarks: Remarks) -> None
         remarks.notices.append("As in runopp, only one slack of an island has a fixed angle.")
 
 
+def _load_parts(net: Any, bus: Floats) -> Floats:
+    """Loads and motors are the demand. Static generators, storage and wards make up the rest."""
+    from pandapower.build_bus import _get_motor_pq
+
+    load, motor = net.load[net._is_elements["load"]], net.motor
+    drawn = np.zeros((len(bus), 2))
+    scaled = load[["p_mw", "q_mvar"]].to_numpy(float) * load[["scaling"]].to_numpy(float)
+    np.add.at(drawn, _rows_of(net, load.bus), scaled)
+    if len(motor):
+        np.add.at(drawn, _rows_of(net, motor.bus), np.array(_get_motor_pq(net), dtype=float).T)
+    generated = drawn - bus[:, [col.PD, col.QD]]
+    is_real = abs(generated) > _ROUNDING * abs(bus[:, [col.PD, col.QD]]).max()  # also not NaN
+    return np.hstack([np.where(is_real, generated, 0.0), np.zeros_like(drawn)])
+
+
 def _number_buses(net: Any, fields: dict[str, Any]) -> dict[int, float]:
     """Give each bus its index in the network as its number, and its name and place.
 
@@ -120,7 +138,8 @@ def _number_buses(net: Any, fields: dict[str, Any]) -> dict[int, float]:
     bus[:, col.BUS_I] = numbers
     for table, ends in (("gen", 1), ("branch", 2)):
         fields[table][:, :ends] = numbers[fields[table][:, :ends].astype(int)]
-    fields["bus"] = bus[kept]
+    fields["bus"], parts = bus[kept], fields["load_parts"][kept]
+    fields["load_parts"] = parts if parts.any() else None
 
     groups = [*members.values(), *([] for _ in added)]
     names, places = _names(net.bus), _places(net)

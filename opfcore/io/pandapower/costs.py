@@ -104,7 +104,12 @@ def dc_lines(net: Any, number_of: dict[int, float], remarks: Remarks) -> dict[st
         costs.append([*_FREE[: col.COST + 1], *linear])
     if not table:
         return {}
-    return {"dcline": table, "dclinecost": costs if slopes else None, "dc_lines": True}
+    return {
+        "dcline": table,
+        "dclinecost": costs if slopes else None,
+        "dcline_source": [f"dcline {index}" for index in net.dcline.index],
+        "dc_lines": True,
+    }
 
 
 def _limit(value: float | None, default: float) -> float:

@@ -1,6 +1,7 @@
 """A RAW file as the fields of a MATPOWER struct."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -32,7 +33,7 @@ def raw_fields(text: str) -> dict[str, Any]:
         raise raw.header.fault(f"SBASE is {base_mva:g}; it must be positive")
     grid = Grid(base_mva, raw.revision, raw.notices)
     _add_buses(raw, grid)
-    _add_loads(raw, grid)
+    parts_by_bus = _add_loads(raw, grid)
     _add_shunts(raw, grid)
     gen = [_generator(record, grid) for record in raw.records("generator")]
     _add_lines(raw, grid)
@@ -45,6 +46,7 @@ def raw_fields(text: str) -> dict[str, Any]:
     bus = np.array(grid.buses, dtype=float).reshape(-1, col.VMIN + 1)
     branch = np.array(grid.branches, dtype=float).reshape(-1, col.ANGMAX + 1)
     shunts = np.array(grid.branch_shunts, dtype=float).reshape(-1, 4)
+    load_parts = np.array([parts_by_bus[number] for number in bus[:, col.BUS_I]])
     bus[:, [col.GS, col.BS]] += shunts_by_bus(bus, branch, shunts)
     return {
         "version": "2",
@@ -55,6 +57,7 @@ def raw_fields(text: str) -> dict[str, Any]:
         "dcline": dcline,
         "bus_name": grid.bus_names if any(grid.bus_names) else None,
         "branch_shunts": shunts if shunts.any() else None,
+        "load_parts": load_parts if load_parts.any() else None,
         "coordinates": coordinates,
         "left_out": grid.left_out,
         "notices": grid.notices,
@@ -76,7 +79,9 @@ def _add_buses(raw: RawFile, grid: Grid) -> None:
         grid.add_bus(row, record.text(1))
 
 
-def _add_loads(raw: RawFile, grid: Grid) -> None:
+def _add_loads(raw: RawFile, grid: Grid) -> dict[float, Floats]:
+    """Returns the row of `Case.load_parts` for each bus number."""
+    parts: dict[float, Floats] = defaultdict(lambda: np.zeros(4))
     for record in raw.records("load"):
         bus, number = grid.bus(record, 0), record.number
         if not number(2, "STATUS", 1):
@@ -88,12 +93,15 @@ def _add_loads(raw: RawFile, grid: Grid) -> None:
                 "the voltage dependence of constant-current loads",
                 "Constant-current loads draw the power that they have at the file's voltages.",
             )
+        generated, admittance = 0j, complex(number(9, "YP", 0), number(10, "YQ", 0))
         if raw.revision >= 34 and number(16, "DGENF", 0):
-            power -= complex(number(14, "DGENP", 0), number(15, "DGENQ", 0))
-        bus[col.PD] += power.real
-        bus[col.QD] += power.imag
-        bus[col.GS] += number(9, "YP", 0)  # a constant admittance is a shunt
-        bus[col.BS] += number(10, "YQ", 0)
+            generated = complex(number(14, "DGENP", 0), number(15, "DGENQ", 0))
+        bus[col.PD] += power.real - generated.real
+        bus[col.QD] += power.imag - generated.imag
+        bus[col.GS] += admittance.real
+        bus[col.BS] += admittance.imag
+        parts[bus[col.BUS_I]] += generated.real, generated.imag, admittance.real, admittance.imag
+    return parts
 
 
 def _add_shunts(raw: RawFile, grid: Grid) -> None:

@@ -20,7 +20,7 @@ def catalog_text(entries: Iterable[CatalogEntry]) -> Iterator[Block]:
 
 
 def info_text(name: str, found: "Info") -> Iterator[Block]:
-    best = found.best_known_cost
+    best, fixed = found.best_known_cost, found.fixed_generation_mw
     yield Facts(
         [
             ("Case", name),
@@ -29,6 +29,7 @@ def info_text(name: str, found: "Info") -> Iterator[Block]:
             ("Branches in service", found.branches),
             ("Islands", found.islands),
             ("Load", f"{found.load_mw:.8g} MW, {found.load_mvar:.8g} MVAr"),
+            *([("Fixed generation", f"{fixed:.8g} MW")] if fixed else []),
             ("Capacity", f"{found.capacity_mw:.8g} MW"),
             ("Base", f"{found.base_mva:g} MVA"),
             ("Sums of r and x", f"{found.sum_r:.8g} p.u., {found.sum_x:.8g} p.u."),

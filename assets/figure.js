@@ -1,5 +1,5 @@
 // A Plotly figure that is updated in place, follows the page's theme, and reports clicks.
-// show.py joins this file to figure_fit.js, figure_keys.js, figure_export.js and frames.js.
+// show.py joins this file to the other figure*.js and frames.js.
 
 const CLEAR = "rgba(0,0,0,0)";
 const USUAL_REM = 15;
@@ -75,6 +75,7 @@ async function draw(view) {
   const fresh = !view.plot._fullLayout;
   await view.Plotly.react(view.plot, figure);
   if (fresh) listen(view);
+  hideCollidingLabels(view.plot);
   const lacking = roomForLegend(view.plot, fit);
   if (lacking) {
     resize(view, box, fit.height + lacking);
@@ -98,9 +99,33 @@ function click(view, point) {
 }
 
 function listen(view) {
+  view.plot.on("plotly_afterplot", () => hideCollidingLabels(view.plot));
   view.plot.on("plotly_click", ({ points: [point] }) => click(view, point));
   view.plot.on("plotly_hover", () => view.plot.classList.toggle("opf-pointing", view.data.clickable));
   view.plot.on("plotly_unhover", () => view.plot.classList.remove("opf-pointing"));
+}
+
+function menuOf(view) {
+  const menu = Object.assign(document.createElement("details"), { className: "opf-tools" });
+  menu.innerHTML = "<summary>Figure</summary><div></div>";
+  for (const [label, help, action] of [
+    ["Reset view", "Undo zooming and panning.", resetView],
+    ["Download SVG", "This figure as a vector drawing.", saveSvg],
+    ["Save as PDF", PDF_HELP, savePdf],
+    ["Download HTML", "This figure as an interactive page that works offline.", saveHtml],
+    ["Export…", "SVG, PDF or PNG for a paper or a slide, with a caption.", openExport],
+  ]) {
+    const button = Object.assign(document.createElement("button"), { textContent: label, title: help });
+    button.onclick = () => {
+      menu.open = false;
+      view.later(() => action(view));
+    };
+    menu.lastChild.append(button);
+  }
+  menu.onkeydown = (event) => (menu.open &&= event.key !== "Escape");
+  const closeFromOutside = (event) => (menu.open &&= menu.contains(event.target));
+  menu.ontoggle = () => document[menu.open ? "addEventListener" : "removeEventListener"]("pointerdown", closeFromOutside);
+  return menu;
 }
 
 function build(parent) {
@@ -110,18 +135,7 @@ function build(parent) {
   // The ruler has the height that the page asks for; the frame, that which the figure needs.
   view.frame.append(part("opf-ruler"), view.plot);
   followKeys(view, (point) => click(view, point));
-  const tools = part("opf-tools");
-  for (const [label, help, action] of [
-    ["Reset view", "Undo zooming and panning.", resetView],
-    ["↓ SVG", "Download this figure as a vector drawing.", saveSvg],
-    ["↓ HTML", "Download this figure as an interactive page that works offline.", saveHtml],
-    ["Export…", "SVG or PNG for a paper or a slide, with a caption.", openExport],
-  ]) {
-    const button = Object.assign(document.createElement("button"), { textContent: label, title: help });
-    button.onclick = () => view.later(() => action(view));
-    tools.append(button);
-  }
-  parent.append(view.frame, tools);
+  parent.append(view.frame, menuOf(view));
   return view;
 }
 

@@ -1,4 +1,4 @@
-// A figure as a file: SVG or PNG at the size of a paper's column or of a slide, or offline HTML.
+// A figure as a file: SVG, PDF or PNG at the size of a paper's column or of a slide, or offline HTML.
 
 const SVG_NS = "http://www.w3.org/2000/svg";
 const PRINT_FONT = "Arial, Helvetica, sans-serif";
@@ -7,18 +7,36 @@ const BODY_PIXELS = 14; // the figures' ordinary text, which gets each size's `p
 const NARROW = 500; // more than on a screen, since the print font is wider
 const USUAL_LEGEND = 50;
 const CAPTION = { size: 13, row: 17, inset: 8 };
+const AROUND_A_MAP = 130; // its legend, caption and colour bars
+const PDF_HELP = "Opens the browser's print dialog on this figure alone. Choose Save as PDF there.";
 const SIZES = {
   one_column: { label: "One column", inches: 3.5, points: 8, dpi: 600 },
   two_columns: { label: "Two columns", inches: 7.16, points: 9, dpi: 600 },
   slide: { label: "Slide", inches: 40 / 3, points: 16, dpi: 144, shape: 9 / 16 },
 };
 
+const isMap = ({ layout }) => layout.xaxis?.visible === false && layout.yaxis?.scaleanchor === "x" && layout.xaxis.range;
+
+// On the screen, a map's axes also span the empty room beside it.
+function overlap(shown, whole = shown) {
+  const [low, high] = [Math.max(shown[0], whole[0]), Math.min(shown[1], whole[1])];
+  return low < high ? [low, high] : shown;
+}
+
+// The height at which a map fills this width, within reason for a tall one.
+function mapHeight({ layout }, width) {
+  const [across, up] = [layout.xaxis.range, layout.yaxis.range].map(([low, high]) => high - low);
+  const [left, right] = layout.xaxis.domain ?? [0, 1];
+  return Math.min((right - left) * width * (up / across), 1.15 * width) + AROUND_A_MAP;
+}
+
 // The figure as it is zoomed now, dark on white, and without the marks of what was clicked.
 function forExport(view) {
   const figure = JSON.parse(view.data.figure);
   for (const [name, axis] of Object.entries(view.plot.layout)) {
     if (/^[xy]axis\d*$/.test(name) && (name.length === 5 || name in figure.layout) && axis.range && !axis.autorange) {
-      figure.layout[name] = { ...figure.layout[name], range: axis.range };
+      const range = isMap(figure) ? overlap(axis.range, figure.layout[name].range) : axis.range;
+      figure.layout[name] = { ...figure.layout[name], range };
     }
   }
   figure.data.forEach((trace, index) => (trace.visible = view.plot.data[index]?.visible ?? true));
@@ -58,7 +76,8 @@ async function drawingIn(view, box) {
     const tall = Math.ceil((sheet._fullLayout.legend?._height ?? 0) - USUAL_LEGEND);
     const height = fit.height + Math.max(lacking, tall, 0);
     await view.Plotly.relayout(sheet, { "margin.t": figure.layout.margin.t + lacking, height });
-    const text = await view.Plotly.toImage(sheet, { format: "svg", imageDataOnly: true, width: box.width, height });
+    hideCollidingLabels(sheet);
+    const text = view.Plotly.Snapshot.toSVG(sheet, "svg"); // which leaves out what is hidden
     return { svg: new DOMParser().parseFromString(text, "image/svg+xml").documentElement, height };
   } finally {
     view.Plotly.purge(sheet);
@@ -77,7 +96,9 @@ async function picture(view, size, caption) {
   const width = Math.round((72 * size.inches * BODY_PIXELS) / size.points);
   const rows = captionRows(caption, width);
   const foot = rows.length ? CAPTION.row * rows.length + CAPTION.inset : 0;
-  const wanted = size.shape ? size.shape * width - foot : Math.min(Math.max(boxOf(view).height, 340), 520, width);
+  const figure = forExport(view);
+  const natural = isMap(figure) ? mapHeight(figure, width) : Math.min(Math.max(boxOf(view).height, 340), 520, width);
+  const wanted = size.shape ? size.shape * width - foot : natural;
   // On a slide the legend has fewer rows than on the page, which leaves the rest more room.
   const least = (view.plot.layout.meta?.least_height ?? 0) - (size.shape ? 70 : 0);
   const { svg, height } = await drawingIn(view, { width, height: Math.round(Math.max(wanted, least)) });
@@ -137,6 +158,26 @@ async function saveSvg(view) {
   save(`${view.data.name}.svg`, "image/svg+xml", [drawn.text]);
 }
 
+// The browser's own printing makes the PDF: a vector drawing, with its fonts embedded.
+function printAlone({ text, inches }, name) {
+  const sheet = Object.assign(document.createElement("div"), { className: "opf-printed", innerHTML: text });
+  const paper = `@page { size: ${inches.width}in ${inches.height.toFixed(3)}in; margin: 0; }`;
+  sheet.append(Object.assign(document.createElement("style"), { textContent: paper }));
+  const { title } = document;
+  const restore = () => {
+    sheet.remove();
+    document.title = title;
+  };
+  document.title = name; // the file's name
+  document.body.append(sheet);
+  window.addEventListener("afterprint", restore, { once: true });
+  window.print();
+}
+
+async function savePdf(view) {
+  printAlone(await picture(view, SIZES.two_columns, view.data.caption), view.data.name);
+}
+
 async function saveHtml(view) {
   const library = await (await fetch(libraryUrl(view.data.library))).text();
   const figure = { ...forExport(view), config: { responsive: true, displaylogo: false, showSendToCloud: false } };
@@ -164,7 +205,8 @@ const EXPORT_FORM = `
     <label><input type="checkbox" name="captioned" checked> Put the caption under it</label>
     <textarea name="caption" rows="7" aria-label="Caption"></textarea>
     <div>
-      <button type="button" name="svg">↓ SVG</button> <button type="button" name="png">↓ PNG</button>
+      <button type="button" name="svg">SVG</button> <button type="button" name="png">PNG</button>
+      <button type="button" name="pdf" title="${PDF_HELP}">PDF</button>
       <button>Close</button>
     </div>
   </form>`;
@@ -172,7 +214,7 @@ const EXPORT_FORM = `
 function openExport(view) {
   const dialog = Object.assign(document.createElement("dialog"), { className: "opf-export", innerHTML: EXPORT_FORM });
   const [preview, form] = dialog.children;
-  const { size, captioned, caption, svg, png } = form.elements;
+  const { size, captioned, caption, svg, png, pdf } = form.elements;
   const drawn = () => picture(view, SIZES[size.value], captioned.checked ? caption.value : "");
   const name = () => `${view.data.name}_${size.value}`;
   const refresh = () => {
@@ -185,6 +227,7 @@ function openExport(view) {
   svg.onclick = () => view.later(async () => save(`${name()}.svg`, "image/svg+xml", [(await drawn()).text]));
   png.onclick = () =>
     view.later(async () => save(`${name()}.png`, "image/png", await pngParts(await drawn(), SIZES[size.value].dpi)));
+  pdf.onclick = () => view.later(async () => printAlone(await drawn(), name()));
   dialog.onkeydown = (event) => event.stopPropagation(); // the page's own keys, as those of Learn
   dialog.onclose = () => dialog.remove();
   const { text, page } = pageColours();

@@ -36,8 +36,8 @@ class Click:
 
 @cache
 def _script() -> str:
-    parts = ("figure_fit.js", "figure_keys.js", "figure_export.js", "figure.js", "frames.js")
-    texts = [(ASSETS / part).read_text(encoding="utf-8") for part in parts]
+    parts = [*sorted(ASSETS.glob("figure*.js")), ASSETS / "frames.js"]
+    texts = [part.read_text(encoding="utf-8") for part in parts]
     return "\n".join([*texts, "export default showScrubbedFigure;"])
 
 

@@ -1,6 +1,7 @@
 """Two settings in one figure, exported for a paper."""
 
 import csv
+import re
 import struct
 import xml.etree.ElementTree as ElementTree
 import zlib
@@ -25,6 +26,7 @@ def test_a_pinned_curve_is_exported_at_a_columns_width(app):
     assert app.params["pins"] == "alpha:5;edits:load*1.02" and "mu_min" not in app.params
     assert {"α = 1", "α = 5", "selected"} <= {trace["name"] for trace in app.traces("sweep")}
 
+    app.page.locator(".st-key-figure_sweep summary").click()
     app.page.locator(".st-key-figure_sweep button", has_text="Export").click()
     dialog = app.page.locator("dialog")
     dialog.get_by_label("One column").check()
@@ -55,3 +57,20 @@ def test_a_pinned_curve_is_exported_at_a_columns_width(app):
     table = app.download("download_sweep-csv", "CSV").decode("utf-8-sig").splitlines()
     named = {(row["case"], row["Edits"], row["α"]) for row in csv.DictReader(table)}
     assert named == {("nesta_case5_pjm", "load*1.02", alpha) for alpha in ("1.0", "5.0")}
+
+
+def test_a_map_fills_the_width_of_its_file_and_prints_as_one_vector_page(app):
+    app.open("case", case="case30")
+    drawing = app.download("figure_map", "SVG").decode()
+    across = [float(x) for x in re.findall(r'"point[^"]*" transform="translate\(([\d.]+)', drawing)]
+    width = float(ElementTree.fromstring(drawing).get("viewBox").split()[2])
+    assert max(across) - min(across) > 0.7 * width
+
+    app.page.evaluate("() => { window.print = () => {} }")
+    app.page.locator(".st-key-figure_map summary").click()
+    app.page.get_by_role("button", name="Save as PDF").click()
+    expect(app.page).to_have_title("case30_map")
+    pdf = app.page.pdf(prefer_css_page_size=True)
+    (points,) = re.findall(rb"/MediaBox \[0 0 ([\d.]+)", pdf)
+    assert float(points) == pytest.approx(72 * 7.16, abs=1) and b"/FontFile" in pdf
+    expect(app.page.locator(".opf-printed")).to_have_count(0)

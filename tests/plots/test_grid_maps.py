@@ -14,6 +14,7 @@ from opfcore.io import columns as col
 from opfcore.plots.difference import difference_map
 from opfcore.plots.maps.edited import edits_map
 from opfcore.plots.maps.symbols import MARKS, ROLES, TAKEN_OUT
+from opfcore.plots.theme import HEAT
 
 
 def legend(figure):
@@ -59,7 +60,7 @@ def test_on_a_large_map_the_worst_branch_is_drawn_over_the_buses():
     values[:2] = 1, 0
     figure = plots.case_map("case1354pegase", None, values, layout="circular")
     drawn = [trace for trace in figure.data if not trace.showlegend]
-    assert drawn[-1].mode == "lines" and drawn[-1].line.color.upper() == "#B0185B"
+    assert drawn[-1].mode == "lines" and drawn[-1].line.color.upper() == HEAT[-1]
 
 
 def test_a_failure_in_cycles_is_drawn_without_being_asked_for():

@@ -1,0 +1,26 @@
+// Labels on a map are placed for a map of the usual size (plots/maps/lettering.py). On a smaller
+// one, each label that meets an earlier one is hidden, until a zoom makes room for it.
+
+const LABEL = "label";
+
+function mapLabels(plot) {
+  const notes = plot._fullLayout.annotations ?? [];
+  const values = [...plot.querySelectorAll(".annotation")].filter((note) => notes[note.dataset.index]?.name === LABEL);
+  const numbers = [...plot.querySelectorAll(".scatterlayer .trace")].filter((trace) => trace.__data__[0].trace.name === LABEL);
+  return [...values, ...numbers].flatMap((group) => [...group.querySelectorAll("text")]);
+}
+
+function hideCollidingLabels(plot) {
+  const labels = mapLabels(plot);
+  const boxes = labels.map((label) => label.getBoundingClientRect());
+  const frame = plot.getBoundingClientRect();
+  const shown = [];
+  boxes.forEach((box, index) => {
+    const slack = box.height / 6; // a row's box is taller than its letters
+    const meets = (other) =>
+      box.left < other.right + 1 && other.left < box.right + 1 && box.top + slack < other.bottom - slack && other.top + slack < box.bottom - slack;
+    const fits = frame.left <= box.left && box.right <= frame.right && !shown.some(meets);
+    if (fits) shown.push(box);
+    labels[index].style.visibility = fits ? "" : "hidden";
+  });
+}

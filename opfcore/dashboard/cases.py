@@ -17,6 +17,7 @@ from opfcore.io.load import load_case, read_case
 from opfcore.io.sheets.files import is_csv_name, zipped
 from opfcore.network.build import network_of
 from opfcore.report.facts import left_out_sentence
+from opfcore.report.rank import counted
 
 CASE = url.words("case", "nesta_case5_pjm")
 EDITS = url.words("edits")
@@ -116,6 +117,17 @@ def case_label(name: str) -> str:
     return f"{name.removeprefix(UPLOADED)} (uploaded)" if name in uploads() else name
 
 
+def case_words() -> str:
+    """The open case's name, and how many edits it has."""
+    name = f"{CASE.get().removeprefix(UPLOADED):.80}"
+    return f"Case {name}, with {_edit_count()}" if EDITS.get() else f"Case {name}"
+
+
+def _edit_count() -> str:
+    count = EDITS.get().count(",") + 1
+    return f"{count} what-if edit{'s' * (count > 1)}"
+
+
 @lru_cache(maxsize=1)
 def _catalog_by_size() -> tuple[CatalogEntry, ...]:
     return tuple(sorted(catalog(), key=lambda e: (e.name.startswith("pglib"), e.buses, e.name)))
@@ -146,7 +158,7 @@ def case_picker() -> Case:
         st.error(plain(st.session_state["upload_error"]), icon=":material/error:")
     case = current_case()
     network = network_of(case)
-    buses, branches = f"{len(network.buses):,} buses", f"{len(network.branches):,} branches"
+    buses, branches = counted(len(network.buses), "bus"), counted(len(network.branches), "branch")
     summary.caption(buses if len(network.branches) > 999 else f"{buses} · {branches}")  # one row
     if network.left_out:
         st.warning(plain(left_out_sentence(network.left_out)), icon=":material/warning:")
@@ -154,10 +166,8 @@ def case_picker() -> Case:
 
 
 def _edits_badge() -> None:
-    count = EDITS.get().count(",") + 1
     with st.container(horizontal=True, vertical_alignment="center", key="edits_badge"):
-        label = f"{count} what-if edit{'s' * (count > 1)}"
-        link("case", label, help="List the edits, which apply on every page.", tab="edits")
+        link("case", _edit_count(), help="List the edits, which apply on every page.", tab="edits")
         help = "Go back to the case as its file states it."
         st.button("Undo all", type="tertiary", on_click=EDITS.set, args=("",), help=help)
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from opfcore.dashboard import reproduce, show, url
-from opfcore.dashboard.cases import CASE, DC_LINES, EDITS
+from opfcore.dashboard.cases import CASE, DC_LINES, EDITS, case_words
 from opfcore.dashboard.navigation import PAGES, navigation_bar
 from opfcore.dashboard.presentation import apply_style, presentation_switch
 from opfcore.dashboard.study_files import study_controls
@@ -51,6 +51,8 @@ def page(
         status = st.container(key="status")
         if buttons:
             buttons()
+    if name != "learn":  # the lessons bring their own cases
+        st.container(key="case_name").caption(plain(case_words()))
     notes = st.container(key="notes")
     with st.container(key="page"):
         _draw(view)

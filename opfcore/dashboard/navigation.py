@@ -14,20 +14,28 @@ from opfcore.paths import ROOT
 class Page(NamedTuple):
     title: str
     script: str
+    entry: str
+    """Its entry in the navigation. Pages that share one are listed in a menu."""
+    purpose: str = ""
+    """What that menu says of it."""
 
 
 PAGES = {
-    "sweep": Page("Sweep", "app.py"),
-    "tuning": Page("Tuning", "pages/tuning.py"),
-    "rank_gaps": Page("Rank gaps", "pages/rank_gaps.py"),
-    "solve": Page("Solve", "pages/solve.py"),
-    "prove": Page("Close the gap", "pages/prove.py"),
-    "compare": Page("Compare", "pages/compare.py"),
-    "case": Page("Case", "pages/case.py"),
-    "theory": Page("Theory", "pages/theory.py"),
-    "learn": Page("Learn", "pages/learn.py"),
+    "sweep": Page("Sweep", "app.py", "Sweep", "what the penalty does"),
+    "tuning": Page("Tuning", "pages/tuning.py", "Sweep", "the best μ and α"),
+    "solve": Page("Solve", "pages/solve.py", "Solve"),
+    "rank_gaps": Page("Rank gaps", "pages/rank_gaps.py", "Gaps", "where a relaxation fails"),
+    "prove": Page("Close the gap", "pages/prove.py", "Gaps", "prove the global optimum"),
+    "compare": Page("Compare", "pages/compare.py", "Gaps", "the relaxations side by side"),
+    "scenarios": Page("Scenarios", "pages/scenarios.py", "Scenarios"),
+    "case": Page("Case", "pages/case.py", "Case"),
+    "learn": Page("Learn", "pages/learn.py", "Learn", "the method, in lessons"),
+    "theory": Page("Theory", "pages/theory.py", "Learn", "its theorems, on your case"),
 }
+PAGES = {name: page for name, page in PAGES.items() if (ROOT / page.script).is_file()}
+FRONT = "sweep"
 
+_WHAT_IT_IS = "Convex relaxations of AC optimal power flow. **Start here**"
 _ONWARDS = ":material/arrow_forward:"
 
 
@@ -80,16 +88,33 @@ def _view_for(page: str) -> dict[str, str]:
 
 
 def navigation_bar(current: str) -> None:
-    for name, page in PAGES.items():
-        with st.container(key=f"nav_{'current' if name == current else name}", width="content"):
-            _page_link(name, page.title, _view_for(name))
+    for entry in dict.fromkeys(page.entry for page in PAGES.values()):
+        pages = {name: page for name, page in PAGES.items() if page.entry == entry}
+        with st.container(key=f"nav_{'current' if current in pages else entry}", width="content"):
+            if len(pages) == 1:
+                (name,) = pages
+                _page_link(name, entry, _view_for(name))
+            else:
+                _menu(entry, pages, current)
+    if current == FRONT:
+        with st.container(key="nav_welcome", width="content"):
+            _page_link("learn", _WHAT_IT_IS, _view_for("learn"), icon=_ONWARDS)
+
+
+def _menu(entry: str, pages: Mapping[str, Page], current: str) -> None:
+    # The key names the open page, so that the menu is closed on the next one.
+    with (
+        st.popover(entry, type="tertiary", key=f"menu_{entry}_{current}"),
+        st.container(key=f"pages_of_{entry}", gap="xsmall"),
+    ):
+        for name, page in pages.items():
+            _page_link(name, f"**{page.title}**: {page.purpose}", _view_for(name))
 
 
 def _page_link(
     page: str, label: str, view: dict[str, str], help: str | None = None, icon: str | None = None
 ) -> None:
     script = PAGES[page].script
-    if (ROOT / script).is_file():
-        st.page_link(
-            script, label=label, icon=icon, icon_position="right", help=help, query_params=view
-        )
+    st.page_link(
+        script, label=label, icon=icon, icon_position="right", help=help, query_params=view
+    )

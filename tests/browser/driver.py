@@ -13,6 +13,8 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 import psutil
 from playwright.sync_api import expect
 
+from opfcore.dashboard.navigation import PAGES
+
 ROOT = Path(__file__).parents[2]
 PATIENCE_MS = 120_000
 
@@ -145,8 +147,14 @@ class App:
         return self.page.locator(".opf-fact").filter(has=has).locator("dd")
 
     def go(self, title):
+        """Through the navigation, and the menu that lists the page, if one does."""
+        page = next(page for page in PAGES.values() if page.title == title)
+        links = self.page.locator(".st-key-navigation")
+        if page.purpose:
+            links.get_by_role("button", name=page.entry).click()
+            links = self.page.locator(f".st-key-pages_of_{page.entry}")
         with self.changing():
-            self.page.locator(".st-key-navigation").get_by_role("link", name=title).click()
+            links.get_by_role("link", name=title).click()
 
     def press(self, name, **settle):
         """A button, a segment of a control, or a link."""
@@ -204,6 +212,8 @@ class App:
 
     def download(self, key, label):
         """The bytes behind a button within `figure_NAME`, `download_NAME-csv` or `study`."""
+        if key.startswith("figure_"):
+            self.page.locator(f".st-key-{key} summary").click()
         button = self.page.locator(f".st-key-{key} button").filter(has_text=label, visible=True)
         with self.page.expect_download() as download:
             button.first.click()

@@ -41,7 +41,7 @@ _FAULTS = """() => {
     if (meet && a.owner !== b.owner) faults.push(`"${a.text}" overlaps "${b.text}"`);
   }));
 
-  for (const link of document.querySelectorAll('.st-key-navigation a')) {
+  for (const link of document.querySelectorAll('.st-key-navigation :is(a, button)')) {
     const {x, y, width, height} = link.getBoundingClientRect();
     if (!link.contains(document.elementFromPoint(x + width / 2, y + height / 2)))
       faults.push(`the link to ${link.innerText} is out of reach`);

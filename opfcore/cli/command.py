@@ -10,6 +10,7 @@ from opfcore.cli import options
 from opfcore.cli.output import notify, print_blocks, print_json, say
 from opfcore.errors import CaseError
 from opfcore.report.terminal.blocks import Block
+from opfcore.units import in_units_of
 
 if TYPE_CHECKING:
     from opfcore.io.case import Case
@@ -26,7 +27,9 @@ def study_command(function: Callable[..., int | None]) -> click.Command:
         options.given()["source"] = source
         for path in options.given().get("outputs", ()):
             _check_output(path)
-        return function(open_case(source), **settings)
+        case = open_case(source)
+        with in_units_of(case):
+            return function(case, **settings)
 
     command = click.command(function.__name__.replace("_", "-"))(options.case(opening))
     options.common(command)  # after its own options, in the help

@@ -14,6 +14,7 @@ from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
 from opfcore.plots.sweep.figure import sweep_figure
 from opfcore.plots.theory import jacobian_figure, margins_figure
 from opfcore.plots.tuning.figure import tuning_map
+from opfcore.units import in_units_of_arguments
 
 __all__ = [
     "bus_positions",
@@ -35,3 +36,6 @@ __all__ = [
     "voltage_figure",
     "voltage_map",
 ]
+
+# Each figure labels costs in the units of the case or the result that it is given.
+globals().update({name: in_units_of_arguments(globals()[name]) for name in __all__})

@@ -3,14 +3,24 @@
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from opfcore.units import DOLLARS, units
+
 
 def money(cost: float) -> str:
-    return f"{cost:z,.2f} $/h" if abs(cost) >= 1 else f"{cost:z.4g} $/h"
+    """Write a cost with the unit in force: dollars to the cent, and megawatts to the kilowatt."""
+    form = f"z,.{_decimals()}f" if abs(cost) >= 1 else "z.4g"
+    return f"{cost:{form}} {units().cost}"
 
 
 def bound_money(bound: float) -> str:
-    """A lower bound, rounded down, so that the printed one is true too."""
-    return money(rounded_bound(bound, digits=3 if abs(bound) >= 1 else 4))
+    """Write a lower bound rounded down, so that the printed one is true too."""
+    if abs(bound) < 1:
+        return money(rounded_bound(bound, digits=4))
+    return money(_rounded(bound, _decimals(), ROUND_FLOOR))
+
+
+def _decimals() -> int:
+    return 2 if units() is DOLLARS else 3
 
 
 def rounded_bound(bound: float, digits: int = 3) -> float:

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from opfcore.notes import Note
+from opfcore.results.base import Result
 from opfcore.results.elements import BranchResult, BusResult, GeneratorResult, Limit
 from opfcore.solvers.status import Status
 
 
 @dataclass(frozen=True, eq=False)
-class Approximation:
+class Approximation(Result):
     """The optimum of an approximate model, and what its dispatch does in the AC network.
 
     Attributes

@@ -8,11 +8,12 @@ from opfcore.arrays import Ints
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
 from opfcore.relaxation.solution import LiftedMatrix
+from opfcore.results.base import Result
 from opfcore.solvers.status import Status
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
+class Bound(Result):
     """A lower bound on the cost, from a relaxation without penalty.
 
     Attributes

@@ -9,11 +9,12 @@ from opfcore.certificates.tightness import Certificate
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
 from opfcore.relaxation.solution import LiftedMatrix
+from opfcore.results.base import Result
 from opfcore.solvers.status import Status
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Point(Result):
     """One penalized relaxation: a point of a sweep, or a round of the sequential algorithm.
 
     Attributes

@@ -7,6 +7,7 @@ from typing import Any
 from opfcore.arrays import Floats, Ints
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
+from opfcore.results.base import Result
 from opfcore.results.elements import BranchResult, BusResult, GeneratorResult
 
 
@@ -56,7 +57,7 @@ class ProofStep:
 
 
 @dataclass(frozen=True, eq=False)
-class Proof:
+class Proof(Result):
     """The cheapest point that `prove` found, and how near the global optimum it is proven to be.
 
     Attributes
@@ -134,7 +135,7 @@ class Proof:
 
 
 @dataclass(frozen=True, eq=False)
-class Verification:
+class Verification(Result):
     """What the replay of a saved proof showed.
 
     Attributes

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from opfcore.notes import Note
+from opfcore.results.base import Result
 from opfcore.results.point import BatchPoint, Point
 from opfcore.solvers.status import Status
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Sweep(Result):
     """One round for each cone at each mu of a range.
 
     Attributes
@@ -34,7 +35,7 @@ class Sweep:
 
 
 @dataclass(frozen=True, eq=False)
-class Batch:
+class Batch(Result):
     """The points of sweeps over several cases and values of alpha.
 
     Attributes
@@ -60,7 +61,7 @@ class Batch:
 
 
 @dataclass(frozen=True, eq=False)
-class Threshold:
+class Threshold(Result):
     """The smallest mu at which one round is tight.
 
     Attributes

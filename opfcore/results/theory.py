@@ -8,6 +8,7 @@ from typing import Any
 from opfcore.arrays import Ints, Sparse
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
+from opfcore.results.base import Result
 from opfcore.results.point import Point
 
 
@@ -74,7 +75,7 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Theory:
+class Theory(Result):
     """The hypotheses of the paper's two theorems at a start, and what one round does from it.
 
     Distances and singular values are in p.u. M is the penalty matrix. LICQ means that the

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from opfcore.notes import Note
+from opfcore.results.base import Result
 from opfcore.results.measures import saving, tightness
 from opfcore.results.tuning_grid import Grid
 from opfcore.solvers.status import Status
@@ -74,7 +75,7 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class Tuning:
+class Tuning(Result):
     """A map of one round over mu and alpha. While it is being computed, cells are missing.
 
     Attributes

@@ -1,4 +1,4 @@
-"""Writes the arguments of a study into its result."""
+"""What every study does first and last: open its case, and record its arguments in its result."""
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -7,19 +7,26 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
-from opfcore.io.case import Case
+from opfcore.io.load import load_case
 from opfcore.results import Point, Solution
 from opfcore.solvers.control import Interrupted
+from opfcore.units import in_units_of, units
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _NOT_SETTINGS = ("case", "cases", "output", "proof", "workers", "scheduler")
 """These say on what and where a study runs. Callbacks, named `on_...`, are left out too."""
+_CHANGES = ("edits", "objective")
 
 
 def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Fill the result's `settings`, so that `study(case, **result.settings)` repeats the call."""
+    """Make a function a study.
+
+    The function gets its `case` opened, with its arguments `edits` and `objective` applied, and
+    runs in that case's units. The result's `settings` are filled in, so that
+    `study(case, **result.settings)` repeats the call.
+    """
     signature = inspect.signature(study)
 
     @wraps(study)
@@ -29,32 +36,46 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         given = call.arguments
         # An iterator can be read only once.
         given.update({name: tuple(x) for name, x in given.items() if isinstance(x, Iterator)})
-        # A callback or another thread may write into the caller's tables during the run.
-        if isinstance(given.get("case"), Case):
-            given["case"] = deepcopy(given["case"])
-        try:
-            result: Any = study(*call.args, **call.kwargs)
-        except Interrupted as stop:
-            if hasattr(stop.partial, "settings"):  # a solver's raw output has none
-                stop.partial = replace(stop.partial, settings=_settings(given))
-            raise
-        return cast(Result, replace(result, settings=_settings(given)))
+        if "case" in given:
+            # A copy, as a callback or another thread may write into the caller's tables.
+            given["case"] = deepcopy(load_case(given["case"], **case_changes(given)))
+        with in_units_of(given.get("case")):
+            try:
+                return _with_settings(study(*call.args, **call.kwargs), given)
+            except Interrupted as stop:
+                stop.partial = _with_settings(stop.partial, given)
+                raise
 
     return recording
 
 
+def case_changes(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of a study's arguments that ask for a change to its case."""
+    return {name: arguments[name] for name in _CHANGES if arguments.get(name) not in (None, ())}
+
+
+def _with_settings(result: Result, arguments: Mapping[str, Any]) -> Result:
+    filled: dict[str, Any] = {}
+    if hasattr(result, "settings"):
+        filled["settings"] = _settings(arguments)
+    if getattr(result, "objective", "") is None:
+        filled["objective"] = units().objective
+    return replace(cast(Any, result), **filled) if filled else result
+
+
 def settings_of(study: Callable[..., Any], **options: Any) -> dict[str, Any]:
-    """What `study(case, **options)` would record, for a result that a page has put together."""
+    """Return the settings that `study(case, **options)` would record, without running it."""
     call = inspect.signature(study).bind_partial(**options)
     call.apply_defaults()
     return _settings(call.arguments)
 
 
 def _settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    left_out = {*_NOT_SETTINGS, *_CHANGES} - case_changes(arguments).keys()
     return {
         name: _kept(value)
         for name, value in arguments.items()
-        if name not in _NOT_SETTINGS and not name.startswith("on_")
+        if name not in left_out and not name.startswith("on_")
     }
 
 

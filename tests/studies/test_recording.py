@@ -37,7 +37,13 @@ def test_the_settings_repeat_the_call(name):
     study = getattr(opfcore, name)
     first = study(PJM, **CALLS[name])
     unrecorded = inspect.signature(study).parameters.keys() - first.settings.keys()
-    assert {p for p in unrecorded if not p.startswith("on_")} <= {"case", "workers", "scheduler"}
+    assert {p for p in unrecorded if not p.startswith("on_")} <= {
+        "case",
+        "workers",
+        "scheduler",
+        "edits",
+        "objective",
+    }
     assert numbers(study(PJM, **first.settings)) == numbers(first)
 
 

@@ -11,6 +11,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from opfcore.io.case import Case
+from opfcore.units import in_units_of
 
 Result = TypeVar("Result", covariant=True)
 
@@ -51,7 +52,8 @@ class Task(Generic[Result]):
             name: given.get(value) if isinstance(value, Callback) else value
             for name, value in self.kwargs.items()
         }
-        return self.function(*self.args, **kwargs)
+        with in_units_of(*self.args):
+            return self.function(*self.args, **kwargs)
 
 
 def _content(value: Any) -> str:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from opfcore.notes import Note
 from opfcore.report.notes.table import LABELLERS, sentence
+from opfcore.units import in_units_of, units
 
 __all__ = ["in_words", "sentence", "worded"]
 
@@ -21,7 +22,10 @@ for _topic in pkgutil.iter_modules(__path__, f"{__name__}."):
 
 
 def worded(result: Result) -> Result:
-    """The result with its text fields written from its `reasons`, in its parts too."""
+    """Return the result with its text fields written from its `reasons`, in its parts too.
+
+    A result that does not yet name its objective gets the one in force.
+    """
     if isinstance(result, tuple):
         parts = tuple(map(worded, result))
         unchanged = all(new is old for new, old in zip(parts, result, strict=True))
@@ -32,7 +36,11 @@ def worded(result: Result) -> Result:
     changes: dict[str, Any] = {
         name: new for name, old in held.items() if (new := worded(old)) is not old
     }
-    if sentences := tuple(map(sentence, held.get("reasons", ()))):
+    if "objective" in held and held["objective"] is None:
+        changes["objective"] = units().objective
+    with in_units_of(result):
+        sentences = tuple(map(sentence, held.get("reasons", ())))
+    if sentences:
         changes |= dict.fromkeys(_LISTS_OF_SENTENCES & held.keys(), sentences)
         changes |= dict.fromkeys(_PARAGRAPHS & held.keys(), " ".join(sentences))
     if labeller := LABELLERS.get(type(result)):

@@ -1,6 +1,7 @@
 """Numbers for a terminal: without separators of thousands, so that they can be copied."""
 
 from opfcore.report.numbers import rounded_bound
+from opfcore.units import units
 
 ABSENT = "-"
 
@@ -14,8 +15,12 @@ def money(value: float | None) -> str:
     return number(value, ".2f" if value is None or abs(value) >= 1000 else "#.6g")
 
 
+def cost_text(value: float | None) -> str:
+    return f"{money(value)} {units().cost}"
+
+
 def bound_money(bound: float | None) -> str:
-    return "none" if bound is None else f"{money(rounded_bound(bound, digits=6))} $/h"
+    return "none" if bound is None else cost_text(rounded_bound(bound, digits=6))
 
 
 def small(value: float | None) -> str:

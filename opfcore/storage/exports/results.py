@@ -15,7 +15,7 @@ from opfcore.io.write import case_text
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
 from opfcore.results import Solution, Sweep, Tuning
-from opfcore.results.tables import table_names
+from opfcore.results.base import table_names
 from opfcore.storage.exports.solved_case import solved_case
 from opfcore.storage.exports.tuning import tuning_tables
 

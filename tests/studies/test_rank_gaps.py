@@ -12,6 +12,7 @@ from opfcore.network.model import OperatingPoint
 from opfcore.relaxation.solution import LiftedMatrix
 from opfcore.report.rank import KINDS, headline, verdict
 from opfcore.results import Bound, Point
+from opfcore.settings import DEFAULT_SOLVER
 from opfcore.solvers.status import Status
 from opfcore.studies.bound import bound
 from opfcore.studies.rank import rank_gaps
@@ -76,6 +77,22 @@ def test_a_relaxation_known_to_be_exact_has_no_findings(name, cone):
     gaps = rank_gaps(name, bound(name, cone))
     assert abs(gaps.measures["distance"].values).max() > 0
     assert [gaps.count(measure) for measure in KINDS] == [0] * len(KINDS)
+
+
+@pytest.mark.parametrize("cone", ["sdp", "socp", "parabolic"])
+@pytest.mark.parametrize("mu", [None, 0.01])
+def test_every_route_finds_the_same_faults(cone, mu):
+    # On this network the CVXPY model's chordal extension is not ours.
+    case = load_case("case30", edits="load*0.3,b*8,rating=0")
+
+    def measured(solver):
+        if mu is None:
+            return rank_gaps(case, bound(case, cone, solver=solver))
+        return rank_gaps(case, sweep(case, cone, mu_min=mu, points=1, solver=solver).points[0])
+
+    usual, *others = map(measured, (DEFAULT_SOLVER, "clarabel", "cvxpy:clarabel"))
+    for gaps in others:
+        assert usual.worst("invented", 1)[0].index in gaps.measures["invented"].findings
 
 
 def test_the_lines_that_keep_case300_from_rank_one():

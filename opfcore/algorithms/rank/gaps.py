@@ -7,6 +7,7 @@ from opfcore.algorithms.rank.measures import (
     BusSets,
     basis_cycles,
     block_spectra,
+    cliques_held,
     cycle_mismatches,
     line_distances,
 )
@@ -27,6 +28,7 @@ def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
     if result.lifted is None:
         values, spectra = _of_rank_one(network, result.state, cliques, cycles)
     else:
+        cliques = cliques_held(result.lifted, cliques)
         values, spectra = _of_matrix(network, result.lifted.matrix(), cliques, cycles)
     values["invented"] = abs(values["loss"]) + values["circulating"]
     values["bus_invented"] = summed_at_buses(network, values["invented"])

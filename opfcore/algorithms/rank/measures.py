@@ -7,12 +7,14 @@ its entries add up to zero around every cycle.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 
 from opfcore.arrays import Complexes, Floats, Ints, Sparse
 from opfcore.network.graph import bus_pairs, spanning_tree
 from opfcore.network.model import Network
+from opfcore.relaxation.solution import LiftedMatrix
 
 BusSets = Sequence[Sequence[int]]
 
@@ -27,6 +29,21 @@ def line_distances(matrix: Sparse, first: Ints, second: Ints) -> Floats:
     greater = (one + other) / 2 + np.hypot((one - other) / 2, between)
     distances: Floats = (one * other - between**2) / np.where(greater > 0, greater, 1) ** 2
     return distances
+
+
+def cliques_held(lifted: LiftedMatrix, usual: BusSets) -> BusSets:
+    """Return sets of buses on which W is known in full: the cone's usual ones, if it has those.
+
+    Another chordal extension, such as the CVXPY model's, holds other entries. An entry that W
+    lacks would read as zero, and its block as far from semidefinite.
+    """
+    import networkx as nx
+
+    known = nx.empty_graph(len(lifted.diagonal))
+    known.add_edges_from(zip(lifted.first.tolist(), lifted.second.tolist(), strict=True))
+    if all(known.has_edge(*pair) for buses in usual for pair in combinations(buses, 2)):
+        return usual
+    return sorted(sorted(clique) for clique in nx.find_cliques(known))
 
 
 def block_spectra(matrix: Sparse, blocks: BusSets) -> tuple[list[Floats], Floats]:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from opfcore.arrays import Complexes, Sparse
+from opfcore.arrays import Complexes, Floats, Sparse
 from opfcore.formulation.opf import Formulation, Objective
+from opfcore.formulation.rows import Multipliers
 from opfcore.network.equations import hermitian_form
 from opfcore.network.model import OperatingPoint
 from opfcore.nonlinear.program import OpfProgram
@@ -40,7 +41,11 @@ class KktPoint:
     scale: float
     """The multipliers in `iterate` are in units of this."""
     mu: float
-    """Of the objective that it minimizes."""
+    """The weight of the penalty in the objective that it minimizes."""
+    multipliers: Multipliers
+    """Of the formulation's rows and ratings, in $/h."""
+    wide_angle_prices: Floats
+    """By branch, in $/h per radian: multipliers of the angle limits that have no row."""
 
 
 class LocalSolver:
@@ -120,6 +125,7 @@ class LocalSolver:
         assert found.inequality_duals is not None
         n, duals = len(network.buses), objective.scale * found.equality_duals
         gradient = program.term_gradient(found.x, found.equality_duals, found.inequality_duals)
+        multipliers, wide_angle_prices = program.multipliers(found, objective.scale)
         return KktPoint(
             state=self.formulation.point(program.polar.voltage(found.x), found.x[2 * n :]),
             dual_matrix=hermitian_form(network, objective.scale * gradient),
@@ -127,4 +133,6 @@ class LocalSolver:
             iterate=found,
             scale=objective.scale,
             mu=objective.mu,
+            multipliers=multipliers,
+            wide_angle_prices=wide_angle_prices,
         )

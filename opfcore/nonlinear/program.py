@@ -5,12 +5,13 @@ from scipy import sparse
 
 from opfcore.arrays import Complexes, Floats, Sparse
 from opfcore.formulation.opf import Formulation, Objective
+from opfcore.formulation.rows import Multipliers
 from opfcore.network.equations import hermitian_form
 from opfcore.network.graph import island_hubs
 from opfcore.nonlinear.polar import PolarMap
 from opfcore.nonlinear.wide_angles import WideAngleLimits
 from opfcore.solvers.nlp.kkt import KktSystem, Structure
-from opfcore.solvers.nlp.problem import Values
+from opfcore.solvers.nlp.problem import Iterate, Values
 from opfcore.solvers.patterns import FixedProduct, entry_rows, pairs_within_rows
 
 _POWER_METRIC = 1e-4
@@ -170,6 +171,20 @@ class OpfProgram:
         gradient += (self._flow_duals(thermal_duals).conj() @ self._flows_on_z).real
         return gradient[: self.formulation.term_count]
 
+    def multipliers(self, found: Iterate, scale: float) -> tuple[Multipliers, Floats]:
+        """Return the multipliers by row name, and by branch those of the wide angle limits.
+
+        `scale` is that of the objective, so that they come out in $/h.
+        """
+        assert found.inequality_duals is not None
+        self._move_to(found.x)
+        rows = len(self._bound) - self._split
+        linear, thermal, wide = np.split(scale * found.inequality_duals, [rows, rows + self._rated])
+        flows = np.zeros(len(self.formulation.ratings), dtype=complex)
+        flows[self._ends[: self._rated]] = self._rating_duals(thermal)
+        by_name = self.formulation.stack.by_name(scale * found.equality_duals, linear)
+        return Multipliers(by_name, flows), self._wide.by_branch(self._holds_wide * wide)
+
     def _move_to(self, x: Floats) -> None:
         if x is self._at:
             return
@@ -183,12 +198,14 @@ class OpfProgram:
         linear = np.concatenate([equality_duals, inequality_duals[:split]])
         return linear, inequality_duals[split : split + self._rated]
 
+    def _rating_duals(self, thermal_duals: Floats) -> Complexes:
+        """What the ratings add to the gradient of the Lagrangian in each rated flow."""
+        return thermal_duals * self._rating_scale * self._flow[: self._rated] / self._radius
+
     def _flow_duals(self, thermal_duals: Floats) -> Complexes:
         """The gradient of the Lagrangian in each flow, as a complex number."""
         duals = np.zeros(len(self._ends), dtype=complex)
-        duals[: self._rated] = (
-            thermal_duals * self._rating_scale * self._flow[: self._rated] / self._radius
-        )
+        duals[: self._rated] = self._rating_duals(thermal_duals)
         if self._target is not None:
             duals += 2 * self._weight * (self._flow - self._target)
         return duals

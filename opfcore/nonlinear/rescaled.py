@@ -58,8 +58,13 @@ class _GaugedSolver(LocalSolver):
 
         # The rows of the loops are none of the network's, so they have no part in its S.
         of_loops = hermitian_form(gauges.network, gauges.loop_weights(found.prices))
+        # The network's own rows come first under each name.
+        own, multipliers = self.formulation.rows, found.multipliers
+        rows = {name: multipliers.rows[name][: len(own[name].lower)] for name in own}
         return replace(
             found,
+            multipliers=replace(multipliers, rows=rows),
+            wide_angle_prices=found.wide_angle_prices[: len(self.formulation.network.branches)],
             state=gauges.restricted(found.state),
             dual_matrix=gauges.restricted_form(found.dual_matrix - of_loops),
             prices=found.prices[: len(self.formulation.network.buses)],

@@ -21,12 +21,17 @@ class WideAngleLimits:
         self.slopes: Sparse = selection(branches.from_bus[limited], width, 1.0 * signs) - selection(
             branches.to_bus[limited], width, 1.0 * signs
         )
+        self._to_branches = selection(limited, len(branches), 1.0 * signs)
         self._centres = signs * centres[limited]
         limits = np.append(branches.angle_max[capped], -branches.angle_min[floored])
         self._room = limits - self._centres
 
     def __len__(self) -> int:
         return len(self._room)
+
+    def by_branch(self, duals: Floats) -> Floats:
+        """Give each branch its rows' multiplier, with a minus sign for a lower limit."""
+        return np.asarray(duals @ self._to_branches)
 
     def values(self, x: Floats) -> Floats:
         off_centre = (self.slopes @ x - self._centres + np.pi) % (2 * np.pi) - np.pi

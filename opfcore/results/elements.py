@@ -12,6 +12,7 @@ from opfcore.network.feasibility import Range, limit_ranges
 from opfcore.network.kirchhoff import terms_at
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.nonlinear.price_parts import price_parts
+from opfcore.nonlinear.shadow_prices import LimitPrices
 
 BINDING_TOLERANCE = 1e-5
 
@@ -67,6 +68,8 @@ class Limit:
     value: float
     limit: float
     unit: str
+    shadow_price: float | None = None
+    """The cost saved per `unit` by which the limit is eased. None where there are no prices."""
 
 
 def at_reference(network: Network, voltage: Complexes) -> Complexes:
@@ -168,14 +171,35 @@ def limit_place(network: Network, limit: Limit) -> tuple[str, int] | None:
     return "branch", limit.index
 
 
-def binding_limits(network: Network, point: OperatingPoint) -> tuple[Limit, ...]:
+def binding_limits(
+    network: Network, point: OperatingPoint, prices: LimitPrices | None = None
+) -> tuple[Limit, ...]:
     """Limits within `BINDING_TOLERANCE` of being reached. Fixed values are no news: left out."""
-    return tuple(limits_beyond(network, limit_ranges(network, point), -BINDING_TOLERANCE))
+    return tuple(limits_beyond(network, limit_ranges(network, point), -BINDING_TOLERANCE, prices))
 
 
-def limits_beyond(network: Network, ranges: dict[str, Range], excess: float) -> list[Limit]:
-    base = network.base_mva
-    units = {
+def limits_beyond(
+    network: Network, ranges: dict[str, Range], excess: float, prices: LimitPrices | None = None
+) -> list[Limit]:
+    """List the limits that are violated by more than `excess` p.u., which may be negative."""
+    found = []
+    for kind, limit in ranges.items():
+        reached = (limit.excess > excess) & (limit.lower < limit.upper)
+        for index in np.flatnonzero(reached | (limit.excess > BINDING_TOLERANCE)).tolist():
+            found.append(limit_at(network, ranges, kind, index, prices))
+    return found
+
+
+def limit_at(
+    network: Network,
+    ranges: dict[str, Range],
+    kind: str,
+    index: int,
+    prices: LimitPrices | None = None,
+) -> Limit:
+    """Describe the nearer of an element's two limits. Of a fixed value, the one with the price."""
+    base, limit = network.base_mva, ranges[kind]
+    scale, unit = {
         "voltage": (1.0, "p.u."),
         "active_power": (base, "MW"),
         "reactive_power": (base, "MVAr"),
@@ -183,16 +207,15 @@ def limits_beyond(network: Network, ranges: dict[str, Range], excess: float) -> 
         "current": (base, "MVA at 1 p.u."),
         "angle": (180 / np.pi, "deg"),
         "rule": (1.0, "p.u."),
-    }
-    found = []
-    for kind, limit in ranges.items():
-        scale, unit = units[kind]
-        reached = (limit.excess > excess) & (limit.lower < limit.upper)
-        for index in np.flatnonzero(reached | (limit.excess > BINDING_TOLERANCE)).tolist():
-            value, lower, upper = limit.value[index], limit.lower[index], limit.upper[index]
-            side, edge = ("max", upper) if upper - value <= value - lower else ("min", lower)
-            name = element_name(network, kind, index)
-            found.append(
-                Limit(kind, index, name, side, float(value * scale), float(edge * scale), unit)
-            )
-    return found
+    }[kind]
+    value, lower, upper = limit.value[index], limit.lower[index], limit.upper[index]
+    at_upper, shadow_price = upper - value <= value - lower, None
+    if prices:
+        signed = float(prices[kind][..., index].sum()) / scale
+        at_upper = signed > 0 if lower == upper else at_upper
+        shadow_price = max(0.0, signed if at_upper else -signed)
+    side, edge = ("max", upper) if at_upper else ("min", lower)
+    name = element_name(network, kind, index)
+    return Limit(
+        kind, index, name, side, float(value * scale), float(edge * scale), unit, shadow_price
+    )

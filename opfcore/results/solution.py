@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from opfcore.arrays import Ints
+from opfcore.arrays import Floats, Ints
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
 from opfcore.results.elements import BranchResult, BusResult, GeneratorResult, Limit
@@ -73,7 +73,11 @@ class Solution:
         Likewise: `from_bus`, `to_bus`, `in_service`, `pf_mw`, `qf_mvar`, `pt_mw`, `qt_mvar`,
         `loss_mw` and `loading_percent`.
     binding : tuple of Limit
-        The limits that are reached or passed: `kind`, `element`, `side`, `value`, `limit`, `unit`.
+        The limits that are reached or passed: `kind`, `element`, `side`, `value`, `limit`, `unit`,
+        and `shadow_price`, the cost saved per `unit` by which the limit is eased.
+    limit_prices : mapping of str to array
+        The shadow prices of all limits by `kind`, per p.u. or radian, and negative for a lower
+        limit. "flow" and "current" have a row for each end. Empty if there are no prices.
     reasons : tuple of Note
         What `notes` says, as codes with values.
     settings : mapping
@@ -136,3 +140,4 @@ class Solution:
     left_out: tuple[str, ...] = ()
     bound_status: Status | None = None
     bound_cuts: bool = False
+    limit_prices: Mapping[str, Floats] = field(default_factory=dict, repr=False)

@@ -75,7 +75,9 @@ def test_a_solved_case_with_dc_lines_is_a_feasible_start():
 def test_csv_is_one_table_in_which_names_stay_text(case9):
     rows = read_csv(export_bytes(*case9, "csv"))
     elements = [row["element"] for row in rows]
-    assert elements == ["summary"] + ["bus"] * 9 + ["generator"] * 3 + ["branch"] * 9
+    tables = ["summary"] + ["bus"] * 9 + ["generator"] * 3 + ["branch"] * 9
+    assert elements == tables + ["limit"] * len(case9[1].binding)
+    assert float(rows[len(tables)]["shadow_price"]) == case9[1].binding[0].shadow_price
     names = [row["name"] for row in rows[1:6]]
     assert names == ["'=1+1", "<b>x</b>", "' @sum", "'-1", 'Zürich, "Nord"']
     assert float(rows[0]["cost"]) == pytest.approx(5296.69, abs=0.01)

@@ -6,6 +6,7 @@ from opfcore.algorithms.rounds.extrapolation import is_dropped, is_extrapolated,
 from opfcore.algorithms.rounds.sequential import PAPER_RULE, Kept, Run, paper_round
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
+from opfcore.nonlinear.shadow_prices import LimitPrices, limit_prices
 from opfcore.notes import Note, note
 from opfcore.results import Bound, Point, Solution, elements
 from opfcore.results.measures import percent_gap, saving
@@ -129,11 +130,12 @@ def _with_tables(solution: Solution, case: Case, run: Run, point: Point) -> Solu
     if point.state is None:
         return solution
     network, prices, reasons = network_of(case), None, solution.reasons
+    of_limits: LimitPrices = {}
     if point.feasible and run.optimum:
         # Prices are multipliers of an optimum, so they mean nothing at a point far from one.
         reachable = network.cost(run.optimum.state.dispatch)
         if abs(saving(point.cost, reachable)) <= PAPER_RULE:
-            prices = run.optimum.prices
+            prices, of_limits = run.optimum.prices, limit_prices(network, run.optimum)
         elif saving(point.cost, reachable) > 0:
             reasons += (note("no_prices", reachable=reachable),)
     branches = elements.branch_results(case, network, point.state)
@@ -145,5 +147,6 @@ def _with_tables(solution: Solution, case: Case, run: Run, point: Point) -> Solu
         buses=elements.bus_results(case, network, point.state, prices),
         generators=elements.generator_results(case, network, point.state),
         branches=branches,
-        binding=elements.binding_limits(network, point.state),
+        binding=elements.binding_limits(network, point.state, of_limits),
+        limit_prices=of_limits,
     )

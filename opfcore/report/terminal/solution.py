@@ -92,6 +92,7 @@ def _generators(found: Solution, title: str) -> Table:
 
 
 def limits_table(limits: Sequence[Limit], title: str) -> Table:
+    priced = any(limit.shadow_price is not None for limit in limits)
     rows = [
         (
             limit.element,
@@ -99,10 +100,12 @@ def limits_table(limits: Sequence[Limit], title: str) -> Table:
             number(limit.value, ".3f"),
             number(limit.limit, ".3f"),
             limit.unit,
+            *([number(limit.shadow_price, ".4f")] if priced else []),
         )
         for limit in limits
     ]
-    return Table(("Element", "Kind", "Value", "Limit", "Unit"), rows, title)
+    headings = ["Element", "Kind", "Value", "Limit", "Unit", *["Shadow price"] * priced]
+    return Table(headings, rows, title)
 
 
 def _buses(found: Solution, title: str) -> Table:

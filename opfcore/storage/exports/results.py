@@ -16,6 +16,7 @@ from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
 from opfcore.results import Solution, Sweep, Tuning
 from opfcore.results.base import table_names
+from opfcore.results.elements import Limit
 from opfcore.storage.exports.solved_case import solved_case
 from opfcore.storage.exports.tuning import tuning_tables
 
@@ -136,6 +137,14 @@ def _left_out_cell(case: Case) -> dict[str, str]:
     return {"left_out": "; ".join(left_out)} if left_out else {}
 
 
+def _limit_row(limit: Limit) -> dict[str, Any]:
+    """In this file `element` says what a row is, so the limit's element goes under `name`."""
+    row: dict[str, Any] = plain(limit)
+    del row["index"]
+    row["name"] = row.pop("element")
+    return row
+
+
 def _solution_rows(case: Case, solution: Solution) -> list[dict[str, Any]]:
     """One rectangle: `element` says what a row is, and every row says whether it is feasible."""
     summary = ("status", "tight", "cost", "bound", "gap_percent", "rank_gap", "max_violation")
@@ -145,6 +154,7 @@ def _solution_rows(case: Case, solution: Solution) -> list[dict[str, Any]]:
         "bus": labelled["buses"],
         "generator": labelled["generators"],
         "branch": labelled["branches"],
+        "limit": [_limit_row(limit) for limit in solution.binding],
     }
     return [
         {"element": element, "row": number, "feasible": solution.feasible, **plain(row)}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from opfcore.arrays import Floats
+from opfcore.arrays import Floats, Ints
 from opfcore.errors import OpfError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
@@ -12,6 +12,7 @@ from opfcore.io.tables import with_all_columns
 from opfcore.network.build import network_of
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.service import in_service
+from opfcore.nonlinear.shadow_prices import LimitPrices
 from opfcore.results import Solution
 
 
@@ -33,7 +34,7 @@ def solved_case(case: Case, solution: Solution) -> Case:
         f"A feasible point of {case.name}: cost {solution.cost:.10g} $/h, "
         f"largest violation {solution.max_violation:.1e} p.u."
     )
-    return replace(
+    solved = replace(
         case,
         bus=bus,
         gen=gen,
@@ -41,6 +42,36 @@ def solved_case(case: Case, solution: Solution) -> Case:
         dcline=_dc_lines(case, network, point),
         notices=(summary, *case.notices),
     )
+    prices = solution.limit_prices
+    return _with_shadow_prices(solved, network, prices) if prices else solved
+
+
+def _with_shadow_prices(solved: Case, network: Network, prices: LimitPrices) -> Case:
+    """Append MATPOWER's MU columns, which are per p.u. of voltage, MW, MVAr, MVA and degree."""
+    base, units = network.base_mva, network.generators.rows >= 0
+    p, q = prices["active_power"] / base, prices["reactive_power"] / base
+    ends, angle = (prices["flow"] + prices["current"]) / base, prices["angle"] * np.pi / 180
+    dcline = solved.dcline
+    if dcline is not None and not units.all():
+        (p_from, p_to), (q_from, q_to) = np.split(p[~units], 2), np.split(q[~units], 2)
+        sent = p_to - p_from  # what a DC line sends is a negative output at its from end
+        columns = [-sent, sent, -q_from, q_from, -q_to, q_to]
+        dcline = _appended(dcline, in_service(solved, []).dcline.rows, columns)
+    p, q, voltage = p[units], q[units], prices["voltage"]
+    return replace(
+        solved,
+        bus=_appended(solved.bus, network.buses.rows, [voltage, -voltage]),
+        gen=_appended(solved.gen, network.generators.rows[units], [p, -p, q, -q]),
+        branch=_appended(solved.branch, network.branches.rows, [*ends, -angle, angle]),
+        dcline=dcline,
+    )
+
+
+def _appended(table: Floats, rows: Ints, signed: list[Floats]) -> Floats:
+    """Give the table further columns, which hold the positive parts of `signed` in these rows."""
+    more = np.zeros((len(table), len(signed)))
+    more[rows] = np.maximum(np.transpose(signed), 0)
+    return np.hstack([table, more])
 
 
 def _buses(case: Case, network: Network, solution: Solution) -> Floats:

@@ -12,6 +12,7 @@ from opfcore.io.case import Case
 from opfcore.io.tables import with_all_columns
 from opfcore.models import MODELS
 from opfcore.network.model import Network, OperatingPoint
+from opfcore.nonlinear.shadow_prices import limit_prices_fit
 from opfcore.relaxation.solution import LiftedMatrix
 from opfcore.results import Point, Solution
 from opfcore.storage.limits import DamagedError
@@ -63,6 +64,8 @@ def _fits(part: Any, case: Case, network: Network) -> bool:
     if isinstance(part, Point):
         return part.bus_gap is None or part.bus_gap.shape == buses
     if isinstance(part, Solution) and part.state is not None:
+        if part.limit_prices and not limit_prices_fit(network, part.limit_prices):
+            return False
         return (len(part.buses), len(part.branches)) == (len(case.bus), len(case.branch))
     return True
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from opfcore.arrays import Complexes, Floats, Ints
 from opfcore.io.case import Case
+from opfcore.io.names import row_name
 from opfcore.network.angles import bus_angles
 from opfcore.network.equations import branch_loading, equations_of
 from opfcore.network.feasibility import Range, limit_ranges
@@ -146,7 +147,7 @@ def aligned(values: Floats, rows: Ints, other_rows: Ints) -> Floats:
 
 
 def element_name(network: Network, kind: str, index: int) -> str:
-    """How a user knows the element that a limit belongs to. Rows count from 1."""
+    """How a user knows the element that a limit belongs to, with its buses."""
     ids, generators, branches = network.buses.ids, network.generators, network.branches
     if kind == "voltage":
         return f"bus {ids[index]}"
@@ -154,9 +155,9 @@ def element_name(network: Network, kind: str, index: int) -> str:
         return network.rules.labels[index]
     if kind in ("flow", "current", "angle"):
         ends = f"{ids[branches.from_bus[index]]}-{ids[branches.to_bus[index]]}"
-        return f"branch {branches.rows[index] + 1} ({ends})"
+        return f"{row_name(network, 'branch', branches.rows[index])} ({ends})"
     row = generators.rows[index]
-    unit = f"generator {row + 1}" if row >= 0 else "DC line end"
+    unit = row_name(network, "gen", row) if row >= 0 else "DC line end"
     return f"{unit} at bus {ids[generators.bus[index]]}"
 
 

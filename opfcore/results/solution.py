@@ -82,6 +82,8 @@ class Solution:
         What `notes` says, as codes with values.
     settings : mapping
         The arguments of `solve` that made this result, by name, with defaults filled in.
+    case_edits : tuple of str
+        All edits of the case that was solved, whether `load_case` or `solve` was given them.
     bus_ids : array of int or None
         The bus number of each voltage in `state`.
     generator_ids : array of int or None
@@ -138,6 +140,7 @@ class Solution:
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
     left_out: tuple[str, ...] = ()
+    case_edits: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     bound_status: Status | None = None
     bound_cuts: bool = False
     limit_prices: Mapping[str, Floats] = field(default_factory=dict, repr=False)

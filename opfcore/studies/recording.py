@@ -58,6 +58,8 @@ def _with_settings(result: Result, arguments: Mapping[str, Any]) -> Result:
     filled: dict[str, Any] = {}
     if hasattr(result, "settings"):
         filled["settings"] = _settings(arguments)
+    if hasattr(result, "case_edits") and "case" in arguments:
+        filled["case_edits"] = arguments["case"].edits
     if getattr(result, "objective", "") is None:
         filled["objective"] = units().objective
     return replace(cast(Any, result), **filled) if filled else result

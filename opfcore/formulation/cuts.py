@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Floats, Sparse
+from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.formulation.opf import Formulation, formulate
 from opfcore.formulation.rows import Ranges, at_least, at_most
 from opfcore.network.equations import equations_of, selection
@@ -28,25 +28,36 @@ def formulate_with_cuts(network: Network) -> Formulation:
 
 
 def has_cuts(network: Network) -> bool:
-    """A network without ratings and angle limits has none."""
+    """Say whether any cut applies. A network without ratings and angle limits has none."""
     return len(formulate_with_cuts(network).stack.lower) > len(formulate(network).stack.lower)
 
 
-def _current_cuts(network: Network, terms: Sparse) -> Ranges:
-    """|i|^2 is at most rating^2 / |v|^2, so it is below that curve's chord (Gopinath et al.)."""
-    buses, branches, equations = network.buses, network.branches, equations_of(network)
+def rated_ends(network: Network) -> tuple[Ints, Ints, Floats]:
+    """Return the branch ends at which a rating limits the current, their buses and their ratings.
+
+    Ends count as in `Equations.current_squared`. An end's current includes that of its shunt,
+    which a rating on power does not limit, so an end with a shunt is left out.
+    """
+    branches = network.branches
     bus, rating = np.concatenate([branches.from_bus, branches.to_bus]), np.tile(branches.rating, 2)
+    no_shunt = True if branches.end_shunts is None else branches.end_shunts.ravel() == 0
+    ends = np.flatnonzero(np.isfinite(rating) & (network.buses.v_min[bus] > 0) & no_shunt)
+    return ends, bus[ends], rating[ends]
+
+
+def _current_cuts(network: Network, terms: Sparse) -> Ranges:
+    """Keep |i|^2 below the chord of its limit, rating^2 / |v|^2 (Gopinath et al., 2020)."""
+    buses, (ends, bus, rating) = network.buses, rated_ends(network)
+    capped = np.isfinite(buses.v_max[bus])
+    ends, bus, rating = ends[capped], bus[capped], rating[capped]
     low, high = buses.v_min[bus] ** 2, buses.v_max[bus] ** 2
-    # The current of an end includes that of its shunt, which a rating on power does not limit.
-    plain = True if branches.end_shunts is None else branches.end_shunts.ravel() == 0
-    ends = np.flatnonzero(np.isfinite(rating) & (low > 0) & np.isfinite(high) & plain)
-    slope = rating[ends] ** 2 / (low[ends] * high[ends])
-    left = equations.current_squared[ends] + selection(bus[ends], terms.shape[0], slope)
-    return at_most(left @ terms, slope * (low + high)[ends] * (1 + _ROOM))
+    slope = rating**2 / (low * high)
+    left = equations_of(network).current_squared[ends] + selection(bus, terms.shape[0], slope)
+    return at_most(left @ terms, slope * (low + high) * (1 + _ROOM))
 
 
 def _angle_cuts(network: Network, terms: Sparse) -> Ranges:
-    """The lifted nonlinear cuts (Coffrin, Hijazi and Van Hentenryck), two for each angle range."""
+    """Return the lifted nonlinear cuts (Coffrin, Hijazi and Van Hentenryck, 2017), two a branch."""
     buses, branches = network.buses, network.branches
     capped = np.isfinite(buses.v_max[branches.from_bus] + buses.v_max[branches.to_bus])
     kept = np.flatnonzero(capped & (branches.angle_max - branches.angle_min < np.pi))

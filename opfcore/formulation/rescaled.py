@@ -108,6 +108,13 @@ class RescaledForm:
         shown[abs(shown) > 2 * _LARGEST_DROP] = 0
         return np.concatenate([voltage, (equations.sending @ voltage)[ties] - shown])
 
+    def magnified(self, voltage: Complexes, drops: Complexes) -> tuple[Complexes, Complexes]:
+        """Return the restated network's voltages and drops, from those of the original one."""
+        ties = self.ties.branches
+        shown = self._gain * drops[ties]
+        sending = (equations_of(self.original.network).sending @ voltage)[ties]
+        return np.append(voltage, sending - shown), np.append(drops, shown)
+
     def restricted(self, point: OperatingPoint) -> OperatingPoint:
         network = self.original.network
         return settled(network, replace(point, voltage=point.voltage[: len(network.buses)]))

@@ -115,7 +115,9 @@ def _largest_injections(network: Network, chosen: Bools) -> Floats:
     ratio = abs(branches.tap)
     sending, receiving = buses.v_max[branches.from_bus] / ratio, buses.v_max[branches.to_bus]
     with np.errstate(divide="ignore", invalid="ignore"):
-        currents = np.where(power > 0, power / buses.v_min, 0) + abs(buses.shunt) * buses.v_max
+        # At a voltage of zero any current balances the power, so even an idle bus has no limit.
+        currents = np.where(buses.v_min > 0, power / buses.v_min, np.inf)
+        currents += abs(buses.shunt) * buses.v_max
         series = np.where(chosen, 0, largest_currents(network))
         half = abs(branches.charging) / 2
         currents += np.bincount(branches.from_bus, (series + half * sending) / ratio, len(buses))

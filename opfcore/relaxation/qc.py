@@ -1,4 +1,4 @@
-"""The quadratic convex (QC) relaxation of Coffrin, Hijazi and Van Hentenryck.
+"""The quadratic convex (QC) relaxation of Coffrin, Hijazi and Van Hentenryck (2016).
 
 It is the SOCP relaxation, plus convex envelopes of W_ij = v_i v_j (cos a + i sin a), where v are
 the voltage magnitudes and a is the angle across a branch, from the middle of its range. The
@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Ints, Sparse
-from opfcore.formulation.cuts import formulate_with_cuts
+from opfcore.formulation.cuts import formulate_with_cuts, rated_ends
 from opfcore.formulation.opf import Formulation, Objective, convex_angle_limits
 from opfcore.formulation.rows import Ranges, at_least, at_most, between, equal
 from opfcore.network.equations import equations_of, selection
@@ -42,15 +42,13 @@ def caveats(network: Network) -> tuple[Note, ...]:
 
 
 def _rated_currents(formulation: Formulation) -> Ranges:
-    """At a from end, the current is at most the rating over the lowest voltage."""
+    """Limit the current at each from end to the rating over the lowest voltage."""
     network = formulation.network
-    branches, lowest = network.branches, network.buses.v_min[network.branches.from_bus]
-    rated = np.flatnonzero(
-        np.isfinite(branches.rating) & (lowest > 0) & ~has_zero_impedance(network)
-    )
+    ends, bus, rating = rated_ends(network)
+    kept = np.isin(ends, np.flatnonzero(~has_zero_impedance(network)))
     terms = sparse.eye_array(formulation.term_count, len(formulation.cost.linear))
-    most = (branches.rating[rated] / lowest[rated]) ** 2 * (1 + 1e-13)
-    return at_most(equations_of(network).current_squared[rated] @ terms, most)
+    most = (rating / network.buses.v_min[bus]) ** 2 * (1 + 1e-13)
+    return at_most(equations_of(network).current_squared[ends[kept]] @ terms, most[kept])
 
 
 def _enveloped(network: Network) -> Ints:

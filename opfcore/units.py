@@ -4,15 +4,11 @@ Text never spells out "$/h": it asks `units()`. The units in force are those of 
 which a study, a command, a page or a public figure names once, with `in_units_of`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import wraps
-from typing import Literal, ParamSpec, TypeVar, get_args
-
-Arguments = ParamSpec("Arguments")
-Returned = TypeVar("Returned")
+from typing import Literal, get_args
 
 ObjectiveName = Literal["cost", "losses"]
 OBJECTIVES: tuple[ObjectiveName, ...] = get_args(ObjectiveName)
@@ -80,14 +76,3 @@ def in_units_of(*subjects: object) -> Iterator[None]:
 def switch_to_units_of(subject: object) -> None:
     """Put the units of a case in force for the rest of the enclosing `in_units_of` block."""
     _IN_FORCE.set(units(subject))
-
-
-def in_units_of_arguments(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Make a function run in the units of the case or result that it is given."""
-
-    @wraps(function)
-    def with_units(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        with in_units_of(*args, *kwargs.values()):
-            return function(*args, **kwargs)
-
-    return with_units

@@ -23,9 +23,9 @@ def numbered(result: WithArrays, network: Network) -> WithArrays:
     return replace(result, bus_ids=ids, generator_ids=network.generators.rows + 1, **said)
 
 
-def require_result_of(network: Network, result: Bound | Point | Solution) -> None:
+def require_result_of(network: Network, result: Bound | Point | Proof | Solution) -> None:
     """Its cost and its violation must come out the same on this network."""
-    if not isinstance(result, Bound | Point | Solution):
+    if not isinstance(result, Bound | Point | Proof | Solution):
         raise SettingsError(f"Give a bound, a point or a solution, not a {type(result).__name__}.")
     if result.state is not None and (reason := _difference(network, result, result.state)):
         raise SettingsError(f"This result is of another case: {reason}.")

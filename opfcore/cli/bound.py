@@ -45,6 +45,7 @@ def bound(case: "opfcore.Case", **settings: Any) -> int:
 @study_command
 @options.solver
 @options.time_limit
+@options.outputs("json", "csv", "xlsx")
 @options.tables
 def dc(case: "opfcore.Case", tables: bool, **settings: Any) -> int:
     """Solve the DC approximation, and test it in the AC network."""

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from opfcore.cli import options
-from opfcore.cli.output import notify, print_blocks, print_json, say
+from opfcore.cli.output import notify, print_blocks, print_json, print_sentences, say
 from opfcore.errors import CaseError
 from opfcore.report.terminal.blocks import Block
-from opfcore.units import in_units_of
+from opfcore.units import DOLLARS, in_units_of, units
 
 if TYPE_CHECKING:
     from opfcore.io.case import Case
@@ -45,7 +45,7 @@ def open_case(source: str, *, named: bool = False) -> "Case":
     opened = load_case(source, dc_lines=given["dc_lines"])
     prefix = f"{opened.name}: " if named else ""
     try:
-        opened = load_case(opened, edits=given["edits"])
+        opened = load_case(opened, edits=given["edits"], objective=given["objective"])
         notify(prefix + notice for notice in network_of(opened).notices)
     except CaseError as error:
         raise CaseError(f"{prefix}{error}") from None
@@ -77,6 +77,8 @@ def answer(case: "Case", result: Any, text: Iterable[Block], **more_json: Any) -
             print_json(record(case, result) | more_json)
         else:
             print_blocks(text)
+            if units() is not DOLLARS:
+                print_sentences([f"The objective, in MW, is {units().meaning}."])
     for path in refused:
         say(f"'{path}' was not written: there is no feasible point to put in a solved case.")
     return not refused

@@ -21,6 +21,7 @@ from opfcore.settings import (
     SCALES,
     STARTS,
 )
+from opfcore.units import OBJECTIVES
 
 if TYPE_CHECKING:
     from opfcore.algorithms.rounds.penalized import Start
@@ -90,6 +91,13 @@ common = together(
     _shared("--json", "as_json", is_flag=True, help=_JSON_HELP),
     _shared("--dc-lines", "dc_lines", is_flag=True, help="Model the case's DC lines."),
     _shared(
+        "--objective",
+        "objective",
+        type=choice(*OBJECTIVES),
+        default="cost",
+        help="What to minimize. losses replaces the costs by the active losses, in MW.",
+    ),
+    _shared(
         "--edit",
         "edits",
         multiple=True,
@@ -156,7 +164,7 @@ def outputs(*formats: str) -> Decorator:
     def keep(_context: click.Context, _parameter: click.Parameter, paths: list[str]) -> None:
         given().update(outputs=paths, formats=formats)
 
-    text = f"Also write the result, as .{' or .'.join(formats)}. Repeat for several."
+    text = f"Also write the result, as .{', .'.join(formats)}. Repeat for several."
     return option(
         "--output", multiple=True, metavar="PATH", expose_value=False, callback=keep, help=text
     )

@@ -25,6 +25,7 @@ from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS
 )
 @options.option("--workers", default=1, help="The number of processes to solve in.")
 @options.scheduler
+@options.outputs("json", "csv", "xlsx", "m")
 def prove(case: "opfcore.Case", start: str | None, **settings: Any) -> int:
     """Close the gap: find the global optimum, and prove it.
 
@@ -38,7 +39,7 @@ def prove(case: "opfcore.Case", start: str | None, **settings: Any) -> int:
     origin = None if start is None else options.open_start(start, case)
     with showing_progress("Looking for a feasible point") as progress:
         found = opfcore.prove(case, start=origin, on_progress=progress.describe, **settings)
-    answer(case, found, proof_text(case.title, found))
+    written = answer(case, found, proof_text(case.title, found))
     unsaved = [reason for reason in found.reasons if reason.code == "proof_not_saved"]
     if unsaved:
         say(f"Error: {sentence(unsaved[0])}")
@@ -46,7 +47,8 @@ def prove(case: "opfcore.Case", start: str | None, **settings: Any) -> int:
         return INTERRUPTED
     if unsaved:
         return BAD_INPUT
-    return NO_ANSWER if found.verdict == "open" and found.bound is None else 0
+    answered = found.verdict != "open" or found.bound is not None
+    return 0 if answered and written else NO_ANSWER
 
 
 @study_command

@@ -38,7 +38,7 @@ from opfcore.settings import CONES
 @options.solver
 @options.method
 @options.start
-@options.outputs("json", "csv", "m")
+@options.outputs("json", "csv", "xlsx", "m")
 @options.tables
 def solve(case: "opfcore.Case", start: str, tables: bool, **settings: Any) -> int:
     """Find a cheap feasible point, and prove its gap.

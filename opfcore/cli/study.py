@@ -9,7 +9,9 @@ import click
 
 from opfcore.cli import options
 from opfcore.cli.output import notify, print_facts, print_json, print_table
+from opfcore.io.records import plain
 from opfcore.report.terminal.numbers import ABSENT, bound_money, money, number, yes_no
+from opfcore.units import DOLLARS, units
 
 if TYPE_CHECKING:
     from opfcore.storage.saved.study import SavedResult, Study
@@ -42,7 +44,9 @@ def study(file: str, as_json: bool) -> None:
     )
     listed = [result for result in found.results if result.kind not in _ONLY_COUNTED]
     if listed:
-        print_table(_HEADINGS, [_row(result, found) for result in listed], "Costs are in $/h")
+        unit = units(found.edited_case)
+        title = "Costs are in $/h" if unit is DOLLARS else f"In MW, the costs are {unit.meaning}"
+        print_table(_HEADINGS, [_row(result, found) for result in listed], title)
     notify([solvers_word()] * any(result.unchecked for result in listed))
     notify(found.skipped)
 
@@ -57,7 +61,7 @@ def _row(result: "SavedResult", found: "Study") -> list[str]:
     # A threshold's cost is that of a verified point. A theory's "feasible" is about its start.
     is_solution = getattr(value, "feasible", result.kind == "threshold")
     mark = " (not checked)" * result.unchecked
-    bound = cell("bound", lambda bound: bound_money(bound).removesuffix(" $/h"))
+    bound = cell("bound", lambda bound: bound_money(bound).split()[0])
     return [
         result.kind,
         str(result.request.get("case", found.case.name))[:30],
@@ -95,7 +99,7 @@ def _record(found: "Study") -> dict[str, Any]:
 
 def _shown(value: Any) -> Any:
     """As the commands print it: a solution with its tables, and no arrays for plotting."""
-    from opfcore.storage.exports.results import fields_and_tables
+    from opfcore.results.base import Result, tables_of
 
     if isinstance(value, Mapping):
         return {str(name): _shown(item) for name, item in value.items()}
@@ -105,4 +109,6 @@ def _shown(value: Any) -> Any:
         return [value.real, value.imag]
     if hasattr(value, "shape"):
         return None
-    return _shown(fields_and_tables(value)) if is_dataclass(value) else value
+    if isinstance(value, Result):
+        return _shown(plain(value) | tables_of(value) | {"objective": value.objective})
+    return _shown(plain(value)) if is_dataclass(value) else value

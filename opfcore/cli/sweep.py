@@ -25,7 +25,7 @@ from opfcore.settings import DEFAULT_ALPHA
 @options.start
 @options.option("--workers", default=1, help="How many processes to solve in.")
 @options.scheduler
-@options.outputs("json", "csv")
+@options.outputs("json", "csv", "xlsx")
 def sweep(case: "opfcore.Case", start: str, **settings: Any) -> int:
     """Solve one round at each of many values of mu."""
     from opfcore.report.terminal.points import sweep_text

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import streamlit as st
 
@@ -18,10 +19,12 @@ from opfcore.io.sheets.files import is_csv_name, zipped
 from opfcore.network.build import network_of
 from opfcore.report.facts import left_out_sentence
 from opfcore.report.rank import counted
+from opfcore.units import DOLLARS, OBJECTIVES, switch_to_units_of, units
 
 CASE = url.words("case", "nesta_case5_pjm")
 EDITS = url.words("edits")
 DC_LINES = url.flag("dc_lines")
+OBJECTIVE = url.choice("objective", "cost", OBJECTIVES)
 UPLOADED = "upload:"
 _UPLOAD_MENU = "upload_menu"
 
@@ -33,6 +36,7 @@ class _Variant:
     original: Case
     edits: tuple[Edit, ...]
     dc_lines: bool
+    objective: Any
 
 
 def uploads() -> dict[str, Case]:
@@ -91,7 +95,12 @@ def current_case() -> Case:
 
 
 def edited_case(edits: tuple[Edit, ...]) -> Case:
-    return _edited(_Variant(original_case(), edits, DC_LINES.get()))
+    return _edited(_Variant(original_case(), edits, DC_LINES.get(), OBJECTIVE.get()))
+
+
+def with_objective(other: Case) -> Case:
+    """Return another case with the objective of the open one."""
+    return _edited(_Variant(other, (), False, OBJECTIVE.get()))
 
 
 @lru_cache(maxsize=8)
@@ -99,7 +108,7 @@ def _edited(variant: _Variant) -> Case:
     case = variant.original
     if variant.dc_lines and case.dcline is not None:
         case = replace(case, dc_lines=True, best_known_cost=None)
-    return apply_edits(case, variant.edits)
+    return load_case(apply_edits(case, variant.edits), objective=variant.objective)
 
 
 def open_case(name: str) -> None:
@@ -118,9 +127,10 @@ def case_label(name: str) -> str:
 
 
 def case_words() -> str:
-    """The open case's name, and how many edits it has."""
+    """The open case's name, how many edits it has, and its objective unless that is the cost."""
     name = f"{CASE.get().removeprefix(UPLOADED):.80}"
-    return f"Case {name}, with {_edit_count()}" if EDITS.get() else f"Case {name}"
+    words = f"Case {name}, with {_edit_count()}" if EDITS.get() else f"Case {name}"
+    return words if units() is DOLLARS else f"{words}. Minimizing {units().meaning}."
 
 
 def _edit_count() -> str:
@@ -152,17 +162,25 @@ def case_picker() -> Case:
             summary = st.container()
             with st.popover("Upload", type="tertiary", key=_UPLOAD_MENU, on_change="rerun"):
                 uploader("sidebar_upload")
+        _objective_picker()
         if EDITS.get():
             _edits_badge()
     if "upload_error" in st.session_state:
         st.error(plain(st.session_state["upload_error"]), icon=":material/error:")
     case = current_case()
+    switch_to_units_of(case)
     network = network_of(case)
     buses, branches = counted(len(network.buses), "bus"), counted(len(network.branches), "branch")
     summary.caption(buses if len(network.branches) > 999 else f"{buses} · {branches}")  # one row
     if network.left_out:
         st.warning(plain(left_out_sentence(network.left_out)), icon=":material/warning:")
     return case
+
+
+def _objective_picker() -> None:
+    help = "Losses: the active losses, in MW, take the place of all costs, on every page."
+    labels = {name: f"Least {name}" for name in OBJECTIVES}
+    widgets.segments(OBJECTIVE, "Objective", help, labels, label_visibility="collapsed")
 
 
 def _edits_badge() -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from opfcore.dashboard import reproduce, show, url
-from opfcore.dashboard.cases import CASE, DC_LINES, EDITS, case_words
+from opfcore.dashboard.cases import CASE, DC_LINES, EDITS, OBJECTIVE, case_words
 from opfcore.dashboard.navigation import PAGES, navigation_bar
 from opfcore.dashboard.presentation import apply_style, presentation_switch
 from opfcore.dashboard.study_files import study_controls
@@ -17,6 +17,7 @@ from opfcore.dashboard.work.status import status_bar
 from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.errors import OpfError
 from opfcore.paths import ASSETS
+from opfcore.units import in_units_of
 
 
 def page(
@@ -42,7 +43,7 @@ def page(
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1
     url.adopt_url(name)
     apply_style()
-    tab_jobs().begin(name, (CASE.get(), EDITS.get(), str(DC_LINES.get())))
+    tab_jobs().begin(name, (CASE.get(), EDITS.get(), f"{DC_LINES.get()} {OBJECTIVE.get()}"))
 
     navigation = st.container(horizontal=True, key="navigation", gap=None, wrap=False)
     show.load_plotly()
@@ -51,12 +52,13 @@ def page(
         status = st.container(key="status")
         if buttons:
             buttons()
-    if name != "learn":  # the lessons bring their own cases
-        st.container(key="case_name").caption(plain(case_words()))
+    caption = None if name == "learn" else st.container(key="case_name")  # lessons bring their own
     notes = st.container(key="notes")
-    with st.container(key="page"):
+    with st.container(key="page"), in_units_of():  # the case picker switches to the case's
         _draw(view)
         reproduce.panel()
+        if caption is not None:
+            caption.caption(plain(case_words()))
     tab_jobs().end()
 
     with navigation:

@@ -12,6 +12,7 @@ from opfcore.report.captions import caption_words, case_words
 CASE = "<case>"
 """Stands for the case's variable in a call's Python."""
 _WIDTH = 92
+_SINGULAR_FLAGS = {"cones": "--cone", "edits": "--edit"}
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Source:
     edits: tuple[str, ...] = ()
     dc_lines: bool = False
     uploaded: bool = False
+    objective: str = "cost"
 
     @property
     def argument(self) -> str:
@@ -30,16 +32,22 @@ class Source:
 
     @property
     def words(self) -> str:
-        return case_words(self.name, self.edits, self.dc_lines)
+        words = case_words(self.name, self.edits, self.dc_lines)
+        return words + ", minimizing losses" * (self.objective == "losses")
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        """The arguments of `load_case` that differ from their defaults."""
+        objective = None if self.objective == "cost" else self.objective
+        given = {"edits": ",".join(self.edits), "dc_lines": self.dc_lines, "objective": objective}
+        return {name: value for name, value in given.items() if value}
 
     def python(self) -> str:
-        given = {"edits": ",".join(self.edits), "dc_lines": self.dc_lines}
-        options = _keywords({name: value for name, value in given.items() if value})
+        options = _keywords(self.changes)
         return f"opfcore.load_case({', '.join([_literal(self.argument), *options])})"
 
     def arguments(self) -> list[str]:
-        edits = ["--edit", ",".join(self.edits)] if self.edits else []
-        return [self.argument, *edits, *["--dc-lines"] * self.dc_lines]
+        return [self.argument, *flags_of(self.changes)]
 
 
 @dataclass(frozen=True)
@@ -72,9 +80,13 @@ def call_of(function: Callable[..., Any], source: Source, options: Mapping[str, 
 def flags_of(options: Mapping[str, Any]) -> tuple[str, ...]:
     flags = []
     for name, value in options.items():
-        flag = "--cone" if name == "cones" else f"--{name.replace('_', '-')}"
+        flag = _SINGULAR_FLAGS.get(name, f"--{name.replace('_', '-')}")
         for each in value if isinstance(value, tuple) else [value]:
-            flags += [flag] if each is True else [flag, _literal(each).strip('"')]
+            flags += (
+                [flag]
+                if each is True
+                else [flag, each if isinstance(each, str) else _literal(each)]
+            )
     return tuple(flags)
 
 

@@ -21,7 +21,8 @@ _ONE_LINE = 60
 def source(name: str | None = None, case: Case | None = None) -> Source:
     """By default the open case. `case` is that case with other edits; `name` is another case."""
     if name is not None:
-        return Source(name.removeprefix(cases.UPLOADED), uploaded=name in cases.uploads())
+        uploaded, objective = name in cases.uploads(), cases.OBJECTIVE.get()
+        return Source(name.removeprefix(cases.UPLOADED), uploaded=uploaded, objective=objective)
     case = case or cases.current_case()
     return replace(source(cases.CASE.get()), edits=tuple(case.edits), dc_lines=case.dc_lines)
 

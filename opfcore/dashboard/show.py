@@ -94,7 +94,8 @@ def _subject() -> Source | None:
     if tab_jobs().page == "learn":
         return None
     edits = tuple(filter(None, "".join(cases.EDITS.get().split()).split(",")))
-    return Source(cases.CASE.get().removeprefix(cases.UPLOADED), edits, cases.DC_LINES.get())
+    name = cases.CASE.get().removeprefix(cases.UPLOADED)
+    return Source(name, edits, cases.DC_LINES.get(), objective=cases.OBJECTIVE.get())
 
 
 def _named(name: str) -> str:

@@ -60,6 +60,8 @@ class Case:
     load_parts : array or None
         Four columns for each row of `bus`: the fixed generation, in MW and MVAr, that `PD` and `QD`
         are net of; then the parts of `GS` and `BS` that are loads. Edits of the load follow them.
+    objective : str
+        What is minimized: "cost", or "losses", which leaves the cost tables unused.
 
     Examples
     --------
@@ -93,6 +95,7 @@ class Case:
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     edits: tuple[str, ...] = ()
     load_parts: Floats | None = field(default=None, repr=False)
+    objective: str = "cost"
 
     @property
     def title(self) -> str:
@@ -124,6 +127,8 @@ class Case:
         for table in tables:
             values = np.ascontiguousarray([] if table is None else table, dtype=float)
             parts += [repr(values.shape).encode(), values.tobytes()]
+        if self.objective != "cost":
+            parts.append(self.objective.encode())
         return parts
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from opfcore.errors import CaseError, with_notices
+from opfcore.errors import CaseError, SettingsError, with_notices
 from opfcore.io.case import Case
 from opfcore.io.catalog import Recipe, find_recipe, near_names
 from opfcore.io.edits import Edit, apply_edits, parse_edits
@@ -20,12 +20,17 @@ from opfcore.io.matlab.case_functions import Catalog
 from opfcore.io.sheets.folder import csv_contents, csv_folder
 from opfcore.io.tables import case_from_fields, fields_of, with_all_columns
 from opfcore.io.text import printable
+from opfcore.units import OBJECTIVES, ObjectiveName
 
 CaseSource: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
 
 
 def load_case(
-    source: CaseSource, *, dc_lines: bool = False, edits: str | Iterable[str] = ()
+    source: CaseSource,
+    *,
+    dc_lines: bool = False,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Case:
     """Open a case, and optionally change it.
 
@@ -39,6 +44,9 @@ def load_case(
     edits : str, or several
         Changes, made in order: "load*1.1, rating@3=120" scales every load and sets the rating of
         branch 3. The manual's page on case files lists what can be changed.
+    objective : {"cost", "losses"}, optional
+        What to minimize. "losses" replaces any costs by the active losses, so that each `cost` and
+        `bound` is in MW. By default a `Case` keeps its own choice, and any other source has "cost".
 
     Returns
     -------
@@ -53,7 +61,16 @@ def load_case(
     630.0
     """
     changes = _parsed(edits)
-    return apply_edits(_opened(source, dc_lines), changes)
+    return _with_objective(apply_edits(_opened(source, dc_lines), changes), objective)
+
+
+def _with_objective(case: Case, objective: str | None) -> Case:
+    objective = case.objective if objective is None else objective
+    if objective not in OBJECTIVES:
+        raise SettingsError(f"objective must be one of {', '.join(OBJECTIVES)}, not {objective!r}.")
+    if objective == case.objective and (objective == "cost" or case.best_known_cost is None):
+        return case
+    return replace(case, objective=objective, best_known_cost=None)
 
 
 def _parsed(edits: Any) -> list[Edit]:

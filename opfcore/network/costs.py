@@ -10,6 +10,7 @@ from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.network.checks import Table
+from opfcore.network.losses import loss_notices, with_losses_as_costs
 from opfcore.network.model import Cost
 from opfcore.network.service import InService
 
@@ -27,13 +28,16 @@ class _Block:
 
 
 def cost_of(case: Case, on: InService, notices: list[str]) -> Cost:
+    if case.objective == "losses":
+        case = with_losses_as_costs(case)
+        notices += loss_notices(on)
     size = 2 * (len(on.gen) + 2 * len(on.dcline))
     constant, linear, quadratic = 0.0, np.zeros(size), np.zeros(size)
     entry: list[int] = []
     slope: list[float] = []
     intercept: list[float] = []
     if case.gencost is None:
-        notices.append("The case has no costs, so total generation is minimized, at 1 $/MWh.")
+        notices.append("The case has no costs, so total generation is minimized, and shown in MW.")
         linear[: len(on.gen)] = case.base_mva
     for block in _blocks(case, on, notices):
         _check_layout(block.table)

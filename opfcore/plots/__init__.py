@@ -1,5 +1,10 @@
 """Results as Plotly figures, for the dashboard and for notebooks."""
 
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
 from opfcore.plots.compare import comparison_figure
 from opfcore.plots.maps.layouts import bus_positions
 from opfcore.plots.maps.network import case_map
@@ -14,7 +19,8 @@ from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
 from opfcore.plots.sweep.figure import sweep_figure
 from opfcore.plots.theory import jacobian_figure, margins_figure
 from opfcore.plots.tuning.figure import tuning_map
-from opfcore.units import in_units_of_arguments
+from opfcore.results.base import case_of_result
+from opfcore.units import in_units_of
 
 __all__ = [
     "bus_positions",
@@ -37,5 +43,22 @@ __all__ = [
     "voltage_map",
 ]
 
-# Each figure labels costs in the units of the case or the result that it is given.
-globals().update({name: in_units_of_arguments(globals()[name]) for name in __all__})
+
+def _following_its_result(draw: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a figure take the edits, the objective and the units of the result that it shows."""
+    signature = inspect.signature(draw)
+
+    @wraps(draw)
+    def drawing(*args: Any, **kwargs: Any) -> Any:
+        call = signature.bind(*args, **kwargs)
+        given = call.arguments
+        if "case" in given:
+            for argument in list(given.values()):
+                given["case"] = case_of_result(given["case"], argument)
+        with in_units_of(*given.values()):
+            return draw(*call.args, **call.kwargs)
+
+    return drawing
+
+
+globals().update({name: _following_its_result(globals()[name]) for name in __all__})

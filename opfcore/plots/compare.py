@@ -7,12 +7,13 @@ from typing import Any
 import plotly.graph_objects as go
 
 from opfcore.algorithms.comparing.cases import Approximate, Comparison
-from opfcore.io.load import load_case
 from opfcore.models import MODELS, Can, models_that
 from opfcore.plots.theme import CONE_STYLES, KEY, as_text, legend_entry, log_axis, new_figure
 from opfcore.report.compare import ac_outcome
 from opfcore.report.numbers import bound_money, gap_text, listed, money
 from opfcore.results import Bound
+from opfcore.results.base import case_of_result
+from opfcore.units import in_units_of
 
 _LEAST_GAP = 1e-3
 _POWERS = range(-3, 3)
@@ -38,11 +39,12 @@ def comparison_figure(bounds: Mapping[str, Sequence[Bound]]) -> go.Figure:
     >>> figure = opfcore.plots.comparison_figure({"case9": bounds})
     """
     rows = [
-        Comparison(name, result, load_case(name).best_known_cost)
+        Comparison(name, result, case_of_result(name, result).best_known_cost)
         for name, results in bounds.items()
         for result in results
     ]
-    return gaps_and_times(rows)
+    with in_units_of([row.result for row in rows]):
+        return gaps_and_times(rows)
 
 
 def gaps_and_times(

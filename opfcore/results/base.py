@@ -7,10 +7,12 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, get_args, get_origin, get_type_hints
 
+from opfcore.io.case import Case
+from opfcore.io.load import CaseSource, load_case
 from opfcore.io.records import plain
 from opfcore.io.text import printable
 from opfcore.notes import Note
-from opfcore.units import DOLLARS, units
+from opfcore.units import DOLLARS, ObjectiveName, units
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 _ROWS_SHOWN = 10
-_COSTS = ("cost", "bound", "best_known_cost", "start_cost")
+_COSTS = ("cost", "bound", "best_known_cost", "start_cost", "best.cost")
 _ROUNDING = {"bound": ROUND_FLOOR, "gap_percent": ROUND_CEILING}
 """Rounded this way, a printed claim is still true."""
 _NOT_IN_COLUMNS = ("message", "seconds", "method", "solved_by", "refined")
@@ -60,7 +62,7 @@ class Result:
         shown = [each.name for each in fields(self) if each.repr and each.name not in tables]
         values = {name: getattr(self, name) for name in shown}
         single = {name: value for name, value in values.items() if not is_dataclass(value)}
-        return {"objective": self.objective, **plain(single)}
+        return {**plain(single), "objective": self.objective}
 
     def _tables(self) -> dict[str, list[Row]]:
         return {name: plain(getattr(self, name)) for name in table_names(type(self))}
@@ -84,12 +86,12 @@ class Result:
         return f'<div class="tex2jax_ignore mathjax_ignore">{tables}</div>'
 
     def _facts(self) -> list[tuple[str, str]]:
-        summary, unit = self._summary(), units(self)
+        summary, unit = flat(self._summary()), units(self)
         summary["objective"] = None if unit is DOLLARS else unit.meaning
         facts = [
             (name, self._cell(summary, name))
             for name, value in summary.items()
-            if value not in (None, "", []) and name not in self._details
+            if value not in (None, "") and name not in self._details
         ]
         if sizes := [f"{name} ({len(rows)})" for name, rows in self._tables().items() if rows]:
             facts.append(("to_frames()", ", ".join(sizes)))
@@ -110,8 +112,6 @@ class Result:
         value = row[name]
         if value is None:
             return "-"
-        if isinstance(value, list) and all(isinstance(item, str) for item in value):
-            value = " ".join(value) if name in ("notes", "notices") else "; ".join(value)
         if not isinstance(value, float):
             return printable(str(value))
         rounded = Context(prec=7, rounding=_ROUNDING.get(name)).create_decimal(repr(value))
@@ -119,6 +119,44 @@ class Result:
         if name == "cost" and row.get("feasible") is False:
             return f"{text} (not a solution)"
         return text
+
+
+def summary_of(result: Result) -> Row:
+    """Return the single values of a result, in JSON's types."""
+    return result._summary()
+
+
+def tables_of(result: Result) -> dict[str, list[Row]]:
+    """Return the rows of each table of a result, in JSON's types."""
+    return result._tables()
+
+
+def flat(row: Mapping[str, Any]) -> Row:
+    """Return a row of single cells: a part becomes columns such as "best.mu", and a list text."""
+    cells: Row = {}
+    for name, value in row.items():
+        if isinstance(value, Mapping):
+            cells |= {f"{name}.{inner}": cell for inner, cell in flat(value).items()}
+        elif isinstance(value, list):
+            cells[name] = (" " if name in ("notes", "notices") else "; ").join(map(str, value))
+        else:
+            cells[name] = value
+    return cells
+
+
+def case_of_result(source: CaseSource, result: object) -> Case:
+    """Open a result's case, with the objective and the edits that its study was given.
+
+    A case that already has edits is taken to be the edited one.
+    """
+    if isinstance(result, list | tuple) and result:
+        result = result[0]
+    case = load_case(source)
+    if not isinstance(result, Result) or result.objective is None:
+        return case
+    edits = () if case.edits else getattr(result, "settings", {}).get("edits", ())
+    objective: ObjectiveName = "losses" if result.objective == "losses" else "cost"
+    return load_case(case, edits=edits, objective=objective)
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from opfcore.results.base import Result
+
 
 @dataclass(frozen=True)
-class Info:
+class Info(Result):
     """Counts and sums over the elements of a case that are in service.
 
     Attributes

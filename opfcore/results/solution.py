@@ -7,13 +7,14 @@ from typing import Any
 from opfcore.arrays import Floats, Ints
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import Note
+from opfcore.results.base import Result
 from opfcore.results.elements import BranchResult, BusResult, GeneratorResult, Limit
 from opfcore.results.point import Point
 from opfcore.solvers.status import Status
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(Result):
     """The cheapest feasible point of a run. Without one, its last round, with `feasible` false.
 
     Attributes
@@ -144,3 +145,5 @@ class Solution:
     bound_status: Status | None = None
     bound_cuts: bool = False
     limit_prices: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+
+    _details = ("k_f", "k_p", "c_f", "c_p", "gfb", "gfs", "gpb", "gps", "bound_cuts", "automatic")

@@ -179,3 +179,5 @@ class Theory(Result):
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
+
+    _details = ("notes", "sensitivity", "delta_lower", "sigma_upper", "penalty_norm")

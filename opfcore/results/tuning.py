@@ -6,14 +6,17 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
+from opfcore.io.records import plain
+from opfcore.models import CONES
 from opfcore.notes import Note
-from opfcore.results.base import Result
+from opfcore.results.base import Result, Row
 from opfcore.results.measures import saving, tightness
 from opfcore.results.tuning_grid import Grid
 from opfcore.solvers.status import Status
 
 COST_FLOOR_PERCENT = 1e-3
 """Cost gaps below this count as none."""
+_CELL_COLUMNS = ("cone", "mu", "alpha", "status", "tight", "feasible", "cost", "rank_gap", "rounds")
 
 
 @dataclass(frozen=True)
@@ -166,6 +169,25 @@ class Tuning(Result):
                     tight, loose = (left, right) if left.tight else (right, left)
                     found.append(Bracket(cone, alpha, tight.mu, loose.mu))
         return found
+
+    def _summary(self) -> Row:
+        best = self.best()
+        return {"best": best and self._row(best), "objective": self.objective}
+
+    def _tables(self) -> dict[str, list[Row]]:
+        cells = sorted(self.solved, key=lambda cell: (CONES.index(cell.cone), cell.alpha, cell.mu))
+        sides = {True: "above", False: "below"}
+        edges = [
+            {"cone": edge.cone, "alpha": edge.alpha, "mu": edge.mu, "tight": sides[edge.begins]}
+            for edge in self.edges
+        ]
+        return {"cells": list(map(self._row, cells)), "edges": edges}
+
+    def _row(self, cell: Cell) -> Row:
+        return {name: plain(getattr(cell, name)) for name in _CELL_COLUMNS} | {
+            "cost_gap_percent": self.cost_gap(cell),
+            "m_inside_dual_cone": not self.outside_dual_cone(cell),
+        }
 
 
 def _changes(row: list[Cell], coarse: set[float]) -> Iterator[tuple[Cell, Cell]]:

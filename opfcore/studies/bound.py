@@ -1,5 +1,7 @@
 """Lower bounds on the cost, from a relaxation without penalty."""
 
+from collections.abc import Iterable
+
 from opfcore.algorithms.bounds.lower_bound import lower_bound
 from opfcore.algorithms.provenance import numbered
 from opfcore.errors import SettingsError
@@ -12,6 +14,7 @@ from opfcore.settings import CONES, DEFAULT_SOLVER, require_choice, require_posi
 from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.control import Interrupted, time_limited
 from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 
 @recorded
@@ -23,6 +26,8 @@ def bound(
     time_limit: float | None = None,
     model: BoundingModel | None = None,
     cuts: bool = False,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Bound:
     """Find a lower bound: a cost that no feasible operating point can beat.
 
@@ -42,6 +47,8 @@ def bound(
     cuts : bool
         Add linear constraints that every operating point obeys. They raise the bound where
         branches have ratings or angle limits, and take more time.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

@@ -1,16 +1,20 @@
 """The DC optimal power flow, and any other model that only approximates."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
 from opfcore.algorithms.comparing.approximation import approximation
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import Can, models_that
+from opfcore.notes import note
 from opfcore.report.notes import worded
 from opfcore.results import Approximation
 from opfcore.settings import DEFAULT_SOLVER, require_choice, require_positive
 from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.control import time_limited
 from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 
 @recorded
@@ -20,6 +24,8 @@ def dc(
     solver: str = DEFAULT_SOLVER,
     time_limit: float | None = None,
     model: Literal["dc"] = "dc",
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Approximation:
     """Solve the DC optimal power flow, and test its dispatch in the AC network.
 
@@ -36,6 +42,8 @@ def dc(
         Stop after this many seconds.
     model : {"dc"}
         Which of the models that only approximate.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------
@@ -55,4 +63,7 @@ def dc(
     require_choice("model", model, models_that(Can.APPROXIMATE))
     require_solver(solver)
     with time_limited(time_limit):
-        return worded(approximation(load_case(case), model, solver))
+        found = approximation(case := load_case(case), model, solver)
+    if case.objective == "losses" and found.cost is not None:
+        found = replace(found, reasons=(note("dc_has_no_losses"), *found.reasons))
+    return worded(found)

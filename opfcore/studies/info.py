@@ -1,19 +1,28 @@
 """What a case holds."""
 
+from collections.abc import Iterable
+
 from opfcore.io import columns as col
 from opfcore.io.demand import demand, fixed_generation
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.results import Info
+from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 
-def info(case: CaseSource) -> Info:
+@recorded
+def info(
+    case: CaseSource, *, edits: str | Iterable[str] = (), objective: ObjectiveName | None = None
+) -> Info:
     """Count what a case holds, and list what was changed or left out when it was read.
 
     Parameters
     ----------
     case : str, path, Case or dict
         A catalog name, a case file, or anything else that `load_case` takes.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

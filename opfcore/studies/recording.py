@@ -8,7 +8,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
 from opfcore.io.load import load_case
-from opfcore.results import Point, Solution
+from opfcore.results import Point, Proof, Solution
 from opfcore.solvers.control import Interrupted
 from opfcore.units import in_units_of, units
 
@@ -82,7 +82,7 @@ def _settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _kept(value: Any) -> Any:
-    if isinstance(value, Point | Solution):  # as a start: only its point counts
+    if isinstance(value, Point | Solution | Proof):  # as a start: only its point counts
         return value.state
     if isinstance(value, Iterable) and not isinstance(value, str):
         return tuple(value)

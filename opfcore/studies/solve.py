@@ -1,6 +1,6 @@
 """From a case to a verified operating point, with a bound on how far from optimal it is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Literal, get_args
 
 from opfcore.algorithms.feasibility.repair import with_repair
@@ -26,6 +26,7 @@ from opfcore.settings import (
     require_positive,
 )
 from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 DEFAULT_ROUNDS = 200
 StopRule = Literal["converged", "paper"]
@@ -53,6 +54,8 @@ def solve(
     bound: Literal["auto", "none"] | ConeName = "auto",
     on_round: Callable[[Point], None] | None = None,
     on_progress: Callable[[str], None] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Solution:
     """Find a feasible operating point of low cost, and prove how far from optimal it can be.
 
@@ -81,7 +84,7 @@ def solve(
         relaxation. "conic" always calls the conic solver.
     refine : bool
         Whether a nearly tight conic solution is made more accurate by a smooth solve.
-    start : {"flat", "file"}, Point or Solution
+    start : {"flat", "file"}, Point, Solution or Proof
         The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
         or an earlier result. A feasible start is the result if nothing cheaper is found.
     rounds : int, optional
@@ -100,6 +103,8 @@ def solve(
         Called with the `Point` of each round as it ends.
     on_progress : callable, optional
         Called with a line of text at each step.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

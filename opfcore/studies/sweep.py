@@ -1,6 +1,6 @@
 """One penalized round for each cone at each mu of a range: the curves of the paper's Figure 2."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 
 from opfcore.algorithms.mu.sweep.grid import (
@@ -31,6 +31,7 @@ from opfcore.settings import (
 )
 from opfcore.solvers.conic.registry import require_solver
 from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 
 @recorded
@@ -52,6 +53,8 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     on_point: Callable[[Point], object] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Sweep:
     """Solve one round for each cone at each mu of a range.
 
@@ -80,7 +83,7 @@ def sweep(
         relaxation. "conic" always calls the conic solver.
     refine : bool
         Whether a nearly tight conic solution is made more accurate by a smooth solve.
-    start : {"flat", "file"}, Point or Solution
+    start : {"flat", "file"}, Point, Solution or Proof
         The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
         or an earlier result.
     workers : int
@@ -89,6 +92,8 @@ def sweep(
         The address of a Dask cluster to run on instead.
     on_point : callable, optional
         Called with each `Point` as it arrives, in this process.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

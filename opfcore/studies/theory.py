@@ -1,6 +1,6 @@
 """The paper's theory, computed for one case and one start."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Literal, get_args
 
@@ -29,6 +29,7 @@ from opfcore.settings import (
 from opfcore.solvers.conic.registry import require_solver
 from opfcore.studies.recording import recorded
 from opfcore.studies.solve import solve
+from opfcore.units import ObjectiveName
 
 TheoryStart = Literal["flat", "file", "projected", "solved"]
 STARTS: tuple[TheoryStart, ...] = get_args(TheoryStart)
@@ -45,6 +46,8 @@ def theory(
     mu: float | None = None,
     solver: str = DEFAULT_SOLVER,
     on_progress: Callable[[str], None] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Theory:
     """Check each hypothesis of the paper's Theorems 1 and 2 at a start, then run one round from it.
 
@@ -60,7 +63,7 @@ def theory(
         What each branch adds to the diagonal of the penalty matrix M.
     eta : float
         The share of active losses in the penalty matrix: at least 0 and below 1.
-    start : {"flat", "file", "projected", "solved"}, Point or Solution
+    start : {"flat", "file", "projected", "solved"}, Point, Solution or Proof
         The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
         the feasible point nearest to the flat start, what automatic mode finds, or an earlier
         result.
@@ -71,6 +74,8 @@ def theory(
         "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     on_progress : callable, optional
         Called with a line of text at each step.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

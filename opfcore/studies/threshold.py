@@ -1,6 +1,6 @@
 """The smallest mu at which one round is tight, and the advice on mu that the pages give."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from opfcore.algorithms.mu.advice import ways_out
 from opfcore.algorithms.mu.lasting_mu import lasting_mu
@@ -25,6 +25,7 @@ from opfcore.settings import (
 )
 from opfcore.studies.recording import recorded
 from opfcore.studies.solve import DEFAULT_ROUNDS
+from opfcore.units import ObjectiveName
 
 
 @recorded
@@ -40,6 +41,8 @@ def threshold(
     mu_min: float = 1e-2,
     mu_max: float = 1e8,
     on_progress: Callable[[str], None] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Threshold:
     """Find the smallest penalty weight mu at which one round is tight.
 
@@ -59,13 +62,15 @@ def threshold(
         Penalize the distance from the start in voltages alone, or in dispatch and flows too.
     solver : str
         "clarabel", "scs", or the name of another solver that CVXPY finds installed.
-    start : {"flat", "file"}, Point or Solution
+    start : {"flat", "file"}, Point, Solution or Proof
         The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
         or an earlier result.
     mu_min, mu_max : float
         The range of mu to search.
     on_progress : callable, optional
         Called with a line of text at each step.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

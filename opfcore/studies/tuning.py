@@ -1,6 +1,6 @@
 """A map of the penalized relaxation over mu and alpha: coarse first, then sharper."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from opfcore.algorithms.mu.sweep.grid import distinct_cones
 from opfcore.algorithms.mu.tuning.solver import TuningSolver, kept_solver
@@ -20,6 +20,7 @@ from opfcore.settings import (
     require_count,
 )
 from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 
 @recorded
@@ -38,6 +39,8 @@ def tune(
     solver: str = DEFAULT_SOLVER,
     start: Start = "flat",
     on_update: Callable[[Tuning], object] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Tuning:
     """Solve one round on a grid of mu and alpha, and find the boundary of the tight region.
 
@@ -62,11 +65,13 @@ def tune(
         Penalize the distance from the start in voltages alone, or in dispatch and flows too.
     solver : str
         "clarabel", "scs", or the name of another solver that CVXPY finds installed.
-    start : {"flat", "file"}, Point or Solution
+    start : {"flat", "file"}, Point, Solution or Proof
         The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
         or an earlier result.
     on_update : callable, optional
         Called with the map so far, each time a row of it is done.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

@@ -1,7 +1,7 @@
 """Check a saved proof."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import inf, isfinite
 
 from opfcore.certificates.replay import Refused, replay
@@ -13,10 +13,18 @@ from opfcore.report.notes import worded
 from opfcore.results import Verification
 from opfcore.results.measures import percent_gap
 from opfcore.storage.proof_file import read_proof
+from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 
+@recorded
 def verify(
-    case: CaseSource, proof: FilePath, *, on_progress: Callable[[int, int], object] | None = None
+    case: CaseSource,
+    proof: FilePath,
+    *,
+    on_progress: Callable[[int, int], object] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Verification:
     """Replay a proof that `prove` saved, with sparse algebra and no optimizer.
 
@@ -28,6 +36,8 @@ def verify(
         The file.
     on_progress : callable, optional
         Gets the number of parts checked and the number in all.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

@@ -68,7 +68,7 @@ def test_a_start_that_is_no_result(command, content):
     [
         ("missing/out.json", "folder does not exist"),
         ("folder.json", "it is a folder"),
-        ("out.xlsx", ".json, .csv, .m"),
+        ("out.docx", ".json, .csv"),
         ("mine.m", "would replace the case"),
     ],
 )

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -82,7 +82,8 @@ def _judged(result: Approximation, network: Network, flow: OperatingPoint | None
     counts = Counter(limit.kind for limit in passed)
     finding = note("ac_within_limits", losses_mw=losses)
     if passed:
-        worst = {name: value for name, value in asdict(passed[0]).items() if name != "index"}
+        named = ("kind", "element", "side", "value", "limit", "unit")
+        worst = {name: getattr(passed[0], name) for name in named}
         finding = note(
             "ac_limits_passed",
             losses_mw=losses,

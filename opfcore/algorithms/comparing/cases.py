@@ -41,7 +41,7 @@ class Comparison:
 
     @property
     def _printed(self) -> tuple[float | None, float | None]:
-        if self.result.settings.get("cuts"):  # the paper has none
+        if self.result.settings.get("cuts") or self.result.objective == "losses":  # not the paper's
             return None, None
         rows = (row for row in table1() if (row.case, row.cone) == (self.case, self.result.cone))
         return next(((row.bound, row.seconds) for row in rows), (None, None))

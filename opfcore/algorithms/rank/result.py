@@ -7,6 +7,7 @@ from opfcore.algorithms.rank.measures import BusSets
 from opfcore.arrays import Floats, Ints
 from opfcore.network.model import Network
 from opfcore.results import Bound, Point
+from opfcore.results.base import Result, Row
 from opfcore.results.elements import element_name
 from opfcore.settings import require_choice
 
@@ -45,7 +46,7 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False)
-class RankGaps:
+class RankGaps(Result):
     """Where on the network one solved relaxation is not tight. `rank_gaps` makes it.
 
     Attributes
@@ -115,6 +116,19 @@ class RankGaps:
             return "cycle " + "-".join(str(ids[bus]) for bus in (*buses, buses[0])), buses
         buses = tuple(self.cliques[index])
         return "clique " + ", ".join(map(str, sorted(ids[list(buses)]))), buses
+
+    def _summary(self) -> Row:
+        solved = {"cone": self.result.cone, "status": self.result.status.value}
+        return solved | {"invented_mva": self.invented_mva, "objective": self.objective}
+
+    def _tables(self) -> dict[str, list[Row]]:
+        """One table for each measure: what stands out, worst first."""
+        return {
+            name: [
+                {"element": each.element, "value": each.value} for each in self.worst(name, None)
+            ]
+            for name in self.measures
+        }
 
     def _findings(self, measure: str) -> list[int]:
         require_choice("measure", measure, tuple(ELEMENTS))

@@ -23,7 +23,7 @@ from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.relaxation.own_solver import OwnRelaxation, suits_own_solver
 from opfcore.relaxation.rescaled import conic_relaxation, takes_plain_model
 from opfcore.relaxation.solution import Relaxed
-from opfcore.results import Point, Solution
+from opfcore.results import Point, Proof, Solution
 from opfcore.settings import (
     CONES,
     FEASIBILITY_TOLERANCE,
@@ -37,7 +37,7 @@ from opfcore.settings import (
 from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.status import Status
 
-Start: TypeAlias = StartName | OperatingPoint | Point | Solution
+Start: TypeAlias = StartName | OperatingPoint | Point | Solution | Proof
 
 _NEARLY_TIGHT = 1e-4
 """A conic solution with no bus's rank gap above this is worth refining."""
@@ -50,7 +50,7 @@ def start_point(network: Network, start: str | Start) -> OperatingPoint:
     if isinstance(start, str):
         require_choice("start", start, STARTS)
         return flat_start(network) if start == "flat" else network.file_point
-    point = start.state if isinstance(start, Point | Solution) else start
+    point = start.state if isinstance(start, Point | Solution | Proof) else start
     if not isinstance(point, OperatingPoint):
         raise SettingsError("The start must be flat, file, or a result that has voltages.")
     buses, units = len(network.buses), len(network.generators)

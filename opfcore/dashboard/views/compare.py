@@ -1,5 +1,6 @@
 """The Compare page: the models' bounds, gaps and times on the open case and on others."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -189,12 +190,12 @@ def _entries(case: Case, others: tuple[str, ...]) -> dict[str, _Entry]:
         return _Entry(each, len(network_of(each).buses), each.best_known_cost, named)
 
     label = cases.case_label(cases.CASE.get()) if cases.CASE.get() in cases.uploads() else case.name
-    changed = case.fingerprint != cases.original_case().fingerprint
+    changed = replace(case, objective="cost").fingerprint != cases.original_case().fingerprint
     entries = {f"{label} (edited)" if changed else label: loaded(case, reproduce.source())}
     for name in others:
-        if recipe := find_recipe(name):
+        if (recipe := find_recipe(name)) and case.objective == "cost":
             entry = _Entry(name, recipe.entry.buses, recipe.entry.best_known_cost, Source(name))
         else:
-            entry = loaded(cases.case_named(name), reproduce.source(name))
+            entry = loaded(cases.with_objective(cases.case_named(name)), reproduce.source(name))
         entries.setdefault(cases.case_label(name), entry)
     return entries

@@ -17,6 +17,7 @@ from opfcore.report.numbers import rounded_gap
 from opfcore.report.solution import losses_sentence
 from opfcore.results import Solution
 from opfcore.storage.exports.results import export_bytes
+from opfcore.storage.exports.workbook import can_write_workbooks
 
 RESULTS = {
     "voltages": "Voltages",
@@ -146,6 +147,8 @@ def paper_measures(solution: Solution) -> None:
 def exports(case: Case, solution: Solution) -> None:
     stem = f"{file_stem(case.name, case.edits)}_solved"
     kinds = {"json": "Result as JSON", "csv": "Result as CSV"}
+    if can_write_workbooks():
+        kinds["xlsx"] = "Workbook"
     if solution.feasible:
         kinds["m"] = "Solved MATPOWER case"
     with st.container(horizontal=True, key="exports"):

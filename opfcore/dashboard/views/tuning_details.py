@@ -1,6 +1,5 @@
 """Under the tuning map: the selected setting, the best of each cone, and the downloads."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,9 +14,9 @@ from opfcore.io.case import Case
 from opfcore.io.records import csv_bytes, json_text
 from opfcore.report.tuning import alphas_inside, cell_facts, finding
 from opfcore.results import Cell, Tuning
+from opfcore.results.base import tables_of
 from opfcore.settings import CONE_LABELS, Settings
 from opfcore.storage.exports.results import case_cells, record
-from opfcore.storage.exports.tuning import cell_rows, edge_rows
 
 
 def select(cone: str, mu: float, alpha: float) -> None:
@@ -62,7 +61,7 @@ def tables(case: Case, tuning: Tuning) -> None:
         for cone in (cone for cone, cell in bests.items() if cell is None):
             st.markdown(f"**{CONE_LABELS[cone]}:** {plain(finding(tuning, cone))}")
     with st.container(horizontal=True):
-        cells, edges = (partial(_csv, rows, case, tuning) for rows in (cell_rows, edge_rows))
+        cells, edges = (partial(_csv, table, case, tuning) for table in ("cells", "edges"))
         show.download("All settings (CSV)", cells, "tuning.csv", "One row for each solve.")
         if tuning.edges:
             show.download("Boundary (CSV)", edges, "boundary.csv", "Where it lies, at each α.")
@@ -82,5 +81,5 @@ def _best_row(tuning: Tuning, cell: Cell) -> dict[str, Any]:
     }
 
 
-def _csv(rows: Callable[[Tuning], list[dict[str, Any]]], case: Case, tuning: Tuning) -> bytes:
-    return csv_bytes(row | case_cells(case) for row in rows(tuning))
+def _csv(table: str, case: Case, tuning: Tuning) -> bytes:
+    return csv_bytes(row | case_cells(case) for row in tables_of(tuning)[table])

@@ -58,6 +58,11 @@ def dc_imbalance(island_bus: int | None, demand: float, supply: float) -> str:
 
 
 @wording
+def dc_has_no_losses() -> str:
+    return "The DC model has no losses in its branches, so it cannot prefer one dispatch for them."
+
+
+@wording
 def dc_limits_clash() -> str:
     return "no dispatch keeps all flows and angles within their limits"
 

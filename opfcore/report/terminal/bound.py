@@ -6,9 +6,10 @@ from opfcore.io.case import Case
 from opfcore.models import CONES, MODELS
 from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import bound_money, money, number
+from opfcore.report.terminal.numbers import bound_money, cost_text, number
 from opfcore.report.terminal.solution import limits_table
 from opfcore.results import Approximation, Bound
+from opfcore.units import units
 
 _SHORT_TABLE = 14
 
@@ -22,7 +23,7 @@ def bound_text(case: Case, found: Bound) -> Iterator[Block]:
         ("Lower bound", bound_money(found.bound)),
     ]
     if best := case.best_known_cost:
-        facts.append(("Best known cost", f"{money(best)} $/h"))
+        facts.append(("Best known cost", cost_text(best)))
         if found.bound is not None:
             facts.append(("Gap between them", gap_text(100 * (best - found.bound) / abs(best))))
     yield Facts([*facts, ("Time", f"{found.seconds:.2f} s")])
@@ -37,9 +38,9 @@ def approximation_text(case: Case, found: Approximation, tables: bool) -> Iterat
     if found.left_out:
         facts.append(("Left out", "; ".join(found.left_out)))
     if found.cost is not None:
-        facts.append(("Approximate cost", f"{money(found.cost)} $/h: not a lower bound"))
+        facts.append(("Approximate cost", f"{cost_text(found.cost)}: not a lower bound"))
     if case.best_known_cost is not None:
-        facts.append(("Best known AC cost", f"{money(case.best_known_cost)} $/h"))
+        facts.append(("Best known AC cost", cost_text(case.best_known_cost)))
     yield Facts([*facts, ("Time", f"{found.seconds:.2f} s")])
     if found.cost is None:
         return
@@ -53,19 +54,19 @@ def approximation_text(case: Case, found: Approximation, tables: bool) -> Iterat
 
 
 def _tables(found: Approximation) -> Iterator[Table]:
-    units = [
+    outputs = [
         (row, unit.bus, number(unit.pg_mw, ".3f"))
         for row, unit in enumerate(found.generators, start=1)
         if unit.in_service
     ]
-    yield Table(("Generator", "Bus", "P MW"), units, "Generators")
+    yield Table(("Generator", "Bus", "P MW"), outputs, "Generators")
     buses = [
         (bus.id, number(bus.va_deg, ".3f"), number(bus.price_per_mwh, ".3f"), bus.name)
         for bus in found.buses
         if bus.in_service
     ]
     name = "Name" if any(bus.name for bus in found.buses) else ""
-    yield Table(("Bus", "Angle deg", "$/MWh", name), buses, "Buses")
+    yield Table(("Bus", "Angle deg", units().price, name), buses, "Buses")
     branches = [
         (row, x.from_bus, x.to_bus, number(x.pf_mw, ".3f"), number(x.loading_percent, ".1f"))
         for row, x in enumerate(found.branches, start=1)

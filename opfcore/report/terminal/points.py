@@ -9,6 +9,7 @@ from opfcore.report.terminal.blocks import Block, Sentences, Table
 from opfcore.report.terminal.numbers import ABSENT, money, number, small, yes_no
 from opfcore.results import Batch, Point, Sweep
 from opfcore.settings import CONE_LABELS
+from opfcore.units import units
 
 
 def _cost(point: Point) -> str:
@@ -29,19 +30,20 @@ _COLUMNS: dict[str, Callable[[Point], str]] = {
     "Rank gap": lambda point: small(point.rank_gap),
     "Feasible": lambda point: _verdict(point, point.feasible),
     "Violation": lambda point: small(point.max_violation),
-    "Cost $/h": _cost,
+    "Cost": _cost,
     "Method": lambda point: point.method + "+refined" * (point.refined and point.method == "conic"),
 }
 
 
 def points_text(points: Sequence[Point], title: str, *, rounds: bool = False) -> Iterator[Block]:
     rows = [[column(point) for column in _COLUMNS.values()] for point in points]
+    headings = [f"{units().name} {units().cost}" if name == "Cost" else name for name in _COLUMNS]
     if rounds:
         names = [f"{k} (dropped)" if is_dropped(p) else k for k, p in enumerate(points, 1)]
         named = [[name, *row] for name, row in zip(names, rows, strict=True)]
-        yield Table(["Round", *_COLUMNS], named, title)
+        yield Table(["Round", *headings], named, title)
     else:
-        yield Table(list(_COLUMNS), rows, title)
+        yield Table(headings, rows, title)
     if any(point.cost is not None and not point.feasible for point in points):
         yield Sentences(["A cost in brackets is the relaxation's: that point is not a solution."])
     if not rounds and points and points[0].left_out:
@@ -68,9 +70,11 @@ def batch_text(found: Batch, output: str) -> Iterator[Block]:
         best = min(feasible, key=lambda point: point.cost or 0.0, default=None)
         optimal, tight = sum(p.status == "optimal" for p in points), sum(p.tight for p in points)
         counts = len(points), optimal, tight, len(feasible)
-        cheapest = money(best.cost if best else None), number(best.mu if best else None, ".5g")
+        cheapest = (ABSENT, ABSENT)
+        if best:  # of several cases, only some may have costs
+            cheapest = f"{money(best.cost)} {units(best).cost}", number(best.mu, ".5g")
         rows.append((case, f"{alpha:g}", CONE_LABELS[cone], *counts, *cheapest))
-    headings = "Case,alpha,Cone,Points,Optimal,Tight,Feasible,Best feasible $/h,at mu"
+    headings = "Case,alpha,Cone,Points,Optimal,Tight,Feasible,Best feasible,at mu"
     yield Table(headings.split(","), rows)
     solved = len(found.points) - found.resumed
     yield Sentences([f"{solved} points solved and {found.resumed} found in '{output}'."])

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from opfcore.report.notes.proofs import STAGE_LABELS
 from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import ABSENT, bound_money, money, small, yes_no
+from opfcore.report.terminal.numbers import ABSENT, bound_money, cost_text, money, small, yes_no
 from opfcore.results import Proof, ProofStep, Verification
+from opfcore.units import units
 
 _MOST_STEPS = 12
 
@@ -23,7 +24,7 @@ def proof_text(title: str, found: Proof) -> Iterator[Block]:
             )
             for step in _thinned(found.history)
         ]
-        yield Table(("Seconds", "Step", "Lower bound", "Cost, $/h", "Gap"), rows)
+        yield Table(("Seconds", "Step", "Lower bound", f"Cost, {units().cost}", "Gap"), rows)
     facts = [
         ("Case", title),
         ("Verdict", found.verdict),
@@ -33,7 +34,7 @@ def proof_text(title: str, found: Proof) -> Iterator[Block]:
         facts += [("Left out", "; ".join(found.left_out))]
     if found.feasible:
         facts += [("Largest violation", f"{small(found.max_violation)} p.u.")]
-        facts += [("Cost", f"{money(found.cost)} $/h")]
+        facts += [(units().name, cost_text(found.cost))]
     facts += [("Lower bound", bound_money(found.bound)), ("Proven gap", _gap(found.gap_percent))]
     yield Facts([*facts, ("Time", f"{found.seconds:.2f} s, {found.solves} solves")])
     yield Sentences(["", found.message])

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 
 from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import bound_money, money, number, small, yes_no
+from opfcore.report.terminal.numbers import bound_money, cost_text, number, small, yes_no
 from opfcore.report.terminal.points import points_text
 from opfcore.results import Point, Solution
 from opfcore.results.elements import Limit
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
+from opfcore.units import units
 
 _SHORT_TABLE = 12
 _STOPPED = {
@@ -57,9 +58,9 @@ def _verdicts(found: Solution) -> list[tuple[str, str]]:
 def _costs(found: Solution) -> list[tuple[str, str]]:
     facts = []
     if found.feasible:
-        facts.append(("Cost", f"{money(found.cost)} $/h"))
+        facts.append((units().name, cost_text(found.cost)))
     elif found.cost is not None:
-        facts.append(("Relaxed cost", f"{money(found.cost)} $/h: not a solution"))
+        facts.append(("Relaxed cost", f"{cost_text(found.cost)}: not a solution"))
     if found.bound_cone is not None:
         source = CONE_LABELS[found.bound_cone] + " with cuts" * found.bound_cuts
         if found.bound_status not in (None, Status.OPTIMAL):
@@ -68,9 +69,14 @@ def _costs(found: Solution) -> list[tuple[str, str]]:
     if found.gap_percent is not None:
         facts.append(("Proven gap", gap_text(found.gap_percent)))
     if found.best_known_cost is not None:
-        facts.append(("Best known cost", f"{money(found.best_known_cost)} $/h"))
+        facts.append(("Best known cost", cost_text(found.best_known_cost)))
     if found.feasible:
-        facts.append(("Losses", f"{number(found.losses_mw)} MW"))
+        facts.append(
+            (
+                "Branch losses" if found.objective == "losses" else "Losses",
+                f"{number(found.losses_mw)} MW",
+            )
+        )
     return facts
 
 
@@ -120,7 +126,9 @@ def _buses(found: Solution, title: str) -> Table:
         if bus.in_service
     ]
     name = "Name" if any(bus.name for bus in found.buses) else ""
-    return Table(("Bus", "V p.u.", "Angle deg", "$/MWh", "$/MVArh", name), rows, title)
+    return Table(
+        ("Bus", "V p.u.", "Angle deg", units().price, units().reactive_price, name), rows, title
+    )
 
 
 def _branches(found: Solution, title: str) -> Table:
@@ -140,5 +148,5 @@ def _branches(found: Solution, title: str) -> Table:
 
 def last_round(point: Point) -> str:
     if point.feasible:
-        return f"last round feasible at {money(point.cost)} $/h"
+        return f"last round feasible at {cost_text(point.cost)}"
     return f"last round not feasible, rank gap {small(point.rank_gap)}"

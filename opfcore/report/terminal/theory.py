@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from opfcore.report.terminal.blocks import Block, Facts, Heading, Sentences
-from opfcore.report.terminal.numbers import money
+from opfcore.report.terminal.numbers import cost_text
 from opfcore.report.theory import PENALTY_ROLES, heading, quantities
 from opfcore.results import Theory
 from opfcore.settings import CONE_LABELS
 
 
 def theory_text(name: str, start: str, found: Theory) -> Iterator[Block]:
-    state = f"feasible at {money(found.start_cost)} $/h" if found.feasible else "infeasible"
+    state = f"feasible at {cost_text(found.start_cost)}" if found.feasible else "infeasible"
     yield Facts(
         [
             ("Case", name),

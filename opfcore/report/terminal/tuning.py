@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import ABSENT, money, spelled_out
+from opfcore.report.terminal.numbers import ABSENT, cost_text, money, spelled_out
 from opfcore.report.tuning import excess_text, finding
 from opfcore.results import Threshold, Tuning
 from opfcore.settings import CONE_LABELS, CONES
+from opfcore.units import units
 
 
 def threshold_text(name: str, found: Threshold) -> Iterator[Block]:
@@ -17,7 +18,7 @@ def threshold_text(name: str, found: Threshold) -> Iterator[Block]:
         ("Smallest tight mu", "none found" if found.mu is None else f"{found.mu:.6g}"),
     ]
     if found.cost is not None:
-        facts.append(("Cost there", f"{money(found.cost)} $/h"))
+        facts.append(("Cost there", cost_text(found.cost)))
     yield Facts(facts)
     yield Sentences([found.message])
 
@@ -31,7 +32,7 @@ def tuning_text(name: str, found: Tuning) -> Iterator[Block]:
         else:
             cells = [ABSENT] * 4
         rows.append([CONE_LABELS[cone], *cells])
-    headings = ["Cone", "mu", "alpha", "Cost $/h", "Above the best known"]
+    headings = ["Cone", "mu", "alpha", f"{units().name} {units().cost}", "Above the best known"]
     yield Table(headings, rows, f"{name}: the cheapest setting that is tight and feasible")
     edges = sorted(found.edges, key=lambda edge: (CONES.index(edge.cone), edge.alpha, edge.mu))
     if edges:

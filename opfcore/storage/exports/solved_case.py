@@ -10,18 +10,20 @@ from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.io.tables import with_all_columns
 from opfcore.network.build import network_of
+from opfcore.network.losses import with_losses_as_costs
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.service import in_service
 from opfcore.nonlinear.shadow_prices import LimitPrices
-from opfcore.results import Solution
+from opfcore.results import Proof, Solution
+from opfcore.units import units
 
 
-def solved_case(case: Case, solution: Solution) -> Case:
+def solved_case(case: Case, solution: Solution | Proof) -> Case:
     """Columns of multipliers that the solution lacks are dropped, so none is left stale."""
     network, point = network_of(case), solution.state
     if point is None or not solution.feasible:
         raise OpfError("The result is not a feasible point, so it cannot be a solved case.")
-    case = with_all_columns(case)
+    stated, case = units(case), with_all_columns(with_losses_as_costs(case))
     bus = _buses(case, network, solution)
     magnitude = dict(zip(bus[:, col.BUS_I], bus[:, col.VM], strict=True))
     gen = case.gen[:, : col.APF + 1].copy()
@@ -31,7 +33,7 @@ def solved_case(case: Case, solution: Solution) -> Case:
             row[col.VG] = magnitude[unit.bus]
     flows = [(b.pf_mw, b.qf_mvar, b.pt_mw, b.qt_mvar) for b in solution.branches]
     summary = (
-        f"A feasible point of {case.name}: cost {solution.cost:.10g} $/h, "
+        f"A feasible point of {case.name}: {stated.objective} {solution.cost:.10g} {stated.cost}, "
         f"largest violation {solution.max_violation:.1e} p.u."
     )
     solved = replace(
@@ -42,26 +44,26 @@ def solved_case(case: Case, solution: Solution) -> Case:
         dcline=_dc_lines(case, network, point),
         notices=(summary, *case.notices),
     )
-    prices = solution.limit_prices
+    prices = getattr(solution, "limit_prices", None)
     return _with_shadow_prices(solved, network, prices) if prices else solved
 
 
 def _with_shadow_prices(solved: Case, network: Network, prices: LimitPrices) -> Case:
     """Append MATPOWER's MU columns, which are per p.u. of voltage, MW, MVAr, MVA and degree."""
-    base, units = network.base_mva, network.generators.rows >= 0
+    base, real = network.base_mva, network.generators.rows >= 0
     p, q = prices["active_power"] / base, prices["reactive_power"] / base
     ends, angle = (prices["flow"] + prices["current"]) / base, prices["angle"] * np.pi / 180
     dcline = solved.dcline
-    if dcline is not None and not units.all():
-        (p_from, p_to), (q_from, q_to) = np.split(p[~units], 2), np.split(q[~units], 2)
+    if dcline is not None and not real.all():
+        (p_from, p_to), (q_from, q_to) = np.split(p[~real], 2), np.split(q[~real], 2)
         sent = p_to - p_from  # what a DC line sends is a negative output at its from end
         columns = [-sent, sent, -q_from, q_from, -q_to, q_to]
         dcline = _appended(dcline, in_service(solved, []).dcline.rows, columns)
-    p, q, voltage = p[units], q[units], prices["voltage"]
+    p, q, voltage = p[real], q[real], prices["voltage"]
     return replace(
         solved,
         bus=_appended(solved.bus, network.buses.rows, [voltage, -voltage]),
-        gen=_appended(solved.gen, network.generators.rows[units], [p, -p, q, -q]),
+        gen=_appended(solved.gen, network.generators.rows[real], [p, -p, q, -q]),
         branch=_appended(solved.branch, network.branches.rows, [*ends, -angle, angle]),
         dcline=dcline,
     )
@@ -74,7 +76,7 @@ def _appended(table: Floats, rows: Ints, signed: list[Floats]) -> Floats:
     return np.hstack([table, more])
 
 
-def _buses(case: Case, network: Network, solution: Solution) -> Floats:
+def _buses(case: Case, network: Network, solution: Solution | Proof) -> Floats:
     bus, rows = case.bus[:, : col.LAM_P].copy(), network.buses.rows
     bus[rows, col.VM] = [solution.buses[row].vm for row in rows]
     bus[rows, col.VA] = [solution.buses[row].va_deg for row in rows]

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from opfcore.io.case import Case
-from opfcore.io.edits import apply_edits, parse_edits
+from opfcore.io.load import load_case
+from opfcore.units import ObjectiveName
 
 VERSION = 2
 
@@ -92,4 +93,7 @@ class Study:
         case = self.case
         if self.settings.get("dc_lines") == "1" and case.dcline is not None:
             case = replace(case, dc_lines=True, best_known_cost=None)
-        return apply_edits(case, parse_edits(self.settings.get("edits", "")))
+        objective: ObjectiveName = (
+            "losses" if self.settings.get("objective") == "losses" else "cost"
+        )
+        return load_case(case, edits=self.settings.get("edits", ""), objective=objective)

@@ -16,7 +16,7 @@ BAD_INPUT = 2
 
 
 def _printable(text: str) -> str:
-    """Without the control characters by which a name in a file could steer the terminal."""
+    """Replace the control characters by which a name in a file could steer the terminal."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
@@ -34,7 +34,7 @@ def notify(notices: Iterable[str]) -> None:
 
 
 def print_json(result: Any) -> None:
-    """One strict JSON object, from dictionaries and result dataclasses."""
+    """Print dictionaries and result dataclasses as one strict JSON object."""
     click.echo(json_text(result), nl=False)
 
 
@@ -45,7 +45,7 @@ def print_sentences(sentences: Iterable[str]) -> None:
 
 
 def print_facts(facts: Iterable[tuple[str, object]]) -> None:
-    """Labels and their values, in two columns."""
+    """Print labels and their values in two columns."""
     rows = [(label, one_line(str(value))) for label, value in facts]
     width = max(len(label) for label, _ in rows)
     for label, value in rows:
@@ -55,7 +55,7 @@ def print_facts(facts: Iterable[tuple[str, object]]) -> None:
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None
 ) -> None:
-    """Columns of numbers align right. A narrow terminal never cuts a number short."""
+    """Print a table with its numbers aligned right. A narrow terminal cuts none short."""
     from rich import box
     from rich.console import Console
     from rich.table import Table

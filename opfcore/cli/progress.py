@@ -38,7 +38,7 @@ class Progress:
 
 @contextmanager
 def showing_progress(text: str, total: int | None = None) -> Iterator[Progress]:
-    """Shows the yielded object while the block runs; without a total there is no bar."""
+    """Show the yielded `Progress` while the block runs. Without a total there is no bar."""
     progress = Progress(text, total)
     # SCS prints its failures even when told to be quiet, and they must stay out of the JSON.
     with (_live if sys.stderr.isatty() else _logged)(progress), redirect_stdout(sys.stderr):

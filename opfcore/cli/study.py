@@ -98,7 +98,7 @@ def _record(found: "Study") -> dict[str, Any]:
 
 
 def _shown(value: Any) -> Any:
-    """As the commands print it: a solution with its tables, and no arrays for plotting."""
+    """Convert a saved value to JSON's types, with its tables and without its arrays."""
     from opfcore.results.base import Result, tables_of
 
     if isinstance(value, Mapping):

@@ -29,7 +29,7 @@ def caption_words(cases: Sequence[str], calls: Sequence[Mapping[str, Any]], more
 
 
 def _settings_words(calls: Sequence[Mapping[str, Any]]) -> str:
-    """The arguments of one or more calls, as in "SDP and SOCP; α = 5; voltage penalty"."""
+    """Word the arguments of some calls, as in "SDP and SOCP; α = 5; voltage penalty"."""
     values: dict[str, dict[str, None]] = {}
     for call in calls:
         for name, value in call.items():
@@ -60,7 +60,7 @@ def _phrase(name: str, text: str) -> str:
 
 
 def file_stem(name: str, edits: Sequence[str] = ()) -> str:
-    """As "case30_load_x1p1": letters, digits and underscores, which MATLAB takes too."""
+    """Name a file after a case and its edits, as "case30_load_x1p1", which MATLAB takes too."""
     text = "_".join(edits)
     for sign, word in (("*", "_x"), ("@", ""), ("=", "_"), (".", "p"), ("-", "m")):
         text = text.replace(sign, word)

@@ -78,7 +78,7 @@ def _of_approximation(rows: Sequence[Approximate]) -> str:
 
 
 def remarks(rows: Sequence[Comparison]) -> list[str]:
-    """The results' messages, each once, after the cases that it is about."""
+    """List each message of the results once, after the cases that it is about."""
     cases: dict[str, dict[str, None]] = {}
     for row in rows:
         if row.result.message:
@@ -87,7 +87,7 @@ def remarks(rows: Sequence[Comparison]) -> list[str]:
 
 
 def ac_outcome(result: Approximation) -> str:
-    """In two or three words."""
+    """Say in a few words how an approximate dispatch fares in the AC network."""
     if result.cost is None:
         return (
             f"no {MODELS[result.model].label} solution"

@@ -24,7 +24,7 @@ def _decimals() -> int:
 
 
 def rounded_bound(bound: float, digits: int = 3) -> float:
-    """Down to the cent, or further where that leaves fewer significant digits than asked."""
+    """Round a bound down to the cent, or finer if that would leave fewer than `digits` digits."""
     return _rounded(bound, max(2, digits - 1 - Decimal(bound).adjusted()), ROUND_FLOOR)
 
 
@@ -47,7 +47,7 @@ def _rounded(value: float, decimals: int, direction: str) -> float:
 
 
 def weight(mu: float) -> str:
-    """A value of mu to five digits."""
+    """Write a value of mu to five digits."""
     return f"{mu:,.0f}" if 1e4 <= mu < 1e7 else f"{mu:,.5g}".replace("e+0", "e").replace("e+", "e")
 
 
@@ -56,7 +56,7 @@ def listed(words: Sequence[str], last: str = "and") -> str:
 
 
 def duration(seconds: float) -> str:
-    """A rough time, as one would say it."""
+    """Write a time roughly, as one would say it."""
     if seconds < 55:
         return f"{max(1, round(seconds))} s"
     return f"{round(seconds / 60)} min" if seconds < 5400 else f"{seconds / 3600:.0f} hours"

@@ -38,7 +38,7 @@ STEP_FORMATS = {
 
 
 def proof_facts(proof: Proof) -> list[Fact]:
-    """How the search ended, whether the point is feasible and what is proven stay apart."""
+    """Return how the search ended, whether its point is feasible, and what is proven."""
     search = Fact(
         "Search",
         f"{_ENDINGS.get(proof.stopped, proof.stopped)}, {duration(proof.seconds)}",
@@ -82,7 +82,7 @@ def _feasible(proof: Proof) -> Fact:
 
 
 def proof_sentence(proof: Proof) -> str:
-    """What is now known, and how that compares with the first step."""
+    """Say what is now proven, and how that compares with the first step."""
     if not proof.history or proof.verdict == "infeasible":
         return proof.message
     first, last = proof.history[0], proof.history[-1]
@@ -98,7 +98,7 @@ def proof_sentence(proof: Proof) -> str:
 
 
 def step_words(step: ProofStep) -> str:
-    """What one step did, in a line."""
+    """Say in one line what a step of the search did."""
     numbers = [str(branch) for branch in sorted(step.branches)]
     branches = f"branch{'es' * (len(numbers) > 1)} {listed(numbers)}"
     if step.stage == "tightening" and step.branches:

@@ -25,7 +25,7 @@ def heading(theorem: Theorem) -> str:
 
 
 def applying(result: Theory) -> list[int]:
-    """The numbers of the theorems whose hypotheses all hold."""
+    """Return the numbers of the theorems whose hypotheses all hold."""
     return [each.number for each in result.theorems if each.verdict is Verdict.HOLDS]
 
 
@@ -38,7 +38,7 @@ def _apply(numbers: list[int]) -> str:
 
 
 def summary(result: Theory) -> str:
-    """The theorems' verdict beside what the rounds so far have done."""
+    """Say what the theorems promise, and what the trial rounds so far have done."""
     numbers = applying(result)
     refuted = all(each.verdict is Verdict.FAILS for each in result.theorems)
     neither = "Neither theorem " + ("applies" if refuted else "is known to apply")

@@ -15,7 +15,7 @@ def setting_text(cell: Cell) -> str:
 
 
 def excess_text(percent: float) -> str:
-    """How far a cost is above the best known, rounded up to two digits."""
+    """Write how far a cost is above the best known, in percent rounded up to two digits."""
     if percent < COST_FLOOR_PERCENT:
         return f"under {COST_FLOOR_PERCENT}%"
     return f"{rounded_gap(percent, decimals=1 - math.floor(math.log10(percent))):g}%"
@@ -60,7 +60,7 @@ def _tone(good: bool) -> str:
 
 
 def finding(tuning: Tuning, cone: str | None = None) -> str:
-    """For one cone, or for the map as a whole."""
+    """Say what a map shows, for one cone or for all."""
     cells = [cell for cell in tuning.cells if cone in (None, cell.cone)]
     best = tuning.best(cone)
     if best is None:
@@ -90,7 +90,7 @@ def _beyond_the_rim(tuning: Tuning, cell: Cell) -> str:
 
 
 def infeasible_cell(tuning: Tuning) -> Cell | None:
-    """One cone that is proven infeasible settles it for the case."""
+    """Return a cell that is proven infeasible, if any. One proves it for the whole case."""
     return next((cell for cell in tuning.cells if cell.status is Status.INFEASIBLE), None)
 
 

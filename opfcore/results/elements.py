@@ -84,7 +84,7 @@ def at_reference(network: Network, voltage: Complexes) -> Complexes:
 def bus_results(
     case: Case, network: Network, point: OperatingPoint, prices: Complexes | None = None
 ) -> tuple[BusResult, ...]:
-    """`prices` are per unit of active (real part) and reactive (imaginary part) power."""
+    """Return a row for each bus. `prices` are per p.u. of active (real) and reactive power."""
     names = case.bus_names or ("",) * len(case.bus)
     results = [
         BusResult(int(row[0]), name, False) for row, name in zip(case.bus, names, strict=True)
@@ -138,7 +138,7 @@ def branch_results(case: Case, network: Network, point: OperatingPoint) -> tuple
 
 
 def aligned(values: Floats, rows: Ints, other_rows: Ints) -> Floats:
-    """Values at some `rows` of a table, moved to `other_rows`: edits change what is in service."""
+    """Move values from some `rows` of a table to `other_rows`, with NaN where there is none."""
     size = max(rows.max(initial=0), other_rows.max(initial=0)) + 1
     by_row = np.full((size, *values.shape[1:]), np.nan)
     by_row[rows] = values
@@ -162,7 +162,7 @@ def element_name(network: Network, kind: str, index: int) -> str:
 
 
 def limit_place(network: Network, limit: Limit) -> tuple[str, int] | None:
-    """Where on a map a limit lies: at a "bus" or on a "branch", with its position."""
+    """Return where a limit lies on a map: at a "bus" or on a "branch", with its position."""
     if limit.kind == "rule":
         return None
     if limit.kind == "voltage":
@@ -175,7 +175,7 @@ def limit_place(network: Network, limit: Limit) -> tuple[str, int] | None:
 def binding_limits(
     network: Network, point: OperatingPoint, prices: LimitPrices | None = None
 ) -> tuple[Limit, ...]:
-    """Limits within `BINDING_TOLERANCE` of being reached. Fixed values are no news: left out."""
+    """List the limits that are reached to within `BINDING_TOLERANCE`, but not fixed values."""
     return tuple(limits_beyond(network, limit_ranges(network, point), -BINDING_TOLERANCE, prices))
 
 

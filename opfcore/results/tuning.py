@@ -69,7 +69,7 @@ class Edge:
 
 @dataclass(frozen=True)
 class Survey:
-    """What is known without a relaxation."""
+    """What a tuning map knows before it solves any relaxation."""
 
     least_alpha: Mapping[str, float]
     """Per cone, the alpha up to which M lies outside the interior of the dual cone."""
@@ -128,7 +128,7 @@ class Tuning(Result):
         return min((cost for cost in costs if cost is not None), default=None)
 
     def cost_gap(self, cell: Cell) -> float | None:
-        """Percent above the reference cost. The cost of a point that is not feasible has none."""
+        """Return the percent by which a feasible cell costs more than `reference_cost`."""
         return 100 * saving(cell.cost, self.reference_cost) if cell.feasible else None
 
     def best(self, cone: str | None = None) -> Cell | None:
@@ -153,14 +153,14 @@ class Tuning(Result):
         return cell.alpha <= self.survey.least_alpha[cell.cone]
 
     def rows(self, cone: str) -> dict[float, list[Cell]]:
-        """By rising alpha, then mu. A row counts once it spans the range at the coarsest level."""
+        """Return one cone's cells by alpha, sorted by mu. A row needs all its coarse cells."""
         coarse = set(self.grid.mus(0))
         cells = sorted((c for c in self.cells if c.cone == cone), key=lambda c: (c.alpha, c.mu))
         rows = {alpha: list(row) for alpha, row in groupby(cells, key=lambda cell: cell.alpha)}
         return {alpha: row for alpha, row in rows.items() if coarse <= {cell.mu for cell in row}}
 
     def brackets(self) -> list[Bracket]:
-        """One for each change of verdict along a row."""
+        """Return a bracket of mu for each change of tightness along a row."""
         coarse = set(self.grid.mus(0))
         found = []
         for cone in self.grid.cones:
@@ -191,7 +191,10 @@ class Tuning(Result):
 
 
 def _changes(row: list[Cell], coarse: set[float]) -> Iterator[tuple[Cell, Cell]]:
-    """The only change within a coarse step keeps that step's ends, so it is searched for once."""
+    """Yield the pairs of cells along a row between which tightness changes.
+
+    A coarse step with only one change keeps its own ends, so that finer levels repeat no search.
+    """
     stops = [k for k, cell in enumerate(row) if cell.mu in coarse or k in (0, len(row) - 1)]
     for first, last in pairwise(stops):
         changes = [(a, b) for a, b in pairwise(row[first : last + 1]) if a.tight != b.tight]

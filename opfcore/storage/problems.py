@@ -18,7 +18,7 @@ def described(settings: Settings, start: str) -> dict[str, Any]:
 
 
 def problem_digest(case: Case, settings: Settings, start: str) -> str:
-    """A later setting counts only where it differs from its default, so old journals resume."""
+    """Digest a case and its settings. Newer settings count only if not at their defaults."""
     values = described(settings, start)
     named = {name: values[name] for name in (*_ALWAYS_NAMED, "start")}
     for each in sorted(fields(settings), key=lambda each: each.name):

@@ -29,7 +29,7 @@ class Reached:
     tree: ProofTree
 
     def as_stopped(self) -> Proof:
-        """The result of a search that was ended here."""
+        """Return the proof that stands if the search is ended at this moment."""
         if self.proof.stopped != "running":
             return self.proof
         reasons = (*self.proof.reasons, note("interrupted"))
@@ -43,7 +43,7 @@ def prove_live(
     on_reached: Callable[[Reached], object] | None = None,
     on_progress: Callable[[str], object] | None = None,
 ) -> Proof:
-    """The last `Reached` holds the result."""
+    """Run `prove`, and pass what is proven so far to `on_reached`, finally with the result."""
     next_report = 0.0
 
     def report(found: Proof) -> Proof:

@@ -125,5 +125,5 @@ def sweep(
 
 
 def solve_point(case: Case, settings: Settings, cone: str, mu: float) -> Point:
-    """One point of a sweep from a flat start, as a task for a worker."""
+    """Solve one point of a sweep from a flat start. The page runs one such task for each point."""
     return worded(first_round(case, settings, cone, mu))

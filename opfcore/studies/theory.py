@@ -108,7 +108,7 @@ def check_hypotheses(
     start: TheoryStart | Start,
     on_progress: Callable[[str], None] | None = None,
 ) -> Theory:
-    """All but the trials, which may need a conic solver and take far longer."""
+    """Run `theory` without its trial rounds, which may need a conic solver and take far longer."""
     require_choice("cone", cone, CONES)
     point = _start(case, start, settings, on_progress)
     return worded(hypotheses_at(network_of(case), cone, settings, point, in_words(on_progress)))
@@ -122,7 +122,7 @@ def trial(
     mu: float | None,
     on_progress: Callable[[str], None] | None = None,
 ) -> Trial:
-    """One round from the start, with the penalty of `settings`."""
+    """Run one trial round of `theory` from the start, with the penalty of `settings`."""
     return worded(run_trial(network_of(case), cone, settings, start, mu, in_words(on_progress)))
 
 

@@ -103,10 +103,10 @@ def tune(
 def solve_cell(
     case: Case, settings: Settings, cone: str, mu: float, alpha: float, rounds: int
 ) -> Cell:
-    """One setting of a map from a flat start, as a task for a worker."""
+    """Solve one setting of a map from a flat start. The page runs one such task for each cell."""
     return worded(kept_solver(network_of(case), settings).cell(cone, mu, alpha, rounds))
 
 
 def find_edge(case: Case, settings: Settings, bracket: Bracket) -> Edge:
-    """One edge of a map from a flat start, as a task for a worker."""
+    """Locate the mu within a bracket at which tightness changes, from a flat start."""
     return worded(kept_solver(network_of(case), settings).edge(bracket))

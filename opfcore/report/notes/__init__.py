@@ -49,7 +49,7 @@ def worded(result: Result) -> Result:
 
 
 def in_words(listener: Callable[[str], object] | None) -> Callable[[Note], object]:
-    """A callback for an algorithm's progress, from a user's callback that takes text."""
+    """Wrap a user's callback, which takes text, as one that takes an algorithm's notes."""
     if listener is None:
         return lambda _: None
     return lambda note: listener(sentence(note))

@@ -30,7 +30,7 @@ def ac_limits_passed(losses_mw: float, counts: tuple[tuple[str, int], ...], wors
 
 
 def limits_counted(counts: tuple[tuple[str, int], ...]) -> str:
-    """From pairs of a kind of limit and how many of it."""
+    """Write pairs of a kind of limit and a count as a list, such as "2 branch ratings"."""
     return listed([f"{n} {_LIMITS.get(kind, 'other limit')}{'s' * (n > 1)}" for kind, n in counts])
 
 

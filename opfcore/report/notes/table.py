@@ -12,14 +12,14 @@ LABELLERS: dict[type, Labeller] = {}
 
 
 def wording(function: Wording) -> Wording:
-    """The function's name is the code, and its parameters are the note's values."""
+    """Register a function as the sentence of the note that has its name and its parameters."""
     assert function.__name__ not in WORDINGS, function.__name__
     WORDINGS[function.__name__] = function
     return function
 
 
 def labels(kind: type) -> Callable[[Labeller], Labeller]:
-    """For a function that gives, by field, the fixed texts of a result of this kind."""
+    """Register a function that returns, by field, the fixed texts of a result of this type."""
     return lambda function: LABELLERS.setdefault(kind, function)
 
 

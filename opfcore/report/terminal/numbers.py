@@ -11,7 +11,7 @@ def number(value: float | None, form: str = ".6g") -> str:
 
 
 def money(value: float | None) -> str:
-    """To the cent, and to six digits where the cost is small."""
+    """Write a cost without its unit: to the cent, or to six digits below 1000."""
     return number(value, ".2f" if value is None or abs(value) >= 1000 else "#.6g")
 
 
@@ -24,7 +24,7 @@ def bound_money(bound: float | None) -> str:
 
 
 def small(value: float | None) -> str:
-    """A gap or a violation."""
+    """Write a rank gap or a violation, such as 1.20e-07."""
     return "0" if value == 0 else number(value, ".2e")
 
 
@@ -33,5 +33,5 @@ def yes_no(fact: bool) -> str:
 
 
 def spelled_out(text: str) -> str:
-    """A page's sentence, without the Greek letters that some terminals cannot print."""
+    """Spell out a sentence's Greek letters, which some terminals cannot print."""
     return text.replace("μ", "mu").replace("α", "alpha").replace("η", "eta")

@@ -56,7 +56,7 @@ def sweep_text(name: str, found: Sweep) -> Iterator[Block]:
 
 
 def failures(points: Sequence[Point]) -> Iterator[str]:
-    """Each reason why points have no values, once."""
+    """Yield each reason why points have no values, with the number of those points."""
     messages = [point.message for point in points if not point.status.has_values]
     for message in dict.fromkeys(messages):
         yield f"No values at {messages.count(message)} of {len(points)} points: {message}"

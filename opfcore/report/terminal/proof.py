@@ -52,6 +52,6 @@ def _gap(percent: float | None) -> str:
 
 
 def _thinned(steps: Sequence[ProofStep]) -> list[ProofStep]:
-    """The first two, the last, and evenly spaced ones between."""
+    """Keep the first two steps, the last, and evenly spaced ones between."""
     stride = -(-len(steps) // _MOST_STEPS)
     return [step for k, step in enumerate(steps) if k < 2 or (len(steps) - 1 - k) % stride == 0]

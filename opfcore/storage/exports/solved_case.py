@@ -19,7 +19,7 @@ from opfcore.units import units
 
 
 def solved_case(case: Case, solution: Solution | Proof) -> Case:
-    """Columns of multipliers that the solution lacks are dropped, so none is left stale."""
+    """Write a feasible point into the case's tables, and drop multipliers that it lacks."""
     network, point = network_of(case), solution.state
     if point is None or not solution.feasible:
         raise OpfError("The result is not a feasible point, so it cannot be a solved case.")

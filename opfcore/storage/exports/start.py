@@ -15,7 +15,7 @@ from opfcore.network.model import OperatingPoint
 
 
 def read_start(path: str | os.PathLike[str], case: Case) -> OperatingPoint:
-    """The point in a result of `solve` for this case, or for one with the same elements."""
+    """Read the point in a JSON result, which must have this case's buses and generators."""
     try:
         result = json.loads(Path(path).read_bytes())
         return _point(result, case)

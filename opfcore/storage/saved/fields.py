@@ -18,7 +18,7 @@ def field_types(kind: Any) -> dict[str, Any]:
 
 
 def conforms(value: Any, declared: Any) -> bool:
-    """Sequences of any kind pass for each other, and a choice is checked by its type alone."""
+    """Tell whether a value fits a type annotation. A tuple passes for any sequence."""
     origin, parts = get_origin(declared) or declared, get_args(declared)
     if origin in (types.UnionType, typing.Union):
         return any(conforms(value, part) for part in parts)
@@ -47,6 +47,6 @@ def _items_conform(items: tuple[Any, ...], origin: type, parts: tuple[Any, ...])
 
 
 def _array_kinds(parts: tuple[Any, ...]) -> str:
-    """From the parts of `ndarray[shape, dtype[floating[...]]]`."""
+    """Return the NumPy kinds that the arguments of `ndarray[shape, dtype[...]]` allow."""
     scalar: Any = get_args(parts[1])[0] if parts else None
     return _ARRAY_KINDS.get(get_origin(scalar) or scalar, "bifc")

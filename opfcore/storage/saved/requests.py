@@ -25,7 +25,7 @@ class Request:
     """Today's defaults, which stand in for the arguments that an older file does not name."""
 
     def key(self, values: Mapping[str, Any] | None = None) -> str:
-        """The same for all requests that mean the same: of this one, or of a saved one."""
+        """Return a text that requests of equal meaning share: of this one, or of `values`."""
         complete = {**self.defaults, **(self.values if values is None else values)}
         return json.dumps(_rounded(complete), sort_keys=True)
 
@@ -36,7 +36,10 @@ def named_request(
     kwargs: Mapping[str, Any],
     own_case: str | None,
 ) -> Request:
-    """`own_case` is a fingerprint. The fields of a record such as `Settings` count singly."""
+    """Name the arguments of a call, leaving out the case whose fingerprint is `own_case`.
+
+    Each field of a record such as `Settings` counts as one argument.
+    """
     signature = inspect.signature(function)
     call = signature.bind(*args, **kwargs)
     call.apply_defaults()
@@ -72,7 +75,7 @@ def _field_defaults(record: Any) -> dict[str, Any]:
 
 
 def _spelled(value: Any) -> Any:
-    """Cases and arrays are known by their digests."""
+    """Convert an argument to JSON's types. A case or an array becomes its digest."""
     if isinstance(value, Enum):
         return value.value
     if isinstance(value, np.generic):
@@ -93,7 +96,7 @@ def _spelled(value: Any) -> Any:
 
 
 def _rounded(value: Any) -> Any:
-    """The last digits of a grid differ between machines, and 5 is 5.0."""
+    """Round numbers to 13 digits as floats, so that keys agree between machines."""
     if type(value) in (int, float):
         return float(f"{value:.13g}")
     if isinstance(value, list):

@@ -35,7 +35,7 @@ def require_whole_case(case: Any) -> None:
 
 
 def require_whole_result(result: Any) -> None:
-    """What can be told without the network."""
+    """Refuse a result whose parts do not fit each other. This needs no network."""
     for part in _records(result):
         for model in (getattr(part, "cone", None), getattr(part, "bound_cone", None)):
             if model is not None and model not in MODELS:
@@ -49,7 +49,7 @@ def require_whole_result(result: Any) -> None:
 
 
 def fits(result: Any, case: Case, network: Network) -> bool:
-    """Whether its arrays and tables have the sizes of this case."""
+    """Tell whether a result's arrays and tables have the sizes of this case."""
     return all(_fits(part, case, network) for part in _records(result))
 
 
@@ -79,7 +79,7 @@ def _is_matrix(lifted: LiftedMatrix) -> bool:
 
 
 def _records(value: Any) -> Iterator[Any]:
-    """Every dataclass in `value`, itself included."""
+    """Yield every dataclass in `value`, itself included."""
     if dataclasses.is_dataclass(value):
         yield value
         value = tuple(getattr(value, field.name) for field in dataclasses.fields(value))

@@ -40,7 +40,7 @@ SOLVE_ON_COMPARE = {
 
 
 class _Verbatim(str):
-    """Goes into a call as it is."""
+    """Text that stands in a call's digest as it is, without quotes."""
 
 
 _PARTIAL = _Verbatim("<Callback.PARTIAL: 'partial'>")
@@ -48,13 +48,13 @@ _PROGRESS = _Verbatim("<Callback.PROGRESS: 'progress'>")
 
 
 def nearest_request(kind: str, values: Mapping[str, Any]) -> dict[str, Any]:
-    """The request that format 1 could have made with these values, every argument named."""
+    """Return the request that format 1 could have made of these values, every argument named."""
     varied = {name: values[name] for name in _VARIED.get(kind, ()) if name in values}
     return varied | _FIXED.get(kind, {})
 
 
 def digest(kind: str, request: Mapping[str, Any], own_case: str) -> str:
-    """Raises KeyError if the request lacks an argument."""
+    """Compute format 1's digest of a call. Raise KeyError if the request lacks an argument."""
     call = _text(_call(kind, request, _case(request.get("case"), own_case)))
     return hashlib.sha256(call.encode(errors="backslashreplace")).hexdigest()[:32]
 
@@ -67,7 +67,7 @@ def _case(name: str | None, own_case: str) -> str:
 
 
 def _call(kind: str, request: Mapping[str, Any], case: str) -> tuple[str, list[Any], Any]:
-    """The function's name, its positional arguments and its keyword arguments."""
+    """Return the function's name and the arguments that format 1 used for this request."""
 
     def listed(*names: str) -> list[Any]:
         return [request[name] for name in names]

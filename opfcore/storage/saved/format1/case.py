@@ -33,7 +33,7 @@ _PIECEWISE = 1
 
 
 def case_in_calls(case: Mapping[str, Any], settings: Mapping[str, str]) -> str:
-    """The text that stood for the edited case in a call. `case` is the JSON of its fields."""
+    """Return the text that stood for the edited case in a call, from the JSON of its fields."""
     tables = {name: decode_array(case[name]) for name in _TABLES if case[name] is not None}
     dc_lines, best_cost = case["dc_lines"], case["best_known_cost"]
     if settings.get("dc_lines") == "1" and "dcline" in tables:

@@ -31,7 +31,7 @@ _DETAILS = ("coarse", "medium", "fine")
 def page_defaults(
     settings: Mapping[str, str], cells: Sequence[Mapping[str, Any]]
 ) -> dict[str, dict[str, str]]:
-    """`cells` are those of the saved Tuning map."""
+    """Return each page's defaults in format 1. `cells` are those of the saved Tuning map."""
     pages = {
         "sweep": SWEEP,
         "rank_gaps": {**_CONES, **_SHARED},
@@ -48,7 +48,7 @@ def page_defaults(
 
 
 def _map_extent(cells: Sequence[Mapping[str, Any]]) -> dict[str, str]:
-    """The map's range of mu and its detail followed from the case, so they are read off the map."""
+    """Read the Tuning page's range of mu and its detail off the cells of the saved map."""
     uses = Counter(cell["mu"] for cell in cells)
     mus = sorted(mu for mu, count in uses.items() if count > 1)  # not a selected setting's own
     if len(mus) < 2 or mus[0] <= 0:

@@ -68,7 +68,7 @@ class _Guesses:
         self._rows = {row: sorted(mus) for row, mus in rows.items()}
 
     def try_first(self, request: Mapping[str, Any]) -> None:
-        """The results of one page follow each other, and share their settings."""
+        """Try these settings first for the next digest, since a page's results share theirs."""
         for name in self._penalty.keys() & request.keys():
             self._penalty[name] = list(dict.fromkeys((request[name], *self._penalty[name])))
 
@@ -78,7 +78,7 @@ class _Guesses:
                 yield dict(zip(options, values, strict=True))
 
     def _options(self, kind: str, fields: Mapping[str, Any]) -> Iterator[_Options]:
-        """For each argument, the values to try. The last arguments change fastest."""
+        """Return the values to try for each argument. The last arguments change fastest."""
         if kind == "trial":
             fields = {**fields["point"]["value"], "penalty": fields["penalty"]}
         stated = {name: [fields[name]] for name in ("cone", "mu", "alpha") if name in fields}
@@ -130,7 +130,7 @@ class _Guesses:
         return list(dict.fromkeys(filter(None, names)))
 
     def _numbers(self, name: str, default: str) -> list[float]:
-        """The study's setting, then the default."""
+        """Return the values to try for a number: the study's setting, then the default."""
         with suppress(ValueError):
             if abs(number := float(self._settings.get(name, ""))) < 1e300:
                 return [number, float(default)]

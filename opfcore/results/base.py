@@ -4,7 +4,6 @@ import html
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, get_args, get_origin, get_type_hints
 
 from opfcore.io.case import Case
@@ -26,8 +25,7 @@ _ROUNDING = {"bound": ROUND_FLOOR, "gap_percent": ROUND_CEILING}
 _NOT_IN_COLUMNS = ("message", "seconds", "method", "solved_by", "refined")
 
 
-@cache
-def table_names(kind: Any) -> tuple[str, ...]:
+def table_names(kind: type) -> tuple[str, ...]:
     """Return the fields of a result type that hold rows: tuples of dataclasses, notes aside."""
     declared = get_type_hints(kind).items()
     rows = {name: get_args(hint)[0] for name, hint in declared if get_origin(hint) is tuple}

@@ -36,7 +36,8 @@ def workbook_bytes(tables: Mapping[str, Sequence[Mapping[str, Any]]]) -> bytes:
         for number, column in enumerate(columns, start=1):
             letter = openpyxl.utils.get_column_letter(number)
             sheet.column_dimensions[letter].width = max(len(column) + 2, 16)
-        for values in (columns, *([row.get(column) for column in columns] for row in rows)):
+        lines: list[list[Any]] = [[row.get(column) for column in columns] for row in rows]
+        for values in [columns, *lines]:
             sheet.append([_text(sheet, x) if isinstance(x, str) else x for x in values])
     file = io.BytesIO()
     book.save(file)

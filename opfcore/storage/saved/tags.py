@@ -29,7 +29,8 @@ TYPES: dict[str, type[Any]] = {
 def _classes_in(declared: Any, seen: set[type]) -> Iterator[type]:
     """Yield each dataclass and enum in a type annotation, and in the fields of those."""
     parts = get_args(declared)
-    if (is_dataclass(declared) or isinstance(declared, EnumType)) and declared not in seen:
+    is_ours = is_dataclass(declared) or isinstance(declared, EnumType)
+    if is_ours and declared not in seen:
         seen.add(declared)
         yield declared
         parts = tuple(field_types(declared).values())

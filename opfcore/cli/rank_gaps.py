@@ -23,8 +23,8 @@ from opfcore.settings import CONE_LABELS, Settings, require_choice, require_coun
     "--measure",
     default="invented",
     metavar="NAME",
-    help="Of branches: invented, loss, circulating, distance. Of buses: bus_invented, gap, margin, "
-    "mismatch. Also cycle and clique.",
+    help="Of branches: worth (the part of the gap), invented, loss, circulating, distance. Of "
+    "buses: bus_invented, gap, margin, mismatch. Also cycle and clique.",
 )
 @options.option("--count", default=10, help="How many of the worst to print. --json has all.")
 @options.solver
@@ -49,14 +49,34 @@ def rank_gaps(
         require_positive("mu", mu)
         if cuts:
             raise SettingsError("Cuts apply to the relaxation without a penalty: leave out --mu.")
+        if measure == "worth":
+            raise SettingsError("Only a bound has a gap to split into worth: leave out --mu.")
     with showing_progress(f"Solving the {CONE_LABELS[cone]} relaxation"):
         solved = (
             opfcore.bound(case, cone, solver=settings.solver, cuts=cuts)
             if mu is None
             else solve_point(case, settings, cone, mu)
         )
-        gaps = opfcore.rank_gaps(case, solved)
-    worst = [{"element": x.element, "value": x.value} for x in gaps.worst(measure, None)]
+        gaps = _with_worth(case, solved) if measure == "worth" else opfcore.rank_gaps(case, solved)
+    answered = bool(gaps.split if measure == "worth" else gaps.measures)
+    findings = gaps.worst(measure, None) if answered else ()
+    worst = [{"element": x.element, "value": x.value} for x in findings]
     measured = {"measure": measure, "invented_mva": gaps.invented_mva, "worst": worst}
+    if measure == "worth":
+        measured |= {
+            "cost": gaps.split and gaps.split.cost,
+            "gap": gaps.split and gaps.split.gap,
+            "gap_parts": gaps.gap_parts,
+            "unique": gaps.is_unique(),
+        }
     answer(case, solved, rank_text(case, gaps, measure, count), **measured)
-    return 0 if gaps.measures else NO_ANSWER
+    return 0 if answered else NO_ANSWER
+
+
+def _with_worth(
+    case: "opfcore.Case", solved: "opfcore.Bound | opfcore.Point"
+) -> "opfcore.RankGaps":
+    optimum = opfcore.solve(case, bound="none") if solved.state else None
+    if optimum is None or not optimum.feasible:
+        return opfcore.rank_gaps(case, solved)
+    return opfcore.rank_gaps(case, solved, optimum=optimum, check_unique=True)

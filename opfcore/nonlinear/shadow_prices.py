@@ -10,12 +10,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from opfcore.arrays import Floats
+from opfcore.arrays import Complexes, Floats
 from opfcore.formulation.opf import convex_angle_limits
 from opfcore.formulation.rows import Multipliers
 from opfcore.network.equations import branch_currents, equations_of
 from opfcore.network.kirchhoff import terms_at
-from opfcore.network.model import Network
+from opfcore.network.model import Network, OperatingPoint
 from opfcore.nonlinear.local_solve import KktPoint
 
 LimitPrices: TypeAlias = Mapping[str, Floats]
@@ -43,6 +43,36 @@ def limit_prices(network: Network, optimum: KktPoint) -> LimitPrices:
         "angle": _angle_prices(network, terms, multipliers) + optimum.wide_angle_prices,
         "rule": rows["rules"],
     }
+
+
+def row_multipliers(
+    network: Network, state: OperatingPoint, of_buses: Complexes, of_limits: LimitPrices
+) -> Multipliers:
+    """Undo `limit_prices`: return the multipliers of the rows, but for those of piecewise costs."""
+    branches, equations, terms = network.branches, equations_of(network), terms_at(network, state)
+    flows = np.append(equations.from_flow @ terms, equations.to_flow @ terms)
+    current_slopes = 2 * branches.current_weights * branch_currents(network, terms).ravel()
+    currents = quotient(of_limits["current"].ravel(), current_slopes)
+    angles = quotient(of_limits["angle"], abs(equations.cross @ terms))[
+        convex_angle_limits(branches)
+    ]
+    rows = {
+        "active_balance": of_buses.real,
+        "reactive_balance": of_buses.imag,
+        "voltage": quotient(of_limits["voltage"], 2 * abs(state.voltage)),
+        "active_power": of_limits["active_power"],
+        "reactive_power": of_limits["reactive_power"],
+        "current": currents[np.isfinite(branches.current_max)],
+        "angle_max": np.maximum(angles, 0),
+        "angle_min": np.minimum(angles, 0),
+        "rules": of_limits["rule"],
+    }
+    return Multipliers(rows, of_limits["flow"].ravel() * np.exp(1j * np.angle(flows)))
+
+
+def quotient(above: Floats, size: Floats) -> Floats:
+    """Divide by a magnitude, and return 0 where that is 0."""
+    return above / np.where(size > 0, size, np.inf)
 
 
 def limit_prices_fit(network: Network, prices: LimitPrices) -> bool:

@@ -8,7 +8,7 @@ from opfcore.report.notes import sentence
 from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import gap_text, listed, money, weight
 from opfcore.results import Bound, Point, Solution, Threshold
-from opfcore.results.measures import saving
+from opfcore.results.measures import percent_gap
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 
@@ -85,11 +85,11 @@ def _price(cost: float, bounds: Sequence[Bound], best_known: float | None) -> st
     reference = proven if best_known is None else best_known
     if reference is None or reference <= 0:
         return text
-    gap = 100 * saving(cost, reference)
+    gap = percent_gap(cost, reference) or 0.0
     name = "the best lower bound" if best_known is None else "the best known"
     if abs(gap) <= 0.01:
         return f"{text}, within 0.01% of {name}"
-    return f"{text}, {gap_text(abs(gap), 2)} {'above' if gap > 0 else 'below'} {name}"
+    return f"{text}, {gap_text(abs(gap))} {'above' if gap > 0 else 'below'} {name}"
 
 
 def solution_sentence(solution: Solution) -> str:
@@ -114,7 +114,7 @@ def solution_sentence(solution: Solution) -> str:
     claims = "suggests, without proof," if is_unchecked(solution) else "proves"
     source = f"{CONE_LABELS[solution.bound_cone]} bound" + " with cuts" * solution.bound_cuts
     text += f", and the {source} {claims} that no feasible point "
-    text += f"is more than {gap_text(solution.gap_percent)} cheaper."
+    text += f"is more than {gap_text(solution.gap_percent).removeprefix('under ')} cheaper."
     if lost and not solution.automatic:
         text += " The last rounds were not feasible: they need a larger μ."
     elif solution.stopped not in ("converged", "paper_rule"):

@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from opfcore.results.measures import LEAST_GAP_PERCENT, percent_gap
 from opfcore.units import DOLLARS, units
+
+GAP_FORMAT = "%g"
+"""For a column of `rounded_gap`, which a fixed number of decimals would round a second time."""
 
 
 def money(cost: float) -> str:
@@ -29,13 +33,37 @@ def rounded_bound(bound: float, digits: int = 3) -> float:
 
 
 def gap_text(percent: float, decimals: int = 3) -> str:
-    """A gap in percent, rounded up, so that it never claims more than is proven."""
-    return f"{rounded_gap(percent, decimals):.{decimals}f}%"
+    """Write a gap in percent, rounded up, so that it never claims more than is proven.
+
+    A small gap keeps two significant digits, down to where the solvers' tolerances begin.
+    """
+    if abs(percent) < LEAST_GAP_PERCENT:
+        return f"under {LEAST_GAP_PERCENT:g}%"
+    return f"{rounded_gap(percent, decimals):.{_gap_decimals(percent, decimals)}f}%"
 
 
 def rounded_gap(percent: float, decimals: int = 3) -> float:
-    """The number in `gap_text`, for a table."""
-    return _rounded(percent, decimals, ROUND_CEILING)
+    """Return the number in `gap_text`, for a table whose column has the `GAP_FORMAT`."""
+    if abs(percent) < LEAST_GAP_PERCENT:
+        return LEAST_GAP_PERCENT
+    return _rounded(percent, _gap_decimals(percent, decimals), ROUND_CEILING)
+
+
+def _gap_decimals(percent: float, least: int) -> int:
+    return max(least, 1 - Decimal(repr(float(percent))).adjusted())
+
+
+def gap_words(cost: float, bound: float) -> str:
+    """Write how far a cost lies above a lower bound, in its unit and in percent, rounded up."""
+    gap = max(cost - bound, 0.0)
+    in_money = money(_rounded(gap, _decimals() if abs(cost) >= 100 else 4, ROUND_CEILING))
+    return f"{in_money} ({gap_text(max(percent_gap(cost, bound) or 0, 0))})" if cost else in_money
+
+
+def part_money(part: float) -> str:
+    """Write a part of a gap to three significant digits, or to the last whole unit."""
+    size = f"{abs(part):,.0f}" if abs(part) >= 99.95 else f"{abs(part):#.3g}" if part else "0"
+    return f"{'−' * (part < 0)}{size} {units().cost}"
 
 
 def _rounded(value: float, decimals: int, direction: str) -> float:
@@ -44,6 +72,11 @@ def _rounded(value: float, decimals: int, direction: str) -> float:
         return value
     rounded = written.quantize(Decimal(10) ** -decimals, direction, Context(prec=400))
     return float(rounded) or 0.0  # never -0.0
+
+
+def power(mva: float) -> str:
+    """Write an apparent power to three digits, or to the last whole MVA."""
+    return f"{mva:,.0f} MVA" if abs(mva) >= 100 else f"{mva:z.3g} MVA"
 
 
 def weight(mu: float) -> str:

@@ -6,11 +6,13 @@ from textwrap import shorten
 from typing import Literal
 
 from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
-from opfcore.report.numbers import gap_text, listed, money, rounded_gap
+from opfcore.report.numbers import listed, power
+from opfcore.report.rank_worth import worth_verdict
 from opfcore.results import Bound, Point
 from opfcore.results.measures import tightness
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
+from opfcore.units import units
 
 _SAME_COST = 1e-6
 PLURALS = {"branch": "branches", "bus": "buses", "cycle": "cycles", "clique": "cliques"}
@@ -19,7 +21,12 @@ PLURALS = {"branch": "branches", "bus": "buses", "cycle": "cycles", "clique": "c
 @dataclass(frozen=True)
 class Kind:
     label: str
-    unit: str
+    own_unit: str = ""
+    """Empty for that of the cost."""
+
+    @property
+    def unit(self) -> str:
+        return self.own_unit or units().cost
 
     @property
     def title(self) -> str:
@@ -27,6 +34,7 @@ class Kind:
 
 
 MeasureName = Literal[
+    "worth",
     "invented",
     "circulating",
     "bus_invented",
@@ -39,6 +47,7 @@ MeasureName = Literal[
     "clique",
 ]
 KINDS = {
+    "worth": Kind("Worth"),
     "invented": Kind("Invented power", "MVA"),
     "circulating": Kind("Circulating flow", "MVA"),
     "bus_invented": Kind("Invented power at the bus", "MVA"),
@@ -56,20 +65,8 @@ def counted(count: int, element: str) -> str:
     return f"{count:,} {element if count == 1 else PLURALS[element]}"
 
 
-def power(mva: float) -> str:
-    """To three digits, or to the last whole MVA."""
-    return f"{mva:,.0f} MVA" if abs(mva) >= 100 else f"{mva:z.3g} MVA"
-
-
-def gap_words(cost: float, bound: float) -> str:
-    """How far a feasible cost lies above a lower bound, in $/h and percent, both rounded up."""
-    gap = max(cost - bound, 0.0)
-    in_money = money(rounded_gap(gap, 2 if abs(cost) >= 100 else 4))
-    return f"{in_money} ({gap_text(100 * gap / abs(cost))})" if cost else in_money
-
-
 def headline(gaps: RankGaps) -> str:
-    """A few words, for the title of a panel."""
+    """Say in a few words how the relaxation fails, for the title of a panel."""
     result = gaps.result
     if not gaps.measures:
         return f"no result ({result.status})"
@@ -85,11 +82,14 @@ def headline(gaps: RankGaps) -> str:
 
 
 def verdict(gaps: RankGaps, measure: str = "invented", best_known_cost: float | None = None) -> str:
-    """A few sentences. They hold no text from the case file."""
+    """Say in a few sentences what a measure shows."""
     result = gaps.result
     name = CONE_LABELS[result.cone]
     if not gaps.measures:
         return f"The {name} relaxation gave no values ({result.status}). {result.message}".strip()
+    if measure == "worth" and gaps.split:
+        return worth_verdict(gaps)
+    measure = "invented" if measure == "worth" else measure
     sentences = [_of_point(result)] if isinstance(result, Point) else []
     if not (isinstance(result, Point) and result.tight):
         sentences.append(_worst_of(gaps, measure) or _where(gaps))
@@ -124,7 +124,7 @@ def _of_point(point: Point) -> str:
 
 
 def _worst_of(gaps: RankGaps, measure: str) -> str | None:
-    """None where `_where` says it better."""
+    """Name the worst element by a measure. None where `_where` says it better."""
     count, kind = gaps.count(measure), KINDS[measure]
     if not count or measure == "invented" or (measure == "cycle" and not gaps.count("distance")):
         return None

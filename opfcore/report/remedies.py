@@ -7,8 +7,8 @@ from opfcore.algorithms.rank.remedies import RATING_FACTOR, VOLTAGE_STEP, Outcom
 from opfcore.algorithms.rank.result import RankGaps
 from opfcore.report.facts import Fact
 from opfcore.report.notes.saved import bound_meaning
-from opfcore.report.numbers import bound_money, listed, money
-from opfcore.report.rank import gap_words, headline, power
+from opfcore.report.numbers import bound_money, gap_words, listed, money, power
+from opfcore.report.rank import headline
 from opfcore.results import Point
 from opfcore.results.elements import Limit
 from opfcore.settings import CONE_LABELS

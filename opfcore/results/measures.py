@@ -6,6 +6,8 @@ from opfcore.solvers.status import Status
 RANK_FLOOR = 1e-5
 POWER_FLOOR = 1e-3
 INACCURATE_FACTOR = 10.0
+LEAST_GAP_PERCENT = 1e-4
+"""A smaller gap is within the solvers' tolerances, so its digits mean nothing."""
 
 
 def saving(before: float | None, after: float | None) -> float:

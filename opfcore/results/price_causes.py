@@ -16,6 +16,7 @@ from opfcore.network.feasibility import limit_ranges
 from opfcore.network.kirchhoff import terms_at
 from opfcore.network.model import Network
 from opfcore.nonlinear.price_parts import response_to_load
+from opfcore.nonlinear.shadow_prices import quotient
 from opfcore.results.elements import Limit, limit_at
 from opfcore.results.solution import Solution
 
@@ -72,22 +73,18 @@ def _pushes(network: Network, terms: Floats, change: Floats) -> Iterator[tuple[s
     """By kind of limit, how fast each limited quantity moves as the terms move by `change`."""
     equations, at_bus = equations_of(network), network.generators.bus
     magnitude = np.sqrt(equations.magnitude @ terms)
-    yield "voltage", _ratio(equations.magnitude @ change, 2 * magnitude)
+    yield "voltage", quotient(equations.magnitude @ change, 2 * magnitude)
 
     flows, moves = (
         np.array([equations.from_flow @ each, equations.to_flow @ each]) for each in (terms, change)
     )
-    yield "flow", _ratio((flows.conj() * moves).real, abs(flows))
+    yield "flow", quotient((flows.conj() * moves).real, abs(flows))
     squares = (equations.current_squared @ change).reshape(2, -1)
-    yield "current", _ratio(squares, 2 * branch_currents(network, terms))
+    yield "current", quotient(squares, 2 * branch_currents(network, terms))
     cross = equations.cross @ terms
-    yield "angle", _ratio((cross.conj() * (equations.cross @ change)).imag, abs(cross) ** 2)
+    yield "angle", quotient((cross.conj() * (equations.cross @ change)).imag, abs(cross) ** 2)
 
     # The generators at a bus hold its voltage, and share the reactive power that this takes.
     reactive = (equations.injection @ change).imag[at_bus] / np.bincount(at_bus)[at_bus]
     yield "reactive_power", reactive
     yield "rule", network.rules.matrix @ np.concatenate([np.zeros(len(at_bus)), reactive])
-
-
-def _ratio(above: Floats, below: Floats) -> Floats:
-    return above / np.where(below > 0, below, np.inf)

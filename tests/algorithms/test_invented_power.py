@@ -12,7 +12,7 @@ from opfcore.io import columns as col
 from opfcore.io.edits import edits_text
 from opfcore.network.build import network_of
 from opfcore.network.equations import equations_of
-from opfcore.report.rank import gap_words
+from opfcore.report.numbers import gap_words
 from opfcore.report.remedies import cause_sentence, change_sentence, worth_sentence
 
 

@@ -7,9 +7,15 @@ from opfcore.report.numbers import bound_money, gap_text
 
 @pytest.mark.parametrize(
     ("percent", "text"),
-    [(10.8401, "10.841%"), (0.1, "0.100%"), (1e-12, "0.001%"), (0, "0.000%"), (-1e-7, "0.000%")],
+    [
+        (10.8401, "10.841%"),
+        (0.1, "0.100%"),
+        (0.001867, "0.0019%"),
+        (0.000222, "0.00023%"),
+        *((noise, "under 0.0001%") for noise in (2e-5, 1e-12, 0, -1e-7)),
+    ],
 )
-def test_a_gap_is_rounded_up_and_zero_has_no_sign(percent, text):
+def test_a_gap_is_rounded_up_to_two_digits_or_more_and_noise_has_none(percent, text):
     assert gap_text(percent) == text
 
 

@@ -1,5 +1,8 @@
 """Where a solved relaxation departs from rank one, element by element."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from opfcore.algorithms.rank.invented import circulating_flows, invented_losses, summed_at_buses
@@ -12,12 +15,14 @@ from opfcore.algorithms.rank.measures import (
     line_distances,
 )
 from opfcore.algorithms.rank.noise import against_noise, floors_of
-from opfcore.algorithms.rank.result import RankGaps
+from opfcore.algorithms.rank.result import Measure, RankGaps
+from opfcore.algorithms.rank.uniqueness import as_cheap_as
+from opfcore.algorithms.rank.worth import split_gap
 from opfcore.arrays import Floats, Sparse
 from opfcore.network.equations import power_mismatch
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.relaxation.cones.interface import CONE_BY_NAME
-from opfcore.results import Bound, Point
+from opfcore.results import Bound, Point, Solution
 
 
 def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
@@ -40,6 +45,32 @@ def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
             values["margin"] = result.certificate.bus_margin
     measures = against_noise(network, values, floors_of(network, result, spectra), result)
     return RankGaps(result, network, measures, cliques, tuple(spectra), cycles)
+
+
+def with_worth(gaps: RankGaps, optimum: Solution) -> RankGaps:
+    """Add the split of the gap, where there is one: it takes a bound, its W, and shadow prices."""
+    result = gaps.result
+    if not (isinstance(result, Bound) and result.lifted and gaps.measures and optimum.limit_prices):
+        return gaps
+    if result.bound is None:
+        return gaps
+    split = split_gap(gaps.network, result, optimum)
+    found = np.flatnonzero((abs(split.branches) > split.floor) & (not split.is_closed))
+    worth = Measure(split.branches, split.floor, found[np.argsort(-split.branches[found])])
+    return replace(
+        gaps,
+        measures={"worth": worth, **gaps.measures},
+        split=split,
+        alternatives=tuple(with_worth(each, optimum) for each in gaps.alternatives),
+    )
+
+
+def with_alternatives(gaps: RankGaps, nudged: Sequence[Bound]) -> RankGaps:
+    """Add the measures of those nudged solutions that are as cheap as the measured one."""
+    if not isinstance(gaps.result, Bound):
+        return gaps
+    others = as_cheap_as(gaps.network, gaps.result, nudged)
+    return replace(gaps, alternatives=tuple(measure_rank(gaps.network, each) for each in others))
 
 
 def _of_matrix(

@@ -7,12 +7,12 @@ are zero on all branches exactly when W has a completion of rank one.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import spsolve
+from scipy.sparse.linalg import lsqr, spsolve
 
 from opfcore.algorithms.rank.measures import entries
-from opfcore.arrays import Floats, Sparse
+from opfcore.arrays import Complexes, Floats, Sparse
 from opfcore.formulation.rescaled import LINK_ADMITTANCE
-from opfcore.network.equations import selection
+from opfcore.network.equations import equations_of, selection
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Network
 from opfcore.network.zero_impedance import has_zero_impedance
@@ -41,6 +41,20 @@ def circulating_flows(network: Network, matrix: Sparse) -> Floats:
     radian drives through it. What is left then adds up to zero at every bus: it is the flow that
     phase shifters would send round the cycles. It depends on no choice of cycles.
     """
+    _, remainder, stiffness = _fit_angles(network, matrix)
+    flows: Floats = stiffness * remainder
+    return flows
+
+
+def fitted_voltages(network: Network, matrix: Sparse) -> Complexes:
+    """Return the voltages with W's magnitudes, and with the bus angles that fit W best."""
+    magnitudes = np.sqrt(np.maximum(matrix.diagonal().real, 0))
+    voltages: Complexes = magnitudes * np.exp(1j * _fit_angles(network, matrix)[0])
+    return voltages
+
+
+def _fit_angles(network: Network, matrix: Sparse) -> tuple[Floats, Floats, Floats]:
+    """Return the bus angles; and by branch, the angle of W that they leave, and its weight."""
     branches, size = network.branches, len(network.buses)
     between = entries(matrix, branches.from_bus, branches.to_bus)
     stiffness = np.maximum(_strengths(network) * abs(between / branches.tap), _LEAST_STIFFNESS)
@@ -51,17 +65,18 @@ def circulating_flows(network: Network, matrix: Sparse) -> Floats:
     angles = angles_along_tree(network, np.angle(entries(matrix, children, parents)))
     remainder = np.angle(between * np.exp(-1j * (difference @ angles)))
 
-    free = difference[:, np.setdiff1d(np.arange(size), network.buses.references)]
-    if free.shape[1]:
+    unknown = np.setdiff1d(np.arange(size), network.buses.references)
+    if len(unknown):
+        free = difference[:, unknown]
         laplacian = free.T @ sparse.diags_array(stiffness) @ free
         correction = spsolve(laplacian.tocsc(), free.T @ (stiffness * remainder))
+        angles[unknown] += correction
         remainder = remainder - free @ correction
-    flows: Floats = stiffness * remainder
-    return flows
+    return angles, remainder, stiffness
 
 
 def _strengths(network: Network) -> Floats:
-    """A tie's own admittance would turn the solver's noise in W into power."""
+    """Return each |y|, capped where the impedance is zero: noise in W would pass for power."""
     return np.where(has_zero_impedance(network), LINK_ADMITTANCE, abs(network.branches.admittance))
 
 
@@ -79,3 +94,30 @@ def terms_of(network: Network, matrix: Sparse) -> Floats:
     through = sending - across
     drop_squared = sending + diagonal[branches.to_bus] - 2 * across.real
     return np.concatenate([diagonal, through.real, through.imag, drop_squared])
+
+
+def relaxed_terms(network: Network, matrix: Sparse, dispatch: Floats) -> Floats:
+    """Return the terms at W, with the flows in zero-impedance branches taken from the balance.
+
+    W is too coarse to show those flows. Of all that balance the buses, these have the least
+    sum of |z| |s|^2, which is how parallel paths share a current.
+    """
+    terms, short = terms_of(network, matrix), np.flatnonzero(has_zero_impedance(network))
+    if not len(short):
+        return terms
+    equations, branches, size = equations_of(network), network.branches, len(network.buses)
+    real, imaginary, squared = (size + part * len(branches) + short for part in range(3))
+    terms[real] = terms[imaginary] = terms[squared] = 0
+    p, q = np.split(dispatch, 2)
+    surplus = equations.generation @ (p + 1j * q) - network.buses.load - equations.injection @ terms
+    admittance = branches.admittance[short]
+    weights = np.sqrt(abs(admittance) / abs(admittance).min())
+    leaving = selection(branches.from_bus[short], size, weights)
+    leaving -= selection(branches.to_bus[short], size, weights)
+    active, reactive = (
+        weights * lsqr(leaving.T, part, atol=1e-14, btol=1e-14, iter_lim=10 * size)[0]
+        for part in (surplus.real, surplus.imag)
+    )
+    through = (active + 1j * reactive) / admittance.conj()
+    terms[real], terms[imaginary], terms[squared] = through.real, through.imag, abs(through) ** 2
+    return terms

@@ -5,11 +5,12 @@ from typing import Any
 
 from opfcore.plots.maps.layouts import place_buses
 from opfcore.registry import STUDIES
+from opfcore.studies.rank import nudged
 from opfcore.studies.threshold import locate_thresholds
 
 KINDS: dict[Callable[..., Any], str] = {place_buses: "layout"}
 for _study in STUDIES:
     KINDS |= _study.saved_functions()
 
-NOT_SAVED: tuple[Callable[..., Any], ...] = (locate_thresholds,)
+NOT_SAVED: tuple[Callable[..., Any], ...] = (locate_thresholds, nudged)
 """Tasks that are cheap to compute again. The lessons are drawn afresh too, and need no entry."""

@@ -23,7 +23,8 @@ from opfcore.plots.maps.zoom import WHOLE_UP_TO
 from opfcore.plots.rank.labels import labels
 from opfcore.plots.rank.panels import marked, panel_of, scale_of
 from opfcore.plots.theme import DIVERGING
-from opfcore.report.rank import KINDS, MeasureName, gap_words, headline, power
+from opfcore.report.numbers import gap_words, power
+from opfcore.report.rank import KINDS, MeasureName, headline
 from opfcore.results import Bound, Point, Solution
 from opfcore.settings import require_choice
 from opfcore.studies.rank import rank_gaps

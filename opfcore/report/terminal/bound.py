@@ -9,6 +9,7 @@ from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
 from opfcore.report.terminal.numbers import bound_money, cost_text, number
 from opfcore.report.terminal.solution import limits_table
 from opfcore.results import Approximation, Bound
+from opfcore.results.measures import percent_gap
 from opfcore.units import units
 
 _SHORT_TABLE = 14
@@ -25,7 +26,7 @@ def bound_text(case: Case, found: Bound) -> Iterator[Block]:
     if best := case.best_known_cost:
         facts.append(("Best known cost", cost_text(best)))
         if found.bound is not None:
-            facts.append(("Gap between them", gap_text(100 * (best - found.bound) / abs(best))))
+            facts.append(("Gap between them", gap_text(percent_gap(best, found.bound) or 0.0)))
     yield Facts([*facts, ("Time", f"{found.seconds:.2f} s")])
 
 

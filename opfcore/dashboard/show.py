@@ -207,9 +207,13 @@ def sentence(text: str) -> None:
 
 def facts(*items: Fact) -> None:
     """A row of headline figures."""
+    st.html(facts_html(*items))
+
+
+def facts_html(*items: Fact) -> str:
     cards = "".join(
         f'<div class="opf-fact {fact.tone}" title="{html.escape(fact.help)}">'
         f"<dt>{html.escape(fact.label)}</dt><dd>{html.escape(fact.value)}</dd></div>"
         for fact in items
     )
-    st.html(f'<dl class="opf-facts">{cards}</dl>')
+    return f'<dl class="opf-facts">{cards}</dl>'

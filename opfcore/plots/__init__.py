@@ -14,6 +14,7 @@ from opfcore.plots.proof.curves import proof_figure
 from opfcore.plots.proof.limits import limits_figure, tightening_map
 from opfcore.plots.rank.figure import rank_map
 from opfcore.plots.rank.spectra import clique_spectra
+from opfcore.plots.rank.waterfall import gap_waterfall
 from opfcore.plots.rounds import rounds_figure
 from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
 from opfcore.plots.sweep.figure import sweep_figure
@@ -29,6 +30,7 @@ __all__ = [
     "comparison_figure",
     "dispatch_figure",
     "flow_figure",
+    "gap_waterfall",
     "jacobian_figure",
     "limits_figure",
     "margins_figure",

@@ -8,7 +8,7 @@ from opfcore.report.notes import sentence
 from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.numbers import gap_text, listed, money, weight
 from opfcore.results import Bound, Point, Solution, Threshold
-from opfcore.results.measures import percent_gap
+from opfcore.results.measures import percent_gap, saving
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 
@@ -82,14 +82,16 @@ def _extent(ranges: list[tuple[float, float]], lowest: float, highest: float) ->
 def _price(cost: float, bounds: Sequence[Bound], best_known: float | None) -> str:
     text = f"; the cheapest feasible point found this way costs {money(cost)}"
     proven = max((bound.bound for bound in bounds if bound.bound is not None), default=None)
-    reference = proven if best_known is None else best_known
-    if reference is None or reference <= 0:
+    if best_known is not None and best_known > 0:
+        excess = 100 * saving(cost, best_known)
+        if abs(excess) <= 0.01:
+            return f"{text}, within 0.01% of the best known"
+        return (
+            f"{text}, {gap_text(abs(excess))} {'above' if excess > 0 else 'below'} the best known"
+        )
+    if proven is None:
         return text
-    gap = percent_gap(cost, reference) or 0.0
-    name = "the best lower bound" if best_known is None else "the best known"
-    if abs(gap) <= 0.01:
-        return f"{text}, within 0.01% of {name}"
-    return f"{text}, {gap_text(abs(gap))} {'above' if gap > 0 else 'below'} {name}"
+    return f"{text}, at a gap of {gap_text(max(percent_gap(cost, proven) or 0, 0))}"
 
 
 def solution_sentence(solution: Solution) -> str:

@@ -1,12 +1,17 @@
 """What each rank measure is, for the note under its table."""
 
 from opfcore.algorithms.rank.result import RankGaps
+from opfcore.report.numbers import listed
 from opfcore.report.rank import KINDS
 
 _MEANINGS = {
+    "worth": "A branch's part of the gap: what its invented power saves, at the prices of the best "
+    "feasible point. The branches, the voltages and the limits add up to the gap exactly. Voltages "
+    "is what it saves to hold other voltages. Limits is what the relaxation gives back, by leaving "
+    "binding limits unused and by moving along cost curves.",
     "invented": "Power that the relaxation has on a branch and that no real voltages would give: "
     "its invented loss plus its circulating flow. A bus shows the sum over its branches. "
-    "Worth estimates what a loss saves, from the prices of a feasible point.",
+    "Much of it may save nothing: Worth says what does.",
     "loss": "The apparent power that W loses on a branch beyond what the branch's flow would lose.",
     "circulating": "The flow that goes round cycles because the angles of W do not add up there.",
     "distance": "The lesser eigenvalue of a branch's 2×2 block of W over the greater. It is "
@@ -26,5 +31,20 @@ _MEANINGS = {
 
 
 def measure_meaning(gaps: RankGaps, measure: str) -> str:
-    floor = gaps.measures[measure].floor
-    return f"{KINDS[measure].label}. {_MEANINGS[measure]} The noise floor is {floor:.1g}."
+    return f"{KINDS[measure].label}. {_MEANINGS[measure]} {_noise_rule(gaps, measure)}"
+
+
+def _noise_rule(gaps: RankGaps, measure: str) -> str:
+    """Say what is shown. A long branch can fail clearly, and yet invent very little power."""
+
+    def floor(name: str) -> str:
+        unit = "" if "/" in KINDS[name].unit else f" {KINDS[name].unit}"
+        return f"{gaps.measures[name].floor:.2g}{unit}"
+
+    if measure not in ("invented", "bus_invented", "loss", "distance"):
+        return f"Sizes below {floor(measure)} are noise, and are not listed."
+    signs = [f"its distance from rank one is above {floor('distance')}"]
+    signs.append(f"its invented loss is above {floor('loss')}")
+    if "invented" in measure and gaps.count("circulating"):
+        signs.append(f"its circulating flow is above {floor('circulating')}")
+    return f"A branch counts if {listed(signs, 'or')}. Any one of these shows that it is not noise."

@@ -51,7 +51,7 @@ def waterfall_steps(gaps: RankGaps) -> list[Step]:
 
     def with_rest(named: list[Step], part: str) -> list[Step]:
         rest = split.parts[part] - sum(step.value for step in named)
-        shown = not named or abs(rest) > split.floor
+        shown = not named or abs(rest) > _VISIBLE_SHARE * split.gap / 2
         return [*named, *[Step(f"other {part}" if named else part, rest, part)] * shown]
 
     return [

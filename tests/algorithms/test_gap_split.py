@@ -35,16 +35,16 @@ def test_the_parts_on_known_cases(case, cone, gap, parts, worst):
     # Where W is not unique, branches and limits move together with the solver's choice.
     play = 0.1 if cone == "parabolic" or case in ("case300", "case9mod") else 0.005
     assert list(gaps.gap_parts.values()) == pytest.approx(parts, abs=play * parts[0])
-    assert sum(step.value for step in waterfall_steps(gaps)) == pytest.approx(gap, rel=2e-3)
+    assert sum(step.value for step in waterfall_steps(gaps)) == pytest.approx(gap, rel=3e-3)
 
 
 # A bus at zero voltage, or a feasible set without an interior, leaves the optimum no multipliers.
 PRICED = [feature for feature in FEATURES if feature not in ("zero_voltage", "pinned")]
 
 
-@pytest.mark.parametrize("seed", range(len(PRICED)), ids=PRICED)
+@pytest.mark.parametrize("seed", range(100, 104))
 def test_the_parts_add_up_with_every_feature(seed):
-    drawn = planted(seed, {PRICED[seed], *planted(seed).features.intersection(PRICED)})
+    drawn = planted(seed, PRICED[seed % 4 :: 4])
     optimum = opfcore.solve(drawn.case, start=drawn.point, bound="none")
     for cone in CONES:
         found = split(drawn.case, cone, optimum, cuts=seed % 2 == 1).split

@@ -28,7 +28,7 @@ def test_only_feasible_costs_are_quoted():
     points = curve("sdp", "TTT") + curve("socp", "TTT") + curve("parabolic", "nnx")
     assert sweep_sentence(points, best_known_cost=99) == (
         "SDP and SOCP are tight over the whole range, but parabolic nowhere in this range; the "
-        "cheapest feasible point found this way costs 110.00 $/h, 11.12% above the best known; "
+        "cheapest feasible point found this way costs 110.00 $/h, 11.112% above the best known; "
         "1 of 9 solves failed."
     )
 
@@ -37,7 +37,7 @@ def test_the_exact_threshold_and_the_bound_are_used():
     exact = Threshold("sdp", 5, Status.OPTIMAL, 4.5, 100, "", ((4.5, 100),))
     text = sweep_sentence(curve("sdp", "nTT"), [exact], [Bound("sdp", Status.OPTIMAL, 80, 0)])
     assert "from μ = 4.5;" in text
-    assert text.endswith("100.00 $/h, 25.00% above the best lower bound.")
+    assert text.endswith("100.00 $/h, at a gap of 20.000%.")
 
 
 def test_no_solution_is_claimed_where_there_is_none():

@@ -17,7 +17,7 @@ MARGIN_FLOOR = 1e-3
 
 
 def usual_floors(network: Network) -> dict[str, float]:
-    """In the units of each measure."""
+    """Return the noise floor of each measure after a converged solve, in that measure's unit."""
     power = POWER_FLOOR * network.base_mva
     return {
         "invented": power,
@@ -34,7 +34,7 @@ def usual_floors(network: Network) -> dict[str, float]:
 
 
 def floors_of(network: Network, result: Point | Bound, spectra: list[Floats]) -> dict[str, float]:
-    """The usual floors, raised where this solve shows itself less accurate."""
+    """Return the usual floors, raised where this solve shows itself less accurate."""
     factor = INACCURATE_FACTOR if result.status is Status.INACCURATE else 1.0
     if MODELS[result.cone].semidefinite:
         # These cones forbid negative eigenvalues, so any that appear measure the error.
@@ -51,8 +51,10 @@ def against_noise(
     # A short branch can invent megawatts at a tiny distance, a long one little at a large distance.
     stands_out["distance"] = stands_out["loss"] = stands_out["distance"] | stands_out["loss"]
     # Cycles that fail show on their branches, however little power goes round them.
-    least = min(floors["circulating"], sizes["circulating"].max(initial=0) / 10)
-    stands_out["circulating"] = (sizes["circulating"] > least) & stands_out["cycle"].any()
+    if cycles_fail := stands_out["cycle"].any():
+        least = min(floors["circulating"], sizes["circulating"].max(initial=0) / 10)
+        floors = floors | {"circulating": least}
+    stands_out["circulating"] = (sizes["circulating"] > floors["circulating"]) & cycles_fail
     stands_out["invented"] = stands_out["loss"] | stands_out["circulating"]
     stands_out["bus_invented"] = summed_at_buses(network, stands_out["invented"] * 1.0) > 0
     tight = isinstance(result, Point) and result.tight

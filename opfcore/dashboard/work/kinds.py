@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from opfcore.plots.maps.layouts import place_buses
+from opfcore.plots.scrubbing import point_frames, rank_frames
 from opfcore.registry import STUDIES
 from opfcore.studies.rank import nudged
 from opfcore.studies.threshold import locate_thresholds
@@ -12,5 +13,5 @@ KINDS: dict[Callable[..., Any], str] = {place_buses: "layout"}
 for _study in STUDIES:
     KINDS |= _study.saved_functions()
 
-NOT_SAVED: tuple[Callable[..., Any], ...] = (locate_thresholds, nudged)
+NOT_SAVED: tuple[Callable[..., Any], ...] = (locate_thresholds, nudged, rank_frames, point_frames)
 """Tasks that are cheap to compute again. The lessons are drawn afresh too, and need no entry."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from opfcore.algorithms.rank.gaps import with_worth
 from opfcore.algorithms.rank.noise import MARGIN_FLOOR
 from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.arrays import Floats
@@ -21,18 +22,19 @@ from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Panel, Scale, network_map
 from opfcore.plots.maps.zoom import WHOLE_UP_TO
 from opfcore.plots.rank.labels import labels
-from opfcore.plots.rank.panels import marked, panel_of, scale_of
+from opfcore.plots.rank.panels import NAMED_FROM, marked, panel_of, scale_of, worth_scale
 from opfcore.plots.theme import DIVERGING
-from opfcore.report.numbers import gap_words, power
+from opfcore.report.numbers import gap_words, part_money, power
 from opfcore.report.rank import KINDS, MeasureName, headline
 from opfcore.results import Bound, Point, Solution
 from opfcore.settings import require_choice
 from opfcore.studies.rank import rank_gaps
+from opfcore.studies.solve import solve
 
 _ALL_MARKED_UP_TO = 8
 _MARKED = 5
-_NAMED_FROM = 61
-"""Smaller maps number their buses anyway."""
+_MARKED_SHARE = 0.02
+"""A branch that is worth less than this share of the worst one is not marked."""
 _ROW_PIXELS = np.array([840.0, 250.0])
 _LONE_PIXELS = np.array([480.0, 400.0])
 
@@ -70,9 +72,10 @@ def rank_map(
         The case that the results were computed on.
     results : Bound, Point or Solution, or a sequence of them
         The relaxations to draw.
-    measure : {"invented", "circulating", "bus_invented", "distance", "loss", "gap", \
+    measure : {"worth", "invented", "circulating", "bus_invented", "distance", "loss", "gap", \
 "margin", "mismatch", "cycle", "clique"}
-        A name among `RankGaps.measures`. "invented" shows every kind of failure.
+        A name among `RankGaps.measures`. "invented" shows every kind of failure. "worth" shows
+        each branch's part of the gap of a `Bound`, and solves the case to find that.
     layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"} or array
         A layout of `bus_positions`, or its result.
 
@@ -90,7 +93,11 @@ def rank_map(
     results = results if isinstance(results, Sequence) else [results]
     if not results:
         raise SettingsError("A map needs at least one result.")
-    maps = [GapMap(rank_gaps(case, result), cost=case.best_known_cost) for result in results]
+    measured = [rank_gaps(case, result) for result in results]
+    if measure == "worth":
+        optimum = solve(case, bound="none")
+        measured = [with_worth(gaps, optimum) for gaps in measured]
+    maps = [GapMap(gaps, cost=case.best_known_cost) for gaps in measured]
     return gap_maps(case, positions_of(case, layout), maps, measure)
 
 
@@ -103,17 +110,18 @@ def gap_maps(
     focus: int | None = None,
     subject: str = "",
 ) -> go.Figure:
-    """`subject` is what the caption says in place of the case's title."""
+    """Draw the maps in a row. `subject` is what the caption says in place of the case's title."""
     require_choice("measure", measure, tuple(KINDS))
     settings = list(dict.fromkeys(_setting(each.gaps.result) for each in maps if each.gaps))
     close = focus is not None or (len(positions) <= WHOLE_UP_TO and len(maps) == 1)
     panels = [_panel(case, each, measure, close, len(settings) > 1) for each in maps]
-    scale, ticks = scale_of(network_of(case), measure), None
+    measured, ticks = [each.gaps for each in maps if each.gaps], None
+    scale = worth_scale(measured) if measure == "worth" else scale_of(network_of(case), measure)
     if measure == "margin":
         panels, scale, ticks = _signed_margins(panels, maps)
     selected = [each.selected for each in maps if each.selected and not each.case]
     names = []
-    if focus is None and len(positions) >= _NAMED_FROM:
+    if focus is None and len(positions) >= NAMED_FROM:
         for number, each in enumerate(maps):
             names += _names(each, measure, positions, number, len(maps))
     figure = network_map(
@@ -145,7 +153,10 @@ def _panel(case: Case, shown: GapMap, measure: str, close: bool, with_setting: b
 
 
 def _worst(gaps: RankGaps, measure: str) -> tuple[str, Sequence[Finding]]:
-    """Few enough to tell apart, with their kind. Where only cycles fail, the worst of those."""
+    """Choose the few elements to mark, and name their kind. Where only cycles fail, it is those."""
+    if measure == "worth":
+        worst = gaps.worst(measure, 1 if len(gaps.network.buses) < 20 else 3) if gaps.split else ()
+        return "branch", [x for x in worst if x.value > _MARKED_SHARE * abs(worst[0].value)]
     if measure in ("distance", "loss") and not gaps.count(measure):
         measure = "cycle"
     element = ELEMENTS[measure]
@@ -167,14 +178,21 @@ def _title(shown: GapMap, gaps: RankGaps, measure: str, with_setting: bool) -> s
     name += f" ({_setting(result)})" * with_setting
     if measure == "margin" and gaps.measures and "margin" not in gaps.measures:
         return f"{name}: no certificate<br> "
+    if measure == "worth" and (split := gaps.split):
+        saved = f"branches save {part_money(split.parts['branches'])}"
+        below = _smaller("nothing to split" if split.is_closed else saved)
+        return f"{name}: gap {gap_words(split.cost, split.bound)}<br>{below}"
     sizes = [f"invents {power(gaps.invented_mva)}"] if gaps.invented_mva else []
     bound = result.bound if isinstance(result, Bound) else shown.bound
     if bound is not None and shown.cost is not None:
         # A penalized point that is not feasible has no gap of its own.
         whose = "bound's " * (isinstance(result, Point) and not result.feasible)
         sizes.append(f"{whose}gap {gap_words(shown.cost, bound)}")
-    below = f'<span style="font-size:0.86em">{" · ".join(sizes)} </span>'
-    return f"{name}: {headline(gaps)}<br>{below}"
+    return f"{name}: {headline(gaps)}<br>{_smaller(' · '.join(sizes))}"
+
+
+def _smaller(text: str) -> str:
+    return f'<span style="font-size:0.86em">{text} </span>'
 
 
 def _names(

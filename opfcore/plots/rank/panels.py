@@ -16,25 +16,43 @@ from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.theme import HEAT
 from opfcore.report.rank import KINDS
 
-_COLOURS = ("#E3C04D", *HEAT[2:])
+_COLOURS = HEAT[1:]
 """Grey means sound, so even the least fault has a colour."""
 _DECADES = 4
+NAMED_FROM = 61
+"""From this many buses on, a map does not number them all."""
 _INVENTED = ("invented", "bus_invented")
 
 
+def worth_scale(shown: Sequence[RankGaps]) -> Scale:
+    """Return a linear scale, as worths add up, which ends at the largest of all these maps."""
+    largest = max(
+        (x.value for gaps in shown if gaps.split for x in gaps.worst("worth", 1)), default=0
+    )
+    return Scale(KINDS["worth"].title, 0, largest if largest > 0 else 1, _COLOURS)
+
+
 def scale_of(network: Network, measure: str) -> Scale:
-    """From the noise floor up, and fixed, so that a colour means the same at every mu."""
+    """Return a fixed scale from the noise floor up, so that a colour means the same at every mu."""
     floor, kind = usual_floors(network)[measure], KINDS[measure]
     title = KINDS["invented"].title if measure in _INVENTED else kind.title
     return Scale(title, floor, floor * 10**_DECADES, _COLOURS, log=True)
 
 
 def panel_of(gaps: RankGaps, measure: str, *, close: bool) -> Panel:
-    """`close` says that there is room for the relaxation's flows."""
+    """Colour one map by a measure. `close` says that there is room for the relaxation's flows."""
     if measure not in gaps.measures:
         return Panel()
     on_buses: Floats
-    if measure in _INVENTED:
+    if measure == "worth":
+        found = _found(gaps, measure)
+        # Only what adds to the gap is a fault.
+        on_branches = np.where(found > 0, found, np.nan)
+        on_buses = _worst_at_buses(gaps.network, on_branches)
+        if len(on_buses) < NAMED_FROM:
+            on_buses = _nothing(len(on_buses))
+        bus_notes, branch_notes = [""] * len(on_buses), _notes(measure, found)
+    elif measure in _INVENTED:
         on_buses, on_branches = _found(gaps, "bus_invented"), _found(gaps, "invented")
         bus_notes, branch_notes = _notes("bus_invented", on_buses), _parts(gaps, on_branches)
     elif ELEMENTS[measure] in ("branch", "cycle"):
@@ -55,7 +73,7 @@ def panel_of(gaps: RankGaps, measure: str, *, close: bool) -> Panel:
 
 
 def marked(gaps: RankGaps, element: str, indices: Sequence[int]) -> Marked:
-    """Where some branches, buses, cycles or cliques lie."""
+    """Find the buses or branches on which some branches, buses, cycles or cliques lie."""
     if element == "branch":
         return Marked(branches=indices)
     if element == "bus":
@@ -74,7 +92,7 @@ def _nothing(count: int) -> Floats:
 
 
 def _found(gaps: RankGaps, measure: str) -> Floats:
-    """NaN where there is nothing but noise."""
+    """Return a measure's values, with NaN where there is nothing but noise."""
     found = gaps.measures[measure]
     values = _nothing(len(found.values))
     values[found.findings] = found.values[found.findings]
@@ -119,7 +137,7 @@ def _steps(cycle: Sequence[int]) -> set[tuple[int, int]]:
 def _notes(measure: str, values: Floats) -> list[str]:
     kind = KINDS[measure]
     quiet = f"{kind.label}: none above noise"
-    return [quiet if np.isnan(v) else f"{kind.title}: {v:.3g}" for v in values.tolist()]
+    return [quiet if np.isnan(v) else f"{kind.title}: {v:,.4g}" for v in values.tolist()]
 
 
 def _parts(gaps: RankGaps, invented: Floats) -> list[str]:

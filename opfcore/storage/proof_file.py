@@ -3,8 +3,6 @@
 import gzip
 import hashlib
 import json
-import os
-import zlib
 from pathlib import Path
 from typing import Any
 
@@ -13,24 +11,35 @@ import numpy as np
 from opfcore.arrays import Complexes, Floats
 from opfcore.certificates.proof import DualCertificate, FlowLimit, Part, ProofTree
 from opfcore.certificates.replay import Refused
-from opfcore.errors import OpfError
 from opfcore.formulation.rows import Multipliers
 from opfcore.io.output_files import FilePath, write_atomically
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import note
+from opfcore.storage.sealed_file import MB, ChangedError, NotJsonError, SealedFile
 
-FORMAT = "opfcore-proof"
-VERSION = 1
-MOST_BYTES = 1_000_000_000
 _SIDES = ("lower", "upper")
-_GZIP = b"\x1f\x8b"
+
+
+def checksum(content: dict[str, Any]) -> str:
+    text = json.dumps(content, separators=(",", ":"), allow_nan=False, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+# A real proof is mostly multipliers: over ten digits to an item, which gzip packs to a third.
+PROOF_FILE = SealedFile(
+    "proof",
+    version=1,
+    checksum=checksum,
+    max_bytes=1000 * MB,
+    max_items=1_000_000,
+    items_per_digit=0.5,
+    max_expansion=20,
+)
 
 
 def proof_bytes(tree: ProofTree, case_name: str) -> bytes:
     point = tree.point
     content = {
-        "format": FORMAT,
-        "version": VERSION,
         "case": case_name,
         "fingerprint": tree.fingerprint,
         "bound": _number(tree.bound),
@@ -38,30 +47,21 @@ def proof_bytes(tree: ProofTree, case_name: str) -> bytes:
         and {"voltage": _pairs(point.voltage), "p": point.p.tolist(), "q": point.q.tolist()},
         "parts": [_part(part) for part in tree.parts],
     }
-    return _text(content | {"sha256": checksum(content)})
+    return PROOF_FILE.text(content).encode()
 
 
 def write_proof(path: FilePath, tree: ProofTree, case_name: str) -> None:
     data = proof_bytes(tree, case_name)
-    if len(data) > MOST_BYTES:
-        raise OpfError(f"It is larger than a proof may be: {MOST_BYTES // 10**6} MB.")
-    packed = Path(path).suffix.lower() == ".gz"
-    write_atomically(path, gzip.compress(data, compresslevel=1, mtime=0) if packed else data)
+    if Path(path).suffix.lower() == ".gz":
+        data = gzip.compress(data, compresslevel=1, mtime=0)
+    PROOF_FILE.require_readable(data)
+    write_atomically(path, data)
 
 
 def read_proof(path: FilePath) -> ProofTree:
     """Raises OpfError for a file that is no proof, and `Refused` for one that was changed."""
-    content = _content(path)
-    if not isinstance(content, dict) or content.get("format") != FORMAT:
-        raise OpfError(f"'{path}' is not a proof. Save one with `opfcore prove CASE --proof FILE`.")
-    if type(version := content.get("version")) is int and version > VERSION:
-        raise OpfError(
-            f"This proof was saved by a newer opfcore (format {version}; this one reads up to "
-            f"{VERSION}). Upgrade opfcore to check it."
-        )
     try:
-        if content.pop("sha256") != checksum(content):
-            raise Refused(note("proof_changed"))
+        content = PROOF_FILE.read(path)
         point = content["point"]
         return ProofTree(
             fingerprint=str(content["fingerprint"]),
@@ -73,34 +73,12 @@ def read_proof(path: FilePath) -> ProofTree:
                 _complex(point["voltage"]), _floats(point["p"]), _floats(point["q"])
             ),
         )
+    except NotJsonError:
+        raise Refused(note("proof_unreadable")) from None
+    except ChangedError:
+        raise Refused(note("proof_changed")) from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         raise Refused(note("proof_malformed")) from None
-
-
-def checksum(content: dict[str, Any]) -> str:
-    """Of the content, not of its layout. It finds accidents; only the replay finds a forgery."""
-    return hashlib.sha256(_text(content, sort_keys=True)).hexdigest()
-
-
-def _text(content: dict[str, Any], sort_keys: bool = False) -> bytes:
-    return json.dumps(content, separators=(",", ":"), allow_nan=False, sort_keys=sort_keys).encode()
-
-
-def _content(path: FilePath) -> Any:
-    try:
-        with Path(os.path.expanduser(path)).open("rb") as file:  # noqa: PTH111 (never raises)
-            packed = file.peek(2).startswith(_GZIP)
-            data = bytearray()
-            source = gzip.GzipFile(fileobj=file) if packed else file
-            while (piece := source.read(1 << 24)) and len(data) <= MOST_BYTES:
-                data += piece
-        if len(data) > MOST_BYTES:
-            raise OpfError(f"'{path}' is larger than a proof may be: {MOST_BYTES // 10**6} MB.")
-        return json.loads(data)
-    except (ValueError, RecursionError, EOFError, zlib.error, gzip.BadGzipFile):
-        raise Refused(note("proof_unreadable")) from None
-    except OSError as error:
-        raise OpfError(f"Cannot read '{path}': {error.strerror}.") from None
 
 
 def _part(part: Part) -> dict[str, Any]:

@@ -1,10 +1,7 @@
 """A saved study, read without a browser."""
 
 import os
-from pathlib import Path
 
-from opfcore.errors import OpfError
-from opfcore.storage.limits import MAX_BYTES
 from opfcore.storage.saved.study import Study
 from opfcore.storage.saved.study_file import read_study
 
@@ -35,10 +32,4 @@ def open_study(path: str | os.PathLike[str]) -> Study:
     >>> {result.request["cone"]: round(result.value.bound) for result in study.results}
     {'sdp': 5297, 'socp': 5297, 'parabolic': 5216}
     """
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise OpfError(f"'{path}' cannot be opened ({reason}).") from None
-    return read_study(data)
+    return read_study(path)

@@ -127,7 +127,7 @@ def test_a_value_of_any_kind_in_any_place_gives_a_verdict(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("[]", "not a proof"), (json.dumps(SAVED | {"version": 2}), "newer opfcore")],
+    [("[]", "not a saved proof"), (json.dumps(SAVED | {"version": 2}), "newer opfcore")],
     ids=["other", "newer"],
 )
 def test_another_kind_of_file_is_bad_input(text, words, tmp_path):

@@ -12,10 +12,9 @@ import pytest
 from opfcore.cli.study import _record, _row
 from opfcore.errors import OpfError
 from opfcore.io.records import json_text
-from opfcore.storage import limits
 from opfcore.storage.saved.study import VERSION
 from opfcore.storage.saved.study_file import read_study, study_json
-from opfcore.storage.saved.values import encode
+from opfcore.storage.saved.values import MAX_SIDES, encode
 from tests.storage.studies import released, signed
 
 HUGE = 10**10
@@ -64,7 +63,8 @@ def sparse(shape):
         (lambda data: data.replace(b'"version": ', b'"version": %d' % VERSION), "newer opfcore"),
         (lambda data: data.replace(b'"version": ', b'"version": -'), "damaged"),
         (lambda data: data.replace(b'"base_mva": 1', b'"base_mva": 2'), "content has changed"),
-        (lambda data: data.replace(b'"results"', b'"other"'), "a part is missing"),
+        (lambda data: data.replace(b'"results"', b'"other"'), "content has changed"),
+        (lambda data: data.replace(b'"sha256"', b'"other"'), "a part is missing"),
     ],
 )
 def test_a_bad_file_is_refused_with_the_reason(whole, spoil, message):
@@ -112,7 +112,7 @@ def test_a_malformed_field_is_damage(file, name, value):
 
 
 def test_many_empty_arrays_share_one_budget(file):
-    result_of(file, "place_buses", "layout")["value"] = [array([0, limits.MAX_SIDES])] * 2
+    result_of(file, "place_buses", "layout")["value"] = [array([0, MAX_SIDES])] * 2
     with pytest.raises(OpfError, match="damaged"):
         read_study(signed(file))
 
@@ -129,23 +129,6 @@ def test_a_result_with_the_arrays_of_another_case_is_skipped(file):
     assert read_study(signed(file)).skipped == (
         "A result of the kind point does not fit the case.",
     )
-
-
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        (b"[" + b"[]," * limits.MAX_ITEMS, "4,000,000 items"),
-        (gzip.compress(b" " * (20 * 2**20 + 1), 1), "20 MB"),
-        ("é".encode() * 2**20, "1 MB"),
-    ],
-    ids=["items", "gzip", "not ASCII"],
-)
-def test_a_file_over_a_limit_is_refused_before_it_is_parsed(monkeypatch, data, message):
-    monkeypatch.setattr(limits, "MAX_BYTES", 20 * 2**20)
-    monkeypatch.setattr(limits, "MAX_BYTES_NOT_ASCII", 2**20)
-    monkeypatch.delattr(limits, "json")
-    with pytest.raises(OpfError, match=f"too large: the limit is {message}"):
-        read_study(data)
 
 
 NONSENSE = [

@@ -15,8 +15,8 @@ from opfcore.network.model import Network, OperatingPoint
 from opfcore.nonlinear.shadow_prices import limit_prices_fit
 from opfcore.relaxation.solution import LiftedMatrix
 from opfcore.results import Point, Solution
-from opfcore.storage.limits import DamagedError
 from opfcore.storage.saved.values import UnknownError
+from opfcore.storage.sealed_file import DamagedError
 
 
 def require_whole_case(case: Any) -> None:

@@ -8,23 +8,31 @@ from typing import Any
 
 from opfcore.algorithms.provenance import numbered
 from opfcore.errors import OpfError
+from opfcore.io.output_files import FilePath
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.results import Bound, Point, Solution
-from opfcore.storage import limits
-from opfcore.storage.limits import DamagedError
 from opfcore.storage.saved import sizes
 from opfcore.storage.saved.fields import conforms
 from opfcore.storage.saved.format1.migration import to_format_2
 from opfcore.storage.saved.study import VERSION, SavedResult, Study
-from opfcore.storage.saved.values import Decoder, UnknownError, encode
+from opfcore.storage.saved.values import MAX_NESTING, Decoder, UnknownError, encode
+from opfcore.storage.sealed_file import MB, DamagedError, NotJsonError, SealedFile
 
-FORMAT = "opfcore-study"
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: to_format_2}
 """For each older format, from the JSON of its content to that of the next format."""
 
-_HEAD = ("format", "version", "sha256")
+MAX_SETTING_LETTERS = 100_000
 _MALFORMED = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
+
+
+def checksum(file: Mapping[str, Any]) -> str:
+    content = {part: value for part, value in file.items() if part not in ("format", "version")}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+# The dashboard takes uploads of 200 MB. A solution for 82,000 buses has about 2,200,000 items.
+STUDY_FILE = SealedFile("study", VERSION, checksum, max_bytes=200 * MB, max_items=4_000_000)
 
 
 def study_json(study: Study) -> str:
@@ -47,54 +55,34 @@ def study_json(study: Study) -> str:
         "results": results,
         "skipped": skipped,
     }
-    head = {"format": FORMAT, "version": VERSION, "sha256": checksum(content)}
-    return json.dumps(head | content, allow_nan=False, separators=(",", ":"))
+    return STUDY_FILE.text(content)
 
 
-def read_study(data: bytes) -> Study:
+def read_study(source: bytes | FilePath) -> Study:
     """Raises OpfError for a file that is not a study, is damaged, or is from a newer opfcore."""
-    file = limits.parse(data)
-    if not isinstance(file, dict) or file.get("format") != FORMAT:
-        raise OpfError("This is not a saved study.")
-    version = file.get("version")
-    if type(version) is int and version > VERSION:
-        raise OpfError(
-            f"This study was saved by a newer opfcore (format {version!s:.20}; this one reads up "
-            f"to {VERSION}). Upgrade opfcore to open it."
-        )
     try:
+        file = STUDY_FILE.read(source)
         return _without_misfits(_study(_current_content(file), file["version"]))
+    except NotJsonError as error:
+        raise OpfError(f"This is not a saved study, or it is damaged: {error}.") from None
     except DamagedError as error:
         raise OpfError(f"This study is damaged: {error}.") from None
     except _MALFORMED:
         raise OpfError("This study is damaged: a part is missing or malformed.") from None
 
 
-def checksum(content: Mapping[str, Any]) -> str:
-    """Of the content, not of its layout: a file that was only reformatted still opens."""
-    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
-
-
 def _current_content(file: dict[str, Any]) -> dict[str, Any]:
-    version = file["version"]
-    if type(version) is not int or version < 1:
-        raise DamagedError("its version is no number of a format")
-    content = {part: value for part, value in file.items() if part not in _HEAD}
-    if not content.keys() >= {"page", "settings", "case", "results"}:
-        raise DamagedError("a part is missing")
-    if file["sha256"] != checksum(content):
-        raise DamagedError("its content has changed since it was saved")
-    _require_texts(content["settings"])
-    for older in range(version, VERSION):
-        content = MIGRATIONS[older](content)
-    return content
+    _require_texts(file["settings"])
+    for older in range(file["version"], VERSION):
+        file = MIGRATIONS[older](file)
+    return file
 
 
 def _require_texts(settings: Any) -> None:
     if not conforms(settings, dict[str, str]):
         raise DamagedError("its settings are not text")
-    if sum(map(len, (*settings, *settings.values()))) > limits.MAX_SETTING_LETTERS:
-        raise DamagedError(f"its settings have more than {limits.MAX_SETTING_LETTERS:,} letters")
+    if sum(map(len, (*settings, *settings.values()))) > MAX_SETTING_LETTERS:
+        raise DamagedError(f"its settings have more than {MAX_SETTING_LETTERS:,} letters")
 
 
 def _study(content: dict[str, Any], version: int) -> Study:
@@ -136,7 +124,7 @@ def _result(entry: dict[str, Any], decoder: Decoder) -> SavedResult:
 
 def _require_plain(value: Any, decoder: Decoder, depth: int = 0) -> None:
     """A request holds no tagged values, but its numbers and its nesting have the same limits."""
-    if isinstance(value, dict | list) and depth <= limits.MAX_NESTING:
+    if isinstance(value, dict | list) and depth <= MAX_NESTING:
         for item in value.values() if isinstance(value, dict) else value:
             _require_plain(item, decoder, depth + 1)
     else:

@@ -11,9 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from opfcore.storage.limits import MAX_NESTING, MAX_SIDES, DamagedError
 from opfcore.storage.saved.fields import conforms, field_types
 from opfcore.storage.saved.tags import TYPES, tag_of
+from opfcore.storage.sealed_file import DamagedError
+
+MAX_NESTING = 32
+MAX_SIDES = 20_000_000
+"""Rows and columns of all sparse or empty arrays, which take memory but no room in the file."""
 
 _ARRAY_TYPES = {"b": "|b1", "i": "<i8", "u": "<i8", "f": "<f8", "c": "<c16"}
 _LARGEST_INTEGER = 2**63 - 1

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from opfcore.storage.limits import MAX_NESTING, DamagedError
 from opfcore.storage.saved.format1.case import case_in_calls
 from opfcore.storage.saved.format1.defaults import page_defaults
 from opfcore.storage.saved.format1.naming import UNNAMED, Filed, requests_of
+from opfcore.storage.saved.values import MAX_NESTING
+from opfcore.storage.sealed_file import DamagedError
 
 _KINDS = {
     "bound": "bound",

@@ -1,0 +1,107 @@
+"""A JSON file, gzipped or not, with a format, a version and a checksum: a study or a proof.
+
+Parsed JSON takes up to 30 times the room of its text. So the limits are tested on the text, piece
+by piece as it is read, and a file beyond them is refused before the memory is taken.
+"""
+
+import gzip
+import io
+import json
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from math import inf
+from os.path import expanduser
+from typing import Any, NoReturn
+
+from opfcore.errors import OpfError
+from opfcore.io.output_files import FilePath
+
+MB = 2**20
+_FREELY_UNPACKED = 16 * MB
+
+
+class DamagedError(ValueError):
+    """Its text completes "This study is damaged: ..."."""
+
+
+class NotJsonError(DamagedError): ...
+
+
+class ChangedError(DamagedError): ...
+
+
+@dataclass(frozen=True)
+class SealedFile:
+    noun: str
+    """As in the file's `format`: "opfcore-study"."""
+    version: int
+    checksum: Callable[[dict[str, Any]], str]
+    """Of the content, not of its layout. It finds accidents, and no forgery."""
+    max_bytes: int
+    max_items: int
+    """Commas and opening brackets, beside those that the file's digits earn it."""
+    items_per_digit: float = 0.0
+    max_expansion: float = inf
+    """How many times its own size a gzipped file may unpack to."""
+
+    def text(self, content: dict[str, Any]) -> str:
+        file = {"format": f"opfcore-{self.noun}", "version": self.version} | content
+        file["sha256"] = self.checksum(file)
+        return json.dumps(file, allow_nan=False, separators=(",", ":"))
+
+    def read(self, source: bytes | FilePath) -> dict[str, Any]:
+        """Raises `DamagedError`; or OpfError for a file of another kind, too large or too new."""
+        try:
+            file = json.loads(self._limited_text(source), parse_constant=_not_json)
+        except (ValueError, RecursionError, EOFError, zlib.error, gzip.BadGzipFile):
+            _not_json()
+        except OSError as error:
+            raise OpfError(f"'{source!s}' cannot be opened ({error.strerror}).") from None
+        if not isinstance(file, dict) or file.get("format") != f"opfcore-{self.noun}":
+            raise OpfError(f"This is not a saved {self.noun}.")
+        if type(version := file.get("version")) is not int or version < 1:
+            raise DamagedError("its version is no number of a format")
+        if version > self.version:
+            raise OpfError(
+                f"This {self.noun} was saved by a newer opfcore (format {version!s:.20}; this one "
+                f"reads up to {self.version}). Upgrade opfcore to open it."
+            )
+        if file.pop("sha256") != self.checksum(file):
+            raise ChangedError("its content has changed since it was saved")
+        return file
+
+    def require_readable(self, data: bytes) -> None:
+        self._limited_text(data)
+
+    def _limited_text(self, source: bytes | FilePath) -> bytearray:
+        text, items, is_ascii = bytearray(), 0.0, True
+        with _opened(source) as file:
+            unpacked = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            while piece := unpacked.read(MB):
+                text += piece
+                digits = len(piece) - len(piece.translate(None, b"0123456789"))
+                items += sum(map(piece.count, (b",", b"[", b"{"))) - self.items_per_digit * digits
+                # One letter outside ASCII can make Python spend four bytes on every letter.
+                is_ascii = is_ascii and piece.isascii()
+                on_disk = file.tell() if file.seekable() else inf
+                if len(text) > (most := self.max_bytes // (1 if is_ascii else 4)):
+                    self._too_large(f"{most // MB} MB")
+                if items > self.max_items:
+                    self._too_large(f"{self.max_items:,} items")
+                if len(text) > _FREELY_UNPACKED + self.max_expansion * on_disk:
+                    self._too_large(f"{self.max_expansion:g} times its gzipped size")
+        return text
+
+    def _too_large(self, limit: str) -> NoReturn:
+        raise OpfError(f"This {self.noun} is too large: the limit is {limit}.")
+
+
+def _opened(source: bytes | FilePath) -> "io.BufferedReader[Any]":
+    if isinstance(source, bytes):
+        return io.BufferedReader(io.BytesIO(source))
+    return open(expanduser(source), "rb")  # noqa: PTH111, PTH123 (Path.expanduser can raise)
+
+
+def _not_json(*_: object) -> NoReturn:
+    raise NotJsonError("it is not JSON") from None

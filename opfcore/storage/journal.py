@@ -1,10 +1,11 @@
 """A batch's results on disk: one JSON object to a line, appended as each point finishes."""
 
 import json
-from contextlib import suppress
+import sys
+from contextlib import ExitStack, suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from opfcore.errors import OpfError, SettingsError
 from opfcore.io.output_files import FilePath, writing
@@ -16,6 +17,8 @@ Key: TypeAlias = tuple[str, str, float]
 """The digest of a problem, a cone and a mu."""
 
 _LINE_START = b'{"case": '
+_LOCKED_BYTE = 2**31 - 2
+"""Windows lets nobody else read a locked byte, so it lies far beyond the journal's end."""
 _FIRST_FIELDS = {"cost", "rank_gap", "tight", "feasible", "max_violation", "refined", "message"}
 """Every release has written these, so a line without them is no result."""
 
@@ -32,32 +35,49 @@ def batch_point(values: dict[str, Any]) -> BatchPoint:
 
 
 class Journal:
-    """Opening one checks that it can be written, and drops a line that a kill cut short."""
+    """Opening one locks it until it is closed, and drops a line that a kill cut short."""
 
     def __init__(self, path: FilePath) -> None:
         if Path(path).suffix.lower() != ".jsonl":
             raise SettingsError(f"A batch writes JSON Lines: '{path}' must end in .jsonl.")
         self.path = path
         self.points: dict[Key, BatchPoint] = {}
-        with writing(path) as target, target.open("a+b") as file:
-            file.seek(0)
-            for number, line in enumerate(file, start=1):
-                if self._read(line):
-                    if not line.endswith(b"\n"):
-                        file.write(b"\n")
-                elif _cut_short(line):
-                    file.truncate(file.tell() - len(line))
-                elif line.strip():
-                    raise OpfError(
-                        f"Line {number} of '{path}' is not a result of a batch. The file was left "
-                        "as it is: remove that line, or choose another output."
-                    )
+        with writing(path) as target, ExitStack() as on_failure:
+            self._file = on_failure.enter_context(target.open("a+b"))
+            if not _take_lock(self._file):
+                raise OpfError(
+                    f"Another batch is writing to '{path}'. Wait for it to end, or choose another "
+                    "output."
+                )
+            self._read_lines()
+            on_failure.pop_all()
 
     def add(self, problem: str, point: BatchPoint, settings: dict[str, Any]) -> None:
         row = {"case": point.case, **plain(point), "settings": settings, "problem": problem}
-        with writing(self.path) as target, target.open("ab") as file:
-            file.write(json_text(row, indent=None).encode())
+        with writing(self.path):
+            self._file.write(json_text(row, indent=None).encode())
+            self._file.flush()
         self.points[problem, point.cone, point.mu] = point
+
+    def close(self) -> None:
+        with suppress(OSError):  # `add` has reported a full disk already
+            self._file.close()
+
+    def _read_lines(self) -> None:
+        file = self._file
+        file.seek(0)
+        for number, line in enumerate(file, start=1):
+            if self._read(line):
+                if not line.endswith(b"\n"):
+                    file.write(b"\n")
+            elif _cut_short(line):
+                file.truncate(file.tell() - len(line))
+            elif line.strip():
+                raise OpfError(
+                    f"Line {number} of '{self.path}' is not a result of a batch. The file was "
+                    "left as it is: remove that line, or choose another output."
+                )
+        file.flush()
 
     def _read(self, line: bytes) -> bool:
         try:
@@ -66,6 +86,23 @@ class Journal:
         except (ValueError, TypeError, KeyError, RecursionError):
             return False
         return True
+
+
+def _take_lock(file: IO[bytes]) -> bool:
+    """False if another holds it. The system lifts the lock however its holder ends."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(_LOCKED_BYTE)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:  # any other error means a file system without locks
+        return not isinstance(error, BlockingIOError | PermissionError)
+    return True
 
 
 def _cut_short(line: bytes) -> bool:

@@ -130,32 +130,32 @@ def batch(
     require_choice("start", start, STARTS)
     executor = executor_for(usable_cores() if workers is None else workers, scheduler)
     loaded = _distinct_cases(cases)
-    journal = Journal(output)
 
     def is_done(problem: str, cone: str, mu: float) -> bool:
         point = journal.points.get((problem, cone, mu))
         return point is not None and not (retry_failed and point.status is Status.FAILED)
 
-    problems: list[tuple[str, Settings, str]] = []
-    steps: dict[Step, str] = {}
-    for case in loaded:
-        origin = start_point(network_of(case), start)
-        for settings in variants:
-            problem = problem_digest(case, settings, start)
-            problems.append((case.name, settings, problem))
-            for mu in mus:
-                if missing := tuple(cone for cone in chosen if not is_done(problem, cone, mu)):
-                    steps[Step(case, settings, origin, mu, missing)] = problem
+    with closing(Journal(output)) as journal:
+        problems: list[tuple[str, Settings, str]] = []
+        steps: dict[Step, str] = {}
+        for case in loaded:
+            origin = start_point(network_of(case), start)
+            for settings in variants:
+                problem = problem_digest(case, settings, start)
+                problems.append((case.name, settings, problem))
+                for mu in mus:
+                    if missing := tuple(cone for cone in chosen if not is_done(problem, cone, mu)):
+                        steps[Step(case, settings, origin, mu, missing)] = problem
 
-    total = len(problems) * len(chosen) * len(mus)
-    resumed = total - sum(len(step.cones) for step in steps)
-    report = on_progress or (lambda done, total: None)
-    report(resumed, total)
-    with closing(solve_steps(list(steps), executor, keep_arrays=False)) as solved:
-        for done, (step, point) in enumerate(solved, start=resumed + 1):
-            named = batch_point(plain(worded(point)) | {"case": step.case.name})
-            journal.add(steps[step], named, described(step.settings, start))
-            report(done, total)
+        total = len(problems) * len(chosen) * len(mus)
+        resumed = total - sum(len(step.cones) for step in steps)
+        report = on_progress or (lambda done, total: None)
+        report(resumed, total)
+        with closing(solve_steps(list(steps), executor, keep_arrays=False)) as solved:
+            for done, (step, point) in enumerate(solved, start=resumed + 1):
+                named = batch_point(plain(worded(point)) | {"case": step.case.name})
+                journal.add(steps[step], named, described(step.settings, start))
+                report(done, total)
     found = [
         replace(journal.points[problem, cone, mu], case=name, settings=asdict(settings))
         for name, settings, problem in problems

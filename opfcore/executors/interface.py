@@ -26,6 +26,9 @@ class Executor(ABC):
         Tasks start in order. Each worker keeps its own copy of `job` for the whole run, so a job
         may hold on to what the next task can reuse. A task whose worker dies is tried again;
         an exception in `job` is raised here. No result of one run ever reaches another.
+
+        Under `time_limited`, a job must keep to the limit by itself. A wait for a cluster that
+        outlasts the limit raises OpfError.
         """
 
     def __enter__(self) -> Self:

@@ -85,7 +85,7 @@ def prove(
         return worded(numbered(found, network_of(loaded)))
 
     listeners = Listeners(in_words(on_progress), lambda found: on_step and on_step(finished(found)))
-    with executor_for(workers, scheduler) as executor, time_limited(time_limit):
+    with time_limited(time_limit), executor_for(workers, scheduler) as executor:
         run = ProofRun(loaded, gap, executor, workers, listeners)
         found = run.run(start, for_a_file=proof is not None)
     if proof is not None:

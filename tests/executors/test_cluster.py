@@ -1,19 +1,22 @@
 """A real scheduler and two worker processes, on loopback."""
 
 import json
+import math
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
+import psutil
 import pytest
-from distributed import Client
+from distributed import Client, Event
 
 import opfcore
 from opfcore.executors import cluster as dask_executor
 from opfcore.io.write import case_text
+from opfcore.solvers.control import time_limited
 
 GRID = {"mu_min": 100, "mu_max": 1e4, "points": 8}
 ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -67,6 +70,40 @@ def test_one_connection_serves_run_after_run_and_a_cancelled_one_leaves_nothing(
             assert dict(executor.run(abs, [-1, -2, -3])) == {-1: 1, -2: 2, -3: 3}
 
 
+@contextmanager
+def frozen(*processes):
+    for process in processes:
+        psutil.Process(process.pid).suspend()
+    try:
+        yield
+    finally:
+        for process in processes:
+            psutil.Process(process.pid).resume()
+
+
+def test_a_proof_on_a_busy_cluster_ends_with_what_it_has(cluster):
+    """The cluster is busy until the proof has returned, so a wait for it would never end."""
+    with Client(cluster.address, set_as_default=False) as other:
+        over = Event(client=other)
+        held = [other.submit(over.wait, pure=False, priority=1) for _ in cluster.workers]
+        while sum(map(len, other.processing().values())) < len(held):
+            time.sleep(0.05)
+        found = opfcore.prove("three_bus", time_limit=3, scheduler=cluster.address)
+        over.set()
+    assert (found.verdict, found.stopped, found.bound) == ("open", "time_limit", None)
+    assert "busy with other work" in found.message
+
+
+@pytest.mark.parametrize("part", ["scheduler", "workers"])
+def test_a_time_limit_holds_on_a_cluster_that_hangs(cluster, part):
+    hanging = [cluster.scheduler] if part == "scheduler" else cluster.workers
+    with dask_executor.DaskCluster(cluster.address) as executor, frozen(*hanging):
+        with pytest.raises(opfcore.OpfError, match="within the time limit"), time_limited(0.1):
+            list(executor.run(abs, [-1]))
+        with pytest.raises(opfcore.OpfError, match=r"within the time limit|No Dask scheduler"):
+            opfcore.prove("two_bus", time_limit=0.1, scheduler=cluster.address)
+
+
 def test_a_worker_killed_midway_loses_nothing(cluster, tmp_path):
     def kill_midway(done, total):
         if done == total // 4:
@@ -90,6 +127,10 @@ def test_a_cluster_that_goes_away_is_a_message(cluster, monkeypatch):
 
     with pytest.raises(opfcore.OpfError, match="had no worker"):
         opfcore.sweep("case5", scheduler=cluster.address, on_point=kill_workers, points=50)
+
+    monkeypatch.setattr(dask_executor, "NO_WORKER_SECONDS", math.inf)
+    with pytest.raises(opfcore.OpfError, match=r"had no worker|within the time limit"):
+        opfcore.prove("two_bus", time_limit=0.5, scheduler=cluster.address)
 
     monkeypatch.setattr(dask_executor, "CONNECT_SECONDS", 2)
     monkeypatch.setattr(dask_executor, "NO_WORKER_SECONDS", 60)

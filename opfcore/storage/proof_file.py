@@ -15,8 +15,9 @@ from opfcore.formulation.rows import Multipliers
 from opfcore.io.output_files import FilePath, write_atomically
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import note
-from opfcore.storage.sealed_file import MB, ChangedError, NotJsonError, SealedFile
+from opfcore.storage.sealed_file import MB, DamagedError, SealedFile
 
+VERSION = 1
 _SIDES = ("lower", "upper")
 
 
@@ -27,13 +28,7 @@ def checksum(content: dict[str, Any]) -> str:
 
 # A real proof is mostly multipliers: over ten digits to an item, which gzip packs to a third.
 PROOF_FILE = SealedFile(
-    "proof",
-    version=1,
-    checksum=checksum,
-    max_bytes=1000 * MB,
-    max_items=1_000_000,
-    items_per_digit=0.5,
-    max_expansion=20,
+    "proof", VERSION, checksum, 1000 * MB, max_items=10**6, items_per_digit=0.5, max_expansion=20
 )
 
 
@@ -54,7 +49,7 @@ def write_proof(path: FilePath, tree: ProofTree, case_name: str) -> None:
     data = proof_bytes(tree, case_name)
     if Path(path).suffix.lower() == ".gz":
         data = gzip.compress(data, compresslevel=1, mtime=0)
-    PROOF_FILE.require_readable(data)
+    PROOF_FILE.limited_text(data)  # never write what could not be read
     write_atomically(path, data)
 
 
@@ -73,10 +68,8 @@ def read_proof(path: FilePath) -> ProofTree:
                 _complex(point["voltage"]), _floats(point["p"]), _floats(point["q"])
             ),
         )
-    except NotJsonError:
-        raise Refused(note("proof_unreadable")) from None
-    except ChangedError:
-        raise Refused(note("proof_changed")) from None
+    except DamagedError as error:
+        raise Refused(note(f"proof_{error.code}")) from None
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError, RecursionError):
         raise Refused(note("proof_malformed")) from None
 

@@ -24,17 +24,14 @@ _FREELY_UNPACKED = 16 * MB
 class DamagedError(ValueError):
     """Its text completes "This study is damaged: ..."."""
 
-
-class NotJsonError(DamagedError): ...
-
-
-class ChangedError(DamagedError): ...
+    def __init__(self, text: str, code: str = "malformed") -> None:
+        super().__init__(text)
+        self.code = code
 
 
 @dataclass(frozen=True)
 class SealedFile:
     noun: str
-    """As in the file's `format`: "opfcore-study"."""
     version: int
     checksum: Callable[[dict[str, Any]], str]
     """Of the content, not of its layout. It finds accidents, and no forgery."""
@@ -53,7 +50,7 @@ class SealedFile:
     def read(self, source: bytes | FilePath) -> dict[str, Any]:
         """Raises `DamagedError`; or OpfError for a file of another kind, too large or too new."""
         try:
-            file = json.loads(self._limited_text(source), parse_constant=_not_json)
+            file = json.loads(self.limited_text(source), parse_constant=_not_json)
         except (ValueError, RecursionError, EOFError, zlib.error, gzip.BadGzipFile):
             _not_json()
         except OSError as error:
@@ -68,13 +65,10 @@ class SealedFile:
                 f"reads up to {self.version}). Upgrade opfcore to open it."
             )
         if file.pop("sha256") != self.checksum(file):
-            raise ChangedError("its content has changed since it was saved")
+            raise DamagedError("its content has changed since it was saved", "changed")
         return file
 
-    def require_readable(self, data: bytes) -> None:
-        self._limited_text(data)
-
-    def _limited_text(self, source: bytes | FilePath) -> bytearray:
+    def limited_text(self, source: bytes | FilePath) -> bytearray:
         text, items, is_ascii = bytearray(), 0.0, True
         with _opened(source) as file:
             unpacked = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
@@ -104,4 +98,4 @@ def _opened(source: bytes | FilePath) -> "io.BufferedReader[Any]":
 
 
 def _not_json(*_: object) -> NoReturn:
-    raise NotJsonError("it is not JSON") from None
+    raise DamagedError("it is not JSON", "unreadable") from None

@@ -17,7 +17,7 @@ from opfcore.storage.saved.fields import conforms
 from opfcore.storage.saved.format1.migration import to_format_2
 from opfcore.storage.saved.study import VERSION, SavedResult, Study
 from opfcore.storage.saved.values import MAX_NESTING, Decoder, UnknownError, encode
-from opfcore.storage.sealed_file import MB, DamagedError, NotJsonError, SealedFile
+from opfcore.storage.sealed_file import MB, DamagedError, SealedFile
 
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: to_format_2}
 """For each older format, from the JSON of its content to that of the next format."""
@@ -63,10 +63,9 @@ def read_study(source: bytes | FilePath) -> Study:
     try:
         file = STUDY_FILE.read(source)
         return _without_misfits(_study(_current_content(file), file["version"]))
-    except NotJsonError as error:
-        raise OpfError(f"This is not a saved study, or it is damaged: {error}.") from None
     except DamagedError as error:
-        raise OpfError(f"This study is damaged: {error}.") from None
+        what = "is not a saved study, or it" if error.code == "unreadable" else "study"
+        raise OpfError(f"This {what} is damaged: {error}.") from None
     except _MALFORMED:
         raise OpfError("This study is damaged: a part is missing or malformed.") from None
 

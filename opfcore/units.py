@@ -26,6 +26,8 @@ class Units:
     reactive_price: str
     meaning: str
     """What is minimized, in words."""
+    decimals: int = 4
+    """How many a cost is written with."""
 
     @property
     def title(self) -> str:
@@ -37,7 +39,7 @@ class Units:
         return f"Penalty weight μ ({self.cost} per p.u.²)"
 
 
-DOLLARS = Units("cost", "Cost", "$/h", "$/MWh", "$/MVArh", "the cost")
+DOLLARS = Units("cost", "Cost", "$/h", "$/MWh", "$/MVArh", "the cost", decimals=2)
 _LOSSES = Units("losses", "Losses", "MW", "MW/MW", "MW/MVAr", "the active losses")
 _GENERATION = Units(
     "generation", "Generation", "MW", "MW/MW", "MW/MVAr", "total generation: the case has no costs"

@@ -91,7 +91,9 @@ def batch(sources: tuple[str, ...], output: str, **settings: Any) -> int:
         say(f"Interrupted. The finished points are in '{output}'; the same command resumes.")
         return INTERRUPTED
     if options.given()["as_json"]:
-        print_json(plain(found) | {"edits": cases[0].edits, "settings": settings_record(found)})
+        points = [plain(point) | {"objective": point.objective} for point in found.points]
+        about = {"edits": cases[0].edits, "objective": found.objective}
+        print_json(plain(found) | {"points": points, **about, "settings": settings_record(found)})
     else:
         print_blocks(batch_text(found, output))
     return _report_failures(found.points)

@@ -20,6 +20,7 @@ from opfcore.io.records import csv_bytes
 from opfcore.paths import ASSETS
 from opfcore.report.captions import caption_words, file_stem
 from opfcore.report.facts import Fact
+from opfcore.units import units
 
 _USUAL_REM = 15
 
@@ -141,7 +142,7 @@ def table(
 ) -> None:
     """`formats` are printf formats by column. `on_select` gets the position of a clicked row.
 
-    The CSV file has the open case in its name, and in each row.
+    A column of costs needs no format. The CSV file has the open case in its name, and in each row.
     """
     key = f"table_{name}"
 
@@ -152,7 +153,9 @@ def table(
     if not rows:
         st.caption("There is nothing to list.")
         return
-    columns = {c: st.column_config.NumberColumn(format=f) for c, f in (formats or {}).items()}
+    of_costs = [column for column in rows[0] if column.endswith(f"({units().cost})")]
+    formats = {**dict.fromkeys(of_costs, f"%.{units().decimals}f"), **(formats or {})}
+    columns = {c: st.column_config.NumberColumn(format=f) for c, f in formats.items()}
     with st.container(gap="xxsmall", horizontal_alignment="right"):
         st.dataframe(
             list(rows),

@@ -177,7 +177,7 @@ def _hover(row: Comparison) -> str:
     if row.result.bound is not None:
         lines.append(f"Bound {bound_money(row.result.bound)} in {row.result.seconds:.2g} s")
     if row.paper_bound is not None:
-        lines.append(f"The paper: {row.paper_bound:,.2f} $/h in {row.paper_seconds:g} s")
+        lines.append(f"The paper: {money(row.paper_bound)} in {row.paper_seconds:g} s")
     if row.gap_percent is not None:
         lines.append(f"Gap {gap_text(row.gap_percent)}")
     return "<br>".join(lines)

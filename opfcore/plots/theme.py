@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 
 from opfcore.models import MODELS
+from opfcore.report.numbers import money
+from opfcore.units import DOLLARS
 
 
 class ConeStyle(NamedTuple):
@@ -52,8 +54,9 @@ LOADING = ("#A9B4C2", "#B4A9C6", "#CD86BC", LIMIT, "#AD1672")
 """From idle to the limit."""
 DIVERGING = ("#2166AC", "#67A9CF", "#C3C7CE", "#EF8A62", "#C2281B")
 
-MU_TITLE = "Penalty weight μ ($/h per p.u.²)"
-COST_TITLE = "Cost ($/h)"
+MU_TITLE = DOLLARS.mu_title
+COST_TITLE = DOLLARS.title
+"""These two are for the lessons, whose cases have costs. Other figures ask `units()`."""
 GAP_TITLE = "Rank gap (p.u.²)"
 
 KEY = {
@@ -135,7 +138,7 @@ def level(
     """A horizontal line at a cost."""
     line = {"color": colour, "width": 1.5, "dash": dash}
     trace = {"type": "scatter", "mode": "lines", "x": [start, end], "y": [cost, cost], "line": line}
-    hover = {"hovertext": f"{name}: {cost:,.2f} $/h", "hoverinfo": "text"}
+    hover = {"hovertext": f"{name}: {money(cost)}", "hoverinfo": "text"}
     return {**trace, **hover, "name": name, "showlegend": True, "legendrank": 2000}
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from opfcore.arrays import Floats
-from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, MU_TITLE, NEUTRAL, new_figure, translucent
+from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, NEUTRAL, new_figure, translucent
 from opfcore.results import Theory
+from opfcore.units import units
 
 _CELLS = 150
 """A larger Jacobian is drawn in blocks, so that the figure stays small."""
@@ -52,7 +53,7 @@ def margins_figure(result: Theory) -> go.Figure:
     figure.add_annotation(text="proven tight above 0", xref="paper", x=1, y=0, yanchor="bottom")
     return figure.update_layout(
         showlegend=True,
-        xaxis={"title": MU_TITLE, "type": "log", "dtick": 1},
+        xaxis={"title": units().mu_title, "type": "log", "dtick": 1},
         yaxis={
             "title": "Margin of S / μ (p.u.)",
             "tickvals": _compressed(ticks),

@@ -11,15 +11,12 @@ from opfcore.report.notes.models import limits_counted
 from opfcore.report.numbers import gap_text, listed, rounded_bound, rounded_gap
 from opfcore.results import Approximation
 from opfcore.solvers.status import Status
+from opfcore.units import units
 
 COMPARISON_FORMATS = {
-    "Bound ($/h)": "%.2f",
-    "Paper ($/h)": "%.2f",
-    "Feasible cost ($/h)": "%.2f",
     "Gap (%)": "%.3f",
     "Time (s)": "%.2f",
     "Paper (s)": "%.2f",
-    "Approximate cost ($/h)": "%.2f",
     "Difference (%)": "%+.2f",
     "AC losses (MW)": "%.1f",
     "Value": "%.3f",
@@ -105,10 +102,10 @@ def bound_row(row: Comparison, solved_here: bool) -> dict[str, Any]:
         "Case": row.case,
         "Cone": MODELS[row.result.cone].label,
         "Status": str(row.result.status),
-        "Bound ($/h)": row.result.bound and rounded_bound(row.result.bound, digits=1),
-        "Paper ($/h)": row.paper_bound,
+        f"Bound ({units().cost})": row.result.bound and rounded_bound(row.result.bound, digits=1),
+        f"Paper ({units().cost})": row.paper_bound,
         "Gap (%)": row.gap_percent and rounded_gap(row.gap_percent),
-        "Feasible cost ($/h)": row.feasible_cost,
+        f"Feasible cost ({units().cost})": row.feasible_cost,
         "Cost from": "automatic mode" if solved_here else "best known",
         "Time (s)": row.result.seconds,
         "Paper (s)": row.paper_seconds,
@@ -120,7 +117,7 @@ def approximate_row(row: Approximate) -> dict[str, Any]:
     return {
         "Case": row.case,
         "Model": MODELS[row.result.model].label,
-        "Approximate cost ($/h)": row.result.cost,
+        f"Approximate cost ({units().cost})": row.result.cost,
         "Difference (%)": row.difference_percent,
         "AC losses (MW)": row.result.ac_losses_mw,
         "Violated in the AC network": limits_counted(counts) or ac_outcome(row.result),

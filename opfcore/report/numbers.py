@@ -4,32 +4,28 @@ from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from opfcore.results.measures import LEAST_GAP_PERCENT, percent_gap
-from opfcore.units import DOLLARS, units
+from opfcore.units import units
 
 GAP_FORMAT = "%g"
 """For a column of `rounded_gap`, which a fixed number of decimals would round a second time."""
 
 
 def money(cost: float) -> str:
-    """Write a cost with the unit in force: dollars to the cent, and megawatts to the kilowatt."""
-    form = f"z,.{_decimals()}f" if abs(cost) >= 1 else "z.4g"
+    """Write a cost with the unit in force."""
+    form = f"z,.{units().decimals}f" if abs(cost) >= 1 else "z.4g"
     return f"{cost:{form}} {units().cost}"
 
 
 def bound_money(bound: float) -> str:
     """Write a lower bound rounded down, so that the printed one is true too."""
-    if abs(bound) < 1:
-        return money(rounded_bound(bound, digits=4))
-    return money(_rounded(bound, _decimals(), ROUND_FLOOR))
-
-
-def _decimals() -> int:
-    return 2 if units() is DOLLARS else 3
+    return money(rounded_bound(bound, digits=3 if abs(bound) >= 1 else 4))
 
 
 def rounded_bound(bound: float, digits: int = 3) -> float:
-    """Round a bound down to the cent, or finer if that would leave fewer than `digits` digits."""
-    return _rounded(bound, max(2, digits - 1 - Decimal(bound).adjusted()), ROUND_FLOOR)
+    """Round a bound down to the decimals of its unit, or to `digits` digits if that is finer."""
+    return _rounded(
+        bound, max(units().decimals, digits - 1 - Decimal(bound).adjusted()), ROUND_FLOOR
+    )
 
 
 def gap_text(percent: float, decimals: int = 3) -> str:
@@ -56,7 +52,7 @@ def _gap_decimals(percent: float, least: int) -> int:
 def gap_words(cost: float, bound: float) -> str:
     """Write how far a cost lies above a lower bound, in its unit and in percent, rounded up."""
     gap = max(cost - bound, 0.0)
-    in_money = money(_rounded(gap, _decimals() if abs(cost) >= 100 else 4, ROUND_CEILING))
+    in_money = money(_rounded(gap, units().decimals if abs(cost) >= 100 else 4, ROUND_CEILING))
     return f"{in_money} ({gap_text(max(percent_gap(cost, bound) or 0, 0))})" if cost else in_money
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from opfcore.results import Point
 from opfcore.settings import CONE_LABELS
+from opfcore.units import units
 
 POINT_FORMATS = {
     "μ": "%.5g",
-    "Cost ($/h)": "%.2f",
     "Rank gap (p.u.²)": "%.2e",
     "Violation (p.u.)": "%.2e",
     "Time (s)": "%.3f",
@@ -22,7 +22,7 @@ def point_row(point: Point) -> dict[str, Any]:
         "Status": str(point.status),
         "Tight": point.tight,
         "AC feasible": point.feasible,
-        "Cost ($/h)": point.cost,
+        units().title: point.cost,
         "Rank gap (p.u.²)": point.rank_gap,
         "Violation (p.u.)": point.max_violation,
         "Method": point.method + (", refined" if point.refined else ""),

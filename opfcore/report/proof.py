@@ -15,6 +15,7 @@ from opfcore.report.numbers import (
 )
 from opfcore.results import Proof, ProofStep
 from opfcore.settings import DEFAULT_GAP, FEASIBILITY_TOLERANCE
+from opfcore.units import units
 
 _LIMITS_MEANING = (
     "Every feasible point that would save more than the gap asked for has its flows within these "
@@ -30,8 +31,6 @@ _ENDINGS = {
     "stalled": "stalled",
 }
 STEP_FORMATS = {
-    "Lower bound ($/h)": "%.2f",
-    "Cost ($/h)": "%.2f",
     "Gap (%)": "%.3f",
     "Time (s)": "%.1f",
 }
@@ -118,8 +117,8 @@ def step_rows(proof: Proof) -> list[dict[str, Any]]:
         {
             "Step": number,
             "What it did": step_words(step),
-            "Lower bound ($/h)": step.bound and rounded_bound(step.bound),
-            "Cost ($/h)": step.cost,
+            f"Lower bound ({units().cost})": step.bound and rounded_bound(step.bound),
+            units().title: step.cost,
             "Gap (%)": step.gap_percent and rounded_gap(step.gap_percent),
             "Solves": step.solves,
             "Time (s)": step.seconds,

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from opfcore.report.numbers import money
 from opfcore.results import Theorem, Theory, Verdict
 
 PENALTY_ROLES = {"full": "as in the theorems", "voltage": "as in the experiments"}
@@ -46,9 +47,9 @@ def summary(result: Theory) -> str:
     if worked := [trial for trial in result.trials if trial.point.feasible]:
         trial = worked[0]
         text += f" {'Indeed' if numbers else 'Yet'} one round with the {trial.penalty} penalty and "
-        text += f"mu = {trial.point.mu:g} gives a feasible point, at {trial.point.cost:,.2f} $/h"
+        text += f"mu = {trial.point.mu:g} gives a feasible point, at {money(trial.point.cost)}"
         if result.start_cost is not None:
-            return f"{text} against the start's {result.start_cost:,.2f}."
+            return f"{text} against the start's {money(result.start_cost)}."
         return f"{text}." if numbers else f"{text}: the hypotheses are sufficient, not necessary."
     if len(result.trials) == len(PENALTY_ROLES):
         text += " One round gave no feasible point with either penalty, at the mu tried."

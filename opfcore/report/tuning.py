@@ -3,7 +3,7 @@
 import math
 
 from opfcore.report.facts import Fact
-from opfcore.report.numbers import rounded_gap
+from opfcore.report.numbers import money, rounded_gap
 from opfcore.results import Cell, Tuning
 from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS
@@ -41,9 +41,9 @@ def cell_facts(tuning: Tuning, cell: Cell) -> list[Fact]:
             Fact("AC feasible", feasible, "To 1e-6 p.u., in round 1.", _tone(cell.feasible)),
         ]
     if gap is not None:
-        help = f"The best known cost is {tuning.reference_cost:,.2f} $/h. "
+        help = f"The best known cost is {money(tuning.reference_cost)}. "
         help += "That is no proof: the Solve page gives the proven gap."
-        cost = f"{cell.cost:,.2f} $/h ({excess_text(gap)})"
+        cost = f"{money(cell.cost)} ({excess_text(gap)})"
         facts.append(Fact("Cost (above best known)", cost, help))
     elif tuning.max_rounds > 1:
         first = str(cell.rounds or f"none of {tuning.max_rounds}")
@@ -69,7 +69,7 @@ def finding(tuning: Tuning, cone: str | None = None) -> str:
     above = f"{excess_text(gap)} above" if gap >= COST_FLOOR_PERCENT else "which matches"
     text = (
         f"Best: {name} at {setting_text(best)}, tight and feasible in one round at "
-        f"{best.cost:,.2f} $/h, {above} the best known cost."
+        f"{money(best.cost)}, {above} the best known cost."
     )
     if all(cell.tight for cell in cells if cell.cone == best.cone):
         return f"{text} {name[0].upper()}{name[1:]} is tight at every setting tried."

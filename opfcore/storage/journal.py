@@ -53,7 +53,8 @@ class Journal:
             on_failure.pop_all()
 
     def add(self, problem: str, point: BatchPoint, settings: dict[str, Any]) -> None:
-        row = {"case": point.case, **plain(point), "settings": settings, "problem": problem}
+        row = {"case": point.case, **plain(point), "objective": point.objective}
+        row |= {"settings": settings, "problem": problem}
         with writing(self.path):
             self._file.write(json_text(row, indent=None).encode())
             self._file.flush()

@@ -44,6 +44,7 @@ from opfcore.solvers.status import Status
 from opfcore.storage.journal import Journal, batch_point
 from opfcore.storage.problems import described, problem_digest
 from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName, units
 
 
 @recorded
@@ -67,6 +68,8 @@ def batch(
     workers: int | None = None,
     scheduler: str | None = None,
     on_progress: Callable[[int, int], object] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Batch:
     """Solve one round for each case, alpha, cone and mu, and add each to a file as it finishes.
 
@@ -110,6 +113,8 @@ def batch(
         The address of a Dask cluster to run on instead.
     on_progress : callable, optional
         Called with the number of points finished and the number in all.
+    edits, objective : optional
+        Changes to each case, as `load_case` takes them.
 
     Returns
     -------
@@ -129,20 +134,20 @@ def batch(
     require_solver(solver)
     require_choice("start", start, STARTS)
     executor = executor_for(usable_cores() if workers is None else workers, scheduler)
-    loaded = _distinct_cases(cases)
+    loaded = _distinct_cases(cases, edits, objective)
 
     def is_done(problem: str, cone: str, mu: float) -> bool:
         point = journal.points.get((problem, cone, mu))
         return point is not None and not (retry_failed and point.status is Status.FAILED)
 
     with closing(Journal(output)) as journal:
-        problems: list[tuple[str, Settings, str]] = []
+        problems: list[tuple[Case, Settings, str]] = []
         steps: dict[Step, str] = {}
         for case in loaded:
             origin = start_point(network_of(case), start)
             for settings in variants:
                 problem = problem_digest(case, settings, start)
-                problems.append((case.name, settings, problem))
+                problems.append((case, settings, problem))
                 for mu in mus:
                     if missing := tuple(cone for cone in chosen if not is_done(problem, cone, mu)):
                         steps[Step(case, settings, origin, mu, missing)] = problem
@@ -153,16 +158,23 @@ def batch(
         report(resumed, total)
         with closing(solve_steps(list(steps), executor, keep_arrays=False)) as solved:
             for done, (step, point) in enumerate(solved, start=resumed + 1):
-                named = batch_point(plain(worded(point)) | {"case": step.case.name})
+                point = worded(replace(point, objective=units(step.case).objective))
+                named = batch_point(plain(point) | {"case": step.case.name})
+                named = replace(named, objective=point.objective)
                 journal.add(steps[step], named, described(step.settings, start))
                 report(done, total)
     found = [
-        replace(journal.points[problem, cone, mu], case=name, settings=asdict(settings))
-        for name, settings, problem in problems
+        replace(
+            journal.points[problem, cone, mu],
+            case=case.name,
+            settings=asdict(settings),
+            objective=units(case).objective,
+        )
+        for case, settings, problem in problems
         for cone in chosen
         for mu in mus
     ]
-    return Batch(tuple(found), resumed)
+    return Batch(tuple(found), resumed, objective=units(loaded).objective)
 
 
 def _settings_for(alphas: Any, settings: Settings) -> list[Settings]:
@@ -172,10 +184,13 @@ def _settings_for(alphas: Any, settings: Settings) -> list[Settings]:
     return [replace(settings, alpha=alpha) for alpha in values]
 
 
-def _distinct_cases(sources: Any) -> list[Case]:
+def _distinct_cases(
+    sources: Any, edits: str | Iterable[str], objective: ObjectiveName | None
+) -> list[Case]:
     """Each case once, checked, and under a name that no other has."""
     single = isinstance(sources, str | os.PathLike | Mapping) or not isinstance(sources, Iterable)
-    loaded = map(load_case, [sources] if single else sources)
+    listed = [sources] if single else sources
+    loaded = (load_case(each, edits=edits, objective=objective) for each in listed)
     distinct = {(case.name, case.fingerprint): case for case in loaded}
     if not distinct:
         raise SettingsError("Give at least one case.")

@@ -1,6 +1,6 @@
 """Close the gap between a feasible cost and its lower bound, and check a saved proof of that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from math import inf
 
@@ -19,6 +19,7 @@ from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS, require_positiv
 from opfcore.solvers.control import time_limited
 from opfcore.storage.proof_file import write_proof
 from opfcore.studies.recording import recorded
+from opfcore.units import ObjectiveName
 
 
 @recorded
@@ -33,6 +34,8 @@ def prove(
     scheduler: str | None = None,
     on_step: Callable[[Proof], object] | None = None,
     on_progress: Callable[[str], object] | None = None,
+    edits: str | Iterable[str] = (),
+    objective: ObjectiveName | None = None,
 ) -> Proof:
     """Find the global optimum and prove it, or prove that the case is infeasible.
 
@@ -47,7 +50,7 @@ def prove(
         Stop when the gap is proven to be no more than this, in percent.
     time_limit : float or None
         Stop after this many seconds. None sets no limit.
-    start : {"flat", "file"}, Point or Solution, optional
+    start : {"flat", "file"}, Point, Solution or Proof, optional
         Begin with the local optimum nearest to this start, as `solve` takes it. By default it
         begins with the point of automatic mode.
     proof : str or path, optional
@@ -61,6 +64,8 @@ def prove(
         Gets the `Proof` so far after each step.
     on_progress : callable, optional
         Gets a line of text on what is being done.
+    edits, objective : optional
+        Changes to the case, as `load_case` takes them.
 
     Returns
     -------

@@ -17,6 +17,7 @@ from opfcore.results import Cell, Tuning
 from opfcore.results.base import tables_of
 from opfcore.settings import CONE_LABELS, Settings
 from opfcore.storage.exports.results import case_cells, record
+from opfcore.units import units
 
 
 def select(cone: str, mu: float, alpha: float) -> None:
@@ -55,7 +56,7 @@ def tables(case: Case, tuning: Tuning) -> None:
         show.table(
             [_best_row(tuning, cell) for cell in found],
             "best_settings",
-            formats={"μ": "%g", "α": "%g", "Cost ($/h)": "%,.2f", "Cost gap (%)": "%.3f"},
+            formats={"μ": "%g", "α": "%g", "Cost gap (%)": "%.3f"},
             on_select=lambda row: select(found[row].cone, found[row].mu, found[row].alpha),
         )
         for cone in (cone for cone, cell in bests.items() if cell is None):
@@ -75,7 +76,7 @@ def _best_row(tuning: Tuning, cell: Cell) -> dict[str, Any]:
         "Cone": CONE_LABELS[cell.cone],
         "μ": cell.mu,
         "α": cell.alpha,
-        "Cost ($/h)": cell.cost,
+        units().title: cell.cost,
         "Cost gap (%)": tuning.cost_gap(cell),
         "M inside the dual cone": alphas_inside(least),
     }

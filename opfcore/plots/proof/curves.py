@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 
 from opfcore.plots.theme import (
     CONE_STYLES,
-    COST_TITLE,
     FEASIBLE,
     HIGHLIGHT,
     KEY,
@@ -22,6 +21,7 @@ from opfcore.report.numbers import bound_money, gap_text, money
 from opfcore.report.proof import step_words
 from opfcore.results import Proof, ProofStep
 from opfcore.settings import DEFAULT_GAP
+from opfcore.units import units
 
 Trace = dict[str, Any]
 
@@ -78,7 +78,7 @@ def proof_figure(proof: Proof, *, selected: int | None = None) -> go.Figure:
         traces,
         xaxis={"title": "Step", "range": (0.5, max(len(steps), 4) + 0.5), "anchor": "y2"}
         | {"showgrid": False, "dtick": 1 if len(steps) <= 14 else None},
-        yaxis={"domain": [0.42, 1], "title": COST_TITLE, "tickformat": ",.10~g", "nticks": 5}
+        yaxis={"domain": [0.42, 1], "title": units().title, "tickformat": ",.10~g", "nticks": 5}
         | {"range": _span([*bounds, *costs])},
         yaxis2=log_axis(goal / 20, 2 * widest)
         | {"domain": [0, 0.35], "title": "Gap (%)", "tickformat": "~g"},

@@ -10,11 +10,9 @@ from opfcore.plots.sweep.cost_axis import near_costs
 from opfcore.plots.sweep.curve import COST, GAP, LANES, Curve, Trace
 from opfcore.plots.theme import (
     CONE_STYLES,
-    COST_TITLE,
     GAP_TITLE,
     HIGHLIGHT,
     KEY,
-    MU_TITLE,
     NEUTRAL,
     as_text,
     legend_entry,
@@ -27,6 +25,7 @@ from opfcore.report.facts import bound_label
 from opfcore.results import Bound, Point, Sweep, Threshold
 from opfcore.settings import CONES, ScaleName, require_choice
 from opfcore.solvers.status import Status
+from opfcore.units import units
 
 _LANE = 0.045
 _MOST_FOR_LANES = 0.4
@@ -96,7 +95,7 @@ def sweep_figure(
     curves = _curves(runs, floor, low)
     traces = [trace for curve in curves for trace in curve.traces()]
     traces += _levels(bounds, best_known_cost, low, high) + _legend(curves, points, bounds)
-    cost_axis = {"title": COST_TITLE, "tickformat": ",.10~g", "nticks": 6}
+    cost_axis = {"title": units().title, "tickformat": ",.10~g", "nticks": 6}
     cost_axis["showticklabels"] = any(point.cost is not None for point in points)
     if costs == "near" and (ends := near_costs(curves, bounds, best_known_cost)):
         cost_axis["range"] = ends
@@ -162,7 +161,7 @@ def _lane_axis(curves: list[Curve]) -> dict[str, Any]:
 
 
 def _mu_axis(low: float, high: float, scale: str) -> dict[str, Any]:
-    axis = {"title": MU_TITLE, "anchor": COST, "showspikes": True, "spikemode": "across"}
+    axis = {"title": units().mu_title, "anchor": COST, "showspikes": True, "spikemode": "across"}
     axis |= {"spikethickness": 1, "spikedash": "dot", "spikecolor": NEUTRAL}
     if scale == "log":
         room = max(high / low, 2) ** 0.025

@@ -17,6 +17,7 @@ from opfcore.results import Cell, Tuning
 from opfcore.results.measures import RANK_FLOOR
 from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS, require_choice
+from opfcore.units import units
 
 Trace = dict[str, Any]
 
@@ -87,7 +88,7 @@ def tuning_map(
         y_axis = _axis(ys, False) | {"anchor": f"x{suffix}", "showticklabels": not number}
         layout[f"xaxis{suffix}"] = x_axis | ({"matches": "x"} if number else {})
         layout[f"yaxis{suffix}"] = y_axis | ({"matches": "y"} if number else {})
-        layout[f"xaxis{suffix}"]["title"] = theme.MU_TITLE
+        layout[f"xaxis{suffix}"]["title"] = units().mu_title
         titles.append(_title(tuning, cone, (left + right) / 2))
     layout["yaxis"]["title"] = "Diagonal weight α (p.u.)"
     colour_axis = scale.axis(thickness=12, outlinewidth=0, x=1.005, xpad=4, ypad=0)

@@ -6,6 +6,7 @@ from typing import Any
 from opfcore.plots import theme
 from opfcore.plots.pins import pin_dash
 from opfcore.plots.tuning.raster import Raster
+from opfcore.report.numbers import money
 from opfcore.report.tuning import excess_text, setting_text
 from opfcore.results import Cell, Tuning
 
@@ -58,7 +59,7 @@ def marks(tuning: Tuning, cone: str, selected: Cell | None) -> list[Trace]:
 def _hover(tuning: Tuning, cell: Cell) -> str:
     lines = [f"<b>{setting_text(cell)}</b>: {cell.verdict}", f"solver: {cell.status}"]
     if (gap := tuning.cost_gap(cell)) is not None:
-        lines.append(f"feasible at {cell.cost:,.2f} $/h, cost gap {excess_text(gap)}")
+        lines.append(f"feasible at {money(cell.cost)}, cost gap {excess_text(gap)}")
     elif cell.rank_gap is not None:
         lines.append(f"not feasible, rank gap {cell.rank_gap:.2g} p.u.²")
     if cell.rounds and cell.rounds > 1:

@@ -4,6 +4,7 @@ import math
 
 from opfcore.report.notes.table import wording
 from opfcore.report.numbers import bound_money, gap_text, money
+from opfcore.units import units
 
 STAGE_LABELS = {
     "relaxation": "SDP relaxation",
@@ -90,7 +91,10 @@ def proof_valid(bound: float, cost: float | None, gap: float | None) -> str:
 
 @wording
 def proof_of_another_case() -> str:
-    return "This proof is for another case, or for this one with other data or edits."
+    return (
+        "This proof is for another case, or for this one with other data or edits. If it was made "
+        "with --objective losses or --dc-lines, give that again."
+    )
 
 
 @wording
@@ -125,8 +129,12 @@ def proof_limit_fails(part: int) -> str:
 
 @wording
 def proof_falls_short(shown: float, claimed: float) -> str:
-    claim = "infeasibility" if math.isinf(claimed) else f"a lower bound of {claimed:.12g} $/h"
-    found = f"only {shown:.12g} $/h" if math.isfinite(shown) else "no bound"
+    claim = (
+        "infeasibility"
+        if math.isinf(claimed)
+        else f"a lower bound of {claimed:.12g} {units().cost}"
+    )
+    found = f"only {shown:.12g} {units().cost}" if math.isfinite(shown) else "no bound"
     return f"The proof claims {claim}, but its multipliers show {found}."
 
 

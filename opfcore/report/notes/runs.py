@@ -3,7 +3,7 @@
 from opfcore.notes import Note
 from opfcore.report.notes.solves import clause
 from opfcore.report.notes.table import sentence, wording
-from opfcore.report.numbers import listed
+from opfcore.report.numbers import listed, money
 from opfcore.settings import CONE_LABELS
 
 
@@ -200,6 +200,6 @@ def no_feasible_point(automatic: bool, has_values: bool) -> str:
 @wording
 def no_prices(reachable: float) -> str:
     return (
-        f"This point is not optimal, so it has no prices: {reachable:,.2f} $/h is "
+        f"This point is not optimal, so it has no prices: {money(reachable)} is "
         "within reach, with more rounds, a smaller mu or automatic mode."
     )

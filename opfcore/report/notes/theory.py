@@ -2,6 +2,7 @@
 
 from opfcore.notes import Note
 from opfcore.report.notes.table import labels, sentence, wording
+from opfcore.report.numbers import money
 from opfcore.results import Hypothesis, Theorem
 from opfcore.settings import FEASIBILITY_TOLERANCE
 
@@ -210,7 +211,7 @@ def trial_without_point(mu: float, status: str, causes: tuple[Note, ...]) -> str
 
 @wording
 def trial_feasible(mu: float, tight: bool, rank_gap: float, cost: float) -> str:
-    return f"{_at(mu, tight, rank_gap)}; its point is feasible and costs {cost:,.2f} $/h."
+    return f"{_at(mu, tight, rank_gap)}; its point is feasible and costs {money(cost)}."
 
 
 @wording

@@ -31,11 +31,6 @@ def require_result_of(network: Network, result: Bound | Point | Proof | Solution
         raise SettingsError(f"This result is of another case: {reason}.")
 
 
-def require_proof_of(network: Network, proof: Proof) -> None:
-    if proof.state is not None and (reason := _difference(network, proof, proof.state)):
-        raise SettingsError(f"This proof is of another case: {reason}.")
-
-
 def _difference(
     network: Network, result: Bound | Point | Proof | Solution, state: OperatingPoint
 ) -> str:

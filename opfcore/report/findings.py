@@ -18,7 +18,7 @@ _WHY_NO_POINT = ("round_without_values", "no_feasible_point")
 def tight_ranges(
     points: Sequence[Point], threshold: Threshold | None = None
 ) -> list[tuple[float, float]]:
-    """Of one cone's points, by rising mu. The threshold's own ends count where there are any."""
+    """Find the ranges of mu in which one cone is tight, using the threshold's ends if known."""
     if threshold and threshold.tight_ranges:
         return list(threshold.tight_ranges)
     runs = [list(run) for tight, run in groupby(points, lambda point: point.tight) if tight]

@@ -24,7 +24,7 @@ _FIRST_FIELDS = {"cost", "rank_gap", "tight", "feasible", "max_violation", "refi
 
 
 def batch_point(values: dict[str, Any]) -> BatchPoint:
-    """A field that is newer than the journal takes its default."""
+    """Build a point from a line of a journal. A field that the line lacks takes its default."""
     missing = _FIRST_FIELDS.difference(values)
     if missing:
         raise KeyError(missing)

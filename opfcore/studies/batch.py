@@ -187,7 +187,7 @@ def _settings_for(alphas: Any, settings: Settings) -> list[Settings]:
 def _distinct_cases(
     sources: Any, edits: str | Iterable[str], objective: ObjectiveName | None
 ) -> list[Case]:
-    """Each case once, checked, and under a name that no other has."""
+    """Open and check each case once, and give it a name that no other has."""
     single = isinstance(sources, str | os.PathLike | Mapping) or not isinstance(sources, Iterable)
     listed = [sources] if single else sources
     loaded = (load_case(each, edits=edits, objective=objective) for each in listed)

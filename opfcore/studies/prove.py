@@ -99,7 +99,7 @@ def prove(
 
 
 def _save(path: FilePath, run: ProofRun, found: Proof, title: str) -> tuple[Note, ...]:
-    """What there is to say about the file. A failure must not cost the result of a long search."""
+    """Write the proof, and return notes on any failure, which must not cost a long search."""
     try:
         tree = run.tree()
         write_proof(path, tree, title)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from opfcore.algorithms.provenance import require_proof_of
+from opfcore.algorithms.provenance import require_result_of
 from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
@@ -59,7 +59,7 @@ def tightening_map(
     """
     case = load_case(case)
     network, steps = network_of(case), _up_to(proof, step)
-    require_proof_of(network, proof)
+    require_result_of(network, proof)
     latest = {branch: ranges[-1] for branch, ranges in _limits_by_branch(steps).items()}
     numbers = (network.branches.rows + 1).tolist()
     worked_on = np.flatnonzero(np.isin(numbers, steps[-1].branches if steps else ()))

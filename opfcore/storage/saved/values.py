@@ -28,7 +28,7 @@ class UnknownError(DamagedError):
 
 
 def encode(value: Any) -> Any:
-    """Raises TypeError for a value that could not be read back."""
+    """Convert a value to JSON's types. Raise TypeError if it could not be read back."""
     if isinstance(value, Enum):
         return {"type": tag_of(type(value)), "value": value.value}
     if isinstance(value, np.generic):
@@ -56,7 +56,7 @@ def encode(value: Any) -> Any:
 
 
 def decode_array(data: Mapping[str, Any]) -> NDArray[Any]:
-    """It takes no more memory than its text does."""
+    """Read an array, in no more memory than its text takes."""
     shape = data["shape"]
     if data["dtype"] not in _ARRAY_TYPES.values() or not _is_shape(shape):
         raise DamagedError("an array has an unknown type or shape")
@@ -77,7 +77,7 @@ class Decoder:
         self._sides_left = MAX_SIDES
 
     def decode(self, data: Any, depth: int = 0) -> Any:
-        """Lists come back as tuples. Malformed data raise ValueError, TypeError or LookupError."""
+        """Read a value, with lists as tuples. Bad data raise ValueError, TypeError or LookupError."""
         if depth > MAX_NESTING:
             raise DamagedError(f"its values are nested deeper than {MAX_NESTING} levels")
         if isinstance(data, list):
@@ -134,7 +134,7 @@ def _member(tag: str, value: Any) -> Any:
 
 
 def _record(tag: str, values: dict[str, Any]) -> Any:
-    """A field that the file lacks takes its default."""
+    """Build the dataclass with this tag. A field that the file lacks takes its default."""
     kind: Any = TYPES[tag]
     declared = field_types(kind)
     for name, value in values.items():

@@ -96,7 +96,7 @@ def _entry(kind: str, request: dict[str, Any], value: Any) -> dict[str, Any]:
 
 
 def _mark_claims(value: dict[str, Any]) -> bool:
-    """Whether a bound or "infeasible" rests on the solver. If so, its own text now says that."""
+    """Mark each bound or "infeasible" that rests on the solver's word, and tell if any does."""
     tag, fields = value["type"], value["value"]
     if tag == "trial":
         return _mark_claims(fields["point"])

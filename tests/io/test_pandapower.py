@@ -18,6 +18,7 @@ from pandapower.io_utils import to_dict_of_dfs
 import opfcore
 from opfcore.errors import CaseError
 from opfcore.io.load import read_case
+from opfcore.io.names import is_transformer
 from opfcore.network.build import network_of
 from opfcore.storage.exports.results import export_bytes, record
 
@@ -193,7 +194,7 @@ def test_names_places_and_sources_carry_over(net):
     assert [rows["generators"][1][key] for key in ("name", "source")] == ["Diesel", "sgen 0"]
     assert [rows["branches"][0][key] for key in ("name", "source")] == ["Cable", "line 0"]
     assert [limit.element for limit in found.binding if limit.kind == "current"] == [
-        "branch 1 (10-20)"
+        "line 0 (10-20)"
     ]
     assert opfcore.to_pandapower(net, found).res_bus.lam_p[31] == pytest.approx(80, abs=1e-3)
     again = read_case(export_bytes(case, found, "m"), "solved.m")
@@ -312,3 +313,131 @@ def test_fuzzed_files(net, rounds=5):
             assert len(network_of(read_case(json.dumps(data).encode(), "a.json")).buses)
         except CaseError as error:
             assert "\n" not in str(error)
+
+
+def test_a_load_edit_leaves_fixed_generation_alone(net):
+    pp.create_sgen(net, 30, 2, 0.3, controllable=False)
+    pp.create_storage(net, 20, 0.5, 1, controllable=False)
+    pp.create_motor(net, 20, 0.4, 0.8, efficiency_percent=80)
+    found = opfcore.info(net)
+    assert (found.load_mw, found.fixed_generation_mw) == pytest.approx((6.5, 1.5))
+    edited = opfcore.load_case(net, edits="load*1.5")
+    net.load["scaling"] = net.motor["scaling"] = 1.5
+    assert edited.bus == pytest.approx(opfcore.load_case(net).bus)
+
+
+def test_elements_have_pandapowers_names(net):
+    assert opfcore.load_case(net, edits="rating@LINE 1=3").branch[1, 5] == 3
+    assert not is_transformer(opfcore.load_case(net)).any()
+    net.poly_cost.loc[1, "cp2_eur_per_mw2"] = -1
+    with pytest.raises(CaseError, match="At sgen 0: the cost is not convex"):
+        opfcore.info(net)
+
+
+def flexible(net, **cost):
+    load = pp.create_load(net, 10, 0, controllable=True, min_p_mw=0, max_p_mw=4, **FREE)
+    pp.create_pwl_cost(net, load, "load", **cost)
+
+
+def local_cost(net):
+    return opfcore.solve(net, bound="none").cost
+
+
+def test_a_bid_in_two_steps_buys_the_first(net):
+    """At the slack's bus, power costs 50. Only the first 1.5 MW are worth more."""
+    without = local_cost(net)
+    flexible(net, points=[[0, 1.5, -70], [1.5, 4, -20]])
+    assert local_cost(net) == pytest.approx(without + 1.5 * (50 - 70), abs=1e-3)
+    assert "load 1 is over the power drawn" in " ".join(opfcore.info(net).notices)
+
+
+def test_a_bid_that_is_convex_only_in_the_mirror_is_refused(net):
+    flexible(net, points=[[0, 1, -20], [1, 4, -70]])
+    with pytest.raises(CaseError, match=r"At load 1: .* falls from -20 to -70"):
+        opfcore.load_case(net)
+
+
+@pytest.mark.parametrize(("sign", "said"), [(1, "count as written"), (-1, "opposite sign")])
+def test_a_quadratic_cost_of_storage_works_with_either_sign(net, sign, said):
+    """Giving p saves 50 p and costs 20 p^2 + 3, which is least at p = 1.25."""
+    without = local_cost(net)
+    unit = pp.create_storage(net, 10, 0, 5, controllable=True, min_p_mw=-2, max_p_mw=2, **FREE)
+    pp.create_poly_cost(net, unit, "storage", 0, cp0_eur=3 * sign, cp2_eur_per_mw2=20 * sign)
+    assert local_cost(net) == pytest.approx(without - 31.25 + 3, abs=1e-3)
+    assert said in " ".join(opfcore.info(net).notices)
+
+
+def test_crossed_limits_are_named_by_their_columns(net):
+    pp.create_load(net, 20, 0, controllable=True, min_p_mw=2, max_p_mw=1)
+    with pytest.raises(CaseError, match=r"At load 1: .* min_p_mw 2 is above max_p_mw 1"):
+        opfcore.load_case(net)
+
+
+def test_columns_of_none_are_missing_limits(net):
+    expected = opfcore.load_case(net)
+    net.ext_grid["min_q_mvar"] = net.ext_grid["max_q_mvar"] = net.load["max_p_mw"] = None
+    np.testing.assert_allclose(read_case(pp.to_json(net).encode(), "a.json").gen, expected.gen)
+
+
+@pytest.mark.parametrize(("kind", "vk"), [("Characteristic", 5.5), ("SplineCharacteristic", 5.25)])
+def test_an_impedance_follows_its_characteristic(net, kind, vk):
+    """The spline through the points is the parabola 6 + x + x^2 / 4, and the tap is at -1."""
+    iron_losses(net)
+    net.trafo["vk_percent"] = vk
+    expected = opfcore.load_case(net)
+    getattr(pp.control, kind)(net, np.array([-2, 0, 2]), [5, 6, 9])
+    net.trafo = net.trafo.drop(columns="tap_dependency_table", errors="ignore").assign(
+        vk_percent=12.0, tap_dependent_impedance=True, vk_percent_characteristic=0
+    )
+    read = read_case(pp.to_json(net).encode(), "a.json")
+    assert read.branch == pytest.approx(expected.branch) and read.left_out == ()
+
+
+@pytest.mark.parametrize("settings_apart", [False, True])
+def test_a_file_of_version_1_is_in_kilowatts(settings_apart):
+    def table(**columns):
+        return {name: dict(enumerate(cells)) for name, cells in columns.items()}
+
+    on = {"name": [None], "in_service": [True], "type": [None]}
+    cable = {"length_km": [2.0], "r_ohm_per_km": [0.2], "x_ohm_per_km": [0.1], "c_nf_per_km": [0.0]}
+    settings = {"version": 1.4, "f_hz": 50.0, "sn_kva": 1000.0, "name": "old"}
+    stored = {
+        "bus": table(name=["A", "B"], vn_kv=[20.0] * 2, type=["b"] * 2, in_service=[True] * 2),
+        "ext_grid": table(bus=[0], vm_pu=[1.0], va_degree=[0.0], **on),
+        "gen": table(bus=[], p_kw=[], vm_pu=[], in_service=[]),
+        "load": table(bus=[1], p_kw=[1500.0], q_kvar=[200.0], scaling=[1.0], **on),
+        "sgen": table(bus=[1], p_kw=[-400.0], q_kvar=[0.0], scaling=[1.0], **on),
+        "line": table(
+            from_bus=[0], to_bus=[1], imax_ka=[0.3], df=[1.0], parallel=[1], **cable, **on
+        ),
+    } | ({"parameters": {"parameter": settings}} if settings_apart else settings)
+    found = opfcore.info(read_case(json.dumps(stored).encode(), "old.json"))
+    assert (found.load_mw, found.fixed_generation_mw) == pytest.approx((1.5, 0.4))
+    assert found.sum_r == pytest.approx(2 * 0.2 / 20**2)
+
+
+def test_a_lossy_dc_line_is_written_back_as_runopp_has_it(net):
+    dc_line(net)
+    net.dcline["loss_percent"] = 15.0
+    solved = opfcore.to_pandapower(net, opfcore.solve(net, bound="none"))
+    pp.runopp(net, numba=False)
+    flows = ["p_from_mw", "p_to_mw"]
+    np.testing.assert_allclose(solved.res_dcline[flows], net.res_dcline[flows], atol=1e-3)
+    assert solved.dcline.loss_percent[0] == 15
+
+
+def test_edits_go_back_into_the_network(net):
+    for trait in (iron_losses, storage, piecewise_cost):
+        trait(net)
+    line(net, 10, 30, g_us_per_km=100)
+    edits = "load*1.1, pd@20=0.3, bs@30=0.2, vmax@20=1.04, branch_on@10-30=0, rating@cable*1.2, "
+    edits += "x@line 1*2, b@line 1=0, tap@trafo 0*0.99, shift@trafo 0=5, pmax@storage 0=0.5, "
+    edits += "cost@diesel*1.1, c1@storage 0=55, gen_on@sgen 1=1"
+    case = opfcore.load_case(net, edits=edits)
+    found = opfcore.solve(case, bound="none")
+    solved = opfcore.to_pandapower(net, found)
+    assert solved.load.p_mw.tolist() == pytest.approx([6.6, 2.2, 0.3])
+    again = opfcore.load_case(solved)
+    assert again.branch == pytest.approx(case.branch)
+    assert again.bus[:, 2:6] == pytest.approx(case.bus[:, 2:6], abs=1e-3)  # iron losses, by the tap
+    assert local_cost(solved) == pytest.approx(found.cost, rel=1e-4)

@@ -11,6 +11,7 @@ from typing import Any
 
 from opfcore.errors import CaseError
 from opfcore.io.limits import check_nesting
+from opfcore.io.pandapower.characteristics import Characteristic
 from opfcore.io.pandapower.library import using_pandapower
 from opfcore.io.sheets.files import Sheet
 
@@ -46,9 +47,10 @@ def net_from_json(data: dict[str, Any]) -> Any:
         tables = {
             key: _json_table(value)
             for key, value in content.items()
-            if isinstance(value, dict) and value.get("_class") == "DataFrame" and _is_input(key)
+            if _is_table(value) and _is_input(key)
         }
-        settings = {key: _unwrapped(content[key]) for key in _SETTINGS if key in content}
+        stated = content | content.get("parameters", {}).get("parameter", {})  # 1.4 and 1.5
+        settings = {key: _unwrapped(stated[key]) for key in _SETTINGS if key in stated}
         return _net(pandapower, tables, settings)
 
 
@@ -94,6 +96,16 @@ def _is_input(key: str) -> bool:
     return not (key.startswith(("res_", "_")) or key.endswith(("std_types", "profiles")))
 
 
+def _is_table(stored: Any) -> bool:
+    """Up to version 1.5, a table is a plain mapping from each column to its cells by index."""
+    if not isinstance(stored, dict) or "_class" in stored:
+        return isinstance(stored, dict) and stored["_class"] == "DataFrame"
+    return bool(stored) and all(
+        isinstance(cells, dict) and all(index.isdigit() for index in cells)
+        for cells in stored.values()
+    )
+
+
 def _unwrapped(value: Any) -> Any:
     """A NumPy number is written as an object."""
     if isinstance(value, dict) and value.get("_module") == "numpy":
@@ -104,6 +116,8 @@ def _unwrapped(value: Any) -> Any:
 def _json_table(stored: dict[str, Any]) -> Any:
     import pandas as pd
 
+    if "_class" not in stored:
+        return _typed(pd.DataFrame(stored, dtype=object), {})
     content = json.loads(stored["_object"])
     if stored.get("orient", "split") == "split":
         frame = pd.DataFrame(content["data"], content["index"], content["columns"], dtype=object)
@@ -147,7 +161,7 @@ def _net(pandapower: Any, tables: dict[str, Any], settings: dict[str, Any]) -> A
         raise CaseError(f"{_DAMAGED}: it has no bus table.")
     net = pandapower.create_empty_network(add_stdtypes=False)
     places = tables.pop("bus_geodata", None)  # up to version 2
-    controllers = len(tables.get("controller", ()))
+    controllers = len(tables.pop("controller", ()))
     for key, table in tables.items():
         if "object" not in table and key not in ("line_geodata", "q_capability_characteristic"):
             net[key] = table.set_axis(_whole_numbers(table.index))
@@ -156,6 +170,9 @@ def _net(pandapower: Any, tables: dict[str, Any], settings: dict[str, Any]) -> A
     pandapower.convert_format(net, donot_open_newer=False)
     if places is not None:
         net["bus_geodata"] = places.set_axis(_whole_numbers(places.index))
+    if "object" in tables.get("characteristic", ()):
+        stored = tables["characteristic"].set_axis(_whole_numbers(tables["characteristic"].index))
+        net["characteristic"] = stored.assign(object=stored["object"].map(Characteristic))
     net["controller"] = net["controller"].reindex(range(controllers))
     if len(net.get("q_capability_curve_table", ())):
         from pandapower.control.util.auxiliary import create_q_capability_characteristics_object

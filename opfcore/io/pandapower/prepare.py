@@ -1,6 +1,8 @@
 """A copy of a network that pandapower's converter takes, and what had to be said about it."""
 
 import copy
+import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,6 +21,9 @@ _NOT_MODELLED = {
 _BUS_COLUMNS = ("bus", "from_bus", "to_bus", "hv_bus", "mv_bus", "lv_bus")
 _ATTACHED = (*UNITS, "motor", "shunt", "ward", "xward", "switch", "dcline")
 _BRANCHES = ("line", "trafo", "trafo3w", "impedance")
+_NUMERIC = re.compile(
+    r"\w+_(mw|mvar|mva|mwh|pu|percent|degree|kv|ka|kw|km|ohm)|tap2?_(pos|neutral|min|max)|scaling"
+)
 
 
 @dataclass
@@ -34,13 +39,25 @@ class Remarks:
 def prepared(original: Any, remarks: Remarks) -> Any:
     _check_indices(original)
     net = copy.deepcopy(original)
+    with_numbers_as_floats(net)
     _leave_out(net, remarks)
     _default_limits(net, remarks)
+    _check_limits(net)
     # The converter takes this index for a position, and fails on a row out of service.
     net.ext_grid = live_slacks(net).reset_index(drop=True)
     for key in ("poly_cost", "pwl_cost", "dcline"):  # these are converted apart
         net[key] = net[key].iloc[:0]
     return net
+
+
+def with_numbers_as_floats(net: Any) -> None:
+    """A column of numbers that holds None has the type `object`, on which the converter fails."""
+    for key in ("bus", *_ATTACHED, *_BRANCHES):
+        table = net[key]
+        for column in table.columns[table.dtypes == "object"]:
+            if _NUMERIC.fullmatch(str(column)):
+                with suppress(TypeError, ValueError):  # a column of the user's own may hold text
+                    table[column] = table[column].where(table[column].notna(), np.nan).astype(float)
 
 
 def in_service(table: Any) -> Any:
@@ -74,6 +91,19 @@ def _check_indices(net: Any) -> None:
                 raise CaseError(f"Table {key}, index {index}: {column} {bus!r:.30} is no bus.")
 
 
+def _check_limits(net: Any) -> None:
+    """A later check would quote MATPOWER's columns, which have the opposite sign for a load."""
+    for key in UNITS:
+        free = in_service(net[key][flags(net[key], "controllable") | (key == "ext_grid")])
+        limits = free[free.bus.isin(in_service(net.bus).index)].reindex(columns=_LIMITS)
+        for low, high in (_LIMITS[:2], _LIMITS[2:]):
+            for index, unit in limits[limits[low] > limits[high]].iterrows():
+                raise CaseError(
+                    f"At {key} {index}: the limits cross: {low} {unit[low]:g} is above "
+                    f"{high} {unit[high]:g}."
+                )
+
+
 def _leave_out(net: Any, remarks: Remarks) -> None:
     for meaning, keys in _NOT_MODELLED.items():
         present = [key for key in keys if key in net]
@@ -83,7 +113,9 @@ def _leave_out(net: Any, remarks: Remarks) -> None:
             net[key] = net[key].iloc[:0]
     if in_service(net.load).filter(regex="^const_[zi]").fillna(0).to_numpy().any():
         remarks.leave_out("the voltage dependence of loads")
-    if any(flags(net[key], "tap_dependent_impedance").any() for key in ("trafo", "trafo3w")):
+    # pandapower evaluates the old characteristics, unless the table has the column of the new.
+    newer = [net[key] for key in ("trafo", "trafo3w") if "tap_dependency_table" in net[key]]
+    if any(flags(table, "tap_dependent_impedance").any() for table in newer):
         remarks.leave_out("impedance characteristics of pandapower 2")
     if len(in_service(net.xward)):
         remarks.notices.append("As in runopp, the inner voltage of an extended ward is free.")

@@ -1,6 +1,7 @@
 """A solution in the tables of the pandapower network that it was solved for."""
 
 import copy
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from opfcore.errors import OpfError, SettingsError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.io.load import load_case
+from opfcore.io.pandapower.edited import element_of, write_edits
 from opfcore.io.pandapower.library import using_pandapower
-from opfcore.io.pandapower.prepare import flags
+from opfcore.io.pandapower.prepare import flags, with_numbers_as_floats
 from opfcore.network.build import network_of
 from opfcore.results import Solution
 from opfcore.results.elements import BusResult
@@ -19,13 +21,15 @@ from opfcore.storage.exports.solved_case import solved_case
 
 _AGREEMENT = 1e-4
 """In p.u. pandapower's power flow must come this close to the solution's voltages."""
+_LOSSES = ["loss_mw", "loss_percent"]
 
 
-def to_pandapower(net: Any, solution: Solution) -> Any:
+def to_pandapower(net: Any, solution: Solution, *, edits: str | Iterable[str] = ()) -> Any:
     """Put a solution into a copy of the pandapower network that it was solved for.
 
-    The copy's set points are those of the solution. Its result tables come from pandapower's own
-    power flow at them, with the solution's prices in `res_bus` and its cost in `res_cost`.
+    The copy has the edits that the solution was made with, and the solution's set points. Its
+    result tables come from pandapower's own power flow at them, with the solution's prices in
+    `res_bus` and its cost in `res_cost`.
 
     Parameters
     ----------
@@ -33,6 +37,8 @@ def to_pandapower(net: Any, solution: Solution) -> Any:
         The network, which is not changed.
     solution : Solution
         A feasible result of `solve` on that network.
+    edits : str, or several
+        As `load_case` takes them. By default, those that the solution was made with.
 
     Returns
     -------
@@ -51,7 +57,8 @@ def to_pandapower(net: Any, solution: Solution) -> Any:
         raise SettingsError(f"Give a pandapower network, not a {type(net).__name__}.")
     if not isinstance(solution, Solution) or not solution.feasible:
         raise OpfError("The result is not a feasible solution, so it cannot be written back.")
-    case = load_case(net)
+    plain = load_case(net)
+    case = load_case(plain, edits=edits or solution.case_edits)
     require_result_of(network_of(case), solution)
     buses = {
         int(source.removeprefix("bus ")): bus
@@ -61,7 +68,10 @@ def to_pandapower(net: Any, solution: Solution) -> Any:
     }
     with using_pandapower("pandapower's power flow fails at this point") as pandapower:
         solved = copy.deepcopy(net)
+        with_numbers_as_floats(solved)
+        write_edits(pandapower, solved, plain, case)
         _set_units(solved, case, solution)
+        stated_losses = solved.dcline[_LOSSES].copy()
         _set_dc_lines(solved, solved_case(case, solution))
         _clip_fixed_generators(solved)
         pandapower.runpp(
@@ -72,6 +82,7 @@ def to_pandapower(net: Any, solution: Solution) -> Any:
             init_vm_pu=_column(solved, buses, "vm", 1.0).tolist(),
             init_va_degree=_column(solved, buses, "va_deg", 0.0).tolist(),
         )
+        solved.dcline[_LOSSES] = stated_losses
         _add_results(solved, case, solution, buses)
     return solved
 
@@ -82,7 +93,7 @@ def _column(net: Any, buses: dict[int, BusResult], name: str, default: float = n
 
 
 def _elements(case: Case) -> list[tuple[str, int]]:
-    return [(key, int(index)) for key, index in map(str.split, case.labels["gen_source"])]
+    return [element_of(source) for source in case.labels["gen_source"]]
 
 
 def _set_units(net: Any, case: Case, solution: Solution) -> None:
@@ -102,10 +113,15 @@ def _set_units(net: Any, case: Case, solution: Solution) -> None:
 
 
 def _set_dc_lines(net: Any, solved: Case) -> None:
+    """`runopp` takes `loss_percent` of the power received, and `runpp` of the power sent.
+
+    So the power flow is given the solution's losses in MW.
+    """
     if solved.dcline is None:
         return
     forward = (net.dcline.p_mw > 0).to_numpy()
     sent, at_sender, at_receiver = solved.dcline[:, [col.DC_PF, col.DC_VF, col.DC_VT]].T
+    net.dcline["loss_mw"], net.dcline["loss_percent"] = sent - solved.dcline[:, col.DC_PT], 0.0
     net.dcline["p_mw"] = np.where(forward, sent, -sent)
     net.dcline["vm_from_pu"] = np.where(forward, at_sender, at_receiver)
     net.dcline["vm_to_pu"] = np.where(forward, at_receiver, at_sender)
@@ -120,7 +136,12 @@ def _clip_fixed_generators(net: Any) -> None:
 
 
 def _add_results(net: Any, case: Case, solution: Solution, buses: dict[int, BusResult]) -> None:
-    difference = np.nanmax(abs(net.res_bus.vm_pu.to_numpy() - _column(net, buses, "vm")))
+    found, expected = net.res_bus.vm_pu.to_numpy(), _column(net, buses, "vm")
+    if (np.isnan(found) & ~np.isnan(expected)).any():
+        raise OpfError(
+            "pandapower's power flow skips an island that the edits left without a slack."
+        )
+    difference = np.nanmax(abs(found - expected))
     if difference > _AGREEMENT:
         cause = f" Left out: {'; '.join(solution.left_out)}." if solution.left_out else ""
         raise OpfError(

@@ -15,6 +15,7 @@ from opfcore.arrays import Floats
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.limits import MAX_ARRAY
+from opfcore.io.sheets.costs import cost_numbers
 from opfcore.io.sheets.files import Sheet
 from opfcore.io.sheets.numbers import cleaned, decimal_mark, number_in
 from opfcore.io.tables import NOT_MODELLED_FIELDS
@@ -84,6 +85,8 @@ def sheet_fields(sheets: Mapping[str, Sheet]) -> dict[str, Any]:
     usual = next(filter(None, marks.values()), None)
     fields: dict[str, Any] = {"version": "2"} | _info(sheets[names["info"]], usual)
     fields |= {key: _numbers(key, table, marks[key] or usual) for key, table in tables.items()}
+    for key in tables.keys() - _LAST_NEEDED.keys():
+        fields[key] = _costs_by_heading(fields[key], _headings(key, tables[key]), tables[key])
     for key in _NAMES:
         # An index of names stays with its rows when they are sorted; a sheet of names does not.
         table = tables.get(key.removesuffix("_name"))
@@ -182,6 +185,15 @@ def _numbers(key: str, table: _Table, mark: str | None) -> Floats:
                 place = f"{table.place}, row {table.rows[row][0]}"
                 raise CaseError(f"{place}: {heading} is {shown}, {error}.") from None
     return values
+
+
+def _costs_by_heading(costs: Floats, headings: list[str], table: _Table) -> Floats:
+    for row, (number, _) in zip(costs, table.rows, strict=True):
+        try:
+            row[col.COST :] = cost_numbers(row, headings[col.COST :])
+        except ValueError as error:
+            raise CaseError(f"{table.place}, row {number}: {error}.") from None
+    return costs
 
 
 def _in_order_of_generators(costs: Floats, tables: Mapping[str, _Table]) -> Floats:

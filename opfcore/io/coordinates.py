@@ -1,4 +1,4 @@
-"""Bus coordinates from a CSV file, as people and spreadsheets save it."""
+"""Bus coordinates from a CSV or GeoJSON file, as people and their programs save it."""
 
 import csv
 import re
@@ -15,6 +15,7 @@ import numpy as np
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.points import point_features, point_in
 from opfcore.io.text import decode
 from opfcore.io.typed_numbers import Cell, read_numbers
 
@@ -22,13 +23,21 @@ LARGEST_FILE = 20_000_000
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN = 30
 _HEADINGS = {
-    "bus": ("bus(i|id|no|nr|num|number)?", "node|number|no|id", "(bus)?name"),
-    "x": ("x(coord|coordinate)?|easting",),
-    "y": ("y(coord|coordinate)?|northing",),
-    "longitude": ("longitude|long?|lng",),
-    "latitude": ("latitude|lat",),
+    "bus": (
+        "bus(i|id|no|nr|num|number)?",
+        "(node|vertex)(id|no|nr|num|number)?|number|no|id|index",
+        "(bus|node)?name",
+        "feature",
+    ),
+    "x": ("(bus|pos)?x(coord|coordinate|pos)?|easting",),
+    "y": ("(bus|pos)?y(coord|coordinate|pos)?|northing",),
+    "longitude": ("(bus)?(longitude|long?|lng)", "sub(station)?(longitude|long?)"),
+    "latitude": ("(bus)?(latitude|lat)", "sub(station)?(latitude|lat)"),
+    "point": ("wkt(geom)?|geom(etry)?|geo",),
 }
 """Patterns for a heading's letters, the best first."""
+_DECIMAL = re.compile(r"[-+\u2212]?[\d.,]+([eE][-+]?\d+)?")
+_COMMENT = re.compile(r"\s*(//|#|!|%)")
 _EXPECTED = "It needs the columns bus, x and y, or bus, latitude and longitude."
 
 
@@ -36,10 +45,12 @@ class _Table(NamedTuple):
     rows: list[tuple[int, list[str]]]
     """Each with its line in the file."""
     columns: tuple[int, int, int]
-    """Of the bus, of x or the longitude, and of y or the latitude."""
+    """Of the bus, of x or the longitude, and of y or the latitude. A point's one cell has both."""
     degrees: bool
     delimiter: str
     width: int
+    place: str = "Line"
+    """What the numbers of the rows count."""
 
 
 class Placed(NamedTuple):
@@ -62,7 +73,9 @@ def load_coordinates(case: Case, path: str | PathLike[str]) -> Case:
 def read_coordinates(case: Case, data: bytes, name: str) -> Placed:
     """The case with these coordinates in place of its own. `name` is the file's, for messages."""
     try:
-        return _placed(case, _table(_text(data)))
+        text = _text(data)
+        is_json = re.match(r'\s*\{\s*"', text)
+        return _placed(case, _features(text) if is_json else _table(text))
     except (CaseError, csv.Error) as error:
         raise CaseError(f"{name}: {error}") from None
 
@@ -77,7 +90,7 @@ def _text(data: bytes) -> str:
 
 
 def _table(text: str) -> _Table:
-    """The delimiter is the one that reveals a header, or else three columns of numbers."""
+    """The delimiter is the one that reveals a header, or else lines of a bus and two numbers."""
     lines = text.split("\n")
     for delimiter in _DELIMITERS + " ":
         for position, (_, cells) in enumerate(_rows(lines[:_HEADER_WITHIN], delimiter)):
@@ -85,11 +98,23 @@ def _table(text: str) -> _Table:
                 return _Table(
                     _rows(lines, delimiter)[position + 1 :], *found, delimiter, len(cells)
                 )
+    lines = ["" if _COMMENT.match(line) else line for line in lines]
     for delimiter in _DELIMITERS + " ":
         first = [cells for _, cells in _rows(lines[:_HEADER_WITHIN], delimiter)[:1]]
-        if first and len(first[0]) == 3 and all(re.fullmatch(r"[-+\d.,eE]+", c) for c in first[0]):
+        if first and len(first[0]) == 3 and all(map(_DECIMAL.fullmatch, first[0][1:])):
             return _Table(_rows(lines, delimiter), (0, 1, 2), False, delimiter, 3)
     raise CaseError(f"No header was found. {_EXPECTED}")
+
+
+def _features(text: str) -> _Table:
+    """GeoJSON's points. The property that names the bus is found as a heading would be."""
+    rows = []
+    for number, properties, point in point_features(text):
+        column = _headings(list(properties)).get("bus")
+        if column is None:
+            raise CaseError(f"Feature {number} needs a property named bus, id or name.")
+        rows.append((number, [_trimmed(list(properties.values())[column]), point]))
+    return _Table(rows, (0, 1, 1), False, ",", 2, "Feature")
 
 
 def _rows(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]]:
@@ -104,14 +129,22 @@ def _trimmed(cell: str) -> str:
     return re.sub(r'^="(.*)"$', r"\1", seen).removeprefix("'")
 
 
-def _columns(cells: list[str]) -> tuple[tuple[int, int, int], bool] | None:
+def _headings(cells: list[str]) -> dict[str, int]:
+    """The column of each kind of heading that is among the cells."""
     words = [re.sub(r"[(\[].*|[^a-z]", "", cell.lower()).removesuffix("deg") for cell in cells]
     found: dict[str, int] = {}
     for heading, patterns in _HEADINGS.items():
         for pattern, (column, word) in product(patterns, enumerate(words)):
             if re.fullmatch(pattern, word):
                 found.setdefault(heading, column)
-    for across, up in (("longitude", "latitude"), ("x", "y")):
+    return found
+
+
+def _columns(cells: list[str]) -> tuple[tuple[int, int, int], bool] | None:
+    found = _headings(cells)
+    if "bus" not in found and not cells[0]:  # pandas leaves its index without a heading
+        found["bus"] = 0
+    for across, up in (("longitude", "latitude"), ("x", "y"), ("point", "point")):
         if {"bus", across, up} <= found.keys():
             return (found["bus"], found[across], found[up]), across == "longitude"
     return None
@@ -122,6 +155,8 @@ def _placed(case: Case, table: _Table) -> Placed:
     rows, cells, unknown = [], [], []
     for line, texts in table.rows:
         bus, x, y = ((texts + [""] * table.width)[column] for column in table.columns)
+        if table.columns[1] == table.columns[2]:
+            x, y = point_in(x, f"{table.place} {line}")
         if (row := row_of.get(_bus_key(bus))) is not None:
             if any(texts[table.width :]):  # so the columns may have slipped
                 raise CaseError(
@@ -132,11 +167,12 @@ def _placed(case: Case, table: _Table) -> Placed:
             cells += [Cell(line, x), Cell(line, y)]
         elif x or y:
             unknown.append(bus)
-    places = np.reshape(read_numbers(cells, table.delimiter, table.degrees), (-1, 2))
+    delimiter = "," if table.columns[1] == table.columns[2] else table.delimiter
+    places = np.reshape(read_numbers(cells, delimiter, table.degrees), (-1, 2))
 
     coordinates = np.full((len(case.bus), 2), np.nan)
     for row, place, cell in zip(rows, places, cells[::2], strict=True):
-        where = f"Line {cell.line}, bus {case.bus[row, col.BUS_I]:.0f}"
+        where = f"{table.place} {cell.line}, bus {case.bus[row, col.BUS_I]:.0f}"
         if np.isnan(place).all():
             continue
         if np.isnan(place).any():

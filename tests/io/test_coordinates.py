@@ -1,5 +1,6 @@
 """Bus coordinates from CSV files, as people and spreadsheets save them."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,16 @@ CASE = replace(load_case("three_bus"), bus_names=("Zürich", "Bern", "Biel, Bien
 PLACES = [[8.54, 47.38], [-7.45, 46.95], [np.nan, np.nan]]
 
 
+def geojson(*properties):
+    shapes = [{"type": "Point", "coordinates": place} for place in PLACES[:2]]
+    shapes.append({"type": "LineString", "coordinates": PLACES[:2]})
+    features = [
+        {"type": "Feature", "id": 3 - k, "geometry": shape, "properties": own}
+        for k, (shape, own) in enumerate(zip(shapes, [*properties, {}], strict=True))
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+
+
 @pytest.mark.parametrize(
     "data",
     [
@@ -23,6 +34,14 @@ PLACES = [[8.54, 47.38], [-7.45, 46.95], [np.nan, np.nan]]
         "Bus\tLatitude (°)\tLongitude (°)\n1.0\t47.38°\t8.54°\n02\t46.95N\t7.45W".encode("utf-16"),
         'name,lon,lat\nZÜRICH,"8,54","47,38"\n bern ,"-7,45","46,95"\n'.encode("cp1252"),
         "bus,x,y\n1,8.54,47.38\n1,8.54,47.38\n2,−7.45,4.695E+01\n3,N/A,N/A".encode(),
+        b"// a comment, as OpenDSS has them\n1, 8.54, 47.38\n! another\n2, -7.45, 46.95\n",
+        "Zürich, 8.54, 47.38\nBern, -7.45, 46.95".encode(),
+        b",x,y,coords\n1,8.54,47.38,\n2,-7.45,46.95,\n",
+        b"node_id,lat,lon\n1,47.38,8.54\n2,46.95,-7.45\n",
+        b"Bus\nNumber,Substation Latitude,Substation Longitude\n1,47.38,8.54\n2,46.95,-7.45\n",
+        b"WKT;bus\nPOINT (8.54 47.38);1\nPoint Z (-7.45 46.95 500);2\n;3\n",
+        geojson({"bus": 1}, {"bus": 2.0}),
+        geojson({"Name": "Zürich"}, {"Name": "Bern"}).decode().encode("utf-16"),
     ],
 )
 def test_the_same_places_in_many_forms(data):
@@ -47,6 +66,8 @@ def test_rows_for_other_buses_are_counted():
 @pytest.mark.parametrize(
     ("data", "problem"),
     [
+        (b"WKT,bus\nLINESTRING (1 2),1", "Line 2: .* is not a point"),
+        (b'{"type": "Polygon"}', "not a GeoJSON FeatureCollection"),
         (b"", "needs the columns bus, x and y"),
         (b"PK\x03\x04\x00\x00\x08sheet", "Save the sheet as CSV"),
         (b"bus,x,y\n7,1,1\n8,2,2", "fewer than two buses of three_bus"),

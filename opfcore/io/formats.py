@@ -4,7 +4,6 @@ Each reader may add `notices`, a list of sentences, and our own fields of `Case`
 """
 
 import json
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,45 +11,55 @@ import numpy as np
 
 from opfcore.errors import CaseError
 from opfcore.io import matfile, octave_text
-from opfcore.io.converted import powerio_fields
-from opfcore.io.foreign import refuse_if_foreign, refuse_if_pypsa
+from opfcore.io.foreign import refuse_by_start, refuse_by_suffix, refuse_if_pypsa
 from opfcore.io.limits import MAX_FILE_BYTES, check_size
 from opfcore.io.matlab.case_functions import Catalog
 from opfcore.io.matlab.interpreter import run
 from opfcore.io.pandapower import files as net_files
 from opfcore.io.pandapower.convert import net_fields
 from opfcore.io.pandapower.matrices import from_matrices, is_from_pandapower
+from opfcore.io.powerio import cgmes
+from opfcore.io.powerio.json_layouts import powerio_fields
+from opfcore.io.powerio.read import cdf_bytes, converted_fields
 from opfcore.io.psse.convert import raw_fields
+from opfcore.io.psse.rawx import is_rawx, read_rawx
+from opfcore.io.psse.records import read_raw
 from opfcore.io.pypower_file import pypower_fields
-from opfcore.io.sheets.files import Sheet, csv_sheets, is_zip, zip_sheets
+from opfcore.io.recognize import text_format
+from opfcore.io.sheets.files import Sheet, csv_sheets, is_zip, unzipped, zip_sheets
 from opfcore.io.sheets.tables import sheet_fields
 from opfcore.io.text import decode
 
 Fields = dict[str, Any]
 
+_POWERWORLD_BINARY = (15000).to_bytes(8, "little")
+
 
 def read_fields(data: bytes, suffix: str, catalog: Catalog) -> Fields:
-    """A file with an unknown suffix is tried as MATLAB text."""
+    """The content decides the format, then the suffix. Other text is tried as MATLAB."""
     if len(data) > MAX_FILE_BYTES:
         raise CaseError(f"The file is larger than {MAX_FILE_BYTES // 10**6} MB, the limit.")
     if not data or data.isspace():
         raise CaseError("The file is empty.")
     if matfile.is_matfile(data):
         return _case_among(matfile.read_variables(data))
-    refuse_if_foreign(data, suffix)
+    refuse_by_start(data)
     if is_zip(data):
+        if cgmes.is_model(data):
+            return cgmes_fields(unzipped(data, cgmes.is_profile_name))
         return _from_sheets(*zip_sheets(data))
-    if suffix == ".csv":
-        raise CaseError(
-            "One CSV file is only one table. Open info, bus, gen, branch and gencost together: "
-            "as a folder, a ZIP file, or one upload of several files."
-        )
-    if suffix == ".xlsx":
-        raise CaseError("It is not an Excel workbook, though its name says so.")
-    if suffix == ".mat" and not data.removeprefix(b"\xef\xbb\xbf").startswith(b"# "):
-        raise CaseError(matfile.SAVE_AGAIN)
-    text, guessed = decode(data)
+    try:
+        text, guessed = decode(data)
+    except CaseError:
+        if suffix == ".pwb" or data.startswith(_POWERWORLD_BINARY):
+            return converted_fields(data, "pwb")
+        refuse_by_suffix(suffix)
+        raise
     return _with_code_page_notice(_from_text(text, suffix, catalog), guessed)
+
+
+def cgmes_fields(files: Mapping[str, bytes]) -> Fields:
+    return converted_fields(cgmes.model_archive(files), "cgmes")
 
 
 def csv_fields(files: Mapping[str, bytes]) -> Fields:
@@ -71,17 +80,26 @@ def _from_text(text: str, suffix: str, catalog: Catalog) -> Fields:
     if octave_text.is_octave_text(text):
         check_size(text, "Octave")
         return _case_among(octave_text.read_variables(text))
-    if suffix == ".mat":
-        raise CaseError(matfile.SAVE_AGAIN)
-    if suffix == ".raw":
-        check_size(text, "RAW")
-        return raw_fields(text)
-    if suffix == ".json" or re.match(r'\s*\{\s*"', text):
-        check_size(text, "JSON")
-        return _from_json(text)
-    if suffix == ".py":
-        check_size(text, "Python")
-        return _case_among(pypower_fields(text))
+    match text_format(text, suffix):
+        case "raw":
+            check_size(text, "RAW")
+            return raw_fields(read_raw(text))
+        case "json":
+            check_size(text, "JSON")
+            return _from_json(text)
+        case "python":
+            check_size(text, "Python")
+            return _case_among(pypower_fields(text))
+        case "xiidm":
+            check_size(text, "XML")
+            return converted_fields(cgmes.plain_xml(text), "xiidm")
+        case "cgmes":
+            return cgmes_fields({"profile": text.encode()})
+        case ("ieee-cdf" | "powerworld") as kind:
+            check_size(text, "CDF and PowerWorld")
+            return converted_fields(cdf_bytes(text) if kind == "ieee-cdf" else text.encode(), kind)
+        case None:
+            refuse_by_suffix(suffix)
     return _case_among(run(text, catalog))
 
 
@@ -94,7 +112,11 @@ def _from_json(text: str) -> Fields:
         raise CaseError("The JSON is nested too deeply, or a number is too long.") from None
     if net_files.is_net_json(data):
         return net_fields(net_files.net_from_json(data))
+    if is_rawx(data):
+        return raw_fields(read_rawx(data))
     if isinstance(data, dict):
+        if {"version", "caseDate"} <= data.keys():
+            return converted_fields(text.encode(errors="replace"), "jiidm")
         if data.get("format") == "opfcore-study":
             raise CaseError("It is a saved study, not a case. Open it with `opfcore study`.")
         tables = data["mpc"] if isinstance(data.get("mpc"), dict) else data

@@ -51,6 +51,8 @@ class TextLimit(NamedTuple):
 TEXT_LIMITS = {
     "RAW": TextLimit(60, 600_000, "\n", "lines"),
     "JSON": TextLimit(50, 3_000_000, ",[{"),
+    "XML": TextLimit(100, 3_000_000, "<", "tags"),
+    "CDF and PowerWorld": TextLimit(60, 600_000, "\n", "lines"),
     "CSV": TextLimit(50, 5_000_000, ",;\t\n"),
     "Python": TextLimit(3, 500_000, ",;:\n([{+-*/<>=&|%@^~"),
     "Octave": TextLimit(100, 10_000_000, " \t\n"),

@@ -14,9 +14,10 @@ from opfcore.errors import CaseError, SettingsError, with_notices
 from opfcore.io.case import Case
 from opfcore.io.catalog import Recipe, find_recipe, near_names
 from opfcore.io.edits import Edit, apply_edits, parse_edits
-from opfcore.io.formats import Fields, csv_fields, object_fields, read_fields
+from opfcore.io.formats import Fields, cgmes_fields, csv_fields, object_fields, read_fields
 from opfcore.io.limits import MAX_FILE_BYTES
 from opfcore.io.matlab.case_functions import Catalog
+from opfcore.io.powerio import cgmes
 from opfcore.io.sheets.folder import csv_contents, csv_folder
 from opfcore.io.tables import case_from_fields, fields_of, with_all_columns
 from opfcore.io.text import printable
@@ -170,6 +171,9 @@ def _from_path(text: str) -> Case:
         if text.strip() and (folder := csv_folder(found or path)):
             name = printable(folder.resolve().name)
             return _named(name, name, lambda _: csv_fields(csv_contents(path, folder)))
+        if found is None and text.strip() and (profiles := cgmes.folder_contents(path)):
+            name = printable(path.resolve().name)
+            return _named(name, name, lambda _: cgmes_fields(profiles))
         if found is None:
             raise CaseError(_not_found(text, path))
         with found.open("rb") as file:

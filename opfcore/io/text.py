@@ -29,9 +29,7 @@ def decode(data: bytes) -> Decoded:
         text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
     text = text.lstrip("\ufeff").rstrip(_PADDING)
     if "\0" in text:
-        raise CaseError(
-            "It is not a text file. Cases open from .m, .mat, .raw, .json, .xlsx, .csv and .py."
-        )
+        raise CaseError("It is not a text file, nor a MAT-file, a workbook or a ZIP file.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\n" not in text:

@@ -66,7 +66,7 @@ def _network(case: Case, on: InService, notices: list[str]) -> Network:
         rules=rules_of(on, case.base_mva, notices),
         file_point=_file_point(on, case.base_mva),
         notices=tuple(notices),
-        left_out=(*case.left_out, *left_out_of(case, on)),
+        left_out=left_out_of(case, on),
         labels=dict(case.labels),
     )
 

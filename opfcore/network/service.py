@@ -11,8 +11,11 @@ from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.io.demand import demand
+from opfcore.io.grid import CONVERTERS, DC_LOSSES
 from opfcore.network.checks import Table, listing
 
+DC_LINES = "DC lines"
+"""The entry of `left_out` for those that are not switched on."""
 _LARGEST_BUS_NUMBER = 2.0**53
 
 
@@ -103,10 +106,10 @@ def reference_buses(on: InService, island: Ints, notices: list[str]) -> Ints:
 
 
 def left_out_of(case: Case, on: InService) -> tuple[str, ...]:
-    """What the tables state and the network does not model."""
-    found = []
+    """What the file holds and the network does not model."""
+    found = [what for what in case.left_out if case.dc_lines or what not in (CONVERTERS, DC_LOSSES)]
     if case.dcline is not None and not case.dc_lines and (case.dcline[:, col.DC_STATUS] > 0).any():
-        found.append("DC lines")
+        found.append(DC_LINES)
     with_reference = on.islands()[on.bus[col.BUS_TYPE] == col.REF]
     if len(set(with_reference)) < len(with_reference):
         found.append("the fixed angle of a second reference bus")
@@ -152,7 +155,11 @@ def _energized(on: InService, case: Case, notices: list[str]) -> InService:
         return on
     stranded = dead & ((on.bus[col.PD] != 0) | (on.bus[col.QD] != 0))
     members = _buses(on.bus, island == island[stranded.argmax()])
-    hint = "" if case.dc_lines or case.dcline is None else ", and DC lines are switched off"
+    hint = (
+        ""
+        if case.dc_lines or case.dcline is None
+        else ", and DC lines are switched off (--dc-lines)"
+    )
     problem = f"bus {{}} has load, but its island ({members}) has no generator in service{hint}"
     if case.edits and stranded.any():  # the user's edits are at fault, not a row of the file
         cause = problem.format(int(on.bus[col.BUS_I][stranded.argmax()]))

@@ -7,7 +7,11 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 
+from opfcore.io.case import Case
 from opfcore.io.load import load_case
+from opfcore.network.build import network_of
+from opfcore.notes import note
+from opfcore.report.notes import worded
 from opfcore.results import Point, Proof, Solution
 from opfcore.solvers.control import Interrupted
 from opfcore.units import in_units_of, units
@@ -41,7 +45,10 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
             given["case"] = deepcopy(load_case(given["case"], **case_changes(given)))
         with in_units_of(given.get("case")):
             try:
-                return _with_settings(study(*call.args, **call.kwargs), given)
+                result = _with_what_was_left_out(
+                    study(*call.args, **call.kwargs), given.get("case")
+                )
+                return _with_settings(result, given)
             except Interrupted as stop:
                 stop.partial = _with_settings(stop.partial, given)
                 raise
@@ -52,6 +59,18 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 def case_changes(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Return those of a study's arguments that ask for a change to its case."""
     return {name: arguments[name] for name in _CHANGES if arguments.get(name) not in (None, ())}
+
+
+def _with_what_was_left_out(result: Result, case: Case | None) -> Result:
+    """A case may have no feasible point only because a part of it is not modelled."""
+    findings = {getattr(result, name, None) for name in ("verdict", "status")}
+    reasons = getattr(result, "reasons", ())
+    if case is None or not reasons or findings.isdisjoint(("infeasible", "undecided")):
+        return result
+    if not (left_out := network_of(case).left_out):
+        return result
+    why = note("left_out_may_be_why", left_out=left_out)
+    return cast(Result, worded(replace(cast(Any, result), reasons=(*reasons, why))))
 
 
 def _with_settings(result: Result, arguments: Mapping[str, Any]) -> Result:

@@ -158,7 +158,7 @@ def test_a_refusal_shows_the_notices_that_led_to_it():
         (raw(load="2,'1',1,1,1,five"), "Line 8: PL is 'five'"),
         (raw(transformer="1,2,0\n0,0.1"), "lacks some of its lines"),
         (raw().replace("33", "26"), "revision 26"),
-        ("1" + raw()[1:], "changes to a case"),
+        ("1" + raw(load="9,'1'")[1:], "changes to a case.* bus 9 is not"),
         (raw()[:100], "cut short"),
     ],
     ids=lambda value: value[-12:],

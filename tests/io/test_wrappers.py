@@ -85,7 +85,7 @@ def test_a_python_file_may_compute_but_is_never_run(tmp_path):
 @pytest.mark.parametrize(
     ("data", "name", "problem"),
     [
-        (b" 08/19/93 OURS 100.0\nBUS DATA FOLLOWS  3 ITEMS\n", "a.txt", r"Common Data.*cdf2mpc"),
+        (b"<?xml version='1.0'?><a/>", "a.xml", "neither XIIDM nor CGMES"),
         (b"\x89HDF\r\n\x1a\n", "a.nc", "PyPSA"),
         (zipped({"buses.csv": b"name", "lines.csv": b"name"}), "a.zip", "PyPSA"),
         (b"\xd0\xcf\x11\xe0", "a.xls", r"Save it as \.xlsx"),

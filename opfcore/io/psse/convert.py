@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from opfcore.arrays import Floats
+from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.branch_shunts import shunts_by_bus
-from opfcore.io.psse.grid import Grid, ratings_of
-from opfcore.io.psse.records import RawFile, Record, next_line, read_raw
+from opfcore.io.grid import CONVERTERS, DC_LOSSES
+from opfcore.io.psse.grid import RawGrid, ratings_of
+from opfcore.io.psse.records import RawFile, Record, next_line
 from opfcore.io.psse.transformers import add_transformers
 
 _BY_POWER_FACTOR, _FIXED_POWER_FACTOR = 2, 3
@@ -26,12 +28,28 @@ _NOT_MODELLED = {
 }
 
 
-def raw_fields(text: str) -> dict[str, Any]:
-    raw = read_raw(text)
+def raw_fields(raw: RawFile) -> dict[str, Any]:
+    """Some programs mark a whole case as changes to another, so it is tried as a whole one."""
+    if raw.header.number(0, "IC, the first field of a RAW file,", 0) == 0:
+        return _fields(raw)
+    as_changes = "IC is not 0, so the file holds changes to a case, and they are no whole case"
+    try:
+        fields = _fields(raw)
+    except CaseError as error:
+        raise CaseError(f"{raw.header.fault(as_changes)} {error}") from None
+    if col.REF not in fields["bus"][:, col.BUS_TYPE] or not fields["gen"]:
+        raise raw.header.fault(f"{as_changes}: it lacks a swing bus or a generator")
+    fields["notices"].append(
+        "IC marks the file as changes to a case, but it is read as a whole one."
+    )
+    return fields
+
+
+def _fields(raw: RawFile) -> dict[str, Any]:
     base_mva = raw.header.number(1, "SBASE", 100)
     if base_mva < 1e-9:
         raise raw.header.fault(f"SBASE is {base_mva:g}; it must be positive")
-    grid = Grid(base_mva, raw.revision, raw.notices)
+    grid = RawGrid(base_mva, raw.notices, revision=raw.revision)
     _add_buses(raw, grid)
     parts_by_bus = _add_loads(raw, grid)
     _add_shunts(raw, grid)
@@ -64,7 +82,7 @@ def raw_fields(text: str) -> dict[str, Any]:
     }
 
 
-def _add_buses(raw: RawFile, grid: Grid) -> None:
+def _add_buses(raw: RawFile, grid: RawGrid) -> None:
     old = raw.revision <= 30
     for record in raw.records("bus"):
         number, area = record.number, 6 if old else 4
@@ -79,7 +97,7 @@ def _add_buses(raw: RawFile, grid: Grid) -> None:
         grid.add_bus(row, record.text(1))
 
 
-def _add_loads(raw: RawFile, grid: Grid) -> dict[float, Floats]:
+def _add_loads(raw: RawFile, grid: RawGrid) -> dict[float, Floats]:
     """Returns the row of `Case.load_parts` for each bus number."""
     parts: dict[float, Floats] = defaultdict(lambda: np.zeros(4))
     for record in raw.records("load"):
@@ -104,7 +122,7 @@ def _add_loads(raw: RawFile, grid: Grid) -> dict[float, Floats]:
     return parts
 
 
-def _add_shunts(raw: RawFile, grid: Grid) -> None:
+def _add_shunts(raw: RawFile, grid: RawGrid) -> None:
     for record in raw.records("fixed shunt"):
         bus = grid.bus(record, 0)
         if record.number(2, "STATUS", 1):
@@ -119,7 +137,7 @@ def _add_shunts(raw: RawFile, grid: Grid) -> None:
             grid.notice("Switched shunts are held at their initial value, BINIT.")
 
 
-def _generator(record: Record, grid: Grid) -> list[float]:
+def _generator(record: Record, grid: RawGrid) -> list[float]:
     number = record.number
     base = 9 if grid.revision >= 35 else 8  # revision 35 adds a field before MBASE, and after PB
     wind = base + (19 if grid.revision >= 35 else 18)
@@ -138,7 +156,7 @@ def _generator(record: Record, grid: Grid) -> list[float]:
     return [*row, number(base + 8, "PT", 9999), number(base + 9, "PB", -9999)]
 
 
-def _add_lines(raw: RawFile, grid: Grid) -> None:
+def _add_lines(raw: RawFile, grid: RawGrid) -> None:
     first_rating, first_shunt = (7, 19) if raw.revision >= 34 else (6, 9)
     for record in raw.records("branch"):
         number = record.number
@@ -158,7 +176,7 @@ def _add_lines(raw: RawFile, grid: Grid) -> None:
         )
 
 
-def _add_switching_devices(raw: RawFile, grid: Grid) -> None:
+def _add_switching_devices(raw: RawFile, grid: RawGrid) -> None:
     for record in raw.records("switching device"):
         grid.add_branch(
             (grid.bus(record, 0), grid.bus(record, 1)),
@@ -168,28 +186,32 @@ def _add_switching_devices(raw: RawFile, grid: Grid) -> None:
         )
 
 
-def _dc_lines(raw: RawFile, grid: Grid) -> Iterator[list[float]]:
+def _dc_lines(raw: RawFile, grid: RawGrid) -> Iterator[list[float]]:
     records = raw.records("two-terminal DC")
     for first in records:
         ends = [grid.bus(next_line(records, first, "DC line"), 0)[col.BUS_I] for _ in range(2)]
         mode, power = first.number(1, "MDC", 0), abs(first.number(3, "SETVL", 0))
         if mode == 2:  # set in A, at a voltage in kV
             power *= first.number(4, "VSCHD", 0) / 1000
-        grid.notice(
+        notice = (
             "If switched on, a DC line carries from 0 to its scheduled power, with no losses and "
             "no reactive power."
         )
+        grid.notice(notice)
+        if mode != 0:
+            grid.leave_out(CONVERTERS, notice)
+            grid.leave_out(DC_LOSSES, notice)
         yield [*ends, mode != 0, power, power, 0, 0, 1, 1, 0, power, 0, 0, 0, 0, 0, 0]
 
 
-def _leave_out_the_rest(raw: RawFile, grid: Grid) -> None:
+def _leave_out_the_rest(raw: RawFile, grid: RawGrid) -> None:
     for section, (meaning, lines, status) in _NOT_MODELLED.items():
         firsts = list(raw.records(section))[::lines]
         if any(status is None or first.text(status) != "0" for first in firsts):
             grid.leave_out(meaning)
 
 
-def _coordinates(raw: RawFile, grid: Grid) -> Floats | None:
+def _coordinates(raw: RawFile, grid: RawGrid) -> Floats | None:
     """Each substation gives its place, then its nodes, switches and terminals."""
     places, records = {}, raw.records("substation")
     for station in records:

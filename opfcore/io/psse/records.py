@@ -15,6 +15,8 @@ _DATA = re.compile(r"""(?:[^'"/]++|'[^']*+'|"[^"]*+")*+""")
 _FIELD = re.compile(r"""\s*+(?:'([^']*+)'|"([^"]*+)"|([^\s,'"]*+))\s*+,?""")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?")
 _STATED_REVISION = re.compile(r"(?i)PSS.{0,4}E[- ]*([0-9]{2})\b")
+_BUS_OF_REVISION_23 = re.compile(r"""(?:[-+.\deE]++[\s,]++){9}['"]""")
+"""It holds the bus's load, and has its name in the tenth field and not in the second."""
 
 # Each section in order, the revisions that have it there, and its name in a comment.
 _SECTIONS = (
@@ -47,7 +49,8 @@ _MAY_HOLD_A_LEADING_ZERO = ("transformer", "impedance correction", "GNE", "subst
 class Record(NamedTuple):
     """One line. A field that is empty or absent takes its default, as in PSS/E."""
 
-    line: int
+    place: str
+    """Where it stands, for messages, such as "Line 4"."""
     fields: list[str]
 
     def text(self, index: int) -> str:
@@ -70,7 +73,7 @@ class Record(NamedTuple):
         return int(value)
 
     def fault(self, problem: str) -> CaseError:
-        return CaseError(f"Line {self.line}: {problem}.")
+        return CaseError(f"{self.place}: {problem}.")
 
 
 @dataclass
@@ -100,8 +103,7 @@ def read_raw(text: str) -> RawFile:
         raise CaseError("This is not a PSS/E RAW file: it needs three header lines, then buses.")
     number, first_line = lines[start]
     header = _record(number, _split_comment(number, first_line)[0])
-    if header.number(0, "IC, the first field of a RAW file,", 0) != 0:
-        raise header.fault("IC is not 0, so the file holds changes to a case, not a whole case")
+    header.number(0, "IC, the first field of a RAW file,", 0)
     body = [(number, *_split_comment(number, line)) for number, line in lines[start + 3 :]]
     body = [line for line in body if line[1]]
     notices: list[str] = []
@@ -122,7 +124,7 @@ def _split_comment(number: int, line: str) -> tuple[str, str]:
 
 def _record(number: int, data: str) -> Record:
     """Commas or spaces separate the fields."""
-    return Record(number, ["".join(groups) for groups in _FIELD.findall(data)][:-1])
+    return Record(f"Line {number}", ["".join(groups) for groups in _FIELD.findall(data)][:-1])
 
 
 _Line = tuple[int, str, str]
@@ -133,6 +135,8 @@ def _revision(header: Record, first_line: str, body: list[_Line], notices: list[
     stated = header.number(2, "REV", 0)
     if not stated and (named := _STATED_REVISION.search(first_line)):
         stated = int(named[1])
+    if not stated and body and _BUS_OF_REVISION_23.match(body[0][1]):
+        stated = 23
     if not stated:
         bus = _record(*body[0][:2]) if body else header
         # Only up to revision 30 does a bus have 11 fields, with its voltage in the ninth.

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from opfcore.io import columns as col
-from opfcore.io.psse.grid import Grid, ratings_of
+from opfcore.io.grid import STAR_VOLTAGES
+from opfcore.io.psse.grid import RawGrid, ratings_of
 from opfcore.io.psse.records import RawFile, Record, next_line
 
-_STAR_VOLTAGES = (1.5, 0.5)  # a star point is no real place, so it has no real limits
 _WINDING_OUT_AT_STATUS = (4, 2, 3)
 _PHASE_CONTROL = (3, 5)
 
@@ -31,7 +31,7 @@ class _Winding(NamedTuple):
     correction: complex
 
 
-def add_transformers(raw: RawFile, grid: Grid) -> None:
+def add_transformers(raw: RawFile, grid: RawGrid) -> None:
     corrections, records = _corrections(raw), raw.records("transformer")
     three_windings = []
     for first in records:
@@ -52,7 +52,7 @@ def add_transformers(raw: RawFile, grid: Grid) -> None:
         )
 
 
-def _add_two_windings(lines: list[Record], grid: Grid, corrections: _Corrections) -> None:
+def _add_two_windings(lines: list[Record], grid: RawGrid, corrections: _Corrections) -> None:
     first, impedances = lines[:2]
     one, two = (_winding(lines, k, grid, corrections) for k in range(2))
     # MATPOWER has one ratio. Moving the second across the impedance scales that by its square.
@@ -69,7 +69,7 @@ def _add_two_windings(lines: list[Record], grid: Grid, corrections: _Corrections
 
 
 def _add_three_windings(
-    lines: list[Record], grid: Grid, corrections: _Corrections, number: int
+    lines: list[Record], grid: RawGrid, corrections: _Corrections, number: int
 ) -> None:
     first, impedances = lines[:2]
     status = first.choice(11, "STAT", range(5))
@@ -83,7 +83,7 @@ def _add_three_windings(
     like = windings[0].bus
     voltage = [impedances.number(9, "VMSTAR", 1), impedances.number(10, "ANSTAR", 0)]
     star = [number, col.PQ if status else col.NONE, 0, 0, 0, 0, like[col.BUS_AREA], *voltage]
-    star += [like[col.BASE_KV], like[col.ZONE], *_STAR_VOLTAGES]
+    star += [like[col.BASE_KV], like[col.ZONE], *STAR_VOLTAGES]
     grid.add_bus(star, f"{first.text(10)} star".strip())
     for k, winding in enumerate(windings):
         grid.add_branch(
@@ -97,7 +97,7 @@ def _add_three_windings(
         )
 
 
-def _winding(lines: list[Record], k: int, grid: Grid, corrections: _Corrections) -> _Winding:
+def _winding(lines: list[Record], k: int, grid: RawGrid, corrections: _Corrections) -> _Winding:
     record, bus = lines[2 + k], grid.bus(lines[0], k)
     name, unit = f"WINDV{k + 1}", lines[0].choice(4, "CW", range(1, 4))
     # MATPOWER's save2psse writes 0 for the default ratio.
@@ -131,14 +131,14 @@ def _nominal(winding: Record, bus: list[float]) -> float:
     return kv / _base_kv(bus, winding) if kv > 1e-6 else 1.0
 
 
-def _own_mva(impedances: Record, pair: int, grid: Grid) -> float:
+def _own_mva(impedances: Record, pair: int, grid: RawGrid) -> float:
     mva = impedances.number(3 * pair + 2, "SBASE", grid.base_mva)
     if mva < 1e-9:
         raise impedances.fault(f"SBASE is {mva:g}; it must be positive")
     return mva
 
 
-def _impedance(first: Record, impedances: Record, pair: int, grid: Grid) -> complex:
+def _impedance(first: Record, impedances: Record, pair: int, grid: RawGrid) -> complex:
     """Between two windings, on the system's base. The ratios carry any change of voltage base."""
     r, x = impedances.number(3 * pair, "R", 0), impedances.number(3 * pair + 1, "X")
     if (unit := first.choice(5, "CZ", range(1, 4))) == 1:
@@ -152,7 +152,7 @@ def _impedance(first: Record, impedances: Record, pair: int, grid: Grid) -> comp
     return complex(r, x) * grid.base_mva / mva
 
 
-def _magnetizing(lines: list[Record], grid: Grid) -> complex:
+def _magnetizing(lines: list[Record], grid: RawGrid) -> complex:
     first = lines[0]
     given = first.number(7, "MAG1", 0), first.number(8, "MAG2", 0)
     if first.choice(6, "CM", range(1, 3)) == 1 or not any(given):

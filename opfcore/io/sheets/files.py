@@ -5,7 +5,8 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeAlias
 
 from opfcore.errors import CaseError
@@ -23,24 +24,33 @@ def is_zip(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def zip_sheets(data: bytes) -> tuple[dict[str, Sheet], bool]:
-    """The sheets of a workbook or of zipped CSV files, and whether a code page was guessed."""
+@contextmanager
+def opened_zip(data: bytes) -> Iterator[zipfile.ZipFile]:
+    """Yields an archive that is within the limits, and words any error in reading it."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = archive.infolist()
-            _check_members(members)
-            if "xl/workbook.xml" in archive.namelist():
-                _check_markup(archive)
-                return _workbook(data), False
-            if "content.xml" in archive.namelist():
-                raise CaseError("It is an OpenDocument file. Save it as .xlsx, and open that.")
-            names = [each.filename for each in members if is_csv_name(each.filename)]
-            files = {name: archive.read(name) for name in names}
+            _check_members(archive.infolist())
+            yield archive
     except CaseError:
         raise
     except Exception:  # zipfile and openpyxl raise errors of many types on a damaged file
         raise CaseError("The workbook or ZIP file is damaged, cut short or encrypted.") from None
-    if not files:
+
+
+def unzipped(data: bytes, is_wanted: Callable[[str], bool]) -> dict[str, bytes]:
+    with opened_zip(data) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if is_wanted(name)}
+
+
+def zip_sheets(data: bytes) -> tuple[dict[str, Sheet], bool]:
+    """The sheets of a workbook or of zipped CSV files, and whether a code page was guessed."""
+    with opened_zip(data) as archive:
+        if "xl/workbook.xml" in archive.namelist():
+            _check_markup(archive)
+            return _workbook(data), False
+        if "content.xml" in archive.namelist():
+            raise CaseError("It is an OpenDocument file. Save it as .xlsx, and open that.")
+    if not (files := unzipped(data, is_csv_name)):
         raise CaseError("This ZIP file holds no CSV tables. Unpack it, and open the case in it.")
     return csv_sheets(files)
 
@@ -51,7 +61,7 @@ def is_csv_name(name: str) -> bool:
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    """Several CSV files as one file, which opens as their case."""
+    """Several files as one file, which opens as their case."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in sorted(files):

@@ -101,7 +101,8 @@ def _table(text: str) -> _Table:
     lines = ["" if _COMMENT.match(line) else line for line in lines]
     for delimiter in _DELIMITERS + " ":
         first = [cells for _, cells in _rows(lines[:_HEADER_WITHIN], delimiter)[:1]]
-        if first and len(first[0]) == 3 and all(map(_DECIMAL.fullmatch, first[0][1:])):
+        cells = first[0] if first else []
+        if len(cells) >= 3 and all(map(_DECIMAL.fullmatch, cells[1:3])) and not any(cells[3:]):
             return _Table(_rows(lines, delimiter), (0, 1, 2), False, delimiter, 3)
     raise CaseError(f"No header was found. {_EXPECTED}")
 
@@ -167,6 +168,11 @@ def _placed(case: Case, table: _Table) -> Placed:
             cells += [Cell(line, x), Cell(line, y)]
         elif x or y:
             unknown.append(bus)
+    if "0" in unknown and int(case.bus[:, col.BUS_I].argmax()) not in rows:
+        raise CaseError(
+            f"It has a bus 0, which {case.name} lacks, and not the case's highest bus. So it seems "
+            "to count rows from 0. Give it a column named bus, with the case's numbers."
+        )
     delimiter = "," if table.columns[1] == table.columns[2] else table.delimiter
     places = np.reshape(read_numbers(cells, delimiter, table.degrees), (-1, 2))
 

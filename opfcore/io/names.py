@@ -15,6 +15,7 @@ from opfcore.io.case import Case
 from opfcore.io.text import printable
 
 NOUNS = {"bus": "bus", "gen": "generator", "branch": "branch", "dcline": "DC line"}
+_LONGEST_NAME = 80
 
 
 class Labelled(Protocol):
@@ -27,7 +28,13 @@ class Labelled(Protocol):
 def row_name(owner: Labelled, table: str, row: int) -> str:
     """Return the name of a row of `gen`, `branch` or `dcline`, such as "gen 1" or "generator 2"."""
     sources = owner.labels.get(f"{table}_source", ())
-    return sources[row] if 0 <= row < len(sources) and sources[row] else f"{NOUNS[table]} {row + 1}"
+    source = without_markup(sources[row]) if 0 <= row < len(sources) else ""
+    return source or f"{NOUNS[table]} {row + 1}"
+
+
+def without_markup(source: str) -> str:
+    """Return a file's name for an element without the marks that a page or a figure would obey."""
+    return " ".join(re.sub(r"[^\w.#+-]|__+", " ", source[:_LONGEST_NAME]).split())
 
 
 def is_transformer(case: Case) -> Bools:

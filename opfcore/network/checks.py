@@ -8,7 +8,7 @@ from opfcore.arrays import Bools, Complexes, Floats, Ints
 from opfcore.errors import CaseError
 from opfcore.io.case import Case
 from opfcore.io.columns import HEADINGS
-from opfcore.io.names import NOUNS
+from opfcore.io.names import NOUNS, without_markup
 
 _SHOWN = 5
 
@@ -64,12 +64,14 @@ class Table:
     def element(self, position: int) -> str:
         """Such as "generator 2", or "gen 1" of a pandapower network."""
         row = self.rows[position]
-        return self.sources[row] if self.sources else f"{NOUNS[self.name]} {row + 1}"
+        return (
+            without_markup(self.sources[row]) if self.sources else f"{NOUNS[self.name]} {row + 1}"
+        )
 
     def listing(self, chosen: Bools | Ints) -> str:
         if self.sources:
-            rows = self.rows[chosen]
-            return _joined([self.sources[row] for row in rows[:_SHOWN]], len(rows))
+            positions = np.arange(len(self))[chosen].tolist()
+            return _joined([self.element(k) for k in positions[:_SHOWN]], len(positions))
         return listing(f"{self.name} row", f"{self.name} rows", self.rows[chosen] + 1)
 
     def refuse(self, faulty: Bools, problem: str, *columns: int) -> None:

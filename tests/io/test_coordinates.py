@@ -28,7 +28,7 @@ def geojson(*properties):
     "data",
     [
         b"bus,x,y\n1,8.54,47.38\n2,-7.45,46.95\n",
-        b"1,8.54,47.38\n2,-7.45,46.95\n3,,\n",
+        b"1,8.54,47.38,\n2,-7.45,46.95,\n3,,\n",
         b"bus x y\n1   8.54 47.38\n2  -7.45 46.95",
         b"\xef\xbb\xbfsep=;\r\nGrid;;\r\n;;\r\nBus No.;Lat;Long\r2;46,95;-7,45\r\n1;47,38;8,54\r\n",
         "Bus\tLatitude (°)\tLongitude (°)\n1.0\t47.38°\t8.54°\n02\t46.95N\t7.45W".encode("utf-16"),
@@ -68,6 +68,7 @@ def test_rows_for_other_buses_are_counted():
     [
         (b"WKT,bus\nLINESTRING (1 2),1", "Line 2: .* is not a point"),
         (b'{"type": "Polygon"}', "not a GeoJSON FeatureCollection"),
+        (b",x,y\n0,0,0\n1,1,1\n2,5,2", "seems to count rows from 0"),
         (b"", "needs the columns bus, x and y"),
         (b"PK\x03\x04\x00\x00\x08sheet", "Save the sheet as CSV"),
         (b"bus,x,y\n7,1,1\n8,2,2", "fewer than two buses of three_bus"),

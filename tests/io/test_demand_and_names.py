@@ -8,7 +8,7 @@ from opfcore.io import columns as col
 from opfcore.io.demand import demand, fixed_generation
 from opfcore.io.edits import Edit, parse_edits, present_value
 from opfcore.io.load import read_case
-from opfcore.io.names import is_transformer
+from opfcore.io.names import is_transformer, row_name
 from opfcore.io.write import case_text
 from opfcore.storage.saved.study import Study
 from opfcore.storage.saved.study_file import read_study, study_json
@@ -92,3 +92,8 @@ def test_a_name_with_two_meanings_or_none_is_refused():
 @pytest.mark.parametrize("ratios", ["[0; 1; 0]", "[1; 1.05; 1]"])
 def test_lines_are_told_from_transformers(ratios):
     assert is_transformer(sample(f"mpc.branch(:, TAP) = {ratios};")).tolist() == [0, 1, 0]
+
+
+def test_an_elements_name_holds_no_markup():
+    case = sample("mpc.gen_source = {'<b>Dam</b> [2](x) $a$'; ''};")
+    assert [row_name(case, "gen", row) for row in (0, 1)] == ["b Dam b 2 x a", "generator 2"]

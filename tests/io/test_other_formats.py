@@ -109,6 +109,10 @@ def test_a_file_is_known_by_its_content_however_it_was_saved(kind, encoding, end
     assert_is_our_network(read_case(TEXTS[kind].replace("\n", end).encode(encoding), "a.dat"))
 
 
+def test_a_wrong_count_in_a_cdf_file_is_only_noticed():
+    assert "declares 57" in " ".join(opened(CDF.replace(" 2 ITEMS", "57 ITEMS")).notices)
+
+
 def test_generation_at_a_load_bus_of_a_cdf_file_is_fixed():
     found = opfcore.info(opened(CDF))
     assert (found.generators, found.load_mw, found.fixed_generation_mw) == (1, P + 5, 5)
@@ -164,12 +168,13 @@ def test_a_binary_powerworld_file_must_pass_its_own_power_flow(monkeypatch):
     ("text", "problem"),
     [
         (CDF[: CDF.index("0.08000")], "cannot read it"),
+        (CDF[: CDF.rindex("-999")], "is not closed"),
         (CDF.replace("0.08000", "0.O8000"), "cannot read it"),
         (AUX.replace("0.01 0.08", "0,01 0,08"), "cannot read it"),
         (XIIDM[:900], "cannot read it"),
         (XIIDM.replace("<network", "<!DOCTYPE x><network"), "XML entities"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_damage_is_refused(text, problem):
     with pytest.raises(CaseError, match=problem):

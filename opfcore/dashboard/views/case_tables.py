@@ -1,6 +1,6 @@
 """The tables of the open case, and the table of all cases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import streamlit as st
@@ -9,6 +9,7 @@ from opfcore.dashboard import cases, show, url, widgets
 from opfcore.io.case import Case
 from opfcore.io.catalog import catalog
 from opfcore.io.columns import HEADINGS
+from opfcore.io.demand import demand, fixed_generation
 from opfcore.io.write import case_text
 from opfcore.report.captions import file_stem
 
@@ -41,13 +42,25 @@ def _rows(case: Case, name: str) -> list[dict[str, Any]]:
     table, known = getattr(case, name), HEADINGS[name]
     extra = (f"COST{k}" if name == "gencost" else f"EXTRA{k}" for k in range(1, table.shape[1]))
     headings = [*known, *extra]
-    names = case.bus_names if name == "bus" else None
+    beside = _beside(case, name.removesuffix("cost"))
     return [
         {"Row": row + 1}
-        | ({"Name": names[row]} if names else {})
+        | {heading: cells[row % len(cells)] for heading, cells in beside.items()}
         | dict(zip(headings, values, strict=False))
         for row, values in enumerate(table.tolist())
     ]
+
+
+def _beside(case: Case, table: str) -> dict[str, Sequence[Any]]:
+    """What the file says of each element beyond MATPOWER's columns. Two costs may share one."""
+    columns: dict[str, Sequence[Any] | None] = {
+        "Element": case.labels.get(f"{table}_source"),
+        "Name": case.bus_names if table == "bus" else case.labels.get(f"{table}_name"),
+    }
+    if table == "bus" and case.load_parts is not None:
+        columns["Load (MW)"] = demand(case).real.tolist()
+        columns["Fixed generation (MW)"] = fixed_generation(case).real.tolist()
+    return {heading: cells for heading, cells in columns.items() if cells}
 
 
 def catalog_tab(open_case: Callable[[str], None]) -> None:

@@ -91,7 +91,9 @@ def shown(asked: Relaxation, gaps: RankGaps, view: maps.MapView, measure: str) -
     after = _remedied(asked, name, edits)
     title = REMEDIES[name].label
     if edits:
-        title += f". {edits[0].describe()}" if len(edits) == 1 else f": {len(edits)} edits"
+        title += (
+            f". {edits[0].describe(asked.case)}" if len(edits) == 1 else f": {len(edits)} edits"
+        )
     _heading(title, after, wider=len(everywhere) if len(everywhere) > len(here) else 0)
     if after:
         focus = view.focus if edits and not EVERYWHERE.get() else None

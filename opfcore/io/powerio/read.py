@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from opfcore.errors import CaseError
+from opfcore.io.grid import Grid
 from opfcore.io.powerio.cgmes import PACK_ALL
 from opfcore.io.powerio.cgmes_bases import correct_bases
 from opfcore.io.powerio.network import NetworkTables
@@ -32,8 +33,11 @@ _NUMBERED_HERE = (
     "The format has no bus numbers, so buses are numbered in the order read; edits take their "
     "names too. Buses without voltage limits get 0.9 to 1.1 p.u. Taps and shunts stay as they are."
 )
-_DAMAGE = ("RECORD_TRUNCATED", "SOURCE_MALFORMED")
-"""How the codes end of the warnings about a record that powerio could not read in full."""
+_DAMAGE = re.compile(r"(?i)(bus|branch)[ \w]* section is not closed|record outside a section")
+"""The warnings which mean that a CDF file is cut short or has lost a line."""
+_DOUBTS = ("RECORD_TRUNCATED", "SOURCE_MALFORMED", "VALUE_SUBSTITUTED")
+"""How the codes end of the warnings about a record that is not as its format asks."""
+_DOUBTS_SHOWN = 5
 _UNREAD = re.compile(r"PowerWorld \.aux DATA (\w+) has|\d+ (\S+) object\(s\) state no electrical")
 _AFFECTS_THE_OPF = re.compile(
     r"(?i)(?:\w+:)?(?!Sv)(?:\w*(?:Machine|Compensator|Source|Connection|Injection|Converter|Supply|Limit)"
@@ -53,12 +57,7 @@ def converted_fields(data: bytes, kind: str) -> dict[str, Any]:
     except (LookupError, TypeError, ValueError, ArithmeticError):
         raise CaseError(f"It is {FORMATS[kind]}, but its elements do not fit together.") from None
     tables.grid.notice(_ASSUMED.get(kind, _NUMBERED_HERE).format(base=tables.grid.base_mva))
-    for _, message in warnings:
-        unread = _UNREAD.match(message)
-        if unread and _AFFECTS_THE_OPF.fullmatch(name := unread[1] or unread[2]):
-            tables.grid.leave_out(f"{name} objects")
-        elif message.endswith("skipped"):
-            tables.grid.leave_out("unconnected elements", f"powerio: {printable(message):.200}.")
+    _pass_on(warnings, tables.grid)
     if kind == "powerworld" and re.search(rb'(?i)<SUBDATA +BidCurve>\s*[-\d]|"Piecewise', data):
         tables.grid.leave_out("piecewise costs")
     fields = tables.fields()
@@ -88,10 +87,23 @@ def _parsed(data: bytes, kind: str) -> tuple[dict[str, Any], list[tuple[str, str
     except powerio.PowerIOError as error:
         raise _unreadable(kind, str(error)) from None
     warnings = [(str(entry.code), str(entry.message)) for entry in module.diagnostics]
-    for code, message in warnings:
-        if code.endswith(_DAMAGE):
+    for _, message in warnings:
+        if _DAMAGE.search(message):
             raise _unreadable(kind, message)
     return network, warnings
+
+
+def _pass_on(warnings: list[tuple[str, str]], grid: Grid) -> None:
+    """Most warnings are about what powerio could not write back, which is no concern here."""
+    doubts = [message for code, message in warnings if code.endswith(_DOUBTS)]
+    for message in doubts[:_DOUBTS_SHOWN]:
+        grid.notice(f"powerio: {printable(message):.200}.")
+    for _, message in warnings:
+        unread = _UNREAD.match(message)
+        if unread and _AFFECTS_THE_OPF.fullmatch(name := unread[1] or unread[2]):
+            grid.leave_out(f"{name} objects")
+        elif message.endswith("skipped"):
+            grid.leave_out("unconnected elements", f"powerio: {printable(message):.200}.")
 
 
 def _unreadable(kind: str, reason: str) -> CaseError:

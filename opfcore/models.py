@@ -5,8 +5,6 @@ No numerical library is imported here, so that `opfcore --help` stays quick.
 
 from dataclasses import dataclass
 from enum import Flag, auto
-from importlib import import_module
-from types import ModuleType
 from typing import Literal, NamedTuple
 
 
@@ -22,7 +20,7 @@ class Can(Flag):
     APPROXIMATE = auto()
     """Its optimum may lie on either side of the true one: `approximate`."""
     SOLVE_BOUND = auto()
-    """Our own solver is the faster one for its bound. If it is semidefinite: `cover`."""
+    """Our own solver is the faster one for its bound. If it is semidefinite: `decomposition`."""
     SOLVE_PENALIZED = auto()
     """The same with a penalty."""
 
@@ -42,12 +40,10 @@ class Growth(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Model:
     name: str
-    """In commands, URLs and saved studies."""
+    """Its name in commands, URLs and saved studies, and that of the module that states it."""
     label: str
     summary: str = ""
     """What it is, to follow its label in a help text."""
-    module: str
-    """Where it is stated."""
     can: Can
     time: Growth
     penalized_time: Growth | None = None
@@ -64,12 +60,9 @@ class Model:
     symbol: str = "cross"
 
     def seconds(self, buses: int, *, penalized: bool) -> float:
-        """Roughly, for one solve with the default solver."""
+        """Estimate the time of one solve with the default solver."""
         growth = self.penalized_time if penalized and self.penalized_time else self.time
         return growth.seconds(buses)
-
-    def implementation(self) -> ModuleType:
-        return import_module(self.module)
 
 
 ConeName = Literal["sdp", "socp", "parabolic"]
@@ -81,7 +74,6 @@ _RECORDS = (
     Model(
         name="sdp",
         label="SDP",
-        module="opfcore.relaxation.cones.sdp",
         can=Can.CONE | Can.SOLVE_BOUND | Can.SOLVE_PENALIZED,
         time=Growth(1.5, 1.45),
         penalized_time=Growth(2.0, 1.4),
@@ -95,7 +87,6 @@ _RECORDS = (
     Model(
         name="socp",
         label="SOCP",
-        module="opfcore.relaxation.cones.socp",
         can=Can.CONE | Can.SOLVE_PENALIZED,
         time=Growth(0.7, 1.15),
         penalized_time=Growth(0.5, 1.2),
@@ -109,7 +100,6 @@ _RECORDS = (
     Model(
         name="parabolic",
         label="parabolic",
-        module="opfcore.relaxation.cones.parabolic",
         can=Can.CONE | Can.SOLVE_PENALIZED,
         time=Growth(0.4, 1.15),
         penalized_time=Growth(0.4, 1.2),
@@ -124,7 +114,6 @@ _RECORDS = (
         name="qc",
         label="QC",
         summary="adds to SOCP what the limits on voltages and angles imply.",
-        module="opfcore.relaxation.qc",
         can=Can.BOUND,
         time=Growth(5.0, 1.2),
         strength=30,
@@ -136,7 +125,6 @@ _RECORDS = (
         name="dc",
         label="DC",
         summary="leaves out losses and reactive power: an approximation, and no bound.",
-        module="opfcore.approximation.dc",
         can=Can.APPROXIMATE,
         time=Growth(0.15, 1.2),
         colour="#E69F00",
@@ -146,12 +134,12 @@ MODELS = {model.name: model for model in sorted(_RECORDS, key=lambda model: -mod
 
 
 def models_that(ability: Can) -> tuple[str, ...]:
-    """Their names, strongest first."""
+    """Return the names of the models that have this ability, strongest first."""
     return tuple(name for name, model in MODELS.items() if ability in model.can)
 
 
 def cones_from(strongest: str) -> tuple[str, ...]:
-    """A cone and then each weaker one, to fall back on."""
+    """Return a cone and then each weaker one, to fall back on."""
     limit = MODELS[strongest].strength
     return (strongest, *(name for name in CONES if MODELS[name].strength < limit))
 

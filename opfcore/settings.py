@@ -22,7 +22,9 @@ STARTS: tuple[StartName, ...] = get_args(StartName)
 SCALES: tuple[ScaleName, ...] = get_args(ScaleName)
 
 DEFAULT_ALPHA = 5.0
-DEFAULT_SOLVER = "clarabel"
+DEFAULT_SOLVER = "auto"
+OWN_SOLVER = "opfcore"
+"""What a result's `solved_by` says where one of our own interior-point methods ran."""
 DEFAULT_GAP = 0.01
 """In percent: the gap at which `prove` calls a point optimal."""
 DEFAULT_PROOF_SECONDS = 120.0
@@ -76,7 +78,7 @@ class Settings:
     penalty: str = "voltage"
     """`voltage` as in the paper's experiments; `full` adds dispatch and flows."""
     solver: str = DEFAULT_SOLVER
-    """`clarabel`, `scs`, or the name of another solver that CVXPY finds installed."""
+    """`auto`, `clarabel`, `scs`, or the name of another solver that CVXPY finds installed."""
     method: str = "auto"
     """`auto` first tries a smooth solve and its certificate; `conic` always calls the solver."""
     refine: bool = True
@@ -93,3 +95,9 @@ class Settings:
     def tries_certificate_first(self) -> bool:
         # Whoever names another solver, or asks for raw output, wants to see that solver's work.
         return self.method == "auto" and self.solver == DEFAULT_SOLVER and self.refine
+
+    @property
+    def conic_solver(self) -> str:
+        """The solver of a round's relaxation. Raw output is Clarabel's, unless another is named."""
+        is_raw = self.solver == DEFAULT_SOLVER and not self.tries_certificate_first
+        return "clarabel" if is_raw else self.solver

@@ -2,8 +2,7 @@
 
 from opfcore.models import CONES, MODELS
 from opfcore.network.model import Network
-from opfcore.network.zero_impedance import zero_impedance_groups
-from opfcore.settings import DEFAULT_SOLVER
+from opfcore.relaxation.solve import has_own_solver
 from opfcore.solvers.control import seconds_left
 
 SMALL_NETWORK = 600
@@ -17,16 +16,14 @@ _GRACE_SECONDS = 2.0
 
 
 def affordable_cone(network: Network) -> str:
-    """The strongest cone whose conic solve takes no more than seconds to minutes."""
+    """Return the strongest cone whose conic solve takes no more than seconds to minutes."""
     return "sdp" if len(network.buses) <= SMALL_NETWORK else "socp"
 
 
 def quick_bound_cone(network: Network, solver: str) -> str:
-    """The strongest cone whose bound is estimated to be quick, or else the affordable one."""
+    """Return the strongest cone whose bound should be quick, or else the affordable one."""
     affordable = affordable_cone(network)
-    if solver != DEFAULT_SOLVER or zero_impedance_groups(
-        network
-    ):  # the estimates are of our own solver
+    if not has_own_solver(network, solver):  # the estimates are of our own solver
         return affordable
     for cone in CONES:
         seconds = MODELS[cone].seconds(len(network.buses), penalized=False)
@@ -36,11 +33,11 @@ def quick_bound_cone(network: Network, solver: str) -> str:
 
 
 def conic_round_cone(network: Network) -> str:
-    """The cone of those rounds in automatic mode that need the conic solver."""
+    """Return the cone of those rounds in automatic mode that need the conic solver."""
     return "sdp" if len(network.buses) <= CONIC_ROUNDS_UP_TO else "socp"
 
 
 def has_time_for(network: Network, cone: str, *, penalized: bool) -> bool:
-    """Whether a conic solve that begins now could be stopped at about the time limit."""
+    """Say whether a conic solve that begins now could be stopped at about the time limit."""
     expected = MODELS[cone].seconds(len(network.buses), penalized=penalized)
     return seconds_left() > max(_SETTING_UP * expected - _GRACE_SECONDS, 0.0)

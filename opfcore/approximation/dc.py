@@ -34,11 +34,15 @@ class Approximated:
     angles: Floats | None = None
     flows: Floats | None = None
     prices: Floats | None = None
+    ran_solver: bool = True
+    """False where sums of the data decided it."""
 
 
 def approximate(network: Network, solver: str) -> Approximated:
     if imbalance := _imbalance(network):
-        return Approximated(Status.INFEASIBLE, note("dc_infeasible", cause=imbalance))
+        return Approximated(
+            Status.INFEASIBLE, note("dc_infeasible", cause=imbalance), ran_solver=False
+        )
     model = _Model(network)
     solution = solve_program(model.program(), solver)
     status = Status.FAILED if solution.status is Status.INFEASIBLE else solution.status

@@ -1,8 +1,11 @@
-"""A lower bound from any multipliers, by our own arithmetic. No solver's word is taken.
+"""A lower bound from any multipliers, by weak duality. No solver's word is taken.
 
-At an operating point each constraint, times its multiplier, adds nothing or less to the objective.
+At a feasible point each constraint, times its multiplier, adds nothing or less to the objective.
 So the least value of that sum, the Lagrangian, is a lower bound. It falls into three parts: a
-constant, a function of each output within its limits, and v* S v.
+constant, a function of each output within its limits, and v* S v. The most that rounding can add to
+each part is taken off (Jansson, Chaykin and Keil, 2007; Oustry et al., 2022).
+
+With the objective 0, a positive bound is a Farkas certificate: no feasible point exists.
 """
 
 import math
@@ -10,7 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from opfcore.arrays import Complexes, Floats
+from opfcore.arrays import Bools, Complexes, Floats, Sparse
 from opfcore.certificates.quadratic_form import ROUNDING, form_of
 from opfcore.formulation.implied_bounds import implied_bounds
 from opfcore.formulation.opf import Formulation, Objective
@@ -19,6 +22,8 @@ from opfcore.formulation.rows import Multipliers
 _KEPT_AS_A_BOX = ("active_power", "reactive_power")
 _OTHER_STEPS = 16
 """More operations than any one product or row takes to form, for the allowance for rounding."""
+_PRICE_MARGIN = 1e-12
+"""A price stays this share short of a marginal cost that is a sum, as that sum may be rounded."""
 _ABOVE_UNDERFLOW = 1e-100
 """Near the least double, rounding is no longer a small share of a number, and so is not covered."""
 
@@ -41,7 +46,7 @@ def checked_bound(
     objective: Objective | None = None,
     shift: float | None = None,
 ) -> Checked:
-    """A lower bound on `objective`, by default the cost. A known `shift` is tested, not sought."""
+    """Bound `objective`, by default the cost. A known `shift` is tested, not sought."""
     objective = objective or formulation.cost
     with np.errstate(all="ignore"):
         rows, flows = _usable(formulation, multipliers, objective)
@@ -49,7 +54,7 @@ def checked_bound(
 
 
 def proves_infeasible(formulation: Formulation, multipliers: Multipliers) -> bool:
-    """If even the objective 0 has a positive lower bound, there is no operating point."""
+    """Say whether the multipliers are a Farkas certificate: a positive bound on the objective 0."""
     return checked_bound(formulation, multipliers, weighted(formulation.cost, 0.0)).is_positive
 
 
@@ -81,33 +86,44 @@ def _least_lagrangian(
     columns = np.concatenate([stack.matrix.indices, formulation.flows.indices])
     errors = ROUNDING * (np.bincount(columns, minlength=len(gradient)) + _OTHER_STEPS) * sizes
 
-    of_outputs = _least_of_outputs(formulation, objective, gradient[terms:], errors[terms:])
-    of_voltages, shift = form.least(gradient[:terms], shift)
+    slopes = gradient[terms:]
+    of_outputs = _least_of_outputs(formulation, objective, rows, slopes, errors[terms:])
+    of_voltages, shift = form.least(gradient[:terms], shift, errors[:terms])
     parts = np.concatenate([constants, of_outputs, [of_voltages]])
-    allowance = errors[:terms] @ form.term_sizes + ROUNDING * _OTHER_STEPS * abs(parts).sum()
+    allowance = ROUNDING * _OTHER_STEPS * abs(parts).sum()
     if not np.isfinite(allowance):  # else every part is finite, and their sum cannot overflow
         return Checked(-np.inf)
     return Checked(math.fsum(parts) - float(allowance), shift)
 
 
 def _least_of_outputs(
-    formulation: Formulation, objective: Objective, slopes: Floats, errors: Floats
+    formulation: Formulation, objective: Objective, rows: Floats, slopes: Floats, errors: Floats
 ) -> Floats:
-    """The least of `curvature x^2 + slope x` for each output x, whichever way the slope errs."""
+    """Return the least of `curvature x^2 + slope x` for each output x, however the slope errs."""
     box, outputs = implied_bounds(formulation), slice(formulation.term_count, None)
     lower, upper, curvature = box.lower[outputs], box.upper[outputs], objective.quadratic[outputs]
-    # Without a limit or a curvature, the price was set equal to the cost, and they cancel exactly.
-    errors = np.where(np.isinf(upper - lower) & (slopes == 0), 0.0, errors)
+    if np.isinf(upper - lower).any():  # there the least error of a slope of 0 costs the bound
+        is_difference = _is_one_difference(formulation.stack.matrix[rows != 0][:, outputs])
+        errors = np.where(is_difference, ROUNDING * abs(slopes), errors)
     either = np.array([slopes - errors, slopes + errors])
     best = np.clip(np.where(either == 0, 0.0, -either / (2 * abs(curvature))), lower, upper)
     least: Floats = (curvature * best**2 + either * best).min(axis=0)
     return least
 
 
+def _is_one_difference(priced_rows: Sparse) -> Bools:
+    """Mark the outputs whose slope is their cost less one multiplier, with nothing else to round.
+
+    The difference of two doubles is 0 only if they are equal. A longer sum can round to 0.
+    """
+    entries = (priced_rows != 0).sum(axis=0)
+    return np.asarray((entries <= 1) & (abs(priced_rows).sum(axis=0) == entries))
+
+
 def _usable(
     formulation: Formulation, multipliers: Multipliers, objective: Objective
 ) -> tuple[Floats, Complexes]:
-    """Any multipliers give a bound; these changes only keep it from being minus infinity."""
+    """Repair the multipliers. Any give a bound; this only keeps it from being minus infinity."""
     stack = formulation.stack
     rows = stack.stacked(multipliers.rows)
     for name in _KEPT_AS_A_BOX:
@@ -122,7 +138,7 @@ def _usable(
 
 
 def _share_segments(formulation: Formulation, objective: Objective, rows: Floats) -> None:
-    """A piecewise cost has no upper limit, so its segments may weigh no more than it does."""
+    """Scale the multipliers of each piecewise cost's segments to add up to the cost's weight."""
     place, first = formulation.stack.places["cost_segments"], formulation.dispatch.stop
     curve = np.unique(formulation.network.cost.segment_entry, return_inverse=True)[1]
     weights = rows[place] + 1e-300
@@ -131,7 +147,7 @@ def _share_segments(formulation: Formulation, objective: Objective, rows: Floats
 
 
 def _cap_prices(formulation: Formulation, objective: Objective, rows: Floats) -> None:
-    """Where an output has no limit, the price at its bus must not reward going on without end."""
+    """Change the price at the bus of an unlimited output, so that going on earns nothing."""
     units, stack = formulation.network.generators, formulation.stack
     kinds = (
         ("active_balance", units.p_min, units.p_max),
@@ -143,9 +159,11 @@ def _cap_prices(formulation: Formulation, objective: Objective, rows: Floats) ->
     for name, _, _ in kinds:
         unpriced[stack.places[name]] = 0.0
     marginal = (objective.linear + unpriced @ stack.matrix)[formulation.dispatch].reshape(2, -1)
+    others = (abs(unpriced) @ abs(stack.matrix))[formulation.dispatch].reshape(2, -1)
+    margins = _PRICE_MARGIN * np.where(others > 0, others + abs(marginal), 0.0)
     straight = objective.quadratic[formulation.dispatch].reshape(2, -1) == 0
-    for (name, low, high), cost, linear in zip(kinds, marginal, straight, strict=True):
-        prices = rows[stack.places[name]]
-        no_cap, no_floor = linear & np.isinf(high), linear & np.isinf(low)
-        np.minimum.at(prices, units.bus[no_cap], cost[no_cap])
-        np.maximum.at(prices, units.bus[no_floor], cost[no_floor])
+    for kind, (name, low, high) in enumerate(kinds):
+        prices, cost, margin = rows[stack.places[name]], marginal[kind], margins[kind]
+        no_cap, no_floor = straight[kind] & np.isinf(high), straight[kind] & np.isinf(low)
+        np.minimum.at(prices, units.bus[no_cap], (cost - margin)[no_cap])
+        np.maximum.at(prices, units.bus[no_floor], (cost + margin)[no_floor])

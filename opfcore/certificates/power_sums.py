@@ -25,9 +25,9 @@ class _Power:
     least_output: Floats
     capacity: Floats
     shunt_supply: Floats
-    """At a voltage of 1 p.u., line charging included."""
+    """What the shunts and the line charging supply at a voltage of 1 p.u."""
     series_loss: Floats
-    """At a current of 1 p.u."""
+    """What each branch loses at a current of 1 p.u."""
 
 
 def infeasible_by_sums(network: Network) -> Note | None:
@@ -35,7 +35,7 @@ def infeasible_by_sums(network: Network) -> Note | None:
 
 
 def capacity_shortfall(network: Network) -> Note | None:
-    """The first island whose load is more than its generators can supply, or None."""
+    """Name the first island whose load is more than its generators can supply, or None."""
     buses, by_island = network.buses, _Islands(network)
     for power in _powers(network):
         demand, supply = by_island.buses(power.load), by_island.generators(power.capacity)
@@ -50,7 +50,7 @@ def capacity_shortfall(network: Network) -> Note | None:
 
 
 def output_surplus(network: Network) -> Note | None:
-    """The first island whose generators must give more than it can take and lose, or None."""
+    """Name the first island whose generators must give more than it can take and lose."""
     buses, by_island = network.buses, _Islands(network)
     for power in _powers(network):
         demand, least = by_island.buses(power.load), by_island.generators(power.least_output)
@@ -83,7 +83,7 @@ def _most(at_one: Floats, v_min: Floats, v_max: Floats) -> Floats:
 
 
 def _largest_currents(network: Network) -> Floats:
-    """No branch carries more than the buses can draw and inject, by Kirchhoff's laws."""
+    """Bound each branch's current by what the buses can draw and inject."""
     if len(network.branches) and len(network.buses) <= _TRACED_UP_TO:
         return traced_currents(network, np.ones(len(network.branches), dtype=bool))
     return largest_currents(network)

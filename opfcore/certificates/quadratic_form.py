@@ -38,6 +38,7 @@ class QuadraticForm:
         self._size = (buses.v_max[limited] ** 2).sum() + on_drops @ np.where(
             on_drops, drops, 0
         ) ** 2
+        self._unlimited = np.flatnonzero(~limited)
         self._norm_entries = self._to_entries @ self._norm
 
         self.term_sizes = term_sizes(network)
@@ -49,28 +50,47 @@ class QuadraticForm:
         reach = 2 * self._voltages[self._pattern.indices] * self._voltages[columns]
         self._long_sums = (longer * reach) @ abs(self._to_entries)
 
-    def least(self, weights: Floats, shift: float | None = None) -> tuple[float, float]:
-        """A lower bound on `weights @ terms(v)`, and the shift that shows it."""
+    def least(
+        self, weights: Floats, shift: float | None = None, errors: Floats | None = None
+    ) -> tuple[float, float]:
+        """Return a lower bound on `weights @ terms(v)`, and the shift that shows it.
+
+        The bound allows each weight to be off by its entry of `errors`.
+        """
+        of_weights = 0.0 if errors is None else float(errors @ self.term_sizes)
+        value, rounding, found = self._shifted(weights, shift)
+        if not len(self._unlimited):
+            return value - rounding - of_weights, found
+        # Rounding was measured at a nominal voltage s, and grows at most with |v / s|^2 at each
+        # bus without a limit. So that much is taken off the diagonal of S, which is tested again.
+        reserve, lowered = 2 * (rounding + of_weights), weights.copy()
+        lowered[self._unlimited] -= reserve / self.term_sizes[self._unlimited]
+        value, rounding, found = self._shifted(lowered, shift)
+        return (value - reserve if rounding + of_weights <= reserve else -np.inf), found
+
+    def _shifted(self, weights: Floats, shift: float | None) -> tuple[float, float, float]:
+        """Return the bound without rounding, the most that rounding can change, and the shift."""
         if not weights.any():
-            return 0.0, 0.0
+            return 0.0, 0.0, 0.0
         entries = self._to_entries @ weights
         if shift is None:
             shift = self._enough_shift(entries, ROUNDING * abs(weights) @ self.term_sizes)
         factor = self._factor(entries, shift) if shift >= 0 else None
         if factor is None:
-            return -np.inf, shift
+            return -np.inf, np.inf, shift
         # Computed factors are exact for a matrix that differs by at most k eps |L| D |L'|, where
-        # k is the length of L's longest row (Higham, Accuracy and Stability, chapter 10).
+        # k is the length of L's longest row (Higham, 2002, chapter 10).
         below, pivots, order = factor.factors()
         voltages = self._voltages[order]
         spread = pivots @ (voltages + voltages @ abs(below)) ** 2
         longest = np.bincount(below.indices, minlength=1).max() + 4
-        shifted = shift * (self._size + 16 * ROUNDING * self._norm @ self.term_sizes)
-        summed = self._long_sums @ (abs(weights) + shift * self._norm)
-        return float(-shifted - ROUNDING * (longest * spread + summed)), shift
+        of_shift = 16 * shift * self._norm @ self.term_sizes
+        of_sums = self._long_sums @ (abs(weights) + shift * self._norm)
+        rounding = ROUNDING * (longest * spread + of_shift + of_sums)
+        return float(-shift * self._size), float(rounding), shift
 
     def _enough_shift(self, entries: Floats, noise: float) -> float:
-        """Near the least that works, with room for another processor's rounding."""
+        """Bisect for the least shift that works, and add room for another processor's rounding."""
         least = noise / max(self._size, 1.0)
         fails, works = -1, len(_SHIFTS) - 1
         while works - fails > 1:
@@ -97,7 +117,7 @@ def form_of(network: Network) -> QuadraticForm:
 
 
 def _entries_from_terms(network: Network) -> tuple[Sparse, Sparse]:
-    """The pattern of the real S's upper triangle, and the map from weights to its entries."""
+    """Return the pattern of the real S's upper triangle, and the map to its entries."""
     equations, n = equations_of(network), len(network.buses)
     buses, sending, drop = sparse.eye_array(n), equations.sending, equations.drop
     # Every term is Re((a v) conj(b v)), which is Re(a v) Re(b v) + Im(a v) Im(b v).

@@ -1,25 +1,28 @@
-"""Replays a proof. It multiplies and factorizes sparse matrices, and calls no optimizer.
+"""The check of a saved proof. It multiplies and factorizes matrices, and calls no optimizer.
 
-To audit it, read this file and what it uses of `relaxation`: `proof` (the two kinds of step),
-`flow_box` and `cuts` (the rows), `lagrangian` and `quadratic_form` (the checked bound).
+It rests on this package and on the rows of `formulation`. `exact_check` does the same again, in
+exact arithmetic and without any of this code.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import count
 
 import numpy as np
 
 from opfcore.certificates.proof import (
     DualCertificate,
-    FlowLimit,
-    Part,
+    Node,
     ProofTree,
     certified_bound,
+    contradicts,
     fingerprint_of_data,
     formulation_of_proofs,
     limit_holds,
+    tables_of,
 )
-from opfcore.formulation.flow_box import LOWER, UPPER, FlowBox, within
+from opfcore.formulation.flow_box import LOWER, UPPER, FlowBox, FlowLimit, within
 from opfcore.formulation.opf import Formulation
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
@@ -35,76 +38,86 @@ class Refused(Exception):
 
 
 @np.errstate(all="ignore")  # a number that overflows shows no bound, and needs no warning
-def replay(case: Case, tree: ProofTree, on_part: Callable[[int, int], object]) -> None:
-    """Raises `Refused` unless no operating point of the case costs less than `tree.bound`."""
-    if tree.fingerprint not in (fingerprint_of_data(case), case.fingerprint):
+def replay(case: Case, tree: ProofTree, on_node: Callable[[int, int], object]) -> None:
+    """Raise `Refused` unless no feasible point of the case costs less than `tree.bound`."""
+    known = tree.fingerprint in (fingerprint_of_data(case), case.fingerprint)
+    if not known or tree.tables not in (None, tables_of(case)):
         raise Refused(note("proof_of_another_case"))
+    if not tree.bound > -np.inf:
+        raise Refused(note("proof_claims_nothing"))
     network = network_of(case)
     if tree.point is not None and not _is_feasible(network, tree.point):
         raise Refused(note("proof_point_infeasible"))
-    children = _children(tree.parts)
-    whole = formulation_of_proofs(network)
+    _check_nodes(formulation_of_proofs(network), tree, on_node)
+    if tree.point is not None and contradicts(tree.bound, network.cost(tree.point.dispatch)):
+        raise Refused(note("proof_above_its_point"))
 
-    # From the root down: each part's box, and the bound that its own witness shows.
-    boxes: list[FlowBox] = []
-    bounds: list[float] = []
-    for number, part in enumerate(tree.parts):
-        on_part(number, len(tree.parts))
-        if part.parent is None:
-            box = FlowBox.unlimited(whole.network)
-        else:
-            box = _box_of(number, part, whole, boxes[part.parent])
-        boxes.append(box)
-        bounds.append(-np.inf)
-        if part.witness is not None:
+
+def _check_nodes(
+    whole: Formulation, tree: ProofTree, on_node: Callable[[int, int], object]
+) -> None:
+    """Go down from the root. Each node shows the claim itself, or leaves it to its children."""
+    children = _children(tree.nodes)
+    waiting = [(0, FlowBox.unlimited(whole.network))]
+    for checked in count():
+        if not waiting:
+            return
+        on_node(checked, len(tree.nodes))
+        number, box = waiting.pop()
+        node, shown = tree.nodes[number], -np.inf
+        if node.parent is not None:
+            box = _box_of(number, node, whole, box)
+            if node.cutoff < tree.bound:  # the points above the cutoff were set aside
+                raise Refused(note("proof_falls_short", shown=node.cutoff, claimed=tree.bound))
+        if node.certificate is not None:
             formulation = within(whole, box)
-            _require_fit(number, formulation, part.witness)
-            bounds[number] = certified_bound(formulation, part.witness)
-
-    # From the leaves up: a point of a part lies in one of its children, or above a cutoff.
-    for number in sorted(children, reverse=True):
-        of_children = min(min(bounds[k], tree.parts[k].cutoff) for k in children[number])
-        bounds[number] = max(bounds[number], of_children)
-    if not bounds[0] >= tree.bound:
-        raise Refused(note("proof_falls_short", shown=float(bounds[0]), claimed=tree.bound))
+            _require_fit(number, formulation, node.certificate)
+            shown = certified_bound(formulation, node.certificate)
+        if not shown >= tree.bound:
+            if number not in children:
+                raise Refused(note("proof_falls_short", shown=float(shown), claimed=tree.bound))
+            waiting += [(child, box) for child in children[number]]
 
 
-def _children(parts: tuple[Part, ...]) -> dict[int, list[int]]:
-    """They must cover their parent: one with tighter limits, or the two sides of one split."""
-    if not parts or parts[0].parent is not None:
+def _children(nodes: tuple[Node, ...]) -> dict[int, list[int]]:
+    """Return each node's children, which must cover it: one alone, or both sides of a limit."""
+    if not nodes or nodes[0].parent is not None:
         raise Refused(note("proof_step_misfit", part=0))
-    children = defaultdict(list)
-    for number, part in enumerate(parts[1:], start=1):
-        if part.parent is None or not 0 <= part.parent < number or np.isnan(part.cutoff):
+    children, sizes = defaultdict(list), [1] * len(nodes)
+    for number, node in reversed(list(enumerate(nodes))[1:]):
+        if node.parent is None or not 0 <= node.parent < number or math.isnan(node.cutoff):
             raise Refused(note("proof_step_misfit", part=number))
-        children[part.parent].append(number)
+        children[node.parent].append(number)
+        sizes[node.parent] += sizes[number]
     for parent, numbers in children.items():
-        splits = [parts[number].split for number in numbers]
-        first = splits[0]
-        sides = first and [FlowLimit(first.flow, side, first.value) for side in (UPPER, LOWER)]
-        if splits != [None] and splits != sides:
+        branchings = [nodes[number].branching for number in numbers]
+        first = branchings[0]
+        sides = first and [FlowLimit(first.flow, side, first.value) for side in (LOWER, UPPER)]
+        if branchings != [None] and branchings != sides:
             raise Refused(note("proof_does_not_cover", part=parent))
+        numbers.sort(
+            key=lambda child: -sizes[child]
+        )  # the smaller is checked first: few boxes wait
     return children
 
 
-def _box_of(number: int, part: Part, whole: Formulation, box: FlowBox) -> FlowBox:
-    limits = [limit for limit, _ in part.tightened] + ([part.split] if part.split else [])
+def _box_of(number: int, node: Node, whole: Formulation, box: FlowBox) -> FlowBox:
+    """Check a node's tightened limits within its parent's box, and return its own box."""
+    limits = [limit for limit, _ in node.tightened] + ([node.branching] if node.branching else [])
     for limit in limits:
         exists = limit.flow in range(box.limits.shape[1]) and limit.side in (LOWER, UPPER)
         if not (exists and np.isfinite(limit.value)):
             raise Refused(note("proof_step_misfit", part=number))
-    of_parent = within(whole, box)
-    for limit, witness in part.tightened:
-        _require_fit(number, of_parent, witness)
-        if not limit_holds(of_parent, limit, part.cutoff, witness):
+    of_parent = within(whole, box) if node.tightened else whole
+    for limit, certificate in node.tightened:
+        _require_fit(number, of_parent, certificate)
+        if not limit_holds(of_parent, limit, node.cutoff, certificate):
             raise Refused(note("proof_limit_fails", part=number))
-    for limit in limits:
-        box = box.narrowed(limit.flow, limit.side, limit.value)
-    return box
+    return box.narrowed(limits)
 
 
-def _require_fit(number: int, formulation: Formulation, witness: DualCertificate) -> None:
-    rows, flows = witness.multipliers.rows, witness.multipliers.flows
+def _require_fit(number: int, formulation: Formulation, certificate: DualCertificate) -> None:
+    rows, flows = certificate.multipliers.rows, certificate.multipliers.flows
     lengths = {name: len(ranges.lower) for name, ranges in formulation.rows.items()}
     fits = all(len(values) == lengths.get(name) for name, values in rows.items())
     if not fits or (flows is not None and len(flows) != len(formulation.ratings)):

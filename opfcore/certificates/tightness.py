@@ -29,7 +29,7 @@ class Certificate:
 
 
 def inside_dual_cone(cone: str, matrix: Sparse) -> bool:
-    """Whether a Hermitian matrix with the network's sparsity is in the dual cone's interior."""
+    """Say whether a Hermitian matrix with the network's sparsity is inside the dual cone."""
     return is_positive_definite(CONE_BY_NAME[cone].dual_test_matrix(matrix))
 
 

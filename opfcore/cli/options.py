@@ -4,8 +4,10 @@ Ranges are checked by the functions, so Python and the command line give the sam
 """
 
 import glob
+import logging
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -85,10 +87,26 @@ def _shared(flag: str, name: str, **settings: Any) -> Decorator:
     return option(flag, name, expose_value=False, callback=keep, **settings)
 
 
+def _show_iterations(context: click.Context, _parameter: click.Parameter, wanted: bool) -> None:
+    if wanted:
+        log, handler = logging.getLogger("opfcore"), logging.StreamHandler()
+        context.call_on_close(partial(log.setLevel, log.level))
+        context.call_on_close(partial(log.removeHandler, handler))
+        log.setLevel(logging.DEBUG)
+        log.addHandler(handler)
+
+
 case = click.argument("source", metavar="CASE", callback=_one_case)
 _JSON_HELP = "Print one JSON object."
 common = together(
     _shared("--json", "as_json", is_flag=True, help=_JSON_HELP),
+    option(
+        "--verbose",
+        is_flag=True,
+        expose_value=False,
+        callback=_show_iterations,
+        help="Print each solver's iterations to standard error.",
+    ),
     _shared("--dc-lines", "dc_lines", is_flag=True, help="Model the case's DC lines."),
     _shared(
         "--objective",
@@ -128,7 +146,7 @@ solver = option(
     default=DEFAULT_SOLVER,
     type=str.lower,
     metavar="NAME",
-    help="clarabel, scs, or a solver that CVXPY finds installed.",
+    help="auto (ours or Clarabel), clarabel, scs, or a solver that CVXPY finds installed.",
 )
 method = together(
     option(

@@ -94,10 +94,10 @@ def settings(*, with_alpha: bool = True) -> Settings:
 
 def solver() -> str:
     installed = {name: name.upper() for name, module in _CVXPY_SOLVERS.items() if find_spec(module)}
-    options = {"clarabel": "Clarabel", "scs": "SCS", **installed}
+    options = {DEFAULT_SOLVER: "Automatic", "clarabel": "Clarabel", "scs": "SCS", **installed}
     url.choice(SOLVER.name, DEFAULT_SOLVER, list(options)).get()  # notes and drops any other
     help = (
-        "The conic solver. Clarabel is accurate, and is skipped wherever a certificate proves "
-        "the answer. SCS is a first-order method and often stops short of the tolerance."
+        "Automatic takes our own solver or Clarabel, and neither where a certificate proves the "
+        "answer. A named solver always runs. SCS often stops short of the tolerance."
     )
     return widgets.select(SOLVER, "Solver", help, options)

@@ -7,9 +7,11 @@ current has L = |i|^2 = (P^2 + Q^2) / w, so their sum over w is the cut
 
     L <= (a + b) P + (c + d) Q - (a b + c d) w.
 
-The narrower the limits, the less current a relaxation can make up.
+The narrower the limits, the less current a relaxation can make up. It is the reformulation-
+linearization technique (Sherali and Adams, 1990), applied to these limits.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -27,6 +29,14 @@ _ROOM = 1e-14
 """The cut is eased by this share of its size, more than the rounding of its coefficients."""
 
 
+@dataclass(frozen=True)
+class FlowLimit:
+    flow: int
+    """A column of the `FlowBox`."""
+    side: int
+    value: float
+
+
 @dataclass(frozen=True, eq=False)
 class FlowBox:
     limits: Floats
@@ -38,12 +48,14 @@ class FlowBox:
 
     @property
     def closed_branches(self) -> Ints:
-        """Those with all four limits, and so with a cut."""
+        """The branches that have all four limits, and so a cut."""
         return np.flatnonzero(np.isfinite(self.limits).reshape(4, -1).all(axis=0))
 
-    def narrowed(self, flow: int, side: int, limit: float) -> "FlowBox":
+    def narrowed(self, by: Iterable[FlowLimit]) -> "FlowBox":
         limits = self.limits.copy()
-        limits[side, flow] = (max if side == LOWER else min)(limits[side, flow], limit)
+        for limit in by:
+            tighter = max if limit.side == LOWER else min
+            limits[limit.side, limit.flow] = tighter(limits[limit.side, limit.flow], limit.value)
         return FlowBox(limits)
 
 
@@ -59,7 +71,7 @@ class SeriesFlows:
     """L of each branch."""
 
     def beyond(self, flows: Ints, limits: Floats) -> Sparse:
-        """P - limit w, or Q - limit w, for the given flows."""
+        """Return P - limit w, or Q - limit w, for the given flows."""
         return self.power[flows] - sparse.diags_array(limits) @ self.voltage[flows]
 
 
@@ -78,7 +90,7 @@ def series_flows(network: Network, width: int) -> SeriesFlows:
 
 
 def within(formulation: Formulation, box: FlowBox) -> Formulation:
-    """The formulation for the operating points whose scaled flows lie in the box."""
+    """Return the formulation for the operating points whose scaled flows lie in the box."""
     network = formulation.network
     flows, count = series_flows(network, len(formulation.cost.linear)), len(network.branches)
     lower, upper = box.limits

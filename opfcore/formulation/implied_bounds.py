@@ -1,4 +1,8 @@
-"""A box that holds z at every operating point, from the limits and from what they imply."""
+"""Implied bounds: a box that holds z at every operating point.
+
+A missing limit of an output is found by propagating the others through the rows, which is called
+feasibility-based bound tightening (Belotti et al., 2009).
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -25,7 +29,7 @@ class ImpliedBounds:
 
 
 def largest_drops(network: Network) -> Floats:
-    """The most that |d| can be on each branch: by its voltages, or by the current of its rating."""
+    """Bound the voltage drop |d| of each branch, by its voltages and by its rating."""
     return (1 + _WIDENING) * largest_currents(network) / abs(network.branches.admittance)
 
 
@@ -40,7 +44,7 @@ def term_sizes(network: Network) -> Floats:
 
 @lru_cache(maxsize=4)
 def implied_bounds(formulation: Formulation) -> ImpliedBounds:
-    """A limit stays infinite where nothing implies one."""
+    """Bound each entry of z. A limit stays infinite where nothing implies one."""
     network = formulation.network
     buses, branches = network.buses, network.branches
     drops = largest_drops(network)
@@ -63,7 +67,7 @@ def implied_bounds(formulation: Formulation) -> ImpliedBounds:
 
 
 def _implied(matrix: Sparse, limit: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    """What `matrix @ z <= limit` asks of each entry of z, when the others take the least room."""
+    """Return the limits that `matrix @ z <= limit` sets on each entry, given those of the rest."""
     row, column, weight = entry_rows(matrix), matrix.indices, matrix.data
     least = weight * np.where(weight > 0, lower[column], upper[column])
     endless = np.isinf(least)

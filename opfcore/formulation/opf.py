@@ -1,6 +1,6 @@
 """The lifted OPF, stated once: a convex problem in z = [terms; p; q; piecewise costs].
 
-A cone ties the terms to W (`conic`); the smooth problem ties them to voltages (`smooth`).
+`relaxation` makes the terms linear functions of W, and `nonlinear` functions of the voltages.
 """
 
 from collections.abc import Mapping
@@ -15,6 +15,7 @@ from opfcore.formulation.rows import Ranges, Rows, Stack, at_least, at_most, bet
 from opfcore.network.equations import equations_of, selection
 from opfcore.network.merit_order import system_price
 from opfcore.network.model import Branches, Network, OperatingPoint
+from opfcore.settings import Settings
 
 _OUT_OF_MERIT = 100.0
 """A price this many times the system's, such as that of shedding load, is not a typical one."""
@@ -35,6 +36,12 @@ class Objective:
     start_voltage: Complexes | None = None
     start_flows: Complexes | None = None
     """Set where |s - s0|^2 counts too, at every from end and then every to end."""
+    penalty: tuple[Settings, OperatingPoint] | None = None
+    """The settings and the start from which these parts of a penalty were made."""
+
+    @property
+    def is_penalized(self) -> bool:
+        return self.start_voltage is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +67,7 @@ class Formulation:
         return self.stack.inequalities
 
     def with_rows(self, more: Mapping[str, Ranges]) -> "Formulation":
-        """With further rows, or with others in the place of those of the same name."""
+        """Return the formulation with further rows. They replace any of the same name."""
         return replace(self, rows={**self.rows, **more})
 
     @property
@@ -73,7 +80,7 @@ class Formulation:
 
 
 def convex_angle_limits(branches: Branches) -> Bools:
-    """A range of more than 180 degrees is no convex set of W, so a relaxation leaves it out."""
+    """Mark the angle ranges of up to 180 degrees. A wider one is no convex set of W."""
     return branches.angle_max - branches.angle_min <= np.pi + 1e-12
 
 
@@ -128,7 +135,7 @@ def formulate(network: Network) -> Formulation:
 
 @lru_cache(maxsize=8)
 def typical_price(network: Network) -> float:
-    """A high marginal cost in $/h per p.u., which sets the scale of multipliers and of mu."""
+    """Return a high marginal cost in $/h per p.u., the scale of the multipliers and of mu."""
     cost, generators = network.cost, network.generators
     share = abs(network.buses.load).sum() / max(len(generators), 1)
     output = np.minimum(abs(np.concatenate([generators.p_max, generators.q_max])), share)

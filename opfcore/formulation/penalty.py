@@ -12,14 +12,14 @@ from opfcore.settings import Settings
 
 
 def flat_start(network: Network) -> OperatingPoint:
-    """The paper's start: unit voltages, p at its minimum and no reactive power."""
+    """Return the paper's start: unit voltages, p at its minimum and no reactive power."""
     generators = network.generators
     p = np.where(np.isfinite(generators.p_min), generators.p_min, np.minimum(generators.p_max, 0))
     return OperatingPoint(np.ones(len(network.buses), dtype=complex), p, np.zeros(len(p)))
 
 
 def penalty_weights(network: Network, alpha: float, eta: float) -> Floats:
-    """The weights on the terms that give v* M v: alpha per branch end, plus series losses."""
+    """Return the weights on the terms that give v* M v: alpha per branch end, plus losses."""
     branches = network.branches
     ends = np.concatenate([branches.from_bus, branches.to_bus])
     # A bus without branches counts as having one, or nothing would hold its voltage.
@@ -30,7 +30,7 @@ def penalty_weights(network: Network, alpha: float, eta: float) -> Floats:
 
 
 def penalty_matrix(network: Network, alpha: float, eta: float = 0.0) -> Sparse:
-    """The paper's M."""
+    """Return the penalty matrix, the paper's M."""
     return hermitian_form(network, penalty_weights(network, alpha, eta))
 
 
@@ -44,6 +44,7 @@ def penalized(
         mu=mu,
         voltage_weights=penalty_weights(network, settings.alpha, settings.eta),
         start_voltage=start.voltage,
+        penalty=(settings, start),
     )
     if settings.penalty == "voltage":
         return objective

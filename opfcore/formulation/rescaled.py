@@ -1,9 +1,10 @@
-"""The OPF of a network with ties, restated so that no solver meets their admittance.
+"""The rescaled form of an OPF with zero-impedance branches, in which no admittance is huge.
 
-Each tie gets a *gauge*: a branch from its from bus to a new bus, whose drop is the tie's drop
-magnified. Every row reads the tie's terms from the gauge, and a further row keeps the two drops in
-proportion. Each operating point of the network is one of the restated problem, at the same cost,
-so a bound or a proof of infeasibility for it holds for the network.
+Each such branch gets an *auxiliary* branch, from its from bus to a new bus. The auxiliary's drop is
+the original's drop times a power of two, the *gain*. Every row reads the original's terms from the
+auxiliary, and a *link* row keeps the two drops in proportion. Each operating point of the network
+is one of the rescaled form, at the same cost. So a bound, or a proof of infeasibility, for the
+rescaled form holds for the network.
 """
 
 from dataclasses import replace
@@ -25,30 +26,30 @@ from opfcore.network.zero_impedance import (
 )
 
 LINK_ADMITTANCE = 1e4
-"""The rows that link a tie to its gauge weigh like the flow of a branch of this admittance."""
+"""The rows that link a branch to its auxiliary weigh like the flow of this admittance."""
 _LARGEST_DROP = 0.25
-"""In p.u. A gauge is made to show about this at the tie's largest current."""
-_GAUGE_IMPEDANCES = (1e-4, 1e-2)
+"""In p.u. An auxiliary has about this drop at its branch's largest current."""
+_AUXILIARY_IMPEDANCES = (1e-4, 1e-2)
 _TRACED_IMPEDANCE = 1e-3
 """Its voltages hardly limit the current of a shorter branch, so that is traced to the buses."""
 _SQUARED_DROP_PLAY = 1e-9
-"""Conic solvers need an interior, so a relaxation lets a tie's |d|^2 differ by this."""
+"""Conic solvers need an interior, so a relaxation lets the two values of |d|^2 differ by this."""
 _ROUNDED_RATIOS = 2e-14
 
 
 class RescaledForm:
-    """`formulation` is for local solves, and `relaxed` for conic ones."""
+    """A rescaled form, and the maps to and from it. Local solves take `exact`, others `relaxed`."""
 
-    def __init__(self, original: Formulation, ties: ZeroImpedanceGroups) -> None:
-        self.original, self.ties = original, ties
+    def __init__(self, original: Formulation, groups: ZeroImpedanceGroups) -> None:
+        self.original, self.groups = original, groups
         network = original.network
-        self._impedance = 1 / abs(network.branches.admittance[ties.branches])
+        self._impedance = 1 / abs(network.branches.admittance[groups.branches])
         traced = traced_currents(network, around_zero_impedance(network, _TRACED_IMPEDANCE))
-        self._currents = np.maximum(traced[ties.branches], 1.0)
-        wanted = np.clip(_LARGEST_DROP / self._currents, *_GAUGE_IMPEDANCES)
+        self._currents = np.maximum(traced[groups.branches], 1.0)
+        wanted = np.clip(_LARGEST_DROP / self._currents, *_AUXILIARY_IMPEDANCES)
         self._gain = 2.0 ** np.floor(np.log2(wanted / self._impedance))  # divides without rounding
         self._drops = self._gain * self._impedance * self._currents
-        self.network = _with_gauges(network, ties.branches, self._gain, self._drops)
+        self.network = _with_auxiliaries(network, groups.branches, self._gain, self._drops)
         self._term_count = len(self.network.buses) + 3 * len(self.network.branches)
         self._width = self._term_count + len(original.cost.linear) - original.term_count
         self.to_original = self._to_original()
@@ -56,17 +57,18 @@ class RescaledForm:
         self._last_start: tuple[Complexes, Complexes] | None = None
 
     def exact(self, loop_errors: Complexes) -> Formulation:
-        """A tie that closes a loop is linked by the loop's row alone, as the two are dependent.
+        """Return the form for local solves.
 
-        That row is right to first order in the drops, and `loop_errors` stands for the rest.
+        A branch that closes a loop has the loop's row in place of its link, as the two are
+        dependent. That row is right to first order in the drops. `loop_errors` is the rest.
         """
-        members = len(self.ties.members)
+        members = len(self.groups.members)
         links = sparse.vstack([self._links[:members], self._loops], format="csr")
         return self._restated(links, np.append(np.zeros(members), loop_errors), {})
 
     @cached_property
     def relaxed(self) -> Formulation:
-        own = self._term(2, self.ties.branches) - self._read(2)
+        own = self._term(2, self.groups.branches) - self._read(2)
         play, allowance = LINK_ADMITTANCE * _SQUARED_DROP_PLAY, np.tile(self._loop_allowance(), 2)
         limited = np.flatnonzero(np.isfinite(self._currents))
         loading = _scaled((self._impedance * self._currents) ** -2.0, self._read(2))[limited]
@@ -102,17 +104,16 @@ class RescaledForm:
         )
 
     def extended(self, voltage: Complexes) -> Complexes:
-        """With the gauges' voltages. A drop that no tie could have is read as none."""
-        equations, ties = equations_of(self.original.network), self.ties.branches
-        shown = self._gain * (equations.drop @ voltage)[ties]
-        shown[abs(shown) > 2 * _LARGEST_DROP] = 0
-        return np.concatenate([voltage, (equations.sending @ voltage)[ties] - shown])
+        """Append the auxiliary buses' voltages. A drop that no branch could have counts as none."""
+        drops, short = equations_of(self.original.network).drop @ voltage, self.groups.branches
+        drops[short[self._gain * abs(drops[short]) > 2 * _LARGEST_DROP]] = 0
+        return self.magnified(voltage, drops)[0]
 
     def magnified(self, voltage: Complexes, drops: Complexes) -> tuple[Complexes, Complexes]:
         """Return the restated network's voltages and drops, from those of the original one."""
-        ties = self.ties.branches
-        shown = self._gain * drops[ties]
-        sending = (equations_of(self.original.network).sending @ voltage)[ties]
+        short = self.groups.branches
+        shown = self._gain * drops[short]
+        sending = (equations_of(self.original.network).sending @ voltage)[short]
         return np.append(voltage, sending - shown), np.append(drops, shown)
 
     def restricted(self, point: OperatingPoint) -> OperatingPoint:
@@ -120,24 +121,24 @@ class RescaledForm:
         return settled(network, replace(point, voltage=point.voltage[: len(network.buses)]))
 
     def restricted_form(self, matrix: Sparse) -> Sparse:
-        """A Hermitian form in all voltages, as one in those of the network."""
-        equations, ties = equations_of(self.original.network), self.ties.branches
-        gauges = equations.sending[ties] - _scaled(self._gain, equations.drop[ties])
-        extend = sparse.vstack([sparse.eye_array(gauges.shape[1]), gauges], format="csr")
+        """Turn a Hermitian form in all voltages into one in the network's own."""
+        equations, short = equations_of(self.original.network), self.groups.branches
+        auxiliaries = equations.sending[short] - _scaled(self._gain, equations.drop[short])
+        extend = sparse.vstack([sparse.eye_array(auxiliaries.shape[1]), auxiliaries], format="csr")
         return (extend.conj().T @ matrix @ extend).tocsr()
 
     def loop_errors(self, point: OperatingPoint) -> Complexes:
-        """What the rows of the loops come to at a point of the network."""
+        """Return the values of the loops' rows at a point of the network."""
         terms = terms_at(self.original.network, point)
         return np.asarray(self._original_loops @ terms)
 
     def loop_weights(self, prices: Complexes) -> Floats:
-        """What the loops' rows add to the gradient in the terms, at these prices of all buses."""
-        own = prices[len(prices) - len(self.ties.closing) :]
+        """Return what the loops' rows add to the gradient in the terms, at these bus prices."""
+        own = prices[len(prices) - len(self.groups.closing) :]
         return np.asarray((own.conj() @ self._loops).real[: self._term_count])
 
     def _restated(self, links: Sparse, values: Complexes, more: dict[str, Ranges]) -> Formulation:
-        """Each gauge's bus takes `links @ z == values` as its balance."""
+        """Restate all rows. Each auxiliary bus takes `links @ z == values` as its balance."""
         original = self.original
         rows = {
             name: replace(part, matrix=part.matrix @ self.to_original)
@@ -160,16 +161,16 @@ class RescaledForm:
         )
 
     def _term(self, part: int, branches: Ints, weights: Floats | float = 1.0) -> Sparse:
-        """Parts 0, 1 and 2 of a branch's terms: Re and Im of v_from conj(d) / tap, and |d|^2."""
+        """Select a term of branches: 0 and 1 are Re and Im of v_from conj(d) / tap, 2 is |d|^2."""
         first = len(self.network.buses) + part * len(self.network.branches)
         return selection(first + branches, self._width, weights)
 
     def _read(self, part: int, branches: Ints | None = None) -> Sparse:
-        """A term of the network's `branches`, by default the ties, read from any gauge."""
-        ties, count = self.ties.branches, len(self.original.network.branches)
+        """Read a term of `branches`, by default the zero-impedance ones, from any auxiliary."""
+        short, count = self.groups.branches, len(self.original.network.branches)
         source, weights = np.arange(count), np.ones(count)
-        source[ties], weights[ties] = count + np.arange(len(ties)), 1 / self._gain
-        chosen = ties if branches is None else branches
+        source[short], weights[short] = count + np.arange(len(short)), 1 / self._gain
+        chosen = short if branches is None else branches
         return self._term(part, source[chosen], weights[chosen] ** (2 if part == 2 else 1))
 
     def _to_original(self) -> Sparse:
@@ -184,20 +185,20 @@ class RescaledForm:
     @cached_property
     def _original_loops(self) -> Sparse:
         """Each loop's sum of drops times its voltage's conjugate, in units of current."""
-        network, ties = self.original.network, self.ties
+        network, groups = self.original.network, self.groups
         branches, width = network.branches, self.original.term_count
-        real = len(network.buses) + ties.branches
+        real = len(network.buses) + groups.branches
         through = selection(real, width) - selection(real + len(branches), width, 1j)
-        sending = ties.ratio[branches.from_bus[ties.branches]] / branches.tap[ties.branches]
-        at = branches.from_bus[ties.closing]
-        driven = selection(at, width, ties.mismatch / ties.ratio[at].conj())
-        sums = ties.loops @ _scaled(1 / sending.conj(), through) - driven
-        return _scaled(abs(branches.admittance[ties.closing]), sums)
+        sending = groups.ratio[branches.from_bus[groups.branches]] / branches.tap[groups.branches]
+        at = branches.from_bus[groups.closing]
+        driven = selection(at, width, groups.mismatch / groups.ratio[at].conj())
+        sums = groups.loops @ _scaled(1 / sending.conj(), through) - driven
+        return _scaled(abs(branches.admittance[groups.closing]), sums)
 
     @property
     def _links(self) -> Sparse:
-        """Zero where each tie's drop is the one that its gauge shows."""
-        real, imaginary = (self._term(k, self.ties.branches) - self._read(k) for k in (0, 1))
+        """Rows that are zero where each branch's drop is its auxiliary's over the gain."""
+        real, imaginary = (self._term(k, self.groups.branches) - self._read(k) for k in (0, 1))
         return LINK_ADMITTANCE * (real + 1j * imaginary)
 
     @cached_property
@@ -205,40 +206,66 @@ class RescaledForm:
         return self._original_loops @ self.to_original[: self.original.term_count]
 
     def _loop_allowance(self) -> Floats:
-        """The row takes the voltages around a loop as equal; they differ by its drops at most."""
-        network, ties = self.original.network, self.ties
-        branches, loops = network.branches, sparse.coo_array(ties.loops)
-        at, count = branches.from_bus[ties.closing], len(ties.closing)
+        """Bound the error of each loop's row, at any operating point.
+
+        Write u = v / ratio for a bus's voltage as its root sees it, f(t) for the from bus of branch
+        t, and a for that of the closing branch, whose admittance is y. Kirchhoff's voltage law is
+
+            sum_t l_t d_t = mismatch v_a,      with l the loop's row of `groups.loops`.
+
+        The terms hold conj(u_f(t)) d_t, not d_t. So the row is that law times |y| conj(u_a), with
+        u_f(t) in the place of u_a. Its value is therefore
+
+            |y| sum_t l_t d_t conj(u_f(t) - u_a).
+
+        1. Let D_t be |l_t| times the impedance times the largest current, so |l_t d_t| <= D_t.
+        2. A branch with f(t) = a adds nothing. The D_t of the others sum to `uneven`.
+        3. The path from a to f(t) runs along the loop. Across its branch s, u changes by
+           |l_s d_s| / |ratio_b|, where b is the closing branch's to bus. So |u_f(t) - u_a| is at
+           most `spread`, the sum of all D_s, over |ratio_b|.
+
+        Hence the row is at most |y| uneven spread / |ratio_b| in size. Where the loop has taps,
+        their rounded ratios add a share of |v_a|^2 to the mismatch, which is allowed for too.
+        """
+        network, groups = self.original.network, self.groups
+        branches, loops = network.branches, sparse.coo_array(groups.loops)
+        at, count = branches.from_bus[groups.closing], len(groups.closing)
         drops = abs(loops.data) * (self._impedance * self._currents)[loops.col]
-        elsewhere = branches.from_bus[ties.branches][loops.col] != at[loops.row]
+        elsewhere = branches.from_bus[groups.branches][loops.col] != at[loops.row]
         uneven = np.bincount(loops.row, np.where(elsewhere, drops, 0), count)
         spread = np.where(uneven > 0, np.bincount(loops.row, drops, count), 0)
-        errors = uneven * spread / abs(ties.ratio[branches.to_bus[ties.closing]])
-        tapped = np.bincount(loops.row, branches.tap[ties.branches][loops.col] != 1, count)
-        sizes = network.buses.v_max[at] ** 2 / abs(ties.ratio[at] * branches.tap[ties.closing])
+        errors = uneven * spread / abs(groups.ratio[branches.to_bus[groups.closing]])
+        tapped = np.bincount(loops.row, branches.tap[groups.branches][loops.col] != 1, count)
+        sizes = network.buses.v_max[at] ** 2 / abs(groups.ratio[at] * branches.tap[groups.closing])
         errors += _ROUNDED_RATIOS * np.where(tapped > 0, sizes, 0)
-        return np.asarray(abs(branches.admittance[ties.closing]) * errors + 1e-9)
+        return np.asarray(abs(branches.admittance[groups.closing]) * errors + 1e-9)
 
 
 @lru_cache(maxsize=8)
 def rescaled_form(formulation: Formulation) -> RescaledForm | None:
-    """None if the network has no ties."""
-    ties = zero_impedance_groups(formulation.network)
-    return None if ties is None else RescaledForm(formulation, ties)
+    """Return the rescaled form, or None for a network without zero-impedance branches."""
+    groups = zero_impedance_groups(formulation.network)
+    return None if groups is None else RescaledForm(formulation, groups)
+
+
+def for_conic_solvers(formulation: Formulation) -> Formulation:
+    """Return the formulation to which the multipliers of a relaxation belong."""
+    rescaled = rescaled_form(formulation)
+    return rescaled.relaxed if rescaled else formulation
 
 
 def _scaled(weights: Floats | Complexes, matrix: Sparse) -> Sparse:
     return sparse.csr_array(sparse.diags_array(weights) @ matrix)
 
 
-def _with_gauges(network: Network, ties: Ints, gain: Floats, drops: Floats) -> Network:
-    """Only its shape, its voltage limits and the size of its admittances have a meaning."""
-    buses, branches, count = network.buses, network.branches, len(ties)
-    at, ratio = branches.from_bus[ties], abs(branches.tap[ties])
+def _with_auxiliaries(network: Network, short: Ints, gain: Floats, drops: Floats) -> Network:
+    """Add the auxiliaries. Only the shape, voltage limits and sizes of admittances then matter."""
+    buses, branches, count = network.buses, network.branches, len(short)
+    at, ratio = branches.from_bus[short], abs(branches.tap[short])
     admittance = branches.admittance.copy()
-    admittance[ties] *= LINK_ADMITTANCE / abs(admittance[ties])
+    admittance[short] *= LINK_ADMITTANCE / abs(admittance[short])
     rating = branches.rating.copy()
-    rating[ties] = np.inf
+    rating[short] = np.inf
     none, endless = np.zeros(count), np.full(count, np.inf)
     more_buses = Buses(
         ids=np.append(buses.ids, buses.ids[at]),
@@ -252,15 +279,15 @@ def _with_gauges(network: Network, ties: Ints, gain: Floats, drops: Floats) -> N
         references=buses.references,
     )
     more_branches = Branches(
-        rows=np.append(branches.rows, branches.rows[ties]),
+        rows=np.append(branches.rows, branches.rows[short]),
         from_bus=np.append(branches.from_bus, at),
         to_bus=np.append(branches.to_bus, len(buses) + np.arange(count)),
-        admittance=np.append(admittance, branches.admittance[ties] / gain),
+        admittance=np.append(admittance, branches.admittance[short] / gain),
         charging=np.append(branches.charging, none),
-        tap=np.append(branches.tap, branches.tap[ties]),
+        tap=np.append(branches.tap, branches.tap[short]),
         rating=np.append(rating, endless),
         angle_min=np.append(branches.angle_min, -endless),
         angle_max=np.append(branches.angle_max, endless),
-        shift=None if branches.shift is None else np.append(branches.shift, branches.shift[ties]),
+        shift=None if branches.shift is None else np.append(branches.shift, branches.shift[short]),
     )
     return replace(network, buses=more_buses, branches=more_branches)

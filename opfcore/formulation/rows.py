@@ -11,7 +11,7 @@ from opfcore.arrays import Complexes, Floats, Ints, Sparse
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """`matrix @ z` against `bound`."""
+    """Rows that compare `matrix @ z` with `bound`."""
 
     matrix: Sparse
     bound: Floats
@@ -50,7 +50,7 @@ class Multipliers:
     rows: Mapping[str, Floats]
     """By the name of the rows: positive for an upper limit, negative for a lower one."""
     flows: Complexes | None = None
-    """Of the rating at each from end, then each to end: k prices Re(conj(k) s) <= |k| rating."""
+    """A k for each from end, then each to end, which prices Re(conj(k) s) <= |k| rating."""
 
 
 class Stack:
@@ -78,21 +78,21 @@ class Stack:
         self.inequalities = Rows(limits.tocsr(), bound * self._factors)
 
     def by_name(self, equality_duals: Floats, inequality_duals: Floats) -> dict[str, Floats]:
-        """A solver's multipliers of `equalities` and `inequalities`, one for each named row."""
+        """Turn a solver's multipliers of `equalities` and `inequalities` into named ones."""
         signed = np.zeros(len(self.lower))
         np.add.at(signed, self._limited, self._factors * inequality_duals)
         signed[self._fixed] = equality_duals
         return {name: signed[place] for name, place in self.places.items()}
 
     def stacked(self, by_name: Mapping[str, Floats]) -> Floats:
-        """One multiplier for each row of `matrix`."""
+        """Return one multiplier for each row of `matrix`."""
         signed = np.zeros(len(self.lower))
         for name, values in by_name.items():
             signed[self.places[name]] = values
         return signed
 
     def positions(self, names: Iterable[str]) -> tuple[Ints, Ints]:
-        """Where the rows of these names are among `equalities`, and among `inequalities`."""
+        """Find where the rows of these names are among `equalities`, and among `inequalities`."""
         named = self.stacked(dict.fromkeys(names, np.ones(1)))
         return np.flatnonzero(named[self._fixed]), np.flatnonzero(named[self._limited])
 

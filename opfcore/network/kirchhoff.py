@@ -1,7 +1,7 @@
-"""The currents in ties, from Kirchhoff's laws.
+"""The currents in zero-impedance branches, from Kirchhoff's laws.
 
 A voltage is stored to about 1e-16 p.u. Over an impedance of 1e-10 that is a flow of 1e-6 p.u., as
-much as the tolerance of the feasibility check. So the check does not read a tie's current from the
+much as the tolerance of the feasibility check. So the check does not read such a current from the
 voltages. It takes the current that the buses' balance calls for, and tests whether the drop that
 this current causes is the one between the stored voltages.
 """
@@ -30,22 +30,22 @@ _SETTLING_STEPS = 3
 
 
 def terms_at(network: Network, point: OperatingPoint) -> Floats:
-    """The terms of the AC equations at a point, with every tie's drop to full precision."""
+    """Return the terms of the AC equations at a point, with every drop to full precision."""
     equations = equations_of(network)
     drop = equations.drop @ point.voltage
-    if ties := zero_impedance_groups(network):
-        needed, stored = _needed_drops(network, ties, point), drop[ties.branches]
-        drop[ties.branches] = np.where(abs(needed - stored) <= DROP_TOLERANCE, needed, stored)
+    if groups := zero_impedance_groups(network):
+        needed, stored = _needed_drops(network, groups, point), drop[groups.branches]
+        drop[groups.branches] = np.where(abs(needed - stored) <= DROP_TOLERANCE, needed, stored)
     return equations.terms(point.voltage, drop)
 
 
 def settled(network: Network, point: OperatingPoint) -> OperatingPoint:
-    """With the members' voltages set so that the ties carry what the members' balance needs."""
-    if (ties := zero_impedance_groups(network)) is None:
+    """Set the members' voltages so that their branches carry what their balance needs."""
+    if (groups := zero_impedance_groups(network)) is None:
         return point
     for _ in range(_SETTLING_STEPS):
-        voltage = ties.ratio * point.voltage[ties.root]
-        voltage += ties.rise @ _needed_drops(network, ties, point)
+        voltage = groups.ratio * point.voltage[groups.root]
+        voltage += groups.rise @ _needed_drops(network, groups, point)
         if not np.isfinite(voltage).all():
             break
         point = replace(point, voltage=voltage)
@@ -53,14 +53,14 @@ def settled(network: Network, point: OperatingPoint) -> OperatingPoint:
 
 
 def traced_currents(network: Network, chosen: Bools) -> Floats:
-    """The most current in each branch; in the chosen ones, no more than their buses can inject."""
-    ties, currents = grouped(network, chosen), largest_currents(network)
-    solve, count = _solver(_kirchhoff(network, ties)), len(ties.branches)
-    sending = network.branches.from_bus[ties.closing]
-    driven = abs(network.branches.admittance[ties.closing] * ties.mismatch)
+    """Bound each branch's current. The chosen ones carry no more than their buses can inject."""
+    groups, currents = grouped(network, chosen), largest_currents(network)
+    solve, count = _solver(_kirchhoff(network, groups)), len(groups.branches)
+    sending = network.branches.from_bus[groups.closing]
+    driven = abs(network.branches.admittance[groups.closing] * groups.mismatch)
     driven[driven > 0] *= network.buses.v_max[sending][driven > 0]
-    sources = np.concatenate([ties.injections[ties.members], driven])
-    group = ties.root[network.branches.from_bus[ties.branches]]
+    sources = np.concatenate([groups.injections[groups.members], driven])
+    group = groups.root[network.branches.from_bus[groups.branches]]
     endless = np.isin(group, group[np.isinf(sources)])
 
     # The currents are linear in the sources, and groups do not affect each other. So one solve
@@ -73,50 +73,52 @@ def traced_currents(network: Network, chosen: Bools) -> Floats:
         sums += abs(solve(np.where((turn == each) & ~endless, sources, 0).astype(complex)))
     # The margins are far more than the rounding in these solves.
     sums += 1e-10 * np.bincount(group, sums)[group] + 1e-10
-    currents[ties.branches] = np.fmin(currents[ties.branches], np.where(endless, np.inf, sums))
+    currents[groups.branches] = np.fmin(currents[groups.branches], np.where(endless, np.inf, sums))
     return 1.001 * currents
 
 
-def _needed_drops(network: Network, ties: ZeroImpedanceGroups, point: OperatingPoint) -> Complexes:
+def _needed_drops(
+    network: Network, groups: ZeroImpedanceGroups, point: OperatingPoint
+) -> Complexes:
     equations, branches, voltage = equations_of(network), network.branches, point.voltage
     others, solve = _balance_solver(network)
-    without_ties = equations.terms(
+    of_others = equations.terms(
         voltage, np.where(has_zero_impedance(network), 0, equations.drop @ voltage)
     )
     surplus = equations.generation @ (point.p + 1j * point.q) - network.buses.load
-    surplus -= equations.injection @ without_ties
+    surplus -= equations.injection @ of_others
     with np.errstate(all="ignore"):
-        injected = (surplus / voltage).conj()[ties.members]
-        injected += others @ (voltage - ties.ratio * voltage[ties.root])
-        driven = ties.mismatch * voltage[branches.from_bus[ties.closing]]
-        currents = solve(np.concatenate([injected, branches.admittance[ties.closing] * driven]))
-        return currents / branches.admittance[ties.branches]
+        injected = (surplus / voltage).conj()[groups.members]
+        injected += others @ (voltage - groups.ratio * voltage[groups.root])
+        driven = groups.mismatch * voltage[branches.from_bus[groups.closing]]
+        currents = solve(np.concatenate([injected, branches.admittance[groups.closing] * driven]))
+        return currents / branches.admittance[groups.branches]
 
 
 @lru_cache(maxsize=8)
 def _balance_solver(network: Network) -> tuple[Sparse, Callable[[Complexes], Complexes]]:
-    """Drops over ties move the members' voltages, and so the currents of their other branches."""
-    ties, admittance = zero_impedance_groups(network), network.branches.admittance
-    assert ties is not None
+    """Factorize Kirchhoff's laws, with the effect of the drops on the members' other branches."""
+    groups, admittance = zero_impedance_groups(network), network.branches.admittance
+    assert groups is not None
     drop = equations_of(network).drop
     others = (
         drop.conj().T
         @ sparse.diags_array(np.where(has_zero_impedance(network), 0, admittance))
         @ drop
     )
-    others = sparse.csr_array(others)[ties.members]
-    moved = others @ ties.rise @ sparse.diags_array(1 / admittance[ties.branches])
-    moved = sparse.vstack([moved, sparse.csr_array(ties.loops.shape)])
-    return others, _solver(_kirchhoff(network, ties) + moved)
+    others = sparse.csr_array(others)[groups.members]
+    moved = others @ groups.rise @ sparse.diags_array(1 / admittance[groups.branches])
+    moved = sparse.vstack([moved, sparse.csr_array(groups.loops.shape)])
+    return others, _solver(_kirchhoff(network, groups) + moved)
 
 
-def _kirchhoff(network: Network, ties: ZeroImpedanceGroups) -> Sparse:
-    """The ties' currents to what leaves each member, then to each loop's sum of drops, scaled."""
+def _kirchhoff(network: Network, groups: ZeroImpedanceGroups) -> Sparse:
+    """Map the currents to what leaves each member, then to each loop's scaled sum of drops."""
     admittance = network.branches.admittance
-    leaving = sparse.csr_array(equations_of(network).drop[ties.branches].conj().T)
-    around = sparse.diags_array(admittance[ties.closing]) @ ties.loops
+    leaving = sparse.csr_array(equations_of(network).drop[groups.branches].conj().T)
+    around = sparse.diags_array(admittance[groups.closing]) @ groups.loops
     return sparse.vstack(
-        [leaving[ties.members], around @ sparse.diags_array(1 / admittance[ties.branches])]
+        [leaving[groups.members], around @ sparse.diags_array(1 / admittance[groups.branches])]
     )
 
 

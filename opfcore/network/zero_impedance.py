@@ -1,7 +1,7 @@
 """Zero-impedance branches, such as closed breakers, and the groups of buses that they join.
 
-Buses joined by ties form a group with one root. The root's voltage and the drops over a tree of
-the strongest ties give the voltages of the others, the members. Each further tie closes a loop.
+A group has one root. The root's voltage and the drops over a tree of its strongest branches give
+the voltages of its other buses, the members. Each further branch closes a loop.
 """
 
 from collections import defaultdict
@@ -18,27 +18,27 @@ from opfcore.network.model import Network
 ZERO_IMPEDANCE = 0.999e-6
 """In p.u. Below this, a difference of two voltages is too coarse a measure of a branch's flow."""
 _SHORT_IMPEDANCE = 0.999e-4
-"""Next to a tie, a branch below this counts as one too, since the two may share a loop."""
+"""Next to a zero-impedance branch, one below this counts too, as the two may share a loop."""
 _SAME_RATIO = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
 class ZeroImpedanceGroups:
     branches: Ints
-    """Positions among the network's branches: one tie for each member, then one for each loop."""
+    """Positions among the network's branches: one for each member, then one for each loop."""
     members: Ints
     root: Ints
-    """Of each bus. A bus without ties is its own."""
+    """The root of each bus. A bus in no group is its own."""
     ratio: Complexes
     """Each bus's voltage over its root's, when no current flows."""
     rise: Sparse
-    """The ties' drops to what they add to each bus's voltage."""
+    """The map from the branches' drops to what they add to each bus's voltage."""
     loops: Sparse
-    """Kirchhoff's voltage law: `loops @ drops` is `mismatch` times the closing tie's v_from."""
+    """Kirchhoff's voltage law: `loops @ drops` is `mismatch` times the closing branch's v_from."""
     mismatch: Complexes
     """Zero unless the taps around a loop disagree."""
     injections: Floats
-    """The most current that each bus can send into its ties, within the limits."""
+    """The most current that each bus can send into its group's branches, within the limits."""
 
     @property
     def closing(self) -> Ints:
@@ -66,27 +66,27 @@ def around_zero_impedance(network: Network, impedance: float) -> Bools:
 
 @lru_cache(maxsize=8)
 def zero_impedance_groups(network: Network) -> ZeroImpedanceGroups | None:
-    """None if the network has no ties."""
+    """Return the groups, or None for a network without zero-impedance branches."""
     return (
         grouped(network, has_zero_impedance(network)) if has_zero_impedance(network).any() else None
     )
 
 
 def grouped(network: Network, chosen: Bools) -> ZeroImpedanceGroups:
-    """The groups and loops that the chosen branches form, taken as ties."""
+    """Return the groups and loops that the chosen branches form, whatever their impedance."""
     branches, n = network.branches, len(network.buses)
     injections = _largest_injections(network, chosen)
     tree = _strongest_tree(network, chosen, injections)
-    on_tree = np.array([tie for _, _, tie in tree])
+    on_tree = np.array([branch for _, _, branch in tree])
     closing = np.setdiff1d(np.flatnonzero(chosen), on_tree)
     count = len(on_tree) + len(closing)
 
     root, ratio = np.arange(n), np.ones(n, dtype=complex)
     paths: dict[int, dict[int, complex]] = defaultdict(dict)
-    for place, (parent, child, tie) in enumerate(tree):
+    for place, (parent, child, branch) in enumerate(tree):
         # The drop is v_from / tap - v_to.
-        tap = complex(branches.tap[tie])
-        turns, by_drop = (1 / tap, -1.0) if branches.from_bus[tie] == parent else (tap, tap)
+        tap = complex(branches.tap[branch])
+        turns, by_drop = (1 / tap, -1.0) if branches.from_bus[branch] == parent else (tap, tap)
         root[child], ratio[child] = root[parent], turns * ratio[parent]
         paths[child] = {**paths[parent], place: by_drop / ratio[child]}
     entries = [(bus, place, value) for bus, path in paths.items() for place, value in path.items()]
@@ -126,7 +126,7 @@ def _largest_injections(network: Network, chosen: Bools) -> Floats:
 
 
 def largest_currents(network: Network) -> Floats:
-    """The most current in each branch's series element: by its voltages, or by its rating."""
+    """Bound the current in each branch's series element, by its voltages and by its rating."""
     buses, branches = network.buses, network.branches
     ratio = abs(branches.tap)
     low = buses.v_min[branches.from_bus] / ratio, buses.v_min[branches.to_bus]
@@ -151,22 +151,22 @@ def largest_currents(network: Network) -> Floats:
 def _strongest_tree(
     network: Network, chosen: Bools, injections: Floats
 ) -> list[tuple[int, int, int]]:
-    """(parent, child, tie), parents first. The bus that can inject most is its group's root."""
+    """Return (parent, child, branch), parents first. The bus that can inject most is the root."""
     branches = network.branches
     onward: dict[int, list[tuple[float, int, int, int]]] = defaultdict(list)
-    for tie in np.flatnonzero(chosen).tolist():
-        ends = int(branches.from_bus[tie]), int(branches.to_bus[tie])
+    for branch in np.flatnonzero(chosen).tolist():
+        ends = int(branches.from_bus[branch]), int(branches.to_bus[branch])
         for near, far in (ends, ends[::-1]):
-            onward[near].append((-abs(branches.admittance[tie]), near, far, tie))
+            onward[near].append((-abs(branches.admittance[branch]), near, far, branch))
     tree, reached = [], set()
     for root in sorted(onward, key=lambda bus: -injections[bus]):
         frontier = [] if root in reached else sorted(onward[root])
         reached.add(root)
         while frontier:
-            _, parent, child, tie = heappop(frontier)
+            _, parent, child, branch = heappop(frontier)
             if child not in reached:
                 reached.add(child)
-                tree.append((parent, child, tie))
+                tree.append((parent, child, branch))
                 for edge in onward[child]:
                     heappush(frontier, edge)
     return tree

@@ -13,8 +13,9 @@ from opfcore.network.model import OperatingPoint
 from opfcore.nonlinear.program import OpfProgram
 from opfcore.nonlinear.starts import default_start
 from opfcore.solvers.nlp.interior_point import is_stationary, minimize
-from opfcore.solvers.nlp.problem import Iterate, largest
+from opfcore.solvers.nlp.problem import Iterate
 from opfcore.solvers.nlp.restoration import least_violation
+from opfcore.solvers.refinement import largest
 
 
 class _Effort(NamedTuple):

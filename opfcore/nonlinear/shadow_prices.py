@@ -6,7 +6,7 @@ into prices of the quantities that users know: voltages, currents and angles.
 """
 
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -16,7 +16,9 @@ from opfcore.formulation.rows import Multipliers
 from opfcore.network.equations import branch_currents, equations_of
 from opfcore.network.kirchhoff import terms_at
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.nonlinear.local_solve import KktPoint
+
+if TYPE_CHECKING:  # `verify` reads results, and must load no optimizer
+    from opfcore.nonlinear.local_solve import KktPoint
 
 LimitPrices: TypeAlias = Mapping[str, Floats]
 """By kind of limit, one price for each element, in $/h per p.u. or per radian.
@@ -26,7 +28,7 @@ the from ends and the to ends.
 """
 
 
-def limit_prices(network: Network, optimum: KktPoint) -> LimitPrices:
+def limit_prices(network: Network, optimum: "KktPoint") -> LimitPrices:
     """Return the shadow price of every limit at a local optimum without a penalty."""
     branches, multipliers = network.branches, optimum.multipliers
     assert multipliers.flows is not None

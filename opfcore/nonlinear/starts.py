@@ -16,7 +16,7 @@ from opfcore.notes import Note, note
 
 
 def default_start(network: Network) -> OperatingPoint:
-    """Well inside the limits, with voltages that follow the taps so that little power flows."""
+    """Return a point well inside the limits, whose voltages follow the taps."""
     buses, generators, branches = network.buses, network.generators, network.branches
     n, strength = len(buses), abs(branches.admittance)
     at_to = selection(branches.to_bus, n)
@@ -60,26 +60,26 @@ _WIDE_BRANCHES = 2
 
 
 def ordinary_starts(network: Network) -> Starts:
-    """The middle of the limits, then seeded random voltages near it."""
-    neutral, buses = default_start(network), network.buses
-    yield note("start_in_middle"), neutral
+    """Yield the default start, then seeded random voltages near it."""
+    default, buses = default_start(network), network.buses
+    yield note("start_in_middle"), default
     random = np.random.default_rng(0)
     for _ in range(_count(network)):
         level = np.clip(random.uniform(*_LEVELS), buses.v_min, buses.v_max)
-        angle = np.angle(neutral.voltage) + random.normal(0, _ANGLE_SPREAD, len(buses))
-        yield note("start_at_random"), replace(neutral, voltage=level * np.exp(1j * angle))
+        angle = np.angle(default.voltage) + random.normal(0, _ANGLE_SPREAD, len(buses))
+        yield note("start_at_random"), replace(default, voltage=level * np.exp(1j * angle))
 
 
 def wide_starts(network: Network) -> Starts:
-    """Large angles across a few branches: past the nose of a branch lies a second solution."""
-    neutral, random = default_start(network), np.random.default_rng(0)
+    """Yield starts with large angles on a few branches, past which lies a second solution."""
+    default, random = default_start(network), np.random.default_rng(0)
     links = len(spanning_tree(network)[0])
     for number in range(_count(network) if links else 0):
         differences = np.zeros(links)
         chosen = random.integers(links, size=_WIDE_BRANCHES)
         differences[chosen] = (-1) ** number * _WIDE_ANGLE * random.uniform(0.5, 1, len(chosen))
-        turned = neutral.voltage * np.exp(1j * angles_along_tree(network, differences))
-        yield note("start_at_wide_angles"), replace(neutral, voltage=turned)
+        turned = default.voltage * np.exp(1j * angles_along_tree(network, differences))
+        yield note("start_at_wide_angles"), replace(default, voltage=turned)
 
 
 def _count(network: Network) -> int:

@@ -47,18 +47,23 @@ class ConicRelaxation:
 
     def solve_with(self, objective: Objective, run: Runner) -> Relaxed:
         program, _ = self.program(objective)
-        for_a_bound = objective.start_voltage is None
+        for_a_bound = not objective.is_penalized
         program = replace(program, likely_form=self._last_form, precise_duals=for_a_bound)
-        assert self._built is not None
         try:
-            solution = run(program, self._built[2])
+            solution = run(program, self.to_z)
         except Interrupted as stop:
             raise Interrupted(self._relaxed(stop.partial, objective)) from None
         self._last_form = solution.form
         return self._relaxed(solution, objective)
 
+    @property
+    def to_z(self) -> Sparse:
+        """The map from the variables of the last `program` to z."""
+        assert self._built is not None
+        return self._built[2]
+
     def multipliers(self, program: ConicProgram, duals: Floats) -> Multipliers:
-        """Those of the network's rows, from the duals of all rows. The cone's are not needed."""
+        """Pick the multipliers of the formulation's rows from the duals of all rows."""
         formulation = self._formulation
         of_equalities = duals[: len(formulation.equalities.bound)]
         of_limits = duals[program.row_cones.zero :][: len(formulation.inequalities.bound)]
@@ -69,7 +74,7 @@ class ConicRelaxation:
         return Multipliers(formulation.stack.by_name(of_equalities, of_limits), flows)
 
     def least_violation(self, fixed_too: bool) -> tuple[Relaxed, Floats | None]:
-        """How the search ended, and the z that passes the limits by the least in sum, if any."""
+        """Solve the elastic program, and return the z that violates the limits least in sum."""
         formulation = self._formulation
         program, to_z, z_offset = self._constraints(formulation.cost)
         cones, (height, width) = program.row_cones, program.matrix.shape
@@ -98,7 +103,7 @@ class ConicRelaxation:
         return Relaxed(solution.status, solution.ending, multipliers=multipliers), z
 
     def program(self, objective: Objective) -> tuple[ConicProgram, float]:
-        """The program, its objective divided by `objective.scale`, and the constant left out."""
+        """Return the program, with its objective scaled down, and the constant left out."""
         if self._built is None or not _same_start(self._built[0], objective):
             self._built = (objective, *self._constraints(objective))
         _, program, to_z, z_offset = self._built
@@ -118,7 +123,7 @@ class ConicRelaxation:
 
     def _relaxed(self, solution: ConicSolution, objective: Objective) -> Relaxed:
         assert self._built is not None
-        _, program, _, z_offset = self._built
+        _, program, to_z, z_offset = self._built
         multipliers = None
         if solution.duals is not None:
             multipliers = self.multipliers(program, objective.scale * solution.duals)
@@ -136,10 +141,11 @@ class ConicRelaxation:
             lifted,
             gap,
             multipliers,
+            z=to_z @ solution.x[: to_z.shape[1]] + z_offset,
         )
 
     def _constraints(self, objective: Objective) -> tuple[ConicProgram, Sparse, Floats]:
-        """The variables are the lifting's, the rest of z, and Re, Im of any penalized s - s0."""
+        """Build the rows on the lifting's variables, the rest of z, and any penalized s - s0."""
         formulation, lifting, start = self._formulation, self._lifting, objective.start_voltage
         deviations = 0 if objective.start_flows is None else 2 * len(objective.start_flows)
         width = lifting.width + self._rest + deviations
@@ -220,7 +226,7 @@ def _same_start(one: Objective, other: Objective) -> bool:
 
 
 def _thermal_cones(formulation: Formulation) -> Rows:
-    """(rating, Re s, Im s) for each rated branch end, scaled to a size of at most 1."""
+    """Return (rating, Re s, Im s) for each rated branch end, scaled to a size of at most 1."""
     rated = np.flatnonzero(np.isfinite(formulation.ratings))
     ratings = formulation.ratings[rated]
     flows = sparse.diags_array(1 / np.maximum(ratings, 1)) @ formulation.flows[rated]

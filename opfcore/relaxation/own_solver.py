@@ -1,31 +1,36 @@
-"""Relaxations for our own solver of Hermitian blocks, and when it is the faster one."""
+"""A relaxation in the form that our own SDP solver takes."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 
-from opfcore.arrays import Sparse
+from opfcore.arrays import Floats
 from opfcore.formulation.opf import Formulation, Objective
-from opfcore.models import MODELS, Can
+from opfcore.formulation.rows import Multipliers
+from opfcore.models import MODELS
 from opfcore.network.model import Network
-from opfcore.network.zero_impedance import zero_impedance_groups
+from opfcore.relaxation.cones.interface import CONE_BY_NAME
 from opfcore.relaxation.cones.lifting import Lifting
 from opfcore.relaxation.cones.shared_entries import SharedLifting
 from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.relaxation.solution import Relaxed
-from opfcore.settings import DEFAULT_SOLVER
-from opfcore.solvers.sdp.solve import BlockSolver
-from opfcore.solvers.status import Status
-
-_FROM_BUSES = 40
-"""Below this, Clarabel is as fast. With a penalty, warm starts halve that size."""
-_RETRIED_UP_TO = 3500
-"""Above this many buses a nearly converged solve is kept: Clarabel would take far longer."""
-_MOST_FAILURES = 2
+from opfcore.solvers.sdp.predictor_corrector import Measured
+from opfcore.solvers.sdp.solve import SdpSolver
 
 
-def suits_own_solver(network: Network, cone: str, solver: str, penalized: bool) -> bool:
-    able = (Can.SOLVE_PENALIZED if penalized else Can.SOLVE_BOUND) in MODELS[cone].can
-    large = len(network.buses) >= (_FROM_BUSES // 2 if penalized else _FROM_BUSES)
-    return able and large and solver == DEFAULT_SOLVER and not zero_impedance_groups(network)
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """How far a running solve has come. The values are in the units of its objective."""
+
+    value: float
+    dual_value: float
+    duality_gap: float
+    violation: float
+    multipliers: Callable[[], Multipliers]
+
+
+EarlyStop = Callable[[Progress], bool]
+"""Says after each iteration whether the caller has what it needs."""
 
 
 class OwnRelaxation(ConicRelaxation):
@@ -33,26 +38,26 @@ class OwnRelaxation(ConicRelaxation):
 
     def __init__(self, formulation: Formulation, cone: str, penalized: bool = False) -> None:
         super().__init__(formulation, cone, penalized)
-        self.blocks = (
-            self._lifting.matrix_blocks if isinstance(self._lifting, SharedLifting) else ()
-        )
-        self._solver, self._failures = BlockSolver(self.blocks), 0
+        shared = self._lifting
+        self.blocks = shared.matrix_blocks if isinstance(shared, SharedLifting) else ()
+        self._solver = SdpSolver(self.blocks)
 
-    def attempt(self, objective: Objective) -> Relaxed | None:
-        """None where the conic solver has to take over."""
-        if self._failures >= _MOST_FAILURES:
-            return None
-        found = self.solve_with(objective, lambda program, _: self._solver.solve(program))
-        can_retry = len(self._formulation.network.buses) <= _RETRIED_UP_TO
-        failed = found.status is Status.FAILED or (found.status is Status.INACCURATE and can_retry)
-        self._failures = self._failures + 1 if failed else 0
-        return None if self._failures else found
+    def solve_own(self, objective: Objective, stop: EarlyStop | None) -> Relaxed:
+        if stop is None:
+            return self.solve_with(objective, lambda program, _: self._solver.solve(program))
+        (program, constant), scale = self.program(objective), objective.scale
 
-    @property
-    def to_z(self) -> Sparse:
-        """The variables of the last `program` to z."""
-        assert self._built is not None
-        return self._built[2]
+        def is_enough(now: Measured, duals: Callable[[], Floats]) -> bool:
+            progress = Progress(
+                value=constant + scale * now.objective,
+                dual_value=constant + scale * now.dual_objective,
+                duality_gap=scale * now.complementarity,
+                violation=now.primal_residual,
+                multipliers=lambda: self.multipliers(program, scale * duals()),
+            )
+            return stop(progress)
+
+        return self.solve_with(objective, lambda given, _: self._solver.solve(given, is_enough))
 
     def _lift(self, cone: str, penalized: bool) -> Lifting:
         if not MODELS[cone].semidefinite:
@@ -62,4 +67,4 @@ class OwnRelaxation(ConicRelaxation):
 
 @lru_cache(maxsize=2)
 def _shared_lifting(network: Network, cone: str, penalized: bool) -> SharedLifting:
-    return SharedLifting(network, penalized, MODELS[cone].implementation().cover(network))
+    return SharedLifting(network, penalized, CONE_BY_NAME[cone].decomposition(network))

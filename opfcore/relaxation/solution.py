@@ -8,6 +8,7 @@ from scipy import sparse
 
 from opfcore.arrays import Complexes, Floats, Ints, Sparse
 from opfcore.formulation.opf import Formulation
+from opfcore.formulation.rescaled import for_conic_solvers
 from opfcore.formulation.rows import Multipliers, Ranges
 from opfcore.network.graph import angles_along_tree, spanning_tree
 from opfcore.network.model import Network, OperatingPoint
@@ -25,7 +26,7 @@ class LiftedMatrix:
     entries: Complexes
 
     def matrix(self) -> Sparse:
-        """Hermitian, with the unknown entries left out."""
+        """Return W as a sparse Hermitian matrix, with the unknown entries left out."""
         size = len(self.diagonal)
         half = sparse.csr_array((self.entries, (self.first, self.second)), shape=(size, size))
         return (
@@ -49,14 +50,17 @@ class Relaxed:
     """The last ones, whatever the status; if infeasible, the solver's certificate of that."""
     cuts: Mapping[str, Ranges] = field(default_factory=dict)
     """Rows that the model added and the multipliers name. Every operating point obeys them."""
+    z: Floats | None = None
+    """The solution, in the variables of `priced`. The CVXPY model gives none."""
+    solved_by: str | None = None
 
-    def extending(self, formulation: Formulation) -> Formulation:
-        """The formulation with those rows."""
-        return formulation.with_rows(self.cuts) if self.cuts else formulation
+    def priced(self, formulation: Formulation) -> Formulation:
+        """Return the formulation that was solved, with the rows that the multipliers belong to."""
+        return for_conic_solvers(formulation.with_rows(self.cuts) if self.cuts else formulation)
 
 
 def voltages_of(network: Network, lifted: LiftedMatrix) -> Complexes:
-    """Magnitudes from the diagonal of W and angles along a spanning tree: exact at rank one."""
+    """Read magnitudes from W's diagonal, and angles along a spanning tree: exact at rank one."""
     parents, children = spanning_tree(network)
     differences = np.angle(lifted.matrix()[children, parents]) if len(parents) else np.zeros(0)
     angles = angles_along_tree(network, differences)

@@ -45,6 +45,9 @@ class Approximation(Result):
         The arguments that made this result, by name, with defaults filled in.
     left_out : tuple of str
         What the case holds that affects the OPF and was not modelled.
+    solved_by : str or None
+        What ran: "opfcore" for our own solvers, "clarabel", "scs", or the name of a solver that
+        was reached through CVXPY. None where no solver was needed.
 
     Examples
     --------
@@ -68,3 +71,4 @@ class Approximation(Result):
     reasons: tuple[Note, ...] = field(default=(), repr=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     left_out: tuple[str, ...] = ()
+    solved_by: str | None = None

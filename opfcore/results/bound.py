@@ -45,6 +45,9 @@ class Bound(Result):
     generator_ids : array of int or None
         The generator of each entry of `p` and `q`: its row in the file, from 1. The end of a DC
         line has 0.
+    solved_by : str or None
+        What ran: "opfcore" for our own solvers, "clarabel", "scs", or the name of a solver that
+        was reached through CVXPY. None where no solver was needed.
 
     Examples
     --------
@@ -66,3 +69,4 @@ class Bound(Result):
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
+    solved_by: str | None = None

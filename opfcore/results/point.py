@@ -66,6 +66,9 @@ class Point(Result):
     left_out : tuple of str
         What the case holds that affects the OPF and was not modelled. `feasible` says nothing
         about it.
+    solved_by : str or None
+        What ran: "opfcore" for our own solvers, "clarabel", "scs", or the name of a solver that
+        was reached through CVXPY. None where no solver was needed.
 
     Examples
     --------
@@ -100,6 +103,7 @@ class Point(Result):
     bus_ids: Ints | None = field(default=None, repr=False)
     generator_ids: Ints | None = field(default=None, repr=False)
     left_out: tuple[str, ...] = field(default=(), repr=False)
+    solved_by: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -141,7 +141,8 @@ class Verification(Result):
     Attributes
     ----------
     valid : bool
-        Whether every step holds for this case. If not, the numbers below are None.
+        Whether it claims a bound, and every step holds for this case. If not, the numbers below
+        are None.
     bound : float or None
         In $/h: no feasible point costs less. None too for a proof of infeasibility.
     infeasible : bool
@@ -156,6 +157,8 @@ class Verification(Result):
         What was shown, or why the proof is refused.
     reasons : tuple of Note
         What `message` says, as codes with values.
+    left_out : tuple of str
+        What the case holds that affects the OPF and is not modelled. The proof ignores it.
 
     Examples
     --------
@@ -173,3 +176,4 @@ class Verification(Result):
     seconds: float
     message: str = ""
     reasons: tuple[Note, ...] = field(default=(), repr=False)
+    left_out: tuple[str, ...] = ()

@@ -19,14 +19,19 @@ class Solution(Result):
 
     Attributes
     ----------
+    verdict : str
+        "feasible" if a point was found, "infeasible" if it is proven that there is none, and
+        "undecided" otherwise.
     status : Status
-        What the solver said in the round that gave this point.
+        What the solver said in the round that gave this point. In automatic mode, an undecided
+        result has "failed", or "limit" if it was stopped.
     feasible : bool
         Whether the point obeys the AC equations and limits to 1e-6 p.u. Check it first.
     tight : bool
         Whether the relaxation of that round was tight.
     cost : float or None
-        In $/h. It is the cost of a solution only if `feasible` is true.
+        In $/h. Without a feasible point it is None in automatic mode, and the last round's
+        relaxed cost at a fixed mu.
     rank_gap, max_violation, refined, cone, mu, alpha
         Those of that round: see `Point`.
     automatic : bool
@@ -93,6 +98,9 @@ class Solution(Result):
     left_out : tuple of str
         What the case holds that affects the OPF and was not modelled. `feasible` says nothing
         about it.
+    solved_by : str or None
+        What ran: "opfcore" for our own solvers, "clarabel", "scs", or the name of a solver that
+        was reached through CVXPY. None where no solver was needed.
 
     Examples
     --------
@@ -145,5 +153,11 @@ class Solution(Result):
     bound_status: Status | None = None
     bound_cuts: bool = False
     limit_prices: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    solved_by: str | None = None
+    verdict: str = ""
 
     _details = ("k_f", "k_p", "c_f", "c_p", "gfb", "gfs", "gpb", "gps", "bound_cuts", "automatic")
+
+    def __post_init__(self) -> None:
+        without_point = "infeasible" if self.status is Status.INFEASIBLE else "undecided"
+        object.__setattr__(self, "verdict", "feasible" if self.feasible else without_point)

@@ -1,9 +1,11 @@
-"""How a caller controls a running solver: a time limit, progress reports and Ctrl-C."""
+"""How a caller controls a running solver: a time limit, progress, a log and Ctrl-C."""
 
+import io
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from contextvars import ContextVar
 from typing import Any
 
@@ -12,6 +14,7 @@ _DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 @contextmanager
 def time_limited(seconds: float | None) -> Iterator[None]:
+    """Set a time limit that every solver within obeys, without its being handed down."""
     end = math.inf if seconds is None else time.monotonic() + seconds
     token = _DEADLINE.set(min(end, _DEADLINE.get()))
     try:
@@ -53,8 +56,39 @@ def report_iteration(iteration: int, violation: float) -> None:
         listener(iteration, violation)
 
 
+LOG = logging.getLogger("opfcore.solvers")
+"""Every solver's iterations go here, at the level DEBUG."""
+
+
+def is_logging() -> bool:
+    return LOG.isEnabledFor(logging.DEBUG)
+
+
+def log_iteration(solver: str, number: int, objective: float, primal: float, dual: float) -> None:
+    """Log an iteration: its objective, in the solver's own scale, and its two residuals."""
+    line = "%s %3d  objective %+.8e  primal residual %.1e  dual residual %.1e"
+    LOG.debug(line, solver, number, objective, primal, dual)
+
+
+class _LogLines(io.TextIOBase):
+    _unfinished = ""
+
+    def write(self, text: str) -> int:
+        *lines, self._unfinished = (self._unfinished + text).split("\n")
+        for line in filter(str.strip, lines):
+            LOG.debug("%s", line)
+        return len(text)
+
+
+@contextmanager
+def printing_to_log() -> Iterator[None]:
+    """Send what another library's solver prints to the log, and keep it out of our output."""
+    with redirect_stdout(_LogLines()):  # type: ignore[type-var]
+        yield
+
+
 class Interrupted(KeyboardInterrupt):
-    """Each layer that it passes puts its own kind of result into `partial`."""
+    """Ctrl-C with the result so far. Each layer puts its own kind of result into `partial`."""
 
     def __init__(self, partial: Any) -> None:
         super().__init__()

@@ -7,6 +7,7 @@ from typing import Any
 from opfcore.io.case import Case
 from opfcore.io.records import json_text
 from opfcore.settings import Settings
+from opfcore.storage.saved.format2 import as_named_before
 
 _ALWAYS_NAMED = ("alpha", "eta", "penalty", "solver", "method", "refine")
 """The settings of the first release. Never add to them: journals would lose their points."""
@@ -24,5 +25,6 @@ def problem_digest(case: Case, settings: Settings, start: str) -> str:
     for each in sorted(fields(settings), key=lambda each: each.name):
         if values[each.name] != each.default:
             named[each.name] = values[each.name]
+    named["solver"] = as_named_before(settings.solver)
     content = json_text([case.name, case.fingerprint, named])
     return hashlib.sha256(content.encode()).hexdigest()[:16]

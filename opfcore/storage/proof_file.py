@@ -1,4 +1,4 @@
-"""A proof as one versioned JSON file of plain numbers. docs/proofs.md describes the format."""
+"""A proof as one JSON file of plain numbers. docs/proof-format.md describes the format."""
 
 import gzip
 import hashlib
@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from opfcore.arrays import Complexes, Floats
-from opfcore.certificates.proof import DualCertificate, FlowLimit, Part, ProofTree
+from opfcore.certificates.proof import DualCertificate, Node, ProofTree, as_json
 from opfcore.certificates.replay import Refused
+from opfcore.formulation.flow_box import FlowLimit
 from opfcore.formulation.rows import Multipliers
 from opfcore.io.output_files import FilePath, write_atomically
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import note
 from opfcore.storage.sealed_file import MB, DamagedError, SealedFile
 
-VERSION = 1
+VERSION = 2
 _SIDES = ("lower", "upper")
 
 
@@ -37,10 +38,12 @@ def proof_bytes(tree: ProofTree, case_name: str) -> bytes:
     content = {
         "case": case_name,
         "fingerprint": tree.fingerprint,
-        "bound": _number(tree.bound),
+        "tables": tree.tables,
+        "left_out": tree.left_out,
+        "bound": as_json(tree.bound),
         "point": point
         and {"voltage": _pairs(point.voltage), "p": point.p.tolist(), "q": point.q.tolist()},
-        "parts": [_part(part) for part in tree.parts],
+        "parts": [_node(node) for node in tree.nodes],
     }
     return PROOF_FILE.text(content).encode()
 
@@ -54,14 +57,16 @@ def write_proof(path: FilePath, tree: ProofTree, case_name: str) -> None:
 
 
 def read_proof(path: FilePath) -> ProofTree:
-    """Raises OpfError for a file that is no proof, and `Refused` for one that was changed."""
+    """Raise OpfError for a file that is no proof, and `Refused` for one that was changed."""
     try:
         content = PROOF_FILE.read(path)
-        point = content["point"]
+        point, carries_case = content["point"], content["version"] > 1
         return ProofTree(
             fingerprint=str(content["fingerprint"]),
             bound=float(content["bound"]),
-            parts=tuple(map(_read_part, content["parts"])),
+            tables=content["tables"] if carries_case else None,
+            left_out=tuple(map(str, content["left_out"])) if carries_case else (),
+            nodes=tuple(map(_read_node, content["parts"])),
             point=None
             if point is None
             else OperatingPoint(
@@ -74,23 +79,25 @@ def read_proof(path: FilePath) -> ProofTree:
         raise Refused(note("proof_malformed")) from None
 
 
-def _part(part: Part) -> dict[str, Any]:
+def _node(node: Node) -> dict[str, Any]:
     return {
-        "parent": part.parent,
-        "split": part.split and _limit(part.split),
-        "cutoff": _number(part.cutoff),
-        "tightened": [_limit(limit) | _witness(witness) for limit, witness in part.tightened],
-        "witness": part.witness and _witness(part.witness),
+        "parent": node.parent,
+        "split": node.branching and _limit(node.branching),
+        "cutoff": as_json(node.cutoff),
+        "tightened": [
+            _limit(limit) | _certificate(certificate) for limit, certificate in node.tightened
+        ],
+        "witness": node.certificate and _certificate(node.certificate),
     }
 
 
-def _read_part(data: dict[str, Any]) -> Part:
-    return Part(
+def _read_node(data: dict[str, Any]) -> Node:
+    return Node(
         parent=None if data["parent"] is None else _whole(data["parent"]),
-        split=None if data["split"] is None else _read_limit(data["split"]),
+        branching=None if data["split"] is None else _read_limit(data["split"]),
         cutoff=float(data["cutoff"]),
-        tightened=tuple((_read_limit(each), _read_witness(each)) for each in data["tightened"]),
-        witness=None if data["witness"] is None else _read_witness(data["witness"]),
+        tightened=tuple((_read_limit(each), _read_certificate(each)) for each in data["tightened"]),
+        certificate=None if data["witness"] is None else _read_certificate(data["witness"]),
     )
 
 
@@ -102,27 +109,22 @@ def _read_limit(data: dict[str, Any]) -> FlowLimit:
     return FlowLimit(_whole(data["flow"]), _SIDES.index(data["side"]), float(data["limit"]))
 
 
-def _witness(witness: DualCertificate) -> dict[str, Any]:
-    rows, flows = witness.multipliers.rows, witness.multipliers.flows
+def _certificate(certificate: DualCertificate) -> dict[str, Any]:
+    rows, flows = certificate.multipliers.rows, certificate.multipliers.flows
     return {
-        "cost_weight": witness.cost_weight,
-        "shift": witness.shift,
+        "cost_weight": certificate.cost_weight,
+        "shift": certificate.shift,
         "multipliers": {name: values.tolist() for name, values in rows.items() if values.any()},
         "ratings": None if flows is None or not flows.any() else _pairs(flows),
     }
 
 
-def _read_witness(data: dict[str, Any]) -> DualCertificate:
+def _read_certificate(data: dict[str, Any]) -> DualCertificate:
     rows = {name: _floats(values) for name, values in data["multipliers"].items()}
     flows = None if data["ratings"] is None else _complex(data["ratings"])
     return DualCertificate(
         Multipliers(rows, flows), float(data["cost_weight"]), float(data["shift"])
     )
-
-
-def _number(value: float) -> float | str:
-    """JSON has no infinity."""
-    return float(value) if np.isfinite(value) else str(value)
 
 
 def _pairs(values: Complexes) -> list[list[float]]:

@@ -38,7 +38,7 @@ def bound(
     cone : {"sdp", "socp", "parabolic"}
         The relaxation. SDP is the strongest and slowest, parabolic the weakest and fastest.
     solver : str
-        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+        "auto", "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     time_limit : float, optional
         Stop after this many seconds.
     model : {"sdp", "qc", "socp", "parabolic"}, optional

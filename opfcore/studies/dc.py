@@ -37,7 +37,7 @@ def dc(
     case : str, path, Case or dict
         A catalog name, a case file, or anything else that `load_case` takes.
     solver : str
-        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+        "auto", "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     time_limit : float, optional
         Stop after this many seconds.
     model : {"dc"}

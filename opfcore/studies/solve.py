@@ -78,7 +78,7 @@ def solve(
     penalty : {"voltage", "full"}
         Penalize the distance from the start in voltages alone, or in dispatch and flows too.
     solver : str
-        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+        "auto", "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     method : {"auto", "conic"}
         "auto" first tries a smooth solve, and keeps it if the certificate proves that it solves the
         relaxation. "conic" always calls the conic solver.
@@ -109,7 +109,7 @@ def solve(
     Returns
     -------
     Solution
-        Check `feasible` before using it. After Ctrl-C, the time limit or a solver's failure, it
+        Check `verdict` before using it. After Ctrl-C, the time limit or a solver's failure, it
         holds the best feasible point so far.
 
     Examples
@@ -135,7 +135,17 @@ def solve(
     for name, value in (("mu", mu), ("The time limit", time_limit)):
         if value is not None:
             require_positive(name, value)
-    request = Request(settings, cone, mu, alpha, start, stop, time_limit, bound, accelerate)
+    request = Request(
+        settings=settings,
+        cone=cone,
+        mu=mu,
+        alpha=alpha,
+        start=start,
+        stop=stop,
+        time_limit=time_limit,
+        bound=bound,
+        accelerate=accelerate,
+    )
     run = Run(
         lambda point: on_round(worded(point)) if on_round else None, in_words(on_progress), rounds
     )

@@ -77,7 +77,7 @@ def sweep(
     penalty : {"voltage", "full"}
         Penalize the distance from the start in voltages alone, or in dispatch and flows too.
     solver : str
-        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+        "auto", "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     method : {"auto", "conic"}
         "auto" first tries a smooth solve, and keeps it if the certificate proves that it solves the
         relaxation. "conic" always calls the conic solver.

@@ -71,7 +71,7 @@ def theory(
         The weight of the penalty in the round. By default, the first power of ten that is proven
         tight.
     solver : str
-        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+        "auto", "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     on_progress : callable, optional
         Called with a line of text at each step.
     edits, objective : optional

@@ -64,7 +64,7 @@ def tune(
     penalty : {"voltage", "full"}
         Penalize the distance from the start in voltages alone, or in dispatch and flows too.
     solver : str
-        "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+        "auto", "clarabel", "scs", or the name of another solver that CVXPY finds installed.
     start : {"flat", "file"}, Point, Solution or Proof
         The point that the penalty draws towards: 1 p.u. at every bus, the point in the case file,
         or an earlier result.

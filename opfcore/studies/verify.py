@@ -62,5 +62,10 @@ def verify(
     bound = tree.bound if isfinite(tree.bound) else None
     cost = None if tree.point is None else network_of(loaded).cost(tree.point.dispatch)
     gap, seconds = percent_gap(cost, bound), time.perf_counter() - began
-    reason = note("proof_valid", bound=tree.bound, cost=cost, gap=gap)
-    return worded(Verification(True, bound, tree.bound == inf, cost, gap, seconds, "", (reason,)))
+    reasons = [note("proof_valid", bound=tree.bound, cost=cost, gap=gap)]
+    if left_out := network_of(loaded).left_out:
+        reasons.append(note("proof_leaves_out", left_out=left_out))
+    infeasible = tree.bound == inf
+    return worded(
+        Verification(True, bound, infeasible, cost, gap, seconds, "", tuple(reasons), left_out)
+    )

@@ -8,16 +8,18 @@ import pytest
 import opfcore
 from opfcore.algorithms.bounds import checked_solve
 from opfcore.algorithms.bounds.infeasibility import explained
-from opfcore.certificates.dual_bound import checked_bound, proves_infeasible
+from opfcore.certificates.dual_bound import Checked, checked_bound, proves_infeasible
 from opfcore.formulation.opf import formulate
 from opfcore.formulation.rows import Multipliers
 from opfcore.io import columns as col
 from opfcore.network.build import network_of
+from opfcore.network.model import OperatingPoint
 from opfcore.notes import note
-from opfcore.relaxation.rescaled import as_solved, conic_relaxation
 from opfcore.relaxation.solution import Relaxed
+from opfcore.relaxation.solve import solve_relaxation
 from opfcore.report.findings import solution_sentence
 from opfcore.report.notes import sentence
+from tests.proofs.test_search import narrow_two_bus
 from tests.relaxation.networks import random_case
 from tests.relaxation.traits import with_shedding, with_shifts, with_substation
 
@@ -62,7 +64,7 @@ def test_no_bound_passes_a_verified_cost_and_the_sdp_bound_stays_close(seed):
 def test_spoiled_multipliers_only_lower_the_bound_and_never_prove_infeasibility(seed):
     formulation = formulate(network_of(hard_case(seed)))
     best = checked_solve.checked_solve(formulation, "sdp", "clarabel")
-    solved, random = as_solved(formulation), np.random.default_rng(seed)
+    solved, random = best.found.priced(formulation), np.random.default_rng(seed)
     for size in (1e-9, 1e-6, 1e-3, 1, 1e3):
         multipliers = spoiled(best.found.multipliers, size, random)
         assert checked_bound(solved, multipliers).value <= best.bound * (1 + 1e-5)
@@ -72,7 +74,7 @@ def test_spoiled_multipliers_only_lower_the_bound_and_never_prove_infeasibility(
 @pytest.mark.parametrize("seed", range(3))
 def test_a_solver_that_calls_a_feasible_case_infeasible_is_not_believed(seed):
     formulation = formulate(network_of(hard_case(seed)))
-    honest = conic_relaxation(formulation, "socp", False).solve(formulation.cost, "clarabel")
+    honest = solve_relaxation(formulation, "socp", formulation.cost)
     word = note("solver_ended", solver="Clarabel", word="PrimalInfeasible")
     claim = Relaxed(opfcore.Status.INFEASIBLE, word, multipliers=honest.multipliers)
     found = explained(formulation, "socp", claim)
@@ -153,3 +155,47 @@ def test_a_wide_angle_limit_that_binds_voids_the_theorems_and_the_thresholds_cos
     found = opfcore.threshold(case)
     assert found.mu is not None and found.cost is None
     assert "the angle across branch 8" in found.message
+
+
+def test_a_bound_above_the_cost_of_a_known_point_is_never_shown(monkeypatch):
+    best = opfcore.solve("case9")
+    solved = opfcore.load_case("case9").copy()
+    solved.bus[:, [col.VM, col.VA]] = [(bus.vm, bus.va_deg) for bus in best.buses]
+    solved.gen[:, [col.PG, col.QG]] = [(unit.pg_mw, unit.qg_mvar) for unit in best.generators]
+    monkeypatch.setattr(checked_solve, "checked_bound", lambda *_: Checked(2 * best.cost))
+    for found in (opfcore.solve("case9"), opfcore.bound(solved)):
+        assert found.bound is None and "bound_withdrawn" in [each.code for each in found.reasons]
+
+
+def shorted_line():
+    """The unit must give 40 MW and there is no load: only a short circuit at bus 2 takes it."""
+    bus = np.array(
+        [[k, 3 if k == 1 else 1, 0, 0, 0, 0, 1, 1, 0, 230, 1, 1.05, 0.0] for k in (1, 2)]
+    )
+    bus[0, col.VMIN] = 0.95
+    gen = np.array([[1.0, 0, 0, 300, -300, 1, 100, 1, 300, 40]])
+    branch = np.array([[1.0, 2, 1, 1, 0, 0, 0, 0, 0, 0, 1, -360, 360]])
+    return opfcore.Case("shorted", 100.0, bus, gen, branch)
+
+
+def test_a_voltage_of_zero_is_feasible_for_every_check():
+    point = OperatingPoint(np.array([1, 0j]), np.array([0.5]), np.array([0.5]))
+    assert opfcore.solve(shorted_line(), start=point).verdict == "feasible"
+    assert opfcore.solve(shorted_line()).verdict != "infeasible"
+
+
+def test_automatic_mode_says_which_of_three_it_found():
+    assert opfcore.solve("case9").verdict == "feasible"
+    proven = opfcore.solve("case10ba")
+    assert (proven.verdict, proven.cost) == ("infeasible", None)
+    out_of_time = opfcore.solve("case9", time_limit=1e-9)
+    assert (out_of_time.verdict, out_of_time.status) == ("undecided", "limit")
+
+
+def test_rounds_that_reach_no_feasible_point_leave_no_cost_but_keep_their_own():
+    found = opfcore.solve(narrow_two_bus(), rounds=2, bound="none")
+    assert not found.feasible and found.verdict != "feasible"
+    assert found.cost is None and found.status != "optimal"
+    assert found.rounds[0].status == "optimal" and found.rounds[0].cost > 0
+    at_fixed_mu = opfcore.solve(narrow_two_bus(), mu=10, rounds=1)
+    assert (at_fixed_mu.verdict, at_fixed_mu.cost) == ("undecided", at_fixed_mu.rounds[0].cost)

@@ -12,9 +12,9 @@ from opfcore.models import CONES, MODELS, BoundingModel, Can, ConeName, cones_fr
 from opfcore.paths import ROOT
 
 RECORDS = """_RECORDS = (
-    Model(name="copper", label="Copper plate", module="opfcore.relaxation.copper",
+    Model(name="copper", label="Copper plate",
           can=Can.BOUND, time=Growth(0.1, 1.0)),
-    Model(name="twin", label="Twin", module="opfcore.relaxation.twin",
+    Model(name="twin", label="Twin",
           can=Can.CONE, time=Growth(1.0, 1.0), strength=15, semidefinite=True),
 """
 COPPER = """
@@ -42,7 +42,7 @@ def test_new_models_appear_and_break_no_page_or_lesson(tmp_path):
     registry = tmp_path / "opfcore" / "models.py"
     registry.write_text(registry.read_text().replace("_RECORDS = (\n", RECORDS))
     (tmp_path / "opfcore" / "relaxation" / "copper.py").write_text(COPPER)
-    (tmp_path / "opfcore" / "relaxation" / "twin.py").write_text(TWIN)
+    (tmp_path / "opfcore" / "relaxation" / "cones" / "twin.py").write_text(TWIN)
 
     visit = shutil.copy(ROOT / "tests" / "models" / "visit.py", tmp_path)
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}

@@ -10,6 +10,7 @@ from opfcore.algorithms.proving import branch_and_bound
 from opfcore.cli import run
 from opfcore.io import columns as col
 from opfcore.network.model import OperatingPoint
+from tests.planted import planted
 
 
 def test_from_a_poor_local_optimum_it_ends_at_the_global_one():
@@ -43,7 +44,16 @@ def test_with_no_time_nothing_is_claimed(tmp_path):
     found = opfcore.prove("three_bus", time_limit=1e-9, proof=tmp_path / "p.json")
     assert (found.verdict, found.stopped, found.feasible) == ("open", "time_limit", False)
     assert "not proven that there is none" in found.message
-    assert opfcore.verify("three_bus", tmp_path / "p.json").bound == found.bound
+    checked = opfcore.verify("three_bus", tmp_path / "p.json")
+    assert (checked.valid, checked.reasons[0].code) == (False, "proof_claims_nothing")
+    assert run(["verify", "three_bus", str(tmp_path / "p.json")]) == 1
+
+
+def test_a_proof_names_what_its_case_leaves_out(tmp_path):
+    case = replace(planted(0, ["dc_lines"]).case, dc_lines=False)
+    opfcore.prove(case, gap=50, proof=tmp_path / "p.json")
+    checked = opfcore.verify(case, tmp_path / "p.json")
+    assert checked.valid and checked.left_out == ("DC lines",) and "DC lines" in checked.message
 
 
 def narrow_two_bus():
@@ -69,7 +79,9 @@ def test_the_relaxation_alone_misses_that_infeasibility():
 
 def test_splits_close_the_gap_too(monkeypatch, tmp_path):
     monkeypatch.setattr(
-        branch_and_bound.Search, "_has_stalled", lambda _, leaf: len(leaf.earlier_bounds) > 0
+        branch_and_bound.BranchAndBound,
+        "_has_stalled",
+        lambda _, leaf: len(leaf.earlier_bounds) > 0,
     )
     found = opfcore.prove("three_bus", gap=0.5, proof=tmp_path / "p.json")
     assert found.verdict == "optimal" and "splitting" in [step.stage for step in found.history]

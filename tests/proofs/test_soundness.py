@@ -44,7 +44,7 @@ def test_cuts_and_limits_keep_every_point_that_is_cheap_enough(seed):
         for flow in range(box.limits.shape[1]):
             for side in (LOWER, UPPER):
                 if found := tightener.tighten(flow, side, 0.3).found:
-                    box = box.narrowed(flow, side, found[0].value)
+                    box = box.narrowed([found[0]])
         assert len(box.closed_branches) == len(scan.case.branch)
         assert excess(within(whole, box), scan, cheapest) < 1e-12
 

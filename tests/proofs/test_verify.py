@@ -127,7 +127,7 @@ def test_a_value_of_any_kind_in_any_place_gives_a_verdict(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("[]", "not a saved proof"), (json.dumps(SAVED | {"version": 2}), "newer opfcore")],
+    [("[]", "not a saved proof"), (json.dumps(SAVED | {"version": 99}), "newer opfcore")],
     ids=["other", "newer"],
 )
 def test_another_kind_of_file_is_bad_input(text, words, tmp_path):
@@ -141,7 +141,7 @@ def test_the_command_loads_no_optimizer():
         "import sys; from opfcore.cli import run;"
         f"assert run(['verify', 'two_bus', {str(FILE)!r}]) == 0;"
         "loaded = [m for m in sys.modules if m.split('.')[-1] in "
-        "('clarabel', 'scs', 'cvxpy', 'interior_point', 'hermitian', 'optimize')];"
+        "('clarabel', 'scs', 'cvxpy', 'interior_point', 'predictor_corrector', 'optimize')];"
         "assert not loaded, loaded"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)

@@ -25,15 +25,17 @@ def system(seed, curvature, weights):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize(("shift", "give"), [(0.0, 0.0), (3.0, 0.0), (3.0, 1.0)])
-def test_inertia_and_solution(seed, shift, give):
+@pytest.mark.parametrize(("shift", "dual_shift"), [(0.0, 0.0), (3.0, 0.0), (3.0, 1.0)])
+def test_inertia_and_solution(seed, shift, dual_shift):
     weights = np.array([0.1, 1e-9, 2.0, 1e9])
     built, hessian, equality, limits = system(seed, seed - 4, weights)
     # The limits stay rows of their own here, which keeps the large weight from drowning the rest.
     rows = np.vstack([equality, limits])
-    corner = -np.diag([*[give] * EQUALITIES, *(1 / weights)])
+    corner = -np.diag([*[dual_shift] * EQUALITIES, *(1 / weights)])
     dense = np.block([[hessian + shift * np.eye(VARIABLES), rows.T], [rows, corner]])
-    assert built.factorize(shift, give) == ((np.linalg.eigvalsh(dense) > 0).sum() == VARIABLES)
+    assert built.factorize(shift, dual_shift) == (
+        (np.linalg.eigvalsh(dense) > 0).sum() == VARIABLES
+    )
     right = np.random.default_rng(0).normal(size=VARIABLES + EQUALITIES)
     expected = np.linalg.solve(dense, np.append(right, np.zeros(LIMITS)))
     found = np.concatenate(built.solve(right[:VARIABLES], right[VARIABLES:]))
@@ -42,7 +44,7 @@ def test_inertia_and_solution(seed, shift, give):
 
 def test_a_zero_pivot_is_a_failure(monkeypatch):
     """One variable, and an equality that does not depend on it: the pivots are 1 and 0."""
-    monkeypatch.setattr(kkt, "_PAIRED_FLOOR", 0.0)
+    monkeypatch.setattr(kkt, "_PAIRED_REGULARIZATION", 0.0)
     equality, none = sparse.csr_array(np.ones((1, 1))), sparse.csr_array((0, 1))
     first = np.zeros(1, dtype=int)
     built = KktSystem(Structure((first, first), np.ones(1), equality, none, first))

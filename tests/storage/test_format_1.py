@@ -34,7 +34,7 @@ def test_every_result_is_read_and_its_request_is_found(pages):
     threshold = next(result for result in pages.results if result.kind == "threshold")
     assert threshold.request == threshold.value.settings
     assert threshold.request == {
-        **{"cone": "sdp", "alpha": 3, "eta": 0, "penalty": "voltage", "solver": "clarabel"},
+        **{"cone": "sdp", "alpha": 3, "eta": 0, "penalty": "voltage", "solver": "auto"},
         **{"start": "flat", "mu_min": 10, "mu_max": 14000},
     }
 

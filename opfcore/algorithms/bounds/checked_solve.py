@@ -8,15 +8,13 @@ import numpy as np
 from opfcore.algorithms.bounds.infeasibility import explained
 from opfcore.certificates.dual_bound import checked_bound
 from opfcore.formulation.opf import Formulation, formulate
+from opfcore.formulation.rescaled import for_conic_solvers
 from opfcore.formulation.rows import Multipliers
-from opfcore.models import CONES, MODELS
 from opfcore.network.merit_order import system_price
 from opfcore.network.model import Cost, Network
 from opfcore.network.price_caps import capped_cost, segment_shares
-from opfcore.relaxation.own_solver import OwnRelaxation, suits_own_solver
-from opfcore.relaxation.rescaled import as_solved, conic_relaxation, takes_plain_model
 from opfcore.relaxation.solution import Relaxed
-from opfcore.settings import Settings
+from opfcore.relaxation.solve import solve_relaxation
 from opfcore.solvers.control import Interrupted, seconds_left
 from opfcore.solvers.status import Status
 
@@ -36,7 +34,7 @@ class CheckedSolve:
 
 
 def checked_solve(formulation: Formulation, cone: str, solver: str) -> CheckedSolve:
-    """Ctrl-C ends it early, with what the solver had."""
+    """Solve a relaxation, and check its bound. Ctrl-C ends it early, with what the solver had."""
     network = formulation.network
     best: CheckedSolve | None = None
     try:
@@ -62,7 +60,7 @@ def checked_solve(formulation: Formulation, cone: str, solver: str) -> CheckedSo
 
 
 def _scalings(formulation: Formulation) -> Iterator[tuple[Cost, float]]:
-    """The cost as it is; then, if prices span decades, with ever higher caps on them.
+    """Yield the cost as it is; then, if prices span decades, with ever higher caps on them.
 
     A price that is never paid, as for load shedding, still sets the solver's tolerance. Multipliers
     found under a cap are as good as any, since the bound is computed with the true cost.
@@ -82,32 +80,18 @@ def _scalings(formulation: Formulation) -> Iterator[tuple[Cost, float]]:
 
 def _solve(formulation: Formulation, cone: str, solver: str, cost: Cost, scale: float) -> Relaxed:
     network = formulation.network
-    usual = formulate(network).rows
-    cuts = {name: rows for name, rows in formulation.rows.items() if rows is not usual.get(name)}
     if cost is not network.cost:
-        formulation = formulate(replace(network, cost=cost)).with_rows(cuts)
-    objective = replace(formulation.cost, scale=scale)
-    found: Relaxed
-    if cone not in CONES:
-        found = MODELS[cone].implementation().relax(formulation, objective, solver)
-    elif suits_own_solver(network, cone, solver, penalized=False) and (
-        own := OwnRelaxation(formulation, cone).attempt(objective)
-    ):
-        found = own
-    elif not takes_plain_model(formulation, solver):
-        found = conic_relaxation(formulation, cone, penalized=False).solve(objective, solver)
-    else:
-        from opfcore.relaxation.reference.model import ReferenceModel
-
-        settings = Settings(solver=solver)
-        found = ReferenceModel(formulation.network, cone, settings, cuts=cuts, scale=scale).solve()
+        capped = formulate(replace(network, cost=cost))
+        cuts = {name: rows for name, rows in formulation.rows.items() if name not in capped.rows}
+        formulation = capped.with_rows(cuts)
+    found = solve_relaxation(formulation, cone, replace(formulation.cost, scale=scale), solver)
     if cost is network.cost or found.multipliers is None or not len(cost.segment_entry):
         return found
     return replace(found, multipliers=_for_true_segments(found.multipliers, cost, network.cost))
 
 
 def _for_true_segments(found: Multipliers, capped: Cost, true: Cost) -> Multipliers:
-    """Each piecewise cost keeps the marginal cost that its capped segments' multipliers give it."""
+    """Move multipliers from the capped segments to the true ones, at the same marginal cost."""
     weights, size = found.rows["cost_segments"].clip(min=1e-300), len(true.linear)
     totals = np.bincount(capped.segment_entry, weights, size).clip(min=1e-300)
     marginal = np.bincount(capped.segment_entry, weights * capped.segment_slope, size) / totals
@@ -117,7 +101,7 @@ def _for_true_segments(found: Multipliers, capped: Cost, true: Cost) -> Multipli
 def _checked(formulation: Formulation, found: Relaxed) -> CheckedSolve:
     if found.multipliers is None:
         return CheckedSolve(found, -np.inf)
-    solved = as_solved(found.extending(formulation))
+    solved = found.priced(formulation)
     bound = checked_bound(solved, found.multipliers).value
     if found.status is not Status.OPTIMAL or not np.isfinite(bound):
         # Early in a solve, the multipliers show less than one price for all buses does.
@@ -127,13 +111,13 @@ def _checked(formulation: Formulation, found: Relaxed) -> CheckedSolve:
 
 
 def equal_prices(formulation: Formulation) -> list[Multipliers]:
-    """Multipliers that need no solver: the system price at every bus, and no price at all."""
+    """Return multipliers that need no solver: the system price at every bus, and no price."""
     return [_one_price(formulation, price) for price in (system_price(formulation.network), 0.0)]
 
 
 def _one_price(formulation: Formulation, price: float) -> Multipliers:
     network = formulation.network
-    prices = np.zeros(len(as_solved(formulation).network.buses))
+    prices = np.zeros(len(for_conic_solvers(formulation).network.buses))
     prices[: len(network.buses)] = price
     shares = segment_shares(network.cost, np.repeat([price, 0.0], len(network.generators)))
     return Multipliers({"active_balance": prices, "cost_segments": shares})
@@ -144,7 +128,7 @@ def _better(best: CheckedSolve | None, new: CheckedSolve) -> CheckedSolve:
 
 
 def _is_finished(network: Network, found: Relaxed, bound: float, scale: float) -> bool:
-    """Whether no other scaling could raise the bound."""
+    """Say whether no other scaling could raise the bound."""
     if found.status is not Status.OPTIMAL or found.state is None or found.multipliers is None:
         return False
     units, state = network.generators, found.state

@@ -12,8 +12,8 @@ from opfcore.models import CONES
 from opfcore.network.feasibility import lifted_ranges
 from opfcore.network.model import Network
 from opfcore.notes import Note, note
-from opfcore.relaxation.rescaled import as_solved, conic_relaxation
 from opfcore.relaxation.solution import Relaxed
+from opfcore.relaxation.solve import least_widening
 from opfcore.results.elements import Limit, limits_beyond
 from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.status import Status
@@ -22,14 +22,18 @@ _NAMED = 4
 
 
 def infeasible_by_data(network: Network) -> Relaxed | None:
-    """The verdict where sums of the data prove it, which needs no solver."""
+    """Return the verdict of infeasible if sums of the data prove it, which needs no solver."""
     if (cause := infeasible_by_sums(network)) is None:
         return None
     return Relaxed(Status.INFEASIBLE, note("infeasible_by_data", cause=cause))
 
 
 def explained(formulation: Formulation, cone: str, found: Relaxed) -> Relaxed:
-    """A solver's verdict of infeasible or unbounded, checked and in the case's own terms."""
+    """Check a solver's word of infeasible or unbounded, and put it in the case's own terms."""
+    return replace(_verdict(formulation, cone, found), solved_by=found.solved_by)
+
+
+def _verdict(formulation: Formulation, cone: str, found: Relaxed) -> Relaxed:
     if found.status is Status.UNBOUNDED:
         return _unbounded(formulation.network, found)
     if found.status not in (Status.INFEASIBLE, Status.FAILED):
@@ -43,10 +47,7 @@ def explained(formulation: Formulation, cone: str, found: Relaxed) -> Relaxed:
         verdict = note("infeasible", cone=cone, cause=note("limits_clash"))
         return replace(found, status=Status.INFEASIBLE, ending=verdict)
     # The multipliers of the least widening are a second certificate, and a better scaled one.
-    relaxation = conic_relaxation(formulation, cone, penalized=False)
-    widened, z = relaxation.least_violation(fixed_too=False)
-    if z is None:
-        widened, z = relaxation.least_violation(fixed_too=True)
+    widened, z = least_widening(formulation, cone)
     if not (proven or _is_proof(formulation, widened)):
         return Relaxed(Status.FAILED, note("infeasibility_unproven", ending=found.ending))
     verdict = note("infeasible", cone=cone, cause=_cause(formulation, widened, z))
@@ -57,9 +58,7 @@ def explained(formulation: Formulation, cone: str, found: Relaxed) -> Relaxed:
 
 def _is_proof(formulation: Formulation, found: Relaxed) -> bool:
     multipliers = found.multipliers
-    return multipliers is not None and proves_infeasible(
-        as_solved(found.extending(formulation)), multipliers
-    )
+    return multipliers is not None and proves_infeasible(found.priced(formulation), multipliers)
 
 
 def _unbounded(network: Network, found: Relaxed) -> Relaxed:

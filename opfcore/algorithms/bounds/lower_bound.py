@@ -1,19 +1,22 @@
 """Lower bounds on the cost, from a relaxation without penalty."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
 from opfcore.algorithms.bounds.checked_solve import CheckedSolve, checked_solve
 from opfcore.algorithms.bounds.infeasibility import infeasible_by_data
+from opfcore.certificates.proof import contradicts
 from opfcore.formulation.cuts import formulate_with_cuts
 from opfcore.formulation.opf import formulate
-from opfcore.models import CONES, MODELS
+from opfcore.models import CONES
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import Network
 from opfcore.notes import Note, note
+from opfcore.relaxation.solve import bounding_model
 from opfcore.results import Bound
-from opfcore.settings import DEFAULT_SOLVER
+from opfcore.settings import DEFAULT_SOLVER, FEASIBILITY_TOLERANCE
 from opfcore.solvers.control import Interrupted
 from opfcore.solvers.status import Status
 
@@ -23,7 +26,7 @@ _WELL_SHORT = 1e-4
 def lower_bound(
     network: Network, cone: str, solver: str = DEFAULT_SOLVER, cuts: bool = False
 ) -> Bound:
-    """`cone` is any model that bounds. Ctrl-C raises `Interrupted`, with the bound so far."""
+    """Return the checked bound of any model. Ctrl-C raises `Interrupted`, with the bound so far."""
     began = time.perf_counter()
     if verdict := infeasible_by_data(network):
         solved = CheckedSolve(verdict, -np.inf)
@@ -32,7 +35,7 @@ def lower_bound(
         solved = checked_solve(formulation, cone, solver)
     found, reasons = solved.found, _caveats(solved)
     if cone not in CONES and np.isfinite(solved.bound):
-        reasons += MODELS[cone].implementation().caveats(network)
+        reasons += bounding_model(cone).caveats(network)
     result = Bound(
         cone=cone,
         status=found.status,
@@ -41,11 +44,29 @@ def lower_bound(
         reasons=reasons,
         lifted=found.lifted,
         state=found.state,
+        solved_by=found.solved_by,
         max_violation=None if found.state is None else max_violation(network, found.state),
     )
+    if max_violation(network, network.file_point) <= FEASIBILITY_TOLERANCE:
+        result = beside_point(result, network.cost(network.file_point.dispatch))
     if solved.interrupted:
         raise Interrupted(result)
     return result
+
+
+def beside_point(found: Bound, cost: float) -> Bound:
+    """Hold a bound against the cost of a verified point, so that it never lies above that cost.
+
+    A bound speaks of points that obey every limit exactly, and a verified one may miss them a
+    little. So a slightly higher bound is lowered to the cost. A much higher one is withdrawn.
+    """
+    if found.status is Status.INFEASIBLE:
+        return replace(found, status=Status.FAILED, reasons=(note("feasible_within_tolerance"),))
+    if found.bound is None or found.bound <= cost:
+        return found
+    if contradicts(found.bound, cost):
+        return replace(found, bound=None, reasons=(note("bound_withdrawn", cost=cost),))
+    return replace(found, bound=cost)
 
 
 def _caveats(solved: CheckedSolve) -> tuple[Note, ...]:

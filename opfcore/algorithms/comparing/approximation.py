@@ -3,13 +3,13 @@
 import time
 from collections import Counter
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
 from opfcore.arrays import Floats
 from opfcore.io import columns as col
 from opfcore.io.case import Case
-from opfcore.models import MODELS
 from opfcore.network.build import network_of
 from opfcore.network.equations import branch_flows
 from opfcore.network.feasibility import limit_ranges
@@ -26,15 +26,18 @@ from opfcore.results.elements import (
     limits_beyond,
 )
 from opfcore.settings import FEASIBILITY_TOLERANCE
+from opfcore.solvers.conic.registry import general_solver
 
 
 def approximation(case: Case, model: str, solver: str) -> Approximation:
     network = network_of(_without_reactive_costs(case))
     began = time.perf_counter()
-    found = MODELS[model].implementation().approximate(network, solver)
+    found = import_module(f"opfcore.approximation.{model}").approximate(network, solver)
     result = Approximation(
         model, found.status, None, time.perf_counter() - began, left_out=network.left_out
     )
+    if found.ran_solver:
+        result = replace(result, solved_by=general_solver(solver))
     if found.p is None:
         return replace(result, reasons=(found.ending,))
     point = OperatingPoint(np.exp(1j * found.angles), found.p, np.zeros(len(found.p)))

@@ -20,7 +20,7 @@ from opfcore.network.build import network_of
 from opfcore.network.equations import power_mismatch
 from opfcore.network.feasibility import limit_ranges
 from opfcore.network.model import Network
-from opfcore.nonlinear.local_solve import LocalSolver
+from opfcore.nonlinear.rescaled import local_solver
 from opfcore.notes import Note, note
 from opfcore.relaxation.solution import Relaxed
 from opfcore.results.elements import limits_beyond
@@ -33,8 +33,8 @@ _SIZES = (100, 400, 1600)
 
 
 def least_violation(network: Network) -> tuple[int, Note]:
-    """The bus that is worst off when the violations are as small as a descent gets them."""
-    nearest = LocalSolver(formulate(network)).least_violation()
+    """Find the bus that is worst off when the violations are as small as a descent gets them."""
+    nearest = local_solver(formulate(network)).least_violation()
     mismatch, ranges = power_mismatch(network, nearest), limit_ranges(network, nearest)
     worst = int(abs(mismatch).argmax())
     passed = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
@@ -61,7 +61,7 @@ def infeasible_subnetwork(case: Case, worst: int) -> Relaxed | None:
 
 
 def _part(case: Case, network: Network, inside: Bools) -> Case:
-    """Every row keeps its number. A generator without limits stands at each cut."""
+    """Cut out a subnetwork, with an unlimited generator at each cut. Rows keep their numbers."""
     branches, units, buses = network.branches, network.generators, network.buses
     cut = inside[branches.from_bus] != inside[branches.to_bus]
     ends = [branches.from_bus[cut], branches.to_bus[cut], units.bus[units.rows < 0]]  # and DC lines

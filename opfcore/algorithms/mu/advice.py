@@ -41,7 +41,7 @@ def ways_out(
         return (note("other_mu_helps", cone=cone, mu=point.mu, alpha=point.alpha),)
 
     on_progress(note("trying_automatic_mode"))
-    request = Request(settings, None, None, None, "flat", "converged", None, "none")
+    request = Request(settings=settings, bound="none")
     automatic = solve_case(case, request, Run(lambda _: None, lambda _: None, automatic_rounds))
     if not automatic.feasible and (proof := _infeasibility(network, settings, on_progress)):
         return proof

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from opfcore.algorithms.bounds.infeasibility import infeasible_by_data
-from opfcore.algorithms.proving.branch_and_bound import Search
+from opfcore.algorithms.proving.branch_and_bound import BranchAndBound
 from opfcore.algorithms.proving.incumbent import Incumbent
 from opfcore.algorithms.rounds.penalized import Start, start_point
 from opfcore.algorithms.rounds.sequential import Run
 from opfcore.algorithms.rounds.solve import Request, solve_case
-from opfcore.certificates.proof import ProofTree, fingerprint_of_data
+from opfcore.certificates.proof import ProofTree, contradicts, fingerprint_of_data, tables_of
 from opfcore.errors import OpfError
 from opfcore.executors.interface import Executor
 from opfcore.formulation.flow_box import FlowBox
@@ -23,7 +23,6 @@ from opfcore.nonlinear.rescaled import local_solver
 from opfcore.notes import Note, note
 from opfcore.results.measures import percent_gap
 from opfcore.results.proof import Proof, ProofStep
-from opfcore.settings import Settings
 from opfcore.solvers.control import seconds_left
 
 _AUTOMATIC_ROUNDS = 200
@@ -44,9 +43,9 @@ class ProofRun:
         self, case: Case, gap: float, executor: Executor, workers: int, listeners: Listeners
     ) -> None:
         self._case, self._network, self._listeners = case, network_of(case), listeners
-        self._began = time.perf_counter()
+        self._began, self._tables = time.perf_counter(), tables_of(case)
         self._incumbent = Incumbent(case, gap)
-        self._search = Search(case, self._incumbent, executor, workers, self._record)
+        self._search = BranchAndBound(case, self._incumbent, executor, workers, self._record)
         self._history: list[ProofStep] = []
         self._by_data: Note | None = None
         self._failure: Note | None = None
@@ -66,8 +65,11 @@ class ProofRun:
         return self._result("stalled" if self._search.has_time else "time_limit")
 
     def tree(self) -> ProofTree:
-        parts = self._search.tree.needed_parts()
-        return ProofTree(fingerprint_of_data(self._case), self._bound, parts, self._incumbent.state)
+        nodes = self._search.tree.needed_nodes()
+        fingerprint, point = fingerprint_of_data(self._case), self._incumbent.state
+        return ProofTree(
+            fingerprint, self._bound, nodes, point, self._tables, self._network.left_out
+        )
 
     def _run_search(self) -> None:
         try:
@@ -84,7 +86,7 @@ class ProofRun:
             self._incumbent.offer(given, None)
             return
         seconds = _SHARE_FOR_FIRST_POINT * seconds_left()
-        request = Request(Settings(), None, None, None, "flat", "converged", seconds, "none")
+        request = Request(time_limit=seconds, bound="none")
         run = Run(lambda _: None, self._listeners.on_progress, _AUTOMATIC_ROUNDS)
         solution = solve_case(self._case, request, run)
         if solution.state is not None:
@@ -97,9 +99,10 @@ class ProofRun:
 
     @property
     def _bound(self) -> float:
-        """A verified point may pass its limits a little, and so lie below the true bound."""
+        """The tree's bound, held against the incumbent's cost as in `beside_point`."""
         bound, cost = self._search.tree.bound, self._incumbent.cost
-        bound = bound if cost is None else min(bound, cost)
+        if cost is not None:
+            bound = -np.inf if contradicts(bound, cost) else min(bound, cost)
         return bound - _SPARE * abs(bound) if np.isfinite(bound) else bound
 
     def _record(self, stage: str, branches: Sequence[int], box: FlowBox) -> None:

@@ -1,4 +1,4 @@
-"""Which branches to tighten next, and where to split. No choice here can make a proof wrong."""
+"""Which branches to tighten next, and where to branch. No choice can make a proof wrong."""
 
 from dataclasses import dataclass, field
 from itertools import cycle
@@ -14,15 +14,15 @@ from opfcore.network.zero_impedance import ZERO_IMPEDANCE
 
 _REMEMBERED = 60
 _STILL_FRESH = 0.7
-"""With each pass since a branch was tightened, this share remains of its being just done."""
+"""A branch tightened k passes ago has its score multiplied by 1 - 0.7^k."""
 _FIRST_MOVE = 0.1
 """In p.u.: how far a flow without limits is expected to move, at least."""
-_TOO_NARROW_TO_SPLIT = 1e-5
+_TOO_NARROW_TO_BRANCH = 1e-5
 
 
 @dataclass
-class Experience:
-    """What the passes over one part and its ancestors have seen."""
+class History:
+    """What the passes over one node and its ancestors have seen."""
 
     ages: Floats
     """The passes since each branch was tightened."""
@@ -41,7 +41,7 @@ class Experience:
         return np.asarray(np.ptp(self.seen, axis=0))
 
 
-class Chooser:
+class Selector:
     def __init__(self, whole: Formulation) -> None:
         network = whole.network
         self._flows = series_flows(network, len(whole.cost.linear))
@@ -55,24 +55,22 @@ class Chooser:
         with np.errstate(all="ignore"):
             return np.asarray(np.nan_to_num((self._flows.power @ z) / (self._flows.voltage @ z)))
 
-    def expected_move(self, box: FlowBox, experience: Experience, flow: int) -> float:
+    def expected_move(self, box: FlowBox, history: History, flow: int) -> float:
         width = box.limits[UPPER, flow] - box.limits[LOWER, flow]
-        return float(width / 2 if np.isfinite(width) else max(experience.spread[flow], _FIRST_MOVE))
+        return float(width / 2 if np.isfinite(width) else max(history.spread[flow], _FIRST_MOVE))
 
-    def branches(
-        self, box: FlowBox, bound: NodeBound, experience: Experience, most: int
-    ) -> list[int]:
-        """In turn by three measures, as each alone stalls on some networks."""
+    def branches(self, box: FlowBox, bound: NodeBound, history: History, most: int) -> list[int]:
+        """Choose branches to tighten by three scores in turn, as each alone can stall."""
         assert bound.z is not None
-        made_up, due = self._made_up(bound.z), 1 - _STILL_FRESH**experience.ages
-        power = made_up / self._strength
-        # A cut can bite where the made-up current is large beside the range of the flow.
-        promise = made_up / (self._per_branch(experience.spread**2) + 1e-8)
-        promise = promise if len(experience.seen) > 1 else power
+        excess, due = self._excess_current(bound.z), 1 - _STILL_FRESH**history.ages
+        power = excess / self._strength
+        # A cut can bite where the excess current is large beside the range of the flow.
+        promise = excess / (self._per_branch(history.spread**2) + 1e-8)
+        promise = promise if len(history.seen) > 1 else power
         loose = self._cut_prices(box, bound) * self._per_branch(
             np.nan_to_num(np.ptp(box.limits, axis=0), posinf=0) ** 2
         )
-        oldest = experience.ages + power / (2 * power.max() + 1e-300)
+        oldest = history.ages + power / (2 * power.max() + 1e-300)
         measures = [(loose if loose.any() else promise) * due, promise * due, oldest]
         rankings = [
             iter(self.candidates[np.argsort(-each[self.candidates])].tolist()) for each in measures
@@ -84,8 +82,13 @@ class Chooser:
             chosen.append(next(branch for branch in ranking if branch not in chosen))
         return chosen
 
-    def splits(self, box: FlowBox, bound: NodeBound, most: int) -> list[tuple[int, float]]:
-        """Flows whose wide limits let the relaxation make up current, and where to divide them."""
+    def branchings(self, box: FlowBox, bound: NodeBound, most: int) -> list[tuple[int, float]]:
+        """Apply the branching rule: return candidate flows, each with its branching point.
+
+        Two rankings take turns: the multiplier of a flow's cut times its squared range, and the
+        power that its branch's excess current burns. The point lies halfway between the relaxed
+        flow and the middle of its range.
+        """
         assert bound.z is not None
         (lower, upper), scaled = box.limits, self.scaled(bound.z)
         with np.errstate(invalid="ignore"):
@@ -93,16 +96,16 @@ class Chooser:
         width = np.nan_to_num(upper - lower, posinf=1.0)
         share = width**2 / np.tile(self._per_branch(width**2) + 1e-300, 2)
         by_price = np.tile(self._cut_prices(box, bound), 2) * width**2
-        by_power = np.tile(self._made_up(bound.z) / self._strength, 2) * share
+        by_power = np.tile(self._excess_current(bound.z) / self._strength, 2) * share
         flows = np.concatenate([self.candidates, self.candidates + self.count])
-        flows = flows[width[flows] > _TOO_NARROW_TO_SPLIT]
+        flows = flows[width[flows] > _TOO_NARROW_TO_BRANCH]
         rankings = [flows[np.argsort(-each[flows])] for each in (by_price, by_power)]
         chosen = list(dict.fromkeys(np.ravel(rankings, order="F").tolist()))[:most]
         places = (np.clip(scaled, lower, upper) + middle) / 2
         return [(flow, float(places[flow])) for flow in chosen]
 
-    def _made_up(self, z: Floats) -> Floats:
-        """(L w - |s|^2) / w^2: zero where the branch's block of W has rank one."""
+    def _excess_current(self, z: Floats) -> Floats:
+        """Return (L w - |s|^2) / w^2: zero where the branch's block of W has rank one."""
         with np.errstate(all="ignore"):
             current = (self._flows.current @ z) / (self._flows.voltage @ z)[: self.count]
         excess: Floats = np.nan_to_num(current - self._per_branch(self.scaled(z) ** 2))
@@ -110,8 +113,8 @@ class Chooser:
 
     def _cut_prices(self, box: FlowBox, bound: NodeBound) -> Floats:
         prices = np.zeros(self.count)
-        if bound.witness and "flow_cut" in bound.witness.multipliers.rows:
-            prices[box.closed_branches] = bound.witness.multipliers.rows["flow_cut"]
+        if bound.certificate and "flow_cut" in bound.certificate.multipliers.rows:
+            prices[box.closed_branches] = bound.certificate.multipliers.rows["flow_cut"]
         return prices
 
     def _per_branch(self, of_flows: Floats) -> Floats:

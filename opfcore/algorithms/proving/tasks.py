@@ -9,7 +9,7 @@ import numpy as np
 
 from opfcore.algorithms.bounds.checked_solve import checked_solve, equal_prices
 from opfcore.algorithms.proving.bound_tightening import Tightened, Tightener
-from opfcore.algorithms.proving.node_bound import NodeBound, part_bound, witnessed
+from opfcore.algorithms.proving.node_bound import NodeBound, certified, node_bound
 from opfcore.algorithms.sizes import has_time_for
 from opfcore.arrays import Bools, Complexes, Floats
 from opfcore.certificates.proof import formulation_of_proofs
@@ -28,39 +28,39 @@ from opfcore.solvers.control import Interrupted, seconds_left, time_limited
 
 
 @dataclass(frozen=True, eq=False)
-class BoundPlainly:
-    """The SDP without cuts, by the careful route of `opfcore.bound`. Gives a `NodeBound`."""
+class BoundRoot:
+    """Bound the root by the SDP without cuts, as `opfcore.bound` does. It gives a `NodeBound`."""
 
 
 @dataclass(frozen=True, eq=False)
 class BoundNode:
-    """Gives a `NodeBound`."""
+    """Bound the node with this box. It gives a `NodeBound`."""
 
     box: FlowBox
 
 
 @dataclass(frozen=True, eq=False)
 class SeekPoint:
-    """A local solve from a relaxed solution. Gives a point and its prices, or None."""
+    """Solve locally from a relaxed solution. It gives a point and its prices, or None."""
 
     z: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class TightenFlow:
-    """Gives a `Tightened` for each of its two limits."""
+    """Tighten one flow. It gives a `Tightened` for each of its two limits."""
 
-    part: int
+    node: int
     box: FlowBox
     flow: int
     expected_move: float
 
 
-Task: TypeAlias = BoundPlainly | BoundNode | SeekPoint | TightenFlow
+Task: TypeAlias = BoundRoot | BoundNode | SeekPoint | TightenFlow
 
 
 def has_time_to_solve(network: Network) -> bool:
-    """Setting up an SDP cannot be stopped, and takes long on a large network."""
+    """Say whether there is time to set up an SDP, which cannot be stopped."""
     return has_time_for(network, "sdp", penalized=False)
 
 
@@ -79,35 +79,35 @@ class Worker:
             return self._solve(network_of(self._case), numbered[1])
 
     def _solve(self, network: Network, task: Task) -> Any:
-        """None where no time is left to begin."""
+        """Do one task. Return None where no time is left to begin."""
         if not has_time_to_solve(network):
             return None
         whole = formulation_of_proofs(network)
         match task:
-            case BoundPlainly():
-                return _plain_bound(network)
+            case BoundRoot():
+                return _root_bound(network)
             case BoundNode(box):
-                return part_bound(within(whole, box), self._cutoff)
+                return node_bound(within(whole, box), self._cutoff)
             case SeekPoint(z):
                 return _local_optimum(network, z)
             case TightenFlow():
                 return self._tighten(network, task)
 
     def _tighten(self, network: Network, task: TightenFlow) -> list[Tightened]:
-        if self._tightener is None or self._tightener[0] != task.part:
+        if self._tightener is None or self._tightener[0] != task.node:
             whole = formulation_of_proofs(network)
-            self._tightener = task.part, Tightener(whole, task.box, self._cutoff, self._watched)
+            self._tightener = task.node, Tightener(whole, task.box, self._cutoff, self._watched)
         tightener = self._tightener[1]
         if not seconds_left():
             return []
         return [tightener.tighten(task.flow, side, task.expected_move) for side in (LOWER, UPPER)]
 
 
-def _plain_bound(network: Network) -> NodeBound:
+def _root_bound(network: Network) -> NodeBound:
     solved = checked_solve(formulate(network), "sdp", DEFAULT_SOLVER)
     # Equal prices show more where the solve was cut short, or the cheapest point costs nothing.
     tried = [solved.found.multipliers, *equal_prices(formulate(network))]
-    bounds = [witnessed(formulation_of_proofs(network), each) for each in tried if each is not None]
+    bounds = [certified(formulation_of_proofs(network), each) for each in tried if each is not None]
     best = max(bounds, key=lambda bound: bound.value)
     if solved.interrupted:
         raise Interrupted(best)

@@ -4,7 +4,7 @@ from opfcore.algorithms.bounds.infeasibility import infeasible_by_data
 from opfcore.algorithms.feasibility.subnetwork import infeasible_subnetwork, least_violation
 from opfcore.algorithms.rounds.chosen_rounds import ChosenRounds
 from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
-from opfcore.algorithms.rounds.sequential import PAPER_RULE, Run
+from opfcore.algorithms.rounds.sequential import CLOSED_GAP, NEAR_OPTIMUM, Run
 from opfcore.algorithms.sizes import SMALL_NETWORK, conic_round_cone
 from opfcore.certificates.tightness import inside_dual_cone
 from opfcore.formulation.opf import formulate
@@ -26,17 +26,17 @@ _ROUNDS_UP_TO = 5000
 """Above this many buses a conic round takes minutes, so none follows a failed local solve."""
 _NEAR_FEASIBLE = 1.0
 """A start that misses by more than this many p.u. is tried after the middle of the limits."""
-_BETTER = 0.1 * PAPER_RULE
+_BETTER = 1e-5
 """The share of the cost that another local optimum must save, to count as another."""
 
 
 def automatic_cone(network: Network, settings: Settings) -> str:
-    """The SDP has the largest dual cone. Testing it is cheap at any size; solving it is not."""
+    """Choose SDP, whose dual cone is the largest, unless it would have to be solved at any size."""
     return "sdp" if settings.tries_certificate_first else conic_round_cone(network)
 
 
 def choose_alpha(network: Network, cone: str, eta: float) -> float:
-    """Small, as that leaves the voltages free to move, but with M well inside the dual cone."""
+    """Choose a small alpha, which lets the voltages move, but with M well inside the dual cone."""
     alpha = MODELS[cone].first_alpha
     while alpha < _LARGEST_ALPHA and not inside_dual_cone(
         cone, penalty_matrix(network, alpha / 2, eta)
@@ -64,7 +64,7 @@ class AutomaticRun:
         self.nearest_miss: Note | None = None
 
     def descend(self, case: Case) -> None:
-        """A small network goes by rounds. A large one has them only where a local solve fails."""
+        """Reach a local optimum: by rounds if the network is small, else by local solves."""
         rounds_first = self.small or infeasible_by_data(self.network) is not None
         if rounds_first:
             self._by_rounds()
@@ -79,7 +79,7 @@ class AutomaticRun:
         self._describe()
 
     def try_other_starts(self, bound: Bound | None) -> None:
-        """Where the bound leaves room, a better local optimum may exist."""
+        """Seek a better local optimum from other starts, where the bound leaves room for one."""
         if bound and bound.status is Status.INFEASIBLE:
             return
         for start, guess in self._other_starts(bound):
@@ -88,8 +88,8 @@ class AutomaticRun:
             self._try(start, guess)
         if self.run.best is None and self.starts_tried:
             self.run.notes.append(note("starts_tried", starts=self.starts_tried))
-            if self.nearest_miss and self.run.rounds_left:
-                self.run.notes.append(self.nearest_miss)
+            if self.run.rounds_left:
+                self.run.notes.append(self.nearest_miss or least_violation(self.network)[1])
 
     def _by_rounds(self) -> None:
         point = self.rounds.descend()
@@ -101,7 +101,7 @@ class AutomaticRun:
                 self.run.notes.append(note("round_from_optimum", number=len(self.run.rounds)))
 
     def _rules_out(self, case: Case) -> bool:
-        """Whether the part of the network where the local solve failed is proven infeasible."""
+        """Say whether the subnetwork where the local solve failed is proven infeasible."""
         self.run.on_progress(note("seeking_infeasible_part"))
         worst, self.nearest_miss = least_violation(self.network)
         if verdict := infeasible_subnetwork(case, worst):
@@ -139,7 +139,7 @@ class AutomaticRun:
     def _finish_at(self, optimum: KktPoint | None) -> bool:
         """Take a local optimum as the result. True if a round that starts there stays there."""
         run, best = self.run, self.run.best
-        if optimum is None or (best and saving(best.cost, self._cost(optimum)) < -PAPER_RULE):
+        if optimum is None or (best and saving(best.cost, self._cost(optimum)) < -NEAR_OPTIMUM):
             return False
         if not run.keep(self.network, optimum.state, note("optimum_without_round")):
             return False
@@ -160,7 +160,7 @@ class AutomaticRun:
     def _proven_optimal(self, bound: Bound | None) -> bool:
         if self.run.optimum is None or bound is None or bound.bound is None:
             return False
-        return saving(self._cost(self.run.optimum), bound.bound) <= PAPER_RULE
+        return saving(self._cost(self.run.optimum), bound.bound) <= CLOSED_GAP
 
     def _cost(self, local: KktPoint) -> float:
         return self.network.cost(local.state.dispatch)

@@ -1,7 +1,7 @@
 """Which lower bound goes with a solve."""
 
 from opfcore.algorithms.bounds.lower_bound import lower_bound
-from opfcore.algorithms.rounds.sequential import PAPER_RULE, Run
+from opfcore.algorithms.rounds.sequential import CLOSED_GAP, Run
 from opfcore.algorithms.sizes import has_time_for, quick_bound_cone
 from opfcore.formulation.cuts import has_cuts
 from opfcore.models import cones_from
@@ -44,7 +44,7 @@ def bound_with_cuts(run: Run, network: Network, plain: Bound | None, solver: str
     if plain is None or plain.bound is None or run.best is None or not has_cuts(network):
         return None
     cost = network.cost(run.optimum.state.dispatch) if run.optimum else run.best.cost
-    if saving(cost, plain.bound) <= PAPER_RULE or not has_time_for(
+    if saving(cost, plain.bound) <= CLOSED_GAP or not has_time_for(
         network, plain.cone, penalized=False
     ):
         return None

@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import asdict, replace
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -19,14 +20,13 @@ from opfcore.network.model import Network, OperatingPoint
 from opfcore.nonlinear.local_solve import KktPoint, LocalSolver
 from opfcore.nonlinear.rescaled import local_solver
 from opfcore.notes import Note, note
-from opfcore.relaxation.conic import ConicRelaxation
-from opfcore.relaxation.own_solver import OwnRelaxation, suits_own_solver
-from opfcore.relaxation.rescaled import conic_relaxation, takes_plain_model
 from opfcore.relaxation.solution import Relaxed
+from opfcore.relaxation.solve import Workspace, solve_relaxation
 from opfcore.results import Point, Proof, Solution
 from opfcore.settings import (
     CONES,
     FEASIBILITY_TOLERANCE,
+    OWN_SOLVER,
     RANK_TOLERANCE,
     STARTS,
     Settings,
@@ -71,8 +71,7 @@ class PenalizedRelaxation:
         require_solver(settings.solver)
         self.network, self.settings, self.start = network, settings, start
         self._formulation = formulate(network)
-        self._conic: dict[str, ConicRelaxation] = {}
-        self._own: dict[str, OwnRelaxation] = {}
+        self._workspace = Workspace()
         self._smooth: dict[str, LocalSolver] = {}
         self._local: dict[float, KktPoint | None] = {}
         self._latest: KktPoint | None = None
@@ -90,25 +89,23 @@ class PenalizedRelaxation:
         require_choice("cone", cone, CONES)
         require_positive("mu", mu)
         began = time.perf_counter()
-        point = self._solve(
-            Point(cone, float(mu), float(self.settings.alpha), Status.OPTIMAL, "conic", 0.0)
-        )
+        point = self._solve(cone, float(mu))
         point = replace(point, seconds=time.perf_counter() - began, settings=asdict(self.settings))
         return numbered(point, self.network)
 
     def certificate(self, cone: str, mu: float) -> Certificate | None:
-        """The test alone, with no conic solve. None where the smooth solve does not converge."""
+        """Test tightness without a conic solve. Return None if the local solve fails."""
         local = self.local_solution(mu)
         return None if local is None else certify(cone, local.dual_matrix / mu)
 
     def local_solution(self, mu: float) -> KktPoint | None:
-        """A KKT point of the penalized non-convex problem."""
+        """Return a KKT point of the penalized non-convex problem."""
         if mu not in self._local:
             self._remember(mu, self._solve_locally(mu))
         return self._local[mu]
 
     def unpenalized_solution(self, near: OperatingPoint) -> KktPoint | None:
-        """The local optimum of the original problem that a descent from `near` reaches."""
+        """Return the local optimum of the OPF itself that a descent from `near` reaches."""
         cost = self._formulation.cost
         if self._latest is not None and _close(self._latest.state, near):
             return self.smooth.from_solution(cost, self._latest)
@@ -130,29 +127,27 @@ class PenalizedRelaxation:
             self._smooth[kind] = local_solver(self._formulation, penalizes_flows=kind == "full")
         return self._smooth[kind]
 
-    def _solve(self, blank: Point) -> Point:
-        cone, mu = blank.cone, blank.mu
+    def _solve(self, cone: str, mu: float) -> Point:
+        alpha = float(self.settings.alpha)
         certificate = self.certificate(cone, mu) if self.settings.tries_certificate_first else None
+        ended = partial(Point, cone, mu, alpha, seconds=0.0, certificate=certificate)
         local = self._local.get(mu)
         if local and certificate and certificate.holds:
-            return self._exact(replace(blank, method="certificate", certificate=certificate), local)
+            return self._exact(ended(Status.OPTIMAL, "certificate", solved_by=OWN_SOLVER), local)
 
         found = self._solve_conic(cone, mu)
+        point = ended(found.status, "conic", solved_by=found.solved_by)
         if found.state is None or found.bus_gap is None:
-            return replace(
-                blank, status=found.status, reasons=(found.ending,), certificate=certificate
-            )
+            return replace(point, reasons=(found.ending,))
         bus_gap = np.maximum(found.bus_gap, 0.0)
         gap, converged = float(bus_gap.sum()), found.status is Status.OPTIMAL
         raw = replace(
-            self._measured(blank, found.state),
-            status=found.status,
+            self._measured(point, found.state),
             reasons=() if converged else (note("short_of_tolerance", ending=found.ending),),
             rank_gap=gap,
             tight=converged and gap < RANK_TOLERANCE,
             bus_gap=bus_gap,
             lifted=found.lifted,
-            certificate=certificate,
         )
         if converged and mu < _FAINT_PENALTY * abs(raw.cost or 0):
             raw = replace(raw, reasons=(note("faint_penalty"),))
@@ -161,7 +156,7 @@ class PenalizedRelaxation:
         return raw
 
     def _refined(self, raw: Point, state: OperatingPoint, ending: Note) -> Point:
-        """Only the certificate, or the solver's own rank gap, may call the result tight."""
+        """Polish a nearly tight solution by a local solve, which alone never makes it tight."""
         local = self._local.get(raw.mu)
         if local is None or not _close(local.state, state):
             local = self.smooth.from_point(self._objective(raw.mu), state)
@@ -229,28 +224,12 @@ class PenalizedRelaxation:
             return self._infeasible[cone]
         if not has_time_for(self.network, cone, penalized=True):
             return Relaxed(Status.LIMIT, note("time_limit"))
-        if own := self._solve_by_own_method(cone, mu):
-            return own
-        if not takes_plain_model(self._formulation, self.settings.solver):
-            if cone not in self._conic:
-                self._conic[cone] = conic_relaxation(self._formulation, cone, penalized=True)
-            found = self._conic[cone].solve(self._objective(mu), self.settings.solver)
-        else:
-            from opfcore.relaxation.reference.model import ReferenceModel
-
-            found = ReferenceModel(self.network, cone, self.settings, mu, self.start).solve()
+        objective, solver = self._objective(mu), self.settings.conic_solver
+        found = solve_relaxation(self._formulation, cone, objective, solver, self._workspace)
         found = explained(self._formulation, cone, found)
         if found.status is Status.INFEASIBLE:
             self._infeasible[cone] = found
         return found
-
-    def _solve_by_own_method(self, cone: str, mu: float) -> Relaxed | None:
-        suits = suits_own_solver(self.network, cone, self.settings.solver, penalized=True)
-        if not (suits and self.settings.tries_certificate_first):
-            return None
-        if cone not in self._own:
-            self._own[cone] = OwnRelaxation(self._formulation, cone, penalized=True)
-        return self._own[cone].attempt(self._objective(mu))
 
 
 def _close(one: OperatingPoint, other: OperatingPoint) -> bool:

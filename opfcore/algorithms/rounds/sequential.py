@@ -18,12 +18,16 @@ from opfcore.nonlinear.local_solve import KktPoint
 from opfcore.notes import Note, note
 from opfcore.results import Bound, Point
 from opfcore.results.measures import saving
-from opfcore.settings import FEASIBILITY_TOLERANCE
+from opfcore.settings import DEFAULT_GAP, FEASIBILITY_TOLERANCE
 from opfcore.solvers.control import seconds_left
 from opfcore.solvers.status import Status
 
 PAPER_RULE = 1e-4
 """The paper stops at the first round that lowers the cost by no more than this share."""
+NEAR_OPTIMUM = 1e-4
+"""A point that costs at most this share more than a local optimum has converged to it."""
+CLOSED_GAP = DEFAULT_GAP / 100
+"""With a gap of at most this share, neither other starts nor cuts are worth trying."""
 _SAME_COST = 1e-6
 """The share by which a point within the tolerance of feasibility may undercut the optimum."""
 _SETTLED = 1e-6
@@ -67,7 +71,7 @@ class Run:
         return point
 
     def keep(self, network: Network, state: OperatingPoint, reason: Note) -> bool:
-        """Whether the point is feasible. If so it is the result, unless a round does as well."""
+        """Say whether a point is feasible. If so it is the result, unless a round does as well."""
         violation, cost = max_violation(network, state), network.cost(state.dispatch)
         if not violation <= FEASIBILITY_TOLERANCE:
             return False
@@ -90,14 +94,14 @@ class Run:
         return kept if kept and (not point or saving(point.cost, kept.cost) > _SAME_COST) else point
 
     def _best_round(self) -> Point | None:
-        """The cheapest verified round; of those that differ only by rounding, the last."""
+        """Return the cheapest verified round; of those that differ only by rounding, the last."""
         verified = [point for point in reversed(not_dropped(self.rounds)) if point.feasible]
         least = min((point.cost or 0.0 for point in verified), default=0.0)
         return next((point for point in verified if saving(point.cost, least) < 1e-8), None)
 
 
 def paper_round(rounds: list[Point]) -> int | None:
-    """k_p: the first round, from 1, that is feasible like the one before and hardly cheaper."""
+    """Return k_p: the first round, from 1, that is feasible like the last and hardly cheaper."""
     numbered = [(k, point) for k, point in enumerate(rounds, start=1) if not is_dropped(point)]
     for (_, before), (number, after) in pairwise(numbered):
         if before.feasible and after.feasible and saving(before.cost, after.cost) <= PAPER_RULE:
@@ -106,7 +110,7 @@ def paper_round(rounds: list[Point]) -> int | None:
 
 
 def rounds_at(relaxation: PenalizedRelaxation, cone: str, mu: float) -> Iterator[Point]:
-    """The rounds at one mu, each solved when it is asked for, until one gives no point."""
+    """Yield the rounds at one mu, each solved when it is asked for, until one gives no point."""
     while True:
         point = relaxation.solve(cone, mu)
         yield point
@@ -138,14 +142,14 @@ def run_fixed(
             optimum = relaxation.unpenalized_solution(point.state)
             reachable = relaxation.network.cost(optimum.state.dispatch) if optimum else point.cost
             left = saving(point.cost, reachable)
-            if _NOTHING < left <= PAPER_RULE and _may_gather_speed(run.rounds):
+            if _NOTHING < left <= NEAR_OPTIMUM and _may_gather_speed(run.rounds):
                 continue
-            run.optimum, run.stopped = optimum, "converged" if left <= PAPER_RULE else "stalled"
+            run.optimum, run.stopped = optimum, "converged" if left <= NEAR_OPTIMUM else "stalled"
             return
 
 
 def _may_gather_speed(rounds: list[Point]) -> bool:
-    """After a dropped round, accelerated rounds save little for a while, short of the optimum."""
+    """Say whether accelerated rounds may speed up again, as they do after a dropped round."""
     if not any(map(is_extrapolated, rounds)):
         return False
     last = [point for point in not_dropped(rounds) if point.feasible][-_PATIENCE:]
@@ -153,7 +157,7 @@ def _may_gather_speed(rounds: list[Point]) -> bool:
 
 
 def _settled(rounds: list[Point]) -> bool:
-    """Whether the savings, continued as a geometric series, add up to next to nothing."""
+    """Say whether the savings, continued as a geometric series, add up to next to nothing."""
     last = not_dropped(rounds)[-4:]
     if len(last) < 4 or not all(point.feasible for point in last):
         return False
@@ -167,7 +171,7 @@ def _settled(rounds: list[Point]) -> bool:
 
 
 def _stuck(rounds: list[Point]) -> bool:
-    """Whether the rounds have come to rest at a point that is not feasible."""
+    """Say whether the rounds have come to rest at a point that is not feasible."""
     last = rounds[-4:]
     return len(last) == 4 and all(
         not after.feasible

@@ -2,35 +2,40 @@
 
 from dataclasses import replace
 
+from opfcore.algorithms.bounds.lower_bound import beside_point
 from opfcore.algorithms.rounds.extrapolation import is_dropped, is_extrapolated, not_dropped
-from opfcore.algorithms.rounds.sequential import PAPER_RULE, Kept, Run, paper_round
+from opfcore.algorithms.rounds.sequential import NEAR_OPTIMUM, Kept, Run, paper_round
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.nonlinear.shadow_prices import LimitPrices, limit_prices
 from opfcore.notes import Note, note
 from opfcore.results import Bound, Point, Solution, elements
 from opfcore.results.measures import percent_gap, saving
+from opfcore.settings import OWN_SOLVER
 from opfcore.solvers.status import Status
-
-_BOUND_TOLERANCE = 1e-6
 
 
 def summarize(
     case: Case, run: Run, blank: Point, proof: Bound | None, *, automatic: bool, seconds: float
 ) -> Solution:
-    """`blank` stands in where not even one round was finished."""
+    """Make the result of a run. `blank` stands in where not even one round was finished."""
     with_values = [point for point in run.rounds if point.state is not None]
     best = run.best or (with_values or run.rounds or [blank])[-1]
     point = _as_point(best, run, blank) if isinstance(best, Kept) else best
     if proof and proof.status is Status.INFEASIBLE and not point.feasible:
-        point = replace(blank, status=proof.status)
+        point = replace(blank, status=proof.status, solved_by=proof.solved_by)
     number = next((k for k, each in enumerate(run.rounds, start=1) if each is point), None)
-    plain, proof = _consistent(proof, point), _consistent(run.bound_with_cuts or proof, point)
+    if automatic and not point.feasible:
+        point = _undecided(point, run)
+    without_cuts, proof = (
+        _consistent(proof, point),
+        _consistent(run.bound_with_cuts or proof, point),
+    )
     k_f = next((k for k, each in enumerate(run.rounds, start=1) if each.feasible), None)
     k_p = paper_round(run.rounds)
     c_f, c_p = (None if k is None else run.rounds[k - 1].cost for k in (k_f, k_p))
     lowest = proof.bound if proof else None
-    sdp_bound = plain.bound if plain and plain.cone == "sdp" else None
+    sdp_bound = without_cuts.bound if without_cuts and without_cuts.cone == "sdp" else None
     gap = percent_gap(point.cost, lowest) if point.feasible else None
     kept = [best.reason] if isinstance(best, Kept) else []
     solution = Solution(
@@ -41,6 +46,7 @@ def summarize(
         rank_gap=point.rank_gap,
         max_violation=point.max_violation,
         refined=point.refined,
+        solved_by=point.solved_by,
         cone=point.cone,
         mu=point.mu,
         alpha=point.alpha,
@@ -70,13 +76,14 @@ def summarize(
 
 
 def _as_point(kept: Kept, run: Run, blank: Point) -> Point:
-    """It solves no relaxation, so it is not tight. The status is that of the last solve."""
-    status = run.rounds[-1].status if run.rounds else blank.status
+    """Make a point that solves no relaxation, and so is not tight, with the last status."""
+    status, solved_by = run.rounds[-1].status if run.rounds else blank.status, None
     if run.optimum and run.optimum.state is kept.state:
-        status = Status.OPTIMAL
+        status, solved_by = Status.OPTIMAL, OWN_SOLVER
     return replace(
         blank,
         status=Status.FAILED if status is Status.INFEASIBLE else status,
+        solved_by=solved_by,
         state=kept.state,
         cost=kept.cost,
         feasible=True,
@@ -85,16 +92,16 @@ def _as_point(kept: Kept, run: Run, blank: Point) -> Point:
 
 
 def _consistent(proof: Bound | None, point: Point) -> Bound | None:
-    """A proof is about points within the limits exactly; a verified one may pass them a little."""
     if proof is None or point.cost is None or not point.feasible:
         return proof
-    if proof.status is Status.INFEASIBLE:
-        return replace(proof, status=Status.FAILED, reasons=(note("feasible_within_tolerance"),))
-    if proof.bound is None or proof.bound <= point.cost:
-        return proof
-    if proof.bound - point.cost > _BOUND_TOLERANCE * max(abs(point.cost), 1.0):
-        proof = replace(proof, reasons=(note("cost_below_bound", bound=proof.bound),))
-    return replace(proof, bound=point.cost)
+    return beside_point(proof, point.cost)
+
+
+def _undecided(point: Point, run: Run) -> Point:
+    """Take the cost and the solver's success from a round that is not the answer asked for."""
+    was_stopped = run.stopped in ("time_limit", "interrupted", "rounds")
+    status = Status.LIMIT if was_stopped else Status.FAILED
+    return replace(point, cost=None, status=status if point.status.has_values else point.status)
 
 
 def _acceleration(run: Run) -> list[Note]:
@@ -134,7 +141,7 @@ def _with_tables(solution: Solution, case: Case, run: Run, point: Point) -> Solu
     if point.feasible and run.optimum:
         # Prices are multipliers of an optimum, so they mean nothing at a point far from one.
         reachable = network.cost(run.optimum.state.dispatch)
-        if abs(saving(point.cost, reachable)) <= PAPER_RULE:
+        if abs(saving(point.cost, reachable)) <= NEAR_OPTIMUM:
             prices, of_limits = run.optimum.prices, limit_prices(network, run.optimum)
         elif saving(point.cost, reachable) > 0:
             reasons += (note("no_prices", reachable=reachable),)

@@ -1,7 +1,7 @@
 """A whole solve: the rounds, then the bound, then other starts where the bound leaves room."""
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from opfcore.algorithms.rounds.automatic import AutomaticRun, automatic_cone, choose_alpha
@@ -20,23 +20,23 @@ from opfcore.solvers.control import Interrupted, listening, seconds_left, time_l
 from opfcore.solvers.status import Status
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Request:
     """The checked arguments of `opfcore.solve`. None leaves a choice to the run."""
 
-    settings: Settings
-    cone: str | None
-    mu: float | None
-    alpha: float | None
-    start: Start
-    stop: str
-    time_limit: float | None
-    bound: str
+    settings: Settings = field(default_factory=Settings)
+    cone: str | None = None
+    mu: float | None = None
+    alpha: float | None = None
+    start: Start = "flat"
+    stop: str = "converged"
+    time_limit: float | None = None
+    bound: str = "auto"
     accelerate: bool = False
 
 
 def solve_case(case: Case, request: Request, run: Run) -> Solution:
-    """Ctrl-C and the time limit end the work early, and keep what `run` has recorded."""
+    """Solve a case. Ctrl-C and the time limit end the work, and keep what `run` has recorded."""
     began, proof = time.perf_counter(), None
     with time_limited(request.time_limit), listening(partial(_report_iteration, run)):
         network, mu = network_of(case), request.mu
@@ -84,7 +84,7 @@ def _cone_and_settings(network: Network, request: Request) -> tuple[str, Setting
 
 
 def _own_up_to_time_limit(run: Run) -> None:
-    """A solve that the limit cuts short looks like one that failed, or has nothing more to save."""
+    """Name the time limit as the cause, where a solve that it cut short looks failed or settled."""
     finished = run.stopped == "paper_rule" or (run.stopped == "converged" and run.optimum)
     cut_short = run.rounds and note("time_limit") in run.rounds[-1].reasons
     if not finished and not run.ended_infeasible and (cut_short or not seconds_left()):

@@ -11,6 +11,7 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.storage.saved.fields import conforms
 from opfcore.storage.saved.format1 import calls
 from opfcore.storage.saved.format1.naming import UNNAMED
+from opfcore.storage.saved.format2 import as_named_before
 from opfcore.storage.saved.requests import Request, named_request
 from opfcore.storage.saved.study import SavedResult
 
@@ -48,6 +49,8 @@ class OpenedResults:
         if not candidates or request.key(as_then) != request.key():
             return None
         with suppress(LookupError, TypeError, ValueError):  # format 1 could not make this call
+            if "solver" in as_then:
+                as_then["solver"] = as_named_before(as_then["solver"])
             digest = calls.digest(kind, as_then, candidates[0].request[UNNAMED]["case"])
             return next((r for r in candidates if r.request[UNNAMED]["digest"] == digest), None)
         return None

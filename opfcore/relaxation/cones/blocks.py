@@ -1,4 +1,4 @@
-"""The lifting shared by the SDP and SOCP cones: one semidefinite block per set of a cover."""
+"""The lifting shared by the SDP and SOCP cones: one semidefinite block for each clique."""
 
 from functools import cache
 
@@ -18,13 +18,15 @@ from opfcore.solvers.conic.program import Cones
 class BlockLifting(Lifting):
     """Each block has its own variables, in its own drop basis; equalities join the overlaps."""
 
-    def __init__(self, network: Network, penalized: bool, cover: CliqueDecomposition) -> None:
+    def __init__(
+        self, network: Network, penalized: bool, decomposition: CliqueDecomposition
+    ) -> None:
         super().__init__(network, penalized)
-        self.cover = cover
+        self.decomposition = decomposition
         # Second-order cones come before semidefinite ones, so small blocks come first.
-        order = np.argsort([len(block) for block in cover.blocks], kind="stable")
+        order = np.argsort([len(block) for block in decomposition.blocks], kind="stable")
         self._rank = np.argsort(order)
-        blocks = [cover.blocks[k] for k in order]
+        blocks = [decomposition.blocks[k] for k in order]
         self._sizes = sizes = np.array([len(block) for block in blocks])
         self._block_of_slot = np.repeat(np.arange(len(blocks)), sizes)
         self._first_slot = np.cumsum(sizes) - sizes
@@ -32,20 +34,22 @@ class BlockLifting(Lifting):
         keys = self._block_of_slot * len(network.buses) + np.concatenate(blocks)
         self._slot_order = np.argsort(keys)
         self._sorted_keys = keys[self._slot_order]
-        self._to_voltages = _block_diagonal([cover.drop_basis(block)[1] for block in blocks])
+        self._to_voltages = _block_diagonal(
+            [decomposition.drop_basis(block)[1] for block in blocks]
+        )
 
         self._declare_variables()
-        self.bus_block = self._rank[cover.bus_block]
+        self.bus_block = self._rank[decomposition.bus_block]
         pairs = bus_pairs(network)
         joined = zip(pairs.first.tolist(), pairs.second.tolist(), strict=True)
         self.pair_block = self._rank[
-            np.array([cover.pair_block[pair] for pair in joined], dtype=int)
+            np.array([decomposition.pair_block[pair] for pair in joined], dtype=int)
         ]
-        first, second = np.array(list(cover.pair_block), dtype=int).reshape(-1, 2).T
+        first, second = np.array(list(decomposition.pair_block), dtype=int).reshape(-1, 2).T
         self.known_pairs = (
             first,
             second,
-            self._rank[np.array(list(cover.pair_block.values()), dtype=int)],
+            self._rank[np.array(list(decomposition.pair_block.values()), dtype=int)],
         )
         self.cone_rows, self.row_cones = no_rows(self.width), Cones()
         agreement = self._agreement()
@@ -94,12 +98,14 @@ class BlockLifting(Lifting):
         self.width = self.variable_cones.size
 
     def _agreement(self) -> Sparse:
-        """Rows that are zero when overlapping blocks agree, in the overlap's own drop basis."""
-        overlaps = self.cover.overlaps
+        """Return rows that are zero when overlapping blocks agree, in the overlap's drop basis."""
+        overlaps = self.decomposition.overlaps
         if not overlaps:
             return no_rows(self.width).matrix
         sizes = np.array([len(buses) for _, _, buses in overlaps])
-        bases = _block_diagonal([self.cover.drop_basis(buses)[0] for _, _, buses in overlaps])
+        bases = _block_diagonal(
+            [self.decomposition.drop_basis(buses)[0] for _, _, buses in overlaps]
+        )
         forms = bases @ selection(
             np.concatenate([buses for _, _, buses in overlaps]), len(self.network.buses)
         )
@@ -138,7 +144,7 @@ def _block_diagonal(blocks: list[Complexes]) -> Sparse:
 
 
 def _real_embedding(size: int, bordered: bool) -> tuple[Sparse, Sparse, Sparse]:
-    """Maps to U, u and the corner from a real matrix that stands for xx', x = [Re u; Im u; 1].
+    """Return the maps to U, u and the corner from a real matrix xx', x = [Re u; Im u; 1].
 
     The real matrix is given no complex structure: that keeps both the primal and the dual
     solution strictly complementary when the relaxation is tight.
@@ -161,7 +167,7 @@ def _real_embedding(size: int, bordered: bool) -> tuple[Sparse, Sparse, Sparse]:
 
 
 def _second_order_block(size: int) -> tuple[Sparse, Sparse, Sparse]:
-    """The same maps for order 1 or 2, where semidefinite means within a second-order cone."""
+    """Return the maps of `_real_embedding` for order 1 or 2, from a second-order cone."""
     entries = (
         [[1, 0]] if size == 1 else [[1, 1, 0, 0], [0, 0, 1, 1j], [0, 0, 1, -1j], [1, -1, 0, 0]]
     )

@@ -1,22 +1,27 @@
 """What the module of each cone defines, by the cone's name."""
 
+from importlib import import_module
 from typing import Protocol, cast
 
 from opfcore.arrays import Sparse
-from opfcore.models import CONES, MODELS
+from opfcore.models import CONES
 from opfcore.network.model import Network
+from opfcore.relaxation.cones.cliques import CliqueDecomposition
 from opfcore.relaxation.cones.lifting import Lifting
 
 
 class Cone(Protocol):
     def lift(self, network: Network, penalized: bool) -> Lifting:
-        """Its variables and constraints, for a penalized relaxation or for a bound."""
+        """Return its variables and constraints, for a penalized relaxation or for a bound."""
 
     def blocks(self, network: Network) -> list[list[int]]:
-        """The sets of buses within which it knows every entry of W."""
+        """Return the sets of buses within which it knows every entry of W."""
+
+    def decomposition(self, network: Network) -> CliqueDecomposition:
+        """Return its cliques. Only a semidefinite cone that our own solver takes needs this."""
 
     def dual_test_matrix(self, matrix: Sparse) -> Sparse:
-        """A Hermitian matrix that is semidefinite exactly when `matrix` is in the dual cone."""
+        """Return a matrix that is semidefinite exactly when `matrix` is in the dual cone."""
 
 
-CONE_BY_NAME = {name: cast(Cone, MODELS[name].implementation()) for name in CONES}
+CONE_BY_NAME = {name: cast(Cone, import_module(f"{__package__}.{name}")) for name in CONES}

@@ -41,27 +41,27 @@ class Lifting(ABC):
     known_pairs: tuple[Ints, Ints, Ints]
     """The known entries of U above its diagonal: first bus, second bus and block."""
     entries: Sparse
-    """Variables to the products of two local coordinates."""
+    """The map from the variables to the products of two local coordinates."""
     border: Sparse
-    """Variables to the local coordinates of u."""
+    """The map from the variables to the local coordinates of u."""
 
     def __init__(self, network: Network, penalized: bool) -> None:
         self.network, self.penalized = network, penalized
 
     @abstractmethod
     def local(self, forms: Forms) -> Sparse:
-        """The forms in local coordinates."""
+        """Return the forms in local coordinates."""
 
     @abstractmethod
     def entry_index(self, first: Ints, second: Ints) -> Ints:
-        """The row of `entries` for coordinate `first` times the conjugate of `second`."""
+        """Return the row of `entries` for coordinate `first` times the conjugate of `second`."""
 
     def value(self, forms: Forms) -> Sparse:
-        """Variables to the forms applied to u."""
+        """Return the map from the variables to the forms applied to u."""
         return self.local(forms) @ self.border
 
     def product(self, left: Forms, right: Forms) -> Sparse:
-        """Variables to what stands for (left u) conj(right u), row by row."""
+        """Return the map from the variables to the lifted (left u) conj(right u), by rows."""
         one, other = self.local(left), self.local(right)
         rows = entry_rows(one)
         of_one, of_other = entries_of_rows(other, rows)
@@ -96,7 +96,7 @@ class LiftedTerms:
         """The terms of U."""
 
     def around(self, start: Complexes) -> Sparse:
-        """The terms of W = U + u v0* + v0 u* + v0 v0*, less those of v0 v0*."""
+        """Return the terms of W = U + u v0* + v0 u* + v0 v0*, less those of v0 v0*."""
         mixed = [
             sparse.diags_array((right.matrix @ start).conj()) @ left_value
             + sparse.diags_array(left.matrix @ start) @ right_value.conj()

@@ -85,7 +85,7 @@ def blocks(network: Network) -> list[list[int]]:
 
 
 def dual_test_matrix(matrix: Sparse) -> Sparse:
-    """The diagonal of S_ii - sum_j (|Re S_ij| + |Im S_ij|), never negative in the dual cone."""
+    """Return the diagonal S_ii - sum_j (|Re S_ij| + |Im S_ij|), not negative in the dual cone."""
     matrix = sparse.csr_array(matrix)
     rows = entry_rows(matrix)
     parts = np.where(

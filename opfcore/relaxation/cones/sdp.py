@@ -1,4 +1,8 @@
-"""The SDP cone, on the maximal cliques of a chordal extension of the network."""
+"""The SDP cone, on the maximal cliques of a chordal extension of the network.
+
+On a chordal graph, W can be completed to a semidefinite matrix exactly if it is semidefinite on
+each maximal clique (Grone, Johnson, Sá and Wolkowicz, 1984; for the OPF, Jabr, 2012).
+"""
 
 from functools import lru_cache
 from heapq import heapify, heappop, heappush
@@ -7,42 +11,54 @@ from itertools import combinations
 from opfcore.arrays import Sparse
 from opfcore.network.model import Network
 from opfcore.relaxation.cones.blocks import BlockLifting
-from opfcore.relaxation.cones.cliques import CliqueDecomposition, Overlap, Tie, branch_ties
+from opfcore.relaxation.cones.cliques import (
+    CliqueDecomposition,
+    Coupling,
+    Overlap,
+    branch_couplings,
+)
 
 
 @lru_cache(maxsize=4)
-def cover(network: Network) -> CliqueDecomposition:
-    ties = branch_ties(network)
-    later = _eliminate(ties)
-    position = {bus: k for k, bus in enumerate(later)}
-    parent = {bus: min(rest, key=position.__getitem__) for bus, rest in later.items() if rest}
+def decomposition(network: Network) -> CliqueDecomposition:
+    """Find the maximal cliques from an elimination order, and the clique tree that joins them."""
+    couplings = branch_couplings(network)
+    higher_neighbours = _chordal_extension(couplings)
+    position = {bus: k for k, bus in enumerate(higher_neighbours)}
+    parent = {
+        bus: min(rest, key=position.__getitem__) for bus, rest in higher_neighbours.items() if rest
+    }
     blocks: list[list[int]] = []
-    bus_block = [-1] * len(ties)
-    for bus, rest in later.items():
+    bus_block = [-1] * len(couplings)
+    for bus, rest in higher_neighbours.items():
         if bus_block[bus] < 0:
             bus_block[bus] = len(blocks)
             blocks.append([bus, *rest])
         # A parent whose clique lies within its child's needs no block of its own.
-        if rest and bus_block[parent[bus]] < 0 and len(later[parent[bus]]) == len(rest) - 1:
+        if (
+            rest
+            and bus_block[parent[bus]] < 0
+            and len(higher_neighbours[parent[bus]]) == len(rest) - 1
+        ):
             bus_block[parent[bus]] = bus_block[bus]
     overlaps = [
-        (bus_block[bus], bus_block[above], later[bus])
+        (bus_block[bus], bus_block[above], higher_neighbours[bus])
         for bus, above in parent.items()
         if bus_block[bus] != bus_block[above]
     ]
-    return _merged(blocks, overlaps, bus_block, ties)
+    return _merged(blocks, overlaps, bus_block, couplings)
 
 
 def lift(network: Network, penalized: bool) -> BlockLifting:
-    return BlockLifting(network, penalized, cover(network))
+    return BlockLifting(network, penalized, decomposition(network))
 
 
 def blocks(network: Network) -> list[list[int]]:
-    return cover(network).blocks
+    return decomposition(network).blocks
 
 
 def dual_test_matrix(matrix: Sparse) -> Sparse:
-    """The cone is its own dual."""
+    """Return the matrix itself, as the cone is its own dual."""
     return matrix
 
 
@@ -50,9 +66,9 @@ def _merged(
     cliques: list[list[int]],
     overlaps: list[Overlap],
     bus_block: list[int],
-    ties: list[dict[int, Tie]],
+    couplings: list[dict[int, Coupling]],
 ) -> CliqueDecomposition:
-    """Join neighbouring cliques where one block factorizes faster than two and their overlap."""
+    """Merge neighbouring cliques where one block is less work (Molzahn et al., 2013)."""
     members = [set(clique) for clique in cliques]
     links, joined_to = [0] * len(cliques), list(range(len(cliques)))
     for one, other, shared in overlaps:
@@ -80,37 +96,43 @@ def _merged(
         overlaps=[(new[a], new[b], shared) for a, b, shared in overlaps if new[a] != new[b]],
         bus_block=[new[block] for block in bus_block],
         pair_block={pair: k for k, block in enumerate(blocks) for pair in combinations(block, 2)},
-        ties=ties,
+        couplings=couplings,
     )
 
 
-def _eliminate(ties: list[dict[int, Tie]]) -> dict[int, list[int]]:
-    """Remove buses by least fill, tying their neighbours. Gives each one's last neighbours."""
-    neighbours = [set(tied) for tied in ties]
+def _chordal_extension(couplings: list[dict[int, Coupling]]) -> dict[int, list[int]]:
+    """Eliminate buses by minimum fill, and return the neighbours that each had at its turn.
+
+    Eliminating a bus joins its neighbours, and adds those new edges to `couplings`.
+    """
+    neighbours = [set(coupled) for coupled in couplings]
 
     def priority(bus: int) -> tuple[int, int, int]:
         around = neighbours[bus]
         return sum(len(around - neighbours[other]) - 1 for other in around), len(around), bus
 
-    current = [priority(bus) for bus in range(len(ties))]
+    current = [priority(bus) for bus in range(len(couplings))]
     queue = current.copy()
     heapify(queue)
-    later: dict[int, list[int]] = {}
+    higher_neighbours: dict[int, list[int]] = {}
     while queue:
         entry = heappop(queue)
         bus = entry[-1]
-        if bus in later or entry != current[bus]:
+        if bus in higher_neighbours or entry != current[bus]:
             continue
-        later[bus] = sorted(neighbours[bus])
-        for i, j in combinations(later[bus], 2):
-            if j not in ties[i]:
-                one, two = ties[i][bus], ties[bus][j]
+        higher_neighbours[bus] = sorted(neighbours[bus])
+        for i, j in combinations(higher_neighbours[bus], 2):
+            if j not in couplings[i]:
+                one, two = couplings[i][bus], couplings[bus][j]
                 impedance, ratio = one.impedance + two.impedance, one.ratio * two.ratio
-                ties[i][j], ties[j][i] = Tie(impedance, ratio), Tie(impedance, 1 / ratio)
-        for other in later[bus]:
+                couplings[i][j], couplings[j][i] = (
+                    Coupling(impedance, ratio),
+                    Coupling(impedance, 1 / ratio),
+                )
+        for other in higher_neighbours[bus]:
             neighbours[other] |= neighbours[bus]
             neighbours[other] -= {other, bus}
-        for other in later[bus]:
+        for other in higher_neighbours[bus]:
             current[other] = priority(other)
             heappush(queue, current[other])
-    return later
+    return higher_neighbours

@@ -32,11 +32,13 @@ class SharedLifting(Lifting):
     With a penalty, every block has one more "bus", whose voltage is 1: its column of U is u.
     """
 
-    def __init__(self, network: Network, penalized: bool, cover: CliqueDecomposition) -> None:
+    def __init__(
+        self, network: Network, penalized: bool, decomposition: CliqueDecomposition
+    ) -> None:
         super().__init__(network, penalized)
         n, pairs = len(network.buses), len(bus_pairs(network).first)
         buses, self._one, self._size = np.arange(n), n, n + 1
-        first, second = np.array(list(cover.pair_block), dtype=int).reshape(-1, 2).T
+        first, second = np.array(list(decomposition.pair_block), dtype=int).reshape(-1, 2).T
         above = [(first, second), (buses, np.full(n, self._one))][: 1 + penalized]
         keys = [self._key(*pair) for i, j in above for pair in ((i, j), (j, i))]
         self._keys = np.sort(np.concatenate([self._key(buses, buses), *keys]))
@@ -52,12 +54,12 @@ class SharedLifting(Lifting):
         self.border = sparse.csr_array((n, self.width))
         if penalized:
             self.border = self.entries[self.entry_index(*above[1])]
-        groups = _grouped(cover.blocks, penalized)
-        stages = _stages(cover)
+        groups = _grouped(decomposition.blocks, penalized)
+        supernodes = _supernodes(decomposition)
         self.matrix_blocks = tuple(
             replace(
-                self._blocks(cover, order, [cover.blocks[k] for k in numbers]),
-                stages=None if stages is None else stages[numbers],
+                self._blocks(decomposition, order, [decomposition.blocks[k] for k in numbers]),
+                supernodes=None if supernodes is None else supernodes[numbers],
             )
             for order, numbers in groups.items()
         )
@@ -71,14 +73,16 @@ class SharedLifting(Lifting):
     def _key(self, first: Ints, second: Ints) -> Ints:
         return first.astype(np.int64) * self._size + second
 
-    def _blocks(self, cover: CliqueDecomposition, order: int, sets: list[list[int]]) -> Blocks:
-        """A smaller set is filled up with an identity matrix."""
+    def _blocks(
+        self, decomposition: CliqueDecomposition, order: int, sets: list[list[int]]
+    ) -> Blocks:
+        """Make blocks of one order. A smaller set is filled up with an identity matrix."""
         buses = np.full((len(sets), order), -1)
         buses[:, -1] = self._one if self.penalized else -1
         basis = np.tile(np.eye(order, dtype=complex), (len(sets), 1, 1))
         for k, members in enumerate(sets):
             buses[k, : len(members)] = members
-            basis[k, : len(members), : len(members)] = cover.drop_basis(members)[0]
+            basis[k, : len(members), : len(members)] = decomposition.drop_basis(members)[0]
         rows, columns = map(np.ravel, np.broadcast_arrays(buses[:, :, None], buses[:, None, :]))
         least = np.minimum(rows, columns)
         varies = (least >= 0) & (least < self._one)
@@ -90,14 +94,14 @@ class SharedLifting(Lifting):
         return Blocks(order, matrix, constant, laid_out(basis))
 
 
-def _stages(cover: CliqueDecomposition) -> Ints | None:
-    """Children before their parent, and a small subtree as one. None if they form no tree."""
-    parent = {child: above for child, above, _ in cover.overlaps}
-    if len(parent) < len(cover.overlaps):
+def _supernodes(decomposition: CliqueDecomposition) -> Ints | None:
+    """Number the cliques, children first and a small subtree as one. None if they form no tree."""
+    parent = {child: above for child, above, _ in decomposition.overlaps}
+    if len(parent) < len(decomposition.overlaps):
         return None
-    children: list[list[int]] = [[] for _ in cover.blocks]
-    weights = [len(members) ** 2 for members in cover.blocks]
-    for child, above, shared in cover.overlaps:
+    children: list[list[int]] = [[] for _ in decomposition.blocks]
+    weights = [len(members) ** 2 for members in decomposition.blocks]
+    for child, above, shared in decomposition.overlaps:
         children[above].append(child)
         weights[child] -= len(shared) ** 2
     downwards, waiting = [], [k for k in range(len(children)) if k not in parent]
@@ -106,11 +110,11 @@ def _stages(cover: CliqueDecomposition) -> Ints | None:
         waiting += children[downwards[-1]]
     for block in reversed(downwards):
         weights[block] += sum(weights[child] for child in children[block])
-    stages = np.empty(len(children), dtype=int)
+    supernodes = np.empty(len(children), dtype=int)
     for place, block in enumerate(downwards):
         joins = block in parent and weights[parent[block]] <= _SMALL_SUBTREE
-        stages[block] = stages[parent[block]] if joins else len(children) - 1 - place
-    return stages
+        supernodes[block] = supernodes[parent[block]] if joins else len(children) - 1 - place
+    return supernodes
 
 
 def _work(order: int) -> int:
@@ -118,7 +122,7 @@ def _work(order: int) -> int:
 
 
 def _grouped(sets: list[list[int]], bordered: bool) -> dict[int, list[int]]:
-    """The numbers of the sets, by order. The sets of a rare order join the next larger."""
+    """Group the sets' numbers by order. The sets of a rare order join the next larger."""
     counts = Counter(len(members) + bordered for members in sets)
     joins, order = {}, 0
     for size in sorted(counts, reverse=True):

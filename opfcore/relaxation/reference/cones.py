@@ -73,8 +73,8 @@ def _semidefinite(lifted: LiftedVariables) -> list[Any]:
     Any invertible T leaves that as it is, in the form T W T*. The T here takes the differences of
     neighbouring voltages, and of v and the start, without which solvers stop short.
     """
-    cover, blocks = sdp.cover(lifted.network), lifted.blocks
-    bases = [cover.drop_basis(block)[0] for block in blocks]
+    decomposition, blocks = sdp.decomposition(lifted.network), lifted.blocks
+    bases = [decomposition.drop_basis(block)[0] for block in blocks]
     if (start := lifted.start) is not None:
         bases = [
             np.block([[basis, -basis @ start[block, None]], [np.zeros(len(block)), 1]])

@@ -46,7 +46,16 @@ def bound_below_solver(claimed: float) -> str:
 
 
 @wording
+def bound_withdrawn(cost: float) -> str:
+    return (
+        f"The bound lay above the cost of a feasible point, {money(cost)}, so it is not shown. "
+        "That point may be using the tolerance of the feasibility check."
+    )
+
+
+@wording
 def cost_below_bound(bound: float) -> str:
+    """Word a note that only saved studies still hold."""
     return (
         f"A point that obeys every equation and limit exactly costs at least {bound_money(bound)}. "
         "This one costs less, by using the tolerance of the feasibility check."

@@ -81,12 +81,26 @@ def proof_lacks_infeasibility() -> str:
 @wording
 def proof_valid(bound: float, cost: float | None, gap: float | None) -> str:
     if math.isinf(bound):
-        shown = "the case has no feasible point" if bound > 0 else "but it claims no bound"
-        return f"The proof is valid{':' if bound > 0 else ','} {shown}."
+        return "The proof is valid: the case has no feasible point."
     text = f"The proof is valid: no feasible point costs less than {bound_money(bound)}."
     if cost is None or gap is None:
         return text
     return f"{text} Its point is feasible and costs {money(cost)}, a gap of {gap_text(gap)}."
+
+
+@wording
+def proof_leaves_out(left_out: tuple[str, ...]) -> str:
+    return f"That holds for the case without what is left out: {'; '.join(left_out)}."
+
+
+@wording
+def proof_claims_nothing() -> str:
+    return "The file claims no bound, so it proves nothing. Its search ended before it had one."
+
+
+@wording
+def proof_above_its_point() -> str:
+    return "The proof claims a bound above the cost of its own feasible point."
 
 
 @wording

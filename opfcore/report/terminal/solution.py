@@ -41,7 +41,7 @@ def solution_text(name: str, found: Solution, tables: bool) -> Iterator[Block]:
 
 
 def _verdicts(found: Solution) -> list[tuple[str, str]]:
-    facts = [("Solver status", str(found.status))]
+    facts = [("Verdict", found.verdict), ("Solver status", str(found.status))]
     if found.state is None:
         return facts
     refined = ", after refinement" if found.refined else ""

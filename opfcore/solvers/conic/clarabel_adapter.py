@@ -14,7 +14,7 @@ from scipy import sparse
 from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.notes import note
 from opfcore.solvers.conic.program import Cones, ConicProgram, ConicSolution
-from opfcore.solvers.control import Interrupted, seconds_left
+from opfcore.solvers.control import Interrupted, log_iteration, seconds_left
 from opfcore.solvers.status import Status
 
 STATUSES = {
@@ -107,7 +107,7 @@ def _solve_primal(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
 
 
 def _solve_dual(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
-    """The dual has no semidefinite variables, only matrix inequalities, and converges better."""
+    """Solve the dual program, which has only matrix inequalities and converges better."""
     rows, width = program.matrix.shape
     curved = np.flatnonzero(program.quadratic)
     equalities = program.row_cones.zero
@@ -126,7 +126,7 @@ def _solve_dual(program: ConicProgram, attempt: _Attempt) -> ConicSolution:
 
 
 def _dual_rows(program: ConicProgram, curved: Ints) -> Sparse:
-    """Minus [[A', curvature], [signs, 0]], from its entries, as stacking is slow."""
+    """Build -[[A', curvature], [signs, 0]] from its entries, as stacking is slow."""
     primal, (height, width) = program.matrix.tocoo(), program.matrix.shape
     signed = np.arange(program.row_cones.zero, height)
     entries = (
@@ -174,6 +174,7 @@ def _run(data: tuple[Any, ...], attempt: _Attempt) -> tuple[str, Any]:
 
     def should_stop(info: Any) -> bool:
         nonlocal extra_steps
+        log_iteration("Clarabel", info.iterations, info.cost_primal, info.res_primal, info.res_dual)
         extra_steps += _within_tolerance(info)
         return attempt.interrupted.is_set() or extra_steps > _EXTRA_STEPS
 
@@ -183,7 +184,7 @@ def _run(data: tuple[Any, ...], attempt: _Attempt) -> tuple[str, Any]:
 
 
 def _within_tolerance(info: Any) -> bool:
-    """Clarabel's own test for `Solved`, at its default tolerance."""
+    """Apply Clarabel's own test for `Solved`, at its default tolerance."""
     worst = max(min(info.gap_abs, info.gap_rel), info.res_primal, info.res_dual)
     return bool(worst < _TOLERANCE and info.ktratio <= 1)
 

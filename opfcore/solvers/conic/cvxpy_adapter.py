@@ -14,7 +14,7 @@ from opfcore.notes import Note, note
 from opfcore.settings import CVXPY_PREFIX
 from opfcore.solvers.conic import scs_adapter
 from opfcore.solvers.conic.program import Cones, ConicProgram, ConicSolution
-from opfcore.solvers.control import seconds_left
+from opfcore.solvers.control import is_logging, printing_to_log, seconds_left
 from opfcore.solvers.status import Status
 
 cp: Any = cvxpy  # its atoms carry no types
@@ -68,7 +68,8 @@ def _run(problem: Any, solver: str) -> None:
     _require_time()
     if math.isfinite(left := seconds_left()) and solver in _TIME_LIMITS:
         options |= _TIME_LIMITS[solver](max(left, 1e-3))
-    raw = chain.solve_via_data(problem, data, solver_opts=options)
+    with printing_to_log():
+        raw = chain.solve_via_data(problem, data, verbose=is_logging(), solver_opts=options)
     if solver == "SCS" and raw["info"]["status_val"] == _SCS_INTERRUPTED:
         raise KeyboardInterrupt
     problem.unpack_results(raw, chain, inverse)

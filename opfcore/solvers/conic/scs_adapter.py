@@ -1,8 +1,6 @@
 """SCS, a first-order solver, on the same program. It is slower and less accurate here."""
 
-import io
 import math
-from contextlib import redirect_stdout
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +8,7 @@ from scipy import sparse
 from opfcore.arrays import Ints
 from opfcore.notes import note
 from opfcore.solvers.conic.program import ConicProgram, ConicSolution
-from opfcore.solvers.control import Interrupted, seconds_left
+from opfcore.solvers.control import Interrupted, is_logging, printing_to_log, seconds_left
 from opfcore.solvers.status import Status
 
 TOLERANCE = 1e-8
@@ -47,11 +45,11 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
         "s": list(variables.semidefinite),
     }
     left = seconds_left()
-    with redirect_stdout(io.StringIO()):  # it prints a failure even when told to be quiet
+    with printing_to_log():  # it prints a failure even when told to be quiet
         raw = scs.solve(
             data,
             cones,
-            verbose=False,
+            verbose=is_logging(),
             eps_abs=TOLERANCE,
             eps_rel=TOLERANCE,
             max_iters=MAX_ITERATIONS,
@@ -75,7 +73,7 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
 
 
 def _row_order(count: int, semidefinite: tuple[int, ...]) -> Ints:
-    """SCS lists an upper triangle row by row, not column by column."""
+    """Reorder the rows for SCS, which lists an upper triangle by rows, not by columns."""
     start = count - sum(order * (order + 1) // 2 for order in semidefinite)
     pieces = [np.arange(start)]
     for order in semidefinite:

@@ -7,11 +7,12 @@ filter line search, and a restoration phase for when that search gets nowhere.
 import numpy as np
 
 from opfcore.arrays import Floats
-from opfcore.solvers.control import report_iteration, seconds_left
+from opfcore.solvers.control import log_iteration, report_iteration, seconds_left
 from opfcore.solvers.nlp.newton import Direction, NewtonSystem, Residuals
-from opfcore.solvers.nlp.problem import Iterate, SmoothProgram, Values, largest
+from opfcore.solvers.nlp.problem import Iterate, SmoothProgram, Values
 from opfcore.solvers.nlp.restoration import restore
 from opfcore.solvers.nlp.step_filter import Merit, StepFilter
+from opfcore.solvers.refinement import largest
 
 # Convergence. The error is the largest of the primal one and two others, which are weighted.
 TOLERANCE = 1e-9
@@ -49,13 +50,13 @@ _RESTORED_BARRIER = 1e-2
 def minimize(
     program: SmoothProgram, start: Iterate, barrier: float, max_iterations: int
 ) -> Iterate | None:
-    """A KKT point, or None. A start near the solution wants a small first `barrier`."""
+    """Return a KKT point, or None. A start near the solution wants a small first `barrier`."""
     with np.errstate(all="ignore"):
         return _Search(program, start, barrier).run(max_iterations)
 
 
 def is_stationary(program: SmoothProgram, point: Iterate) -> bool:
-    """Whether a KKT point under another objective, with these multipliers, is one here too."""
+    """Say whether a KKT point of another objective, with its multipliers, is one here too."""
     gradient, equality, inequality = program.derivatives(point.x)
     stationarity = gradient + point.equality_duals @ equality + point.inequality_duals @ inequality
     dual_error = largest(stationarity) / max(1.0, largest(point.equality_duals))
@@ -89,6 +90,7 @@ class _Search:
     def run(self, max_iterations: int) -> Iterate | None:
         acceptable, acceptable_count = None, 0
         for iteration in range(1, max_iterations + 1):
+            # 1. Measure the error in the KKT conditions.
             gradient, equality, inequality = self.program.derivatives(self.x)
             adjoint = inequality.T
             stationarity = gradient + self.equality_duals @ equality + adjoint @ self.duals
@@ -107,8 +109,14 @@ class _Search:
             if not (np.isfinite(error) and seconds_left()):
                 break
             report_iteration(iteration, primal_error)
+            log_iteration(
+                "local solver", iteration, self.values.objective, primal_error, dual_error
+            )
+
+            # 2. Lower the barrier, if this one's problem is solved well enough.
             self.lower_barrier(max(_CENTRED_DUAL_WEIGHT * dual_error, primal_error), products)
 
+            # 3. Take a Newton step, with inertia correction and a filter line search.
             newton = NewtonSystem(
                 self.program.kkt, stationarity, adjoint, self.slacks, self.duals, self.barrier
             )
@@ -116,6 +124,8 @@ class _Search:
             shift = newton.factorize(hessian, equality, self.shift)
             self.shift = shift or self.shift
             moved = dual_scale < _DIVERGED and shift is not None and self.step(newton, gradient)
+
+            # 4. Where the steps get nowhere, restore feasibility.
             wedged = self.short_steps >= _SHORT_STEPS and primal_error > _INFEASIBLE
             if (wedged or not moved) and (acceptable or not self.restore(primal_error)):
                 break
@@ -149,7 +159,7 @@ class _Search:
     def step(self, newton: NewtonSystem, gradient: Floats) -> bool:
         residuals = _residuals(self.values, self.slacks)
         way = newton.centred_direction(residuals)
-        length = way.reach
+        length = way.largest_step
         slope = float(gradient @ way.x - self.barrier * (way.slacks / self.slacks).sum())
         current = self.merit(self.values, self.slacks)
 
@@ -161,9 +171,9 @@ class _Search:
                 pairs = zip(residuals, _residuals(values, slacks), strict=True)
                 left = Residuals(*(length * before + after for before, after in pairs))
                 bent = newton.direction(left, way.target)
-                x, values, slacks = self.trial(bent, bent.reach)
+                x, values, slacks = self.trial(bent, bent.largest_step)
                 if self.filter.accepts(current, self.merit(values, slacks), length * slope):
-                    way, length = bent, bent.reach
+                    way, length = bent, bent.largest_step
                     break
             length /= 2
         else:
@@ -171,13 +181,13 @@ class _Search:
             if self.forced_steps > _FORCED_STEPS:
                 return False
             self.filter.clear()
-            length = _FORCED_SHARE * way.reach
+            length = _FORCED_SHARE * way.largest_step
             x, values, slacks = self.trial(way, length)
 
         self.short_steps = self.short_steps + 1 if length < _SHORT_STEP else 0
         self.x, self.values, self.slacks = x, values, slacks
         self.equality_duals = self.equality_duals + length * way.equality_duals
-        duals, central = self.duals + way.dual_reach * way.duals, self.barrier / slacks
+        duals, central = self.duals + way.largest_dual_step * way.duals, self.barrier / slacks
         self.duals = np.clip(duals, central / _DUAL_SPREAD, central * _DUAL_SPREAD)
         return True
 

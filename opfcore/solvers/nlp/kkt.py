@@ -14,11 +14,12 @@ from scipy import sparse
 
 from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.solvers.patterns import entry_rows, pairs_within_rows
+from opfcore.solvers.refinement import length, refined_solution
 
-# Floors keep the remaining pivots from zero. Iterative refinement removes the error they bring.
-_PRIMAL_FLOOR, _FLOOR_OF_METRIC = 1e-9, 1e-5
-_PAIRED_FLOOR = 1e-12
-_UNPAIRED_FLOOR = 1e-9
+# Static regularization keeps the other pivots from zero. Iterative refinement removes its error.
+_PRIMAL_REGULARIZATION, _SHARE_OF_METRIC = 1e-9, 1e-5
+_PAIRED_REGULARIZATION = 1e-12
+_UNPAIRED_REGULARIZATION = 1e-9
 _ROUNDING = 1e-15
 """The share of a diagonal entry that is added to it, so that rounding cannot turn its sign."""
 _REFINEMENTS = 8
@@ -42,7 +43,7 @@ class Structure:
 
 
 class KktSystem:
-    """[[H + Jh' diag(w) Jh + shift G, Jg'], [Jg, -give I]] for equalities g and inequalities h."""
+    """[[H + Jh' diag(w) Jh + shift G, Jg'], [Jg, -dual_shift I]], for g = 0 and h <= 0."""
 
     def __init__(self, structure: Structure) -> None:
         equality, inequality = structure.equality, structure.inequality
@@ -81,20 +82,22 @@ class KktSystem:
         )
         self._lower, self._limits_adjoint = self._upper.T, self._limits.T  # they share the values
 
-        primal = np.minimum(_PRIMAL_FLOOR, _FLOOR_OF_METRIC * structure.metric)
-        dual = np.where(np.arange(equalities) < self._pairs, _PAIRED_FLOOR, _UNPAIRED_FLOOR)
-        self._floor = np.concatenate([primal, -dual])
+        primal = np.minimum(_PRIMAL_REGULARIZATION, _SHARE_OF_METRIC * structure.metric)
+        dual = np.where(
+            np.arange(equalities) < self._pairs, _PAIRED_REGULARIZATION, _UNPAIRED_REGULARIZATION
+        )
+        self._regularization = np.concatenate([primal, -dual])
         self.metric = structure.metric
         self._counted_twice = np.zeros(size)
 
     def squared_lengths(self, inequality: Floats) -> Floats:
-        """Of the rows of Jh, from its values."""
+        """Return the squared length of each row of Jh, given its stored values."""
         return np.bincount(self._limit_row, inequality**2, self._limits.shape[0]).astype(float)
 
     def assemble(
         self, hessian: Floats | None, equality: Floats, inequality: Floats, weights: Floats
     ) -> None:
-        """From the values of H (None for 0), of Jg and of Jh, and the weights w."""
+        """Fill in the stored values of H (None for 0), Jg and Jh, and the weights w."""
         moved = self._times_moved * equality[: len(self._times_moved)]
         entries = np.concatenate([() if hessian is None else hessian, equality, moved])
         self._values = self._summed(self._places[-len(entries) :], entries)
@@ -102,18 +105,18 @@ class KktSystem:
         self._gram = self._summed(self._gram_places, gram)
         self._limits.data[:], self._weights = inequality, weights
 
-    def factorize(self, shift: float, give: float = 0.0) -> bool:
-        """Whether the shifted matrix has the inertia of a minimum."""
+    def factorize(self, shift: float, dual_shift: float = 0.0) -> bool:
+        """Factorize the shifted matrix, and say whether it has the inertia of a minimum."""
         plain, whole, n = self._upper.data, self._whole.data, self._variables
         plain[:] = self._values
         if shift:
             plain[self._diagonal[:n]] += shift * self.metric
-        if give:
+        if dual_shift:
             for places in (self._diagonal[n:], self._between, self._diagonal[: self._pairs]):
-                plain[places] -= give
+                plain[places] -= dual_shift
         self._counted_twice[self._slot] = plain[self._diagonal]
         whole[:] = plain + self._gram
-        whole[self._diagonal] = (1 + _ROUNDING) * whole[self._diagonal] + self._floor
+        whole[self._diagonal] = (1 + _ROUNDING) * whole[self._diagonal] + self._regularization
         self._factor.update(self._whole, upper=True)
         # At a zero pivot `update` stops without a word, so both signs are counted.
         pivots = self._factor.factors()[1]
@@ -121,36 +124,21 @@ class KktSystem:
         return signs == (n, len(pivots) - n)
 
     def solve(self, on_variables: Floats, on_equalities: Floats) -> tuple[Floats, Floats, Floats]:
-        """The steps dx and dy for this right side, and diag(w) Jh dx."""
+        """Return the steps dx and dy for this right side, and diag(w) Jh dx."""
         pairs, n, size = self._pairs, self._variables, len(self._slot)
         right = np.empty(size)
         right[self._slot] = np.concatenate([on_variables, on_equalities])
         right[self._slot[:pairs]] += on_equalities[:pairs]
-        solution = self._refined_solution(right)
+        goal = _RESIDUAL * length(right)
+        solution = refined_solution(
+            self._approximate_solution, right, goal, _REFINEMENTS, _USEFUL_REFINEMENT
+        )
         dx, dy = solution[self._slot[:n]], solution[self._slot[n:]]
         dy[:pairs] += dx[:pairs]
         return dx, dy, solution[size:]
 
-    def _refined_solution(self, right: Floats) -> Floats:
-        """Conjugate residuals, with the factorization as preconditioner."""
-        solution, effect = self._approximate_solution(right)
-        residual, goal = right - effect, _RESIDUAL * _length(right)
-        earlier: list[tuple[Floats, Floats]] = []
-        while _length(residual) > goal and len(earlier) < _REFINEMENTS:
-            step, effect = self._approximate_solution(residual)
-            for old_step, old_effect in earlier:
-                overlap = old_effect @ effect
-                step, effect = step - overlap * old_step, effect - overlap * old_effect
-            size = _length(effect)
-            share = effect @ residual / size
-            if not abs(share) > _USEFUL_REFINEMENT * _length(residual):
-                break
-            earlier.append((step / size, effect / size))
-            solution, residual = solution + share / size * step, residual - share / size * effect
-        return solution
-
     def _approximate_solution(self, right: Floats) -> tuple[Floats, Floats]:
-        """The factorization's solution followed by its diag(w) Jh dx, and its true right side."""
+        """Return the factorization's solution with diag(w) Jh dx, and its true right side."""
         step = self._factor.solve(right)
         response = self._weights * (self._limits @ step)
         effect = self._upper @ step + self._lower @ step - self._counted_twice * step
@@ -160,12 +148,8 @@ class KktSystem:
         return np.bincount(places, entries, self._whole.nnz).astype(float, copy=False)
 
 
-def _length(vector: Floats) -> np.floating:
-    return np.float64(np.sqrt(vector @ vector))
-
-
 def _pattern_of_groups(one: Ints, other: Ints, group: Ints) -> sparse.csc_matrix:
-    """The identity, stored as an upper triangle with room wherever two groups meet.
+    """Return the identity, stored as an upper triangle with room wherever two groups meet.
 
     Rows with the same pattern stay together in QDLDL's ordering.
     """
@@ -179,7 +163,7 @@ def _pattern_of_groups(one: Ints, other: Ints, group: Ints) -> sparse.csc_matrix
 
 
 def _slots_in_order(group: Ints, elimination: Ints) -> Ints:
-    """The row of the stored matrix for each unknown: a group's variables get its earliest rows."""
+    """Return each unknown's row of the stored matrix. A group's variables get its first rows."""
     slot = np.empty(len(group), dtype=np.intp)
     slot[np.argsort(group, kind="stable")] = elimination[
         np.argsort(group[elimination], kind="stable")
@@ -188,7 +172,7 @@ def _slots_in_order(group: Ints, elimination: Ints) -> Ints:
 
 
 def _places(upper: sparse.csc_matrix, one: Ints, other: Ints) -> Ints:
-    """Where these positions of a symmetric matrix lie in the data of its upper triangle."""
+    """Find where these positions of a symmetric matrix lie in the data of its upper triangle."""
     size = upper.shape[0]
     stored = entry_rows(upper.T) * size + upper.indices
     places: Ints = np.searchsorted(stored, np.maximum(one, other) * size + np.minimum(one, other))

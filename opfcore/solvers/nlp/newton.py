@@ -7,7 +7,7 @@ import numpy as np
 from opfcore.arrays import Floats, Sparse
 from opfcore.solvers.control import seconds_left
 from opfcore.solvers.nlp.kkt import KktSystem
-from opfcore.solvers.nlp.problem import largest
+from opfcore.solvers.refinement import largest
 
 _FIRST_SHIFT, _LEAST_SHIFT, _LARGEST_SHIFT = 1e-2, 1e-8, 1e12
 _SHIFT_RISE, _SHIFT_FALL = 8.0, 3.0
@@ -34,9 +34,9 @@ class Direction(NamedTuple):
     duals: Floats
     target: Floats | float
     """The products of slack and multiplier that it aims at."""
-    reach: float
+    largest_step: float
     """The longest step that keeps the slacks positive."""
-    dual_reach: float
+    largest_dual_step: float
 
 
 class Residuals(NamedTuple):
@@ -60,11 +60,11 @@ class NewtonSystem:
         """`adjoint` is the transposed Jacobian of the inequalities."""
         self.kkt, self.stationarity, self.adjoint = kkt, stationarity, adjoint
         self.slacks, self.duals, self.barrier = slacks, duals, barrier
-        # A limit gives way a little while its multiplier changes, and not once that has settled.
+        # Dual regularization: cap z / s, so that no row adds more than 1e15 to the KKT matrix.
         self.padded_slacks = slacks + duals * kkt.squared_lengths(adjoint.data) / _STIFFEST
 
     def factorize(self, hessian: Floats, equality: Sparse, last_shift: float) -> float | None:
-        """About the least shift of the Hessian that makes the step one of descent."""
+        """Correct the inertia: return about the least shift of the Hessian that gives descent."""
         weights = self.duals / self.padded_slacks
         self.kkt.assemble(hessian, equality.data, self.adjoint.data, weights)
         if self.kkt.factorize(0.0):
@@ -78,17 +78,20 @@ class NewtonSystem:
         return shift
 
     def centred_direction(self, residuals: Residuals) -> Direction:
-        """Where a few limits cut the step short, further solves steer away from those."""
+        """Return the Newton direction, with centrality correctors if a few limits cut it short."""
         best = self.direction(residuals, self.barrier)
         for _ in range(_CORRECTORS):
-            if min(best.reach, best.dual_reach) > _LONG_ENOUGH:
+            if min(best.largest_step, best.largest_dual_step) > _LONG_ENOUGH:
                 break
-            slacks = self.slacks + _stretched(best.reach) * best.slacks
-            products = slacks * (self.duals + _stretched(best.dual_reach) * best.duals)
+            slacks = self.slacks + _stretched(best.largest_step) * best.slacks
+            products = slacks * (self.duals + _stretched(best.largest_dual_step) * best.duals)
             mean = max(self.barrier, float(products.mean()))
             change = np.clip(products, mean / _SPREAD, mean * _SPREAD) - products
             other = self.direction(residuals, best.target + np.maximum(change, -mean * _SPREAD))
-            if not other.reach * other.dual_reach > _LEAST_GAIN * best.reach * best.dual_reach:
+            if (
+                not other.largest_step * other.largest_dual_step
+                > _LEAST_GAIN * best.largest_step * best.largest_dual_step
+            ):
                 break
             best = other
         return best
@@ -101,19 +104,20 @@ class NewtonSystem:
         )
         d_duals = pull + response
         d_slacks = (target - slacks * d_duals) / duals - slacks
-        reaches = self._reach(slacks, d_slacks), self._reach(duals, d_duals)
-        return Direction(dx, d_slacks, d_equality, d_duals, target, *reaches)
+        lengths = self._largest_step(slacks, d_slacks), self._largest_step(duals, d_duals)
+        return Direction(dx, d_slacks, d_equality, d_duals, target, *lengths)
 
-    def _reach(self, values: Floats, step: Floats) -> float:
+    def _largest_step(self, values: Floats, step: Floats) -> float:
+        """Return the step length that the fraction-to-the-boundary rule allows."""
         fraction = max(_TO_BOUNDARY, 1 - self.barrier)
         return fraction / max(fraction, float((-step / values).max(initial=0.0)))
 
     def _nudge(self, shift: float) -> None:
-        """Two equal generators get equal steps for ever, even where that leads to a saddle."""
+        """Break symmetry: two equal generators would get equal steps, even towards a saddle."""
         size = min(_NUDGE_OF_ERROR * largest(self.stationarity), _NUDGE_OF_SHIFT * shift)
         uneven = np.sin(np.arange(len(self.stationarity)))
         self.stationarity = self.stationarity + size * self.kkt.metric * uneven
 
 
-def _stretched(reach: float) -> float:
-    return min(1.0, _STRETCH * reach + _STRETCH_OFFSET)
+def _stretched(largest_step: float) -> float:
+    return min(1.0, _STRETCH * largest_step + _STRETCH_OFFSET)

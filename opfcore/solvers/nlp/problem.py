@@ -22,10 +22,10 @@ class SmoothProgram(Protocol):
     def values(self, x: Floats) -> Values: ...
 
     def derivatives(self, x: Floats) -> tuple[Floats, Sparse, Sparse]:
-        """The objective's gradient and both Jacobians, each always in the same CSR pattern."""
+        """Return the objective's gradient and both Jacobians, always in the same CSR pattern."""
 
     def hessian(self, x: Floats, equality_duals: Floats, inequality_duals: Floats) -> Floats:
-        """Of the Lagrangian, at the positions that `kkt` was given."""
+        """Return the Lagrangian's second derivatives, at the positions that `kkt` was given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,3 @@ class Iterate:
     equality_duals: Floats
     inequality_duals: Floats | None = None
     """None for a cold start."""
-
-
-def largest(values: Floats) -> float:
-    return float(abs(values).max(initial=0.0))

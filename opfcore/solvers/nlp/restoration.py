@@ -1,7 +1,7 @@
 """The restoration phase: forget the objective, and move towards the constraints.
 
-It is the Levenberg-Marquardt method on the sum of squared violations. No limit holds a step back,
-so it gets on where the interior-point method is wedged against its limits.
+It is the method of Levenberg (1944) and Marquardt (1963) on the sum of squared violations. No limit
+holds a step back, so it gets on where the interior-point method is wedged against its limits.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ _WORTHWHILE = 0.5
 
 
 def restore(program: SmoothProgram, x: Floats) -> Floats | None:
-    """A point that violates the constraints much less than x, or None if none is near."""
+    """Return a point that violates the constraints much less than x, or None if none is near."""
     nearer = least_violation(program, x, _GOAL)
     before, after = (_violation(program.values(at)) for at in (x, nearer))
     return nearer if after < _WORTHWHILE * before else None
@@ -54,7 +54,7 @@ def _goes_on(history: list[float], goal: float) -> bool:
 
 
 def _excess(inequalities: Floats, corner: float) -> Floats:
-    """max(h, 0), with its corner rounded so that a step sees a limit before it passes it."""
+    """Return max(h, 0) with a round corner, so that a step sees a limit before violating it."""
     return (inequalities + np.hypot(inequalities, 2 * corner)) / 2
 
 
@@ -70,7 +70,7 @@ def _gauss_newton_step(
     excess = _excess(values.inequalities, corner)
     slope = excess / np.hypot(values.inequalities, 2 * corner)
     program.kkt.assemble(None, equality.data, inequality.data, slope**2)
-    if not program.kkt.factorize(damping, give=1.0):
+    if not program.kkt.factorize(damping, dual_shift=1.0):
         return None
     return program.kkt.solve(-(slope * excess) @ inequality, -values.equalities)[0]
 
@@ -78,7 +78,7 @@ def _gauss_newton_step(
 def _descending_length(
     program: SmoothProgram, x: Floats, step: Floats, values: Values, corner: float
 ) -> float:
-    """The longest of 1, 1/2, 1/4 ... that lowers the violation, or 0."""
+    """Return the longest of 1, 1/2, 1/4 ... that lowers the violation, or 0."""
     before = _violation(values, corner)
     lengths = (0.5**halvings for halvings in range(_HALVINGS))
     return next(

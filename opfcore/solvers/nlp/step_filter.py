@@ -1,4 +1,7 @@
-"""Which trial steps the line search takes: those that improve feasibility or the objective."""
+"""The filter of the line search (Fletcher and Leyffer, 2002).
+
+It accepts the trial steps that improve either feasibility or the objective.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,6 +1,7 @@
 """What the method needs of the cones at one point, where s is a slack and z its multiplier.
 
-The Newton equation of z s = barrier is taken in the form of Helmberg, Kojima and Monteiro:
+The Newton equation of z s = barrier is taken in the HKM form (Helmberg, Rendl, Vanderbei and
+Wolkowicz, 1996; Kojima, Shindoh and Hara, 1997; Monteiro, 1997):
 dz = barrier / s - z - (z ds) / s, with the Hermitian part of the last term for matrices.
 """
 
@@ -31,18 +32,18 @@ class SignsAt:
         self._weights = duals * self.inverse
 
     def response(self, step: Floats) -> Floats:
-        """(z ds) / s."""
+        """Return (z ds) / s."""
         return self._weights * step
 
     def second_order(self, slack_step: Floats, dual_step: Floats) -> Floats:
-        """(dz ds) / s."""
+        """Return (dz ds) / s."""
         return dual_step * slack_step * self.inverse
 
     def hessian(self) -> Floats:
         return self._weights
 
-    def nearness(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
-        """One over the longest step that keeps s in the cone, and the same for z."""
+    def inverse_steps(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
+        """Return one over the longest step that keeps s in the cone, and the same for z."""
         return (
             -float((slack_step * self.inverse).min(initial=0.0)),
             -float((dual_step / self._duals).min(initial=0.0)),
@@ -50,7 +51,7 @@ class SignsAt:
 
 
 class BlocksAt:
-    """The same for matrices that must be positive definite. Raises LinAlgError if one is not."""
+    """Slack matrices that must be positive definite. Raises LinAlgError if one is not."""
 
     def __init__(self, blocks: Blocks, slacks: Floats, duals: Floats) -> None:
         self._order, self._basis = blocks.order, blocks.basis
@@ -68,7 +69,7 @@ class BlocksAt:
         return stored(product(*steps, self._inverse))
 
     def hessian(self) -> Floats:
-        """`response` as a matrix for each block, outside its basis, in the order of `entry_of`."""
+        """Return `response` as a matrix for each block, outside its basis, as `entry_of` says."""
         z, y, order = self._duals, self._inverse, self._order
         if self._basis is not None:
             back = laid_out(adjoint(self._basis))
@@ -81,7 +82,7 @@ class BlocksAt:
         entries += (crossed.swapaxes(1, 2) @ right).reshape(entries.shape).swapaxes(2, 4)
         return np.asarray(entries.ravel())
 
-    def nearness(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
+    def inverse_steps(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
         primal, dual = (
             -least_eigenvalue(product(left, hermitian(step, self._order), right), _FULL_STEP)
             for (left, right), step in zip(self._whitening, (slack_step, dual_step), strict=True)
@@ -90,6 +91,6 @@ class BlocksAt:
 
 
 def entry_of(order: int, row: Ints, column: Ints) -> Ints:
-    """Where `BlocksAt.hessian` has the entry for two stored numbers of one block."""
+    """Find where `BlocksAt.hessian` has the entry for two stored numbers of one block."""
     (block_and_a, b), (c, d) = np.divmod(row, order), np.divmod(column % order**2, order)
     return np.asarray(((block_and_a * order + c) * order + b) * order + d)

@@ -7,7 +7,7 @@ from opfcore.solvers.sdp.program import Blocks, MatrixProgram, widened
 
 
 def with_cutoff(program: MatrixProgram, cutoff: float) -> MatrixProgram:
-    """The same program with a linear objective that may not pass `cutoff`.
+    """Return the same program with a linear objective that may not exceed `cutoff`.
 
     Each square gets a variable that stands above it. A last variable is the room below the cutoff:
     the last equality defines it, and the last inequality keeps it from being negative.

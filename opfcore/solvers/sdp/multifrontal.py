@@ -1,8 +1,9 @@
 """A multifrontal factorization L D L', for matrices whose fill comes in large dense blocks.
 
-The unknowns are eliminated stage by stage. A stage's *front* is a dense matrix on its own unknowns
-and on the later ones that they touch. What is left of it is added to a later front. Dense blocks
-run at the speed of BLAS, which QDLDL, working entry by entry, is far from.
+It is the supernodal method of Duff and Reid (1983). A *supernode* is a set of unknowns that are
+eliminated together. Its *front* is a dense matrix on them and on the later unknowns that they
+touch. The front's Schur complement is added to a later front. Dense blocks run at the speed of
+BLAS, which QDLDL, working entry by entry, is far from.
 """
 
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ from scipy.linalg import blas, lapack
 
 from opfcore.arrays import Bools, Floats, Ints, Sparse
 
-_RELATIVE_FLOORS = (0.0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8)
+_REGULARIZATIONS = (0.0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-10, 1e-8)
 """Where rounding gives a pivot the wrong sign, these shares of the diagonal are added in turn."""
 
 
@@ -30,22 +31,22 @@ class _Front:
     """The fronts that leave it their remainder, and where their unknowns are in it."""
 
 
-class Fronts:
-    def __init__(self, upper: Sparse, stages: Ints, is_positive: Bools) -> None:
+class MultifrontalLdl:
+    def __init__(self, upper: Sparse, supernodes: Ints, is_positive: Bools) -> None:
         """`upper` is the upper triangle, by columns. Its pattern must stay as it is."""
-        self._order = np.lexsort((~is_positive, stages))
+        self._order = np.lexsort((~is_positive, supernodes))
         self._signs = np.where(is_positive[self._order], 1.0, -1.0)
         position, pattern = np.argsort(self._order), upper.tocoo()
         rows, columns = position[pattern.row], position[pattern.col]
         ends = np.maximum(rows, columns), np.minimum(rows, columns)
         lower = sparse.csc_array((np.arange(upper.nnz), ends), shape=upper.shape)
         self._source, self._diagonal = lower.data, lower.indptr[:-1]
-        starts = np.flatnonzero(np.diff(stages[self._order], prepend=-1, append=-1))
+        starts = np.flatnonzero(np.diff(supernodes[self._order], prepend=-1, append=-1))
         self._fronts = self._analyse(lower, starts)
         self._factors: list[tuple[Floats, Floats]] = []
 
     def factorize(self, data: Floats) -> bool:
-        """Whether every pivot has the sign that it should."""
+        """Factorize, and say whether every pivot has the sign that it should."""
         values, self._factors = data[self._source], []
         remainders: dict[int, Floats] = {}
         for number, front in enumerate(self._fronts):
@@ -110,7 +111,7 @@ class Fronts:
 
 
 def _signed_cholesky(block: Floats, positive: int, sizes: Floats) -> Floats | None:
-    """L with L D L' = `block`, where D is 1 for the first `positive` rows and -1 for the others."""
+    """Return L with L D L' = `block`, where D is 1 on the first `positive` rows, then -1."""
     factor, head, tail = np.zeros(block.shape, order="F"), slice(positive), slice(positive, None)
     if positive:
         if (top := _cholesky(block[head, head], sizes[head])) is None:
@@ -127,8 +128,8 @@ def _signed_cholesky(block: Floats, positive: int, sizes: Floats) -> Floats | No
 
 
 def _cholesky(block: Floats, sizes: Floats) -> Floats | None:
-    for floor in _RELATIVE_FLOORS:
-        factor, failed = lapack.dpotrf(block + np.diag(floor * sizes) if floor else block, lower=1)
+    for share in _REGULARIZATIONS:
+        factor, failed = lapack.dpotrf(block + np.diag(share * sizes) if share else block, lower=1)
         if not failed:
             return np.asarray(factor)
     return None

@@ -13,12 +13,12 @@ from scipy import sparse
 from opfcore.arrays import Floats, Ints, Sparse
 from opfcore.solvers.patterns import entry_rows, merged_pattern, pairs_within_rows
 from opfcore.solvers.sdp.cones import entry_of
-from opfcore.solvers.sdp.multifrontal import Fronts
+from opfcore.solvers.sdp.multifrontal import MultifrontalLdl
 from opfcore.solvers.sdp.program import MatrixProgram
 
-# The factorization does not pivot, so the diagonal is kept away from zero; the method refines each
-# step against the true system.
-_FLOORS = (
+# The factorization does not pivot, so static regularization keeps the diagonal away from zero
+# (Vanderbei, 1995). The method refines each step against the true system.
+_REGULARIZATIONS = (
     (1e-15, 1.0),
     (1e-15, 1e2),
     (1e-15, 1e4),
@@ -28,24 +28,24 @@ _FLOORS = (
     (1e-11, 1e9),
     (1e-9, 1e10),
 )
-"""Tried in turn: a share of each variable's diagonal, and a factor on the equalities' floor.
+"""Tried in turn: a share of each variable's diagonal, and a factor on the equalities' one.
 
 The second rises first, as it costs far fewer digits.
 """
-_VARIABLE_FLOOR = 1e-10
+_VARIABLE_REGULARIZATION = 1e-10
 _FRONTS_FROM_ORDER = 12
 """With a block of this order, the dense factorization is the faster one."""
 
 
 class _Terms(NamedTuple):
-    """Of G' D G for one set of cones: each is a weight times an entry of D."""
+    """The terms of G' D G for one set of cones. Each is a weight times an entry of D."""
 
     row: Ints
     column: Ints
     entry: Ints
     weight: Floats
     length: int
-    """Of D."""
+    """The number of entries of D."""
 
 
 class NewtonSystem:
@@ -64,28 +64,32 @@ class NewtonSystem:
         self._upper = sparse.csc_matrix((lower.data, lower.indices, lower.indptr), lower.shape)
         self._factor: qdldl.Solver | None = None
         self._level = 0
-        self._fronts: Fronts | None = None
+        self._fronts: MultifrontalLdl | None = None
         if any(
-            each.stages is not None and each.order >= _FRONTS_FROM_ORDER for each in program.blocks
+            each.supernodes is not None and each.order >= _FRONTS_FROM_ORDER
+            for each in program.blocks
         ):
-            self._fronts = Fronts(self._upper, _stages(program), diagonal < self._variables)
+            self._fronts = MultifrontalLdl(
+                self._upper, _supernodes(program), diagonal < self._variables
+            )
 
     def factorize(
-        self, quadratic: Floats, hessians: Sequence[Floats], equality_floor: float
-    ) -> bool:
+        self, quadratic: Floats, hessians: Sequence[Floats], equality_regularization: float
+    ) -> None:
+        """Raise LinAlgError if no regularization gives every pivot its right sign."""
         data = self._upper.data
         data[:] = self._gather @ np.concatenate(hessians)
         data += self._constant
         of_variables = self._diagonal[: self._variables]
         diagonal = data[of_variables] + 2 * quadratic
-        for level in range(max(self._level - 1, 0), len(_FLOORS)):
-            share, factor = _FLOORS[level]
-            data[of_variables] = diagonal * (1 + share) + _VARIABLE_FLOOR
-            data[self._diagonal[self._variables :]] = -equality_floor * factor
+        for level in range(max(self._level - 1, 0), len(_REGULARIZATIONS)):
+            share, factor = _REGULARIZATIONS[level]
+            data[of_variables] = diagonal * (1 + share) + _VARIABLE_REGULARIZATION
+            data[self._diagonal[self._variables :]] = -equality_regularization * factor
             if self._has_right_signs():
                 self._level = level
-                return True
-        return False
+                return
+        raise np.linalg.LinAlgError
 
     def solve(self, right: Floats) -> Floats:
         if self._fronts:
@@ -108,13 +112,13 @@ class NewtonSystem:
         return bool((np.where(order < self._variables, pivots, -pivots) > 0).all())
 
 
-def _stages(program: MatrixProgram) -> Ints:
-    """A variable goes with the last block that holds it, and an equality with its last variable."""
+def _supernodes(program: MatrixProgram) -> Ints:
+    """Give each variable its last block's supernode, and each equality its last variable's."""
     of_variables = np.full(len(program.linear), -1)
     for blocks in program.blocks:
-        if blocks.stages is not None:
-            stage = blocks.stages[entry_rows(blocks.matrix) // blocks.order**2]
-            np.maximum.at(of_variables, blocks.matrix.indices, stage)
+        if blocks.supernodes is not None:
+            supernode = blocks.supernodes[entry_rows(blocks.matrix) // blocks.order**2]
+            np.maximum.at(of_variables, blocks.matrix.indices, supernode)
     rows, columns = entry_rows(program.equalities), program.equalities.indices
     of_equalities = np.full(program.equalities.shape[0], -1)
     np.maximum.at(of_equalities, rows, of_variables[columns])
@@ -129,7 +133,7 @@ def _stages(program: MatrixProgram) -> Ints:
 
 
 def _gathering(parts: list[_Terms], places: Ints, size: int) -> Sparse:
-    """From the entries of every D, one after the other, to the stored entries of G' D G."""
+    """Return the map from the entries of every D, in a row, to the stored entries of G' D G."""
     starts = np.cumsum([0, *(part.length for part in parts)])
     entries = np.concatenate([part.entry + starts[k] for k, part in enumerate(parts)])
     weights = np.concatenate([part.weight for part in parts])

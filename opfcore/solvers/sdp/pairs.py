@@ -12,8 +12,9 @@ import numpy as np
 from opfcore.arrays import Floats
 
 _ADJUGATE = np.array([[0.0, 0, 0, 1], [0, -1, 0, 0], [0, 0, -1, 0], [1, 0, 0, 0]])
-_ROW, _COLUMN = np.indices((2, 2, 2, 2)).reshape(2, 2, 16).transpose(1, 2, 0) @ [2, 1]
-"""For each number that `hessian` gives for a block: the two stored entries that it joins."""
+_A, _C, _B, _D = np.indices((2, 2, 2, 2)).reshape(4, 16)
+_ROW, _COLUMN = 2 * _A + _B, 2 * _C + _D
+"""The stored entries (a, b) and (c, d) that each number of a block's `hessian` joins."""
 
 
 class PairsAt:
@@ -37,7 +38,7 @@ class PairsAt:
         entries -= np.outer(_ADJUGATE[_ROW, _COLUMN], _inner(z, _ADJUGATE @ half_y))
         return np.asarray(entries.T.ravel())
 
-    def nearness(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
+    def inverse_steps(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
         primal, dual = (
             -_least_relative_eigenvalue(_columns(step), *inverse)
             for step, inverse in zip((slack_step, dual_step), self._inverses, strict=True)
@@ -54,7 +55,7 @@ def _inner(one: Floats, other: Floats) -> Floats:
 
 
 def _inverse(matrices: Floats) -> tuple[Floats, Floats]:
-    """Their inverses, and their determinants."""
+    """Return the inverses of the matrices, and their determinants."""
     adjugates = _ADJUGATE @ matrices
     determinants = _inner(matrices, adjugates) / 2
     if not (determinants.min() > 0 and matrices[0].min() > 0):
@@ -63,13 +64,13 @@ def _inverse(matrices: Floats) -> tuple[Floats, Floats]:
 
 
 def _hermitian_product(z: Floats, u: Floats, y: Floats) -> Floats:
-    """The Hermitian part of Z U Y, stored."""
+    """Return the Hermitian part of Z U Y, stored."""
     twice = _inner(y, u) * z + _inner(z, u) * y - _inner(z, _ADJUGATE @ y) * (_ADJUGATE @ u)
     return np.asarray(np.multiply(twice.T, 0.5, order="C").ravel())
 
 
 def _least_relative_eigenvalue(steps: Floats, inverses: Floats, determinants: Floats) -> float:
-    """Of all X^-1 dX, each from its trace and its determinant."""
+    """Return the least eigenvalue of any X^-1 dX, from its trace and its determinant."""
     mean = _inner(inverses, steps) / 2
     product = _inner(steps, _ADJUGATE @ steps) / (2 * determinants)
     return float((mean - np.sqrt(np.maximum(mean**2 - product, 0.0))).min())

@@ -20,8 +20,8 @@ class Blocks:
     offset: Floats
     basis: Complexes | None = None
     """A matrix T for each X. The method works on T X T*, where small eigenvalues keep digits."""
-    stages: Ints | None = None
-    """For blocks that form a tree: a number for each that is never above its parent's."""
+    supernodes: Ints | None = None
+    """If the blocks form a clique tree: each one's supernode, numbered with children first."""
 
     @cached_property
     def in_basis(self) -> tuple[Sparse, Floats]:
@@ -32,7 +32,7 @@ class Blocks:
         return change @ self.matrix, change @ self.offset
 
     def widened(self, width: int) -> "Blocks":
-        """The same blocks in a program that has further variables."""
+        """Return the same blocks in a program that has further variables."""
         wide = replace(self, matrix=widened(self.matrix, width))
         matrix, offset = self.in_basis
         vars(wide)["in_basis"] = widened(matrix, width), offset
@@ -53,7 +53,7 @@ class MatrixProgram:
 
 
 def matrix_program(program: ConicProgram, blocks: tuple[Blocks, ...]) -> MatrixProgram:
-    """Its second-order cones, of size 3 or 4, become the first blocks."""
+    """Convert a conic program. Its second-order cones, of size 3 or 4, become the first blocks."""
     cones, matrix = program.row_cones, program.matrix.tocsr()
     linear_rows, width = cones.zero + cones.nonnegative, matrix.shape[1]
     parts = [each.widened(width) for each in blocks]
@@ -72,7 +72,7 @@ def matrix_program(program: ConicProgram, blocks: tuple[Blocks, ...]) -> MatrixP
 
 
 def row_duals(program: ConicProgram, equality_duals: Floats, cone_duals: Floats) -> Floats:
-    """The multipliers of the conic program's rows, from those of its `matrix_program`."""
+    """Return the multipliers of the conic program's rows, from those of its `matrix_program`."""
     cones = program.row_cones
     of_signs, of_blocks = np.split(cone_duals, [cones.nonnegative])
     change = _from_cones(cones.second_order)
@@ -91,12 +91,12 @@ def _from_cones(sizes: tuple[int, ...]) -> Sparse:
 
 
 def widened(matrix: Sparse, width: int) -> Sparse:
-    """With empty columns added."""
+    """Return the matrix with empty columns added, up to this width."""
     return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (matrix.shape[0], width))
 
 
 def _congruence(basis: Complexes) -> Sparse:
-    """From each stored X to the stored T X T*."""
+    """Return the linear map from each stored X to the stored T X T*."""
     count, order, _ = basis.shape
     rows = sparse.csr_array(basis.reshape(-1, order))
     first_row = entry_rows(rows) // order * order

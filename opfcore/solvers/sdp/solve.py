@@ -1,14 +1,16 @@
 """A conic program with Hermitian blocks, solved to the tolerance of the other solvers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from opfcore.arrays import Sparse
+from opfcore.arrays import Floats, Sparse
 from opfcore.notes import note
 from opfcore.solvers.conic.program import ConicProgram, ConicSolution
 from opfcore.solvers.control import Interrupted, seconds_left
-from opfcore.solvers.sdp.predictor_corrector import Errors, Iterate, PathFollower
+from opfcore.solvers.sdp.predictor_corrector import Iterate, Measured, PredictorCorrector
 from opfcore.solvers.sdp.program import Blocks, matrix_program, row_duals
 from opfcore.solvers.status import Status
 
@@ -22,88 +24,92 @@ _PATIENCE, _PATIENCE_AT_THE_END = 12, 3
 """It gives up after this many steps without a better iterate, as on an infeasible program."""
 
 
+StopRule = Callable[[Measured, Callable[[], Floats]], bool]
+"""Says whether an iterate is good enough. It also gets a function for the rows' multipliers."""
+
+
 @dataclass(frozen=True, eq=False)
 class _Run:
-    best: Iterate
+    best: Measured | None
     anchor: Iterate
     status: Status
 
 
-class BlockSolver:
+class SdpSolver:
     """A solve starts near the solution of the one before, unless the program's size has changed."""
 
     def __init__(self, blocks: tuple[Blocks, ...]) -> None:
         self._blocks = blocks
-        self._built: tuple[Sparse, PathFollower] | None = None
+        self._built: tuple[Sparse, PredictorCorrector] | None = None
         self._last: _Run | None = None
 
-    def solve(self, program: ConicProgram) -> ConicSolution:
-        """It never says infeasible or unbounded: such a program ends as failed."""
+    def solve(self, program: ConicProgram, stop: StopRule | None = None) -> ConicSolution:
+        """Solve the program. One that is infeasible or unbounded ends as failed."""
         if self._built is None or self._built[0] is not program.matrix:
             if self._built and self._built[0].shape != program.matrix.shape:
                 self._last = None
-            self._built = program.matrix, PathFollower(matrix_program(program, self._blocks))
-        path = self._built[1]
-        path.program = replace(path.program, quadratic=program.quadratic)
-        run = self._warm_run(program, path) or _follow(program, path, path.cold_start())
+            self._built = program.matrix, PredictorCorrector(matrix_program(program, self._blocks))
+        method = self._built[1]
+        method.program = replace(method.program, linear=program.linear, quadratic=program.quadratic)
+        run = self._warm_run(program, method, stop)
+        run = run or _follow(program, method, method.cold_start(), stop)
         self._last = run if run.status is Status.OPTIMAL else None
-        return _solution(program, path, run.best, run.status)
+        return _solution(program, run.best, run.status)
 
-    def _warm_run(self, program: ConicProgram, path: PathFollower) -> _Run | None:
-        """None where a cold start is needed."""
-        if self._last is None:
+    def _warm_run(
+        self, program: ConicProgram, method: PredictorCorrector, stop: StopRule | None
+    ) -> _Run | None:
+        """Start near the last solution (Skajaa, Andersen and Ye, 2013). None if that fails."""
+        if self._last is None or self._last.best is None:
             return None
-        run = _follow(program, path, _warm_start(self._last))
+        # A solution lies on the cones' boundary, so step back towards a point well inside them.
+        pairs = zip(
+            vars(self._last.best.at).values(), vars(self._last.anchor).values(), strict=True
+        )
+        start = Iterate(*(near + _STEP_BACK * (far - near) for near, far in pairs))
+        run = _follow(program, method, start, stop)
         ended = run.status in (Status.OPTIMAL, Status.LIMIT)
         return replace(run, anchor=self._last.anchor) if ended else None
 
 
-def _warm_start(last: _Run) -> Iterate:
-    """A solution lies on the cones' boundary, so step back towards a point well inside them."""
-    pairs = zip(vars(last.best).values(), vars(last.anchor).values(), strict=True)
-    return Iterate(*(near + _STEP_BACK * (far - near) for near, far in pairs))
-
-
-def _follow(program: ConicProgram, path: PathFollower, at: Iterate) -> _Run:
-    best, anchor, least, waited, status = at, at, np.inf, 0, Status.FAILED
+def _follow(
+    program: ConicProgram, method: PredictorCorrector, start: Iterate, stop: StopRule | None
+) -> _Run:
+    """Iterate until the tolerance is met, `stop` is content, or the error no longer falls."""
+    best, anchor, least, waited = None, start, np.inf, 0
     try:
-        for _ in range(_MAX_ITERATIONS):
-            if not seconds_left():
-                status = Status.LIMIT
-                break
-            if (following := path.step(at, program.linear)) is None:
-                break
-            at, waited = following, waited + 1
-            if path.barrier(anchor) >= _ANCHOR_BARRIER:
+        for now in method.iterates(start, _MAX_ITERATIONS):
+            at, waited = now.at, waited + 1
+            if method.barrier(anchor.slacks, anchor.duals) >= _ANCHOR_BARRIER:
                 anchor = at
-            if (error := _error(path.errors(at, program.linear))) < least:
-                best, least, waited = at, error, 0
-            if least < _TOLERANCE or waited > (
-                _PATIENCE if least > _USABLE else _PATIENCE_AT_THE_END
-            ):
+            if stop and stop(now, partial(row_duals, program, at.equality_duals, at.duals)):
+                return _Run(now, anchor, Status.INACCURATE)
+            if (error := _error(now)) < least:
+                best, least, waited = now, error, 0
+            if least < _TOLERANCE:
+                return _Run(best, anchor, Status.OPTIMAL)
+            if waited > (_PATIENCE if least > _USABLE else _PATIENCE_AT_THE_END):
                 break
     except KeyboardInterrupt:
-        raise Interrupted(_solution(program, path, best, Status.LIMIT)) from None
-    if least < _TOLERANCE:
-        status = Status.OPTIMAL
-    elif least < _USABLE and status is Status.FAILED:
-        status = Status.INACCURATE
-    return _Run(best, anchor, status)
+        raise Interrupted(_solution(program, best, Status.LIMIT)) from None
+    if not seconds_left():
+        return _Run(best, anchor, Status.LIMIT)
+    return _Run(best, anchor, Status.INACCURATE if least < _USABLE else Status.FAILED)
 
 
-def _error(errors: Errors) -> float:
-    gap = max(errors.complementarity, abs(errors.objective - errors.dual_objective))
-    return max(gap / max(abs(errors.objective), 1.0), errors.primal, errors.dual)
+def _error(now: Measured) -> float:
+    gap = max(now.complementarity, abs(now.objective - now.dual_objective))
+    return max(gap / max(abs(now.objective), 1.0), now.primal_residual, now.dual_residual)
 
 
-def _solution(
-    program: ConicProgram, path: PathFollower, at: Iterate, status: Status
-) -> ConicSolution:
-    errors = path.errors(at, program.linear)
+def _solution(program: ConicProgram, best: Measured | None, status: Status) -> ConicSolution:
+    ending = note("own_solver_ended", status=status.value)
+    if best is None:
+        return ConicSolution(status, ending, duals=np.zeros(len(program.offset)))
     return ConicSolution(
         status,
-        note("own_solver_ended", status=status.value),
-        at.x if status.has_values else None,
-        min(errors.objective, errors.dual_objective),
-        row_duals(program, at.equality_duals, at.duals),
+        ending,
+        best.at.x if status.has_values else None,
+        min(best.objective, best.dual_objective),
+        row_duals(program, best.at.equality_duals, best.at.duals),
     )

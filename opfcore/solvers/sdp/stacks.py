@@ -37,7 +37,7 @@ def hermitian(numbers: Floats, order: int) -> Complexes:
 
 
 def stored(matrices: Complexes) -> Floats:
-    """Of their Hermitian parts."""
+    """Return Re H + Im H, flattened, for H = (X + X*) / 2."""
     real, imaginary = matrices.real, matrices.imag
     return (0.5 * (real + imaginary + (real - imaginary).swapaxes(1, 2))).ravel()
 
@@ -60,7 +60,7 @@ def product(first: Complexes, *others: Complexes) -> Complexes:
 
 
 def inverse_factors(matrices: Complexes) -> Complexes:
-    """The inverse of each Cholesky factor. Raises LinAlgError unless all are positive definite."""
+    """Invert each Cholesky factor. Raise LinAlgError unless all are positive definite."""
     if not _is_tiny(matrices):
         return np.linalg.inv(np.linalg.cholesky(matrices))
     count, order, _ = matrices.shape
@@ -78,12 +78,12 @@ def inverse_factors(matrices: Complexes) -> Complexes:
 
 
 def least_eigenvalue(matrices: Complexes, ceiling: float) -> float:
-    """Over all the matrices, or `ceiling` if that is less."""
+    """Return the least eigenvalue of any of the matrices, or `ceiling` if that is less."""
     order = matrices.shape[1]
     mean = np.einsum("kii->k", matrices.real) / order
     squares = (matrices.real**2 + matrices.imag**2).sum(axis=(1, 2))
     variance = np.maximum(squares / order - mean**2, 0.0)
-    floors = mean - np.sqrt(variance * (order - 1))  # by Wolkowicz and Styan; exact for order 2
+    floors = mean - np.sqrt(variance * (order - 1))  # Wolkowicz and Styan, 1980
     if order == 2:
         return min(ceiling, float(floors.min()))
     by_floor, least = np.argsort(floors), ceiling

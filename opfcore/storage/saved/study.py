@@ -9,7 +9,7 @@ from opfcore.io.case import Case
 from opfcore.io.load import load_case
 from opfcore.units import ObjectiveName
 
-VERSION = 2
+VERSION = 3
 
 
 @dataclass(frozen=True, eq=False)

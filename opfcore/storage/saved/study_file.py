@@ -15,11 +15,12 @@ from opfcore.results import Bound, Point, Solution
 from opfcore.storage.saved import sizes
 from opfcore.storage.saved.fields import conforms
 from opfcore.storage.saved.format1.migration import to_format_2
+from opfcore.storage.saved.format2 import to_format_3
 from opfcore.storage.saved.study import VERSION, SavedResult, Study
 from opfcore.storage.saved.values import MAX_NESTING, Decoder, UnknownError, encode
 from opfcore.storage.sealed_file import MB, DamagedError, SealedFile
 
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: to_format_2}
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {1: to_format_2, 2: to_format_3}
 """For each older format, from the JSON of its content to that of the next format."""
 
 MAX_SETTING_LETTERS = 100_000

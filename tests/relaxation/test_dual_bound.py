@@ -13,13 +13,13 @@ from opfcore.formulation.rows import Multipliers
 from opfcore.io import columns as col
 from opfcore.network.build import network_of
 from opfcore.network.equations import hermitian_form
-from opfcore.relaxation.conic import ConicRelaxation
+from opfcore.relaxation.solve import solve_relaxation
 from tests.relaxation.networks import one_bus_case, random_case
 
 
 def solved(case, cone="sdp"):
     formulation = formulate(network_of(case))
-    found = ConicRelaxation(formulation, cone, penalized=False).solve(formulation.cost, "clarabel")
+    found = solve_relaxation(formulation, cone, formulation.cost)
     return formulation, found
 
 
@@ -83,3 +83,26 @@ def test_the_quadratic_form_is_bounded_by_its_lowest_eigenvalue():
     assert 1 <= least / (lowest * (network.buses.v_max**2).sum()) < 1.25
     assert form.least(weights, shift)[0] == least
     assert form.least(weights, shift / 2)[0] == -np.inf
+
+
+@pytest.mark.parametrize("huge", [1e20, 1e30, 1e200])
+def test_opposed_multipliers_cannot_round_the_slope_of_an_unlimited_output_away(huge):
+    """Two units without limits share 100 MW at 0.01 p^2 and p^2, which costs 100 / 1.01.
+
+    The first has two opposed capability curves, on the line q = p / 5.
+    """
+    case = one_bus_case().copy()
+    case.gen[:, [col.PMIN, col.QMIN]], case.gen[:, [col.PMAX, col.QMAX]] = -np.inf, np.inf
+    case.gen[0, [col.PC2, col.QC2MIN, col.QC2MAX]] = 100, 20, 20
+    case = replace(case, gencost=np.array([[2.0, 0, 0, 3, c, 0, 0] for c in (0.01, 1)]))
+    forged = Multipliers({"active_balance": np.array([2e4]), "rules": np.array([huge, huge])})
+    assert checked_bound(formulate(network_of(case)), forged).value <= 100 / 1.01
+
+
+def test_rounding_is_covered_at_any_voltage_without_a_limit():
+    """The exact form is -1e-14 |v|^2 at bus 0, within the stated error of the weights."""
+    case = one_bus_case().copy()
+    case.bus[:, col.VMAX] = np.inf
+    form = form_of(network_of(case))
+    assert form.least(np.array([1e-15]), errors=np.array([1.1e-14]))[0] == -np.inf
+    assert form.least(np.array([1.0]), errors=np.array([1.1e-14]))[0] > -1e-9

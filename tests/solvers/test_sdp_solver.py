@@ -5,19 +5,20 @@ import pytest
 from scipy import sparse
 
 import opfcore
-from opfcore.relaxation import own_solver
+from opfcore.relaxation import solve as choice
 from opfcore.solvers.sdp import newton, solve
 from opfcore.solvers.sdp.cones import BlocksAt
 from opfcore.solvers.sdp.pairs import PairsAt
-from opfcore.solvers.sdp.predictor_corrector import PathFollower
+from opfcore.solvers.sdp.predictor_corrector import PredictorCorrector
 from opfcore.solvers.sdp.program import Blocks, MatrixProgram
 from opfcore.solvers.sdp.stacks import stored
 from tests.relaxation.networks import random_case
 
 
 def leave_it_to_our_solver(monkeypatch):
-    monkeypatch.setattr(own_solver, "_FROM_BUSES", 0)
-    monkeypatch.setattr(own_solver, "_RETRIED_UP_TO", 0)
+    monkeypatch.setattr(choice, "_BOUNDS_FROM_BUSES", 0)
+    monkeypatch.setattr(choice, "_ROUNDS_FROM_BUSES", 0)
+    monkeypatch.setattr(choice, "_RETRIED_UP_TO", 0)
     monkeypatch.setattr("clarabel.DefaultSolver", None)
 
 
@@ -29,11 +30,10 @@ def test_the_least_eigenvalue_as_a_program_in_any_basis(order):
     block = Blocks(order, sparse.eye_array(size, format="csr"), np.zeros(size), basis)
     trace, nothing = sparse.csr_array([np.eye(order).ravel()]), sparse.csr_array((0, size))
     program = MatrixProgram(0 * cost, cost, trace, np.ones(1), nothing, np.zeros(0), (block,))
-    path = PathFollower(program)
-    at = path.cold_start()
-    for _ in range(40):
-        if path.errors(at := path.step(at, cost), cost).complementarity < 1e-8:
-            break
+    method = PredictorCorrector(program)
+    at = next(
+        now.at for now in method.iterates(method.cold_start(), 40) if now.complementarity < 1e-8
+    )
     least = np.linalg.eigvalsh((matrix[0] + matrix[0].conj().T) / 2)[0]
     assert cost @ at.x == pytest.approx(least, abs=1e-6)
 
@@ -48,7 +48,7 @@ def test_the_closed_forms_of_order_two_are_the_matrix_products():
     assert pairs.response(stored(ds)) == pytest.approx(stored(z @ ds @ y))
     assert pairs.second_order(stored(ds), stored(dz)) == pytest.approx(stored(dz @ ds @ y))
     nearest = [-np.linalg.eigvals(np.linalg.solve(*two)).real.min() for two in ((s, ds), (z, dz))]
-    assert pairs.nearness(stored(ds), stored(dz)) == pytest.approx(nearest)
+    assert pairs.inverse_steps(stored(ds), stored(dz)) == pytest.approx(nearest)
     general = BlocksAt(Blocks(2, None, None), stored(s), stored(z))
     assert pairs.hessian() == pytest.approx(general.hessian())
     for outside in (-s, ds):
@@ -61,8 +61,7 @@ def test_the_closed_forms_of_order_two_are_the_matrix_products():
     "case", ["case30pwl", "pglib_opf_case5_pjm", random_case(1, awkward=True)[0]]
 )
 def test_it_agrees_with_clarabel_in_bound_and_map(case, cuts, monkeypatch):
-    monkeypatch.setattr(own_solver, "_FROM_BUSES", 10**9)
-    theirs = opfcore.bound(case, cuts=cuts)
+    theirs = opfcore.bound(case, cuts=cuts, solver="clarabel")
     leave_it_to_our_solver(monkeypatch)
     ours = opfcore.bound(case, cuts=cuts)
     assert ours.status.has_values and ours.bound == pytest.approx(theirs.bound, rel=1e-6)
@@ -73,6 +72,37 @@ def test_clarabel_takes_over_where_it_does_not_converge(monkeypatch):
     monkeypatch.setattr(solve, "_MAX_ITERATIONS", 3)
     found = opfcore.bound("case57")
     assert (found.status, found.bound) == ("optimal", pytest.approx(41737.78, abs=0.02))
+    assert found.solved_by == "clarabel"
+
+
+@pytest.mark.parametrize(
+    ("case", "solver", "ran", "logged"),
+    [
+        ("case57", "auto", "opfcore", "SDP solver"),
+        ("case9", "auto", "clarabel", "Clarabel"),
+        ("case57", "clarabel", "clarabel", "Clarabel"),
+        ("two_bus", "scs", "scs", "SCS"),
+        ("two_bus", "cvxpy:clarabel", "cvxpy:clarabel", "Clarabel"),
+    ],
+)
+def test_the_named_solver_runs_is_recorded_and_logs(case, solver, ran, logged, caplog, capfd):
+    caplog.set_level("DEBUG", "opfcore")
+    assert opfcore.bound(case, solver=solver).solved_by == ran
+    assert logged in caplog.text and len(caplog.records) > 5
+    assert ("SDP solver" in caplog.text) == (ran == "opfcore")
+    assert capfd.readouterr().out == ""
+
+
+def test_every_result_of_a_relaxation_says_what_solved_it(caplog):
+    caplog.set_level("DEBUG", "opfcore")
+    one_round = {"cone": "sdp", "mu": 1e4, "rounds": 1, "bound": "none"}
+    assert opfcore.solve("case9", **one_round).solved_by == "opfcore"
+    assert "local solver" in caplog.text and "Clarabel" not in caplog.text
+    named = opfcore.solve("case9", solver="clarabel", **one_round)
+    assert (named.solved_by, named.rounds[0].solved_by) == ("clarabel", "clarabel")
+    assert (
+        opfcore.dc("case9").solved_by == opfcore.bound("case9", model="qc").solved_by == "clarabel"
+    )
 
 
 @pytest.mark.parametrize("penalty", ["voltage", "full"])

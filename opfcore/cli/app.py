@@ -2,6 +2,7 @@
 
 import errno
 import os
+import runpy
 import socket
 import sys
 import threading
@@ -40,6 +41,12 @@ _STREAMLIT_FLAGS = {
 )
 @options.option("--workers", type=click.IntRange(1), metavar="N", help="How many processes solve.")
 @options.option(
+    "--time-limit",
+    type=click.IntRange(1),
+    metavar="SECONDS",
+    help="Stop any page's job that has run this long.  [default: none]",
+)
+@options.option(
     "--scheduler", metavar="ADDRESS", help="Send independent solves to this Dask cluster."
 )
 @options.option(
@@ -53,30 +60,31 @@ _STREAMLIT_FLAGS = {
 def app(
     port: int | None,
     workers: int | None,
+    time_limit: int | None,
     scheduler: str | None,
     hosts: tuple[str, ...],
     browser: bool,
 ) -> None:
     """Start the dashboard, for this computer only."""
-    from opfcore.dashboard.work.pool import SCHEDULER_VARIABLE, WORKERS_VARIABLE, shared_pool
+    from opfcore.dashboard.work import pool
     from opfcore.executors.choice import executor_for
 
     port = choose_port(port)
     if workers:
-        os.environ[WORKERS_VARIABLE] = str(workers)
+        os.environ[pool.WORKERS_VARIABLE] = str(workers)
+    if time_limit:
+        os.environ[pool.TIME_LIMIT_VARIABLE] = str(time_limit)
     if scheduler:
         with showing_progress("Trying the cluster"):  # a wrong address fails here, not on a page
             list(executor_for(scheduler=scheduler).run(str, []))
-        os.environ[SCHEDULER_VARIABLE] = scheduler
-    shared_pool()  # the workers warm up while the server and the browser start
+        os.environ[pool.SCHEDULER_VARIABLE] = scheduler
+    pool.shared_pool()  # the workers warm up while the server and the browser start
     threading.Thread(target=_attend, args=(port, browser), daemon=True).start()
-
-    from streamlit.web.cli import main as streamlit
 
     flags = [f"--{name}={value}" for name, value in _STREAMLIT_FLAGS.items()]
     flags += [f"--server.allowedHosts={name}" for name in (*_OWN_NAMES, *hosts)]
-    arguments = ["run", str(ROOT / "serve.py"), f"--server.port={port}", *flags]
-    streamlit.main(arguments, prog_name="streamlit", standalone_mode=False)
+    sys.argv = ["streamlit", "run", str(ROOT / "serve.py"), f"--server.port={port}", *flags]
+    runpy.run_module("streamlit", run_name="__main__")  # `python -m streamlit`, in this process
 
 
 def choose_port(wanted: int | None) -> int:

@@ -5,17 +5,23 @@ tab keeps that key in its `sessionStorage`. The key is never in the URL, which p
 """
 
 import secrets
+import sys
 import threading
+from collections import OrderedDict
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from opfcore.io.case import Case
 
 MOST_CASES = 4
-MOST_TABS = 16
+MOST_BYTES = 512 * 2**20
+"""Of all tabs together."""
+SURE_TABS = 60
+"""Each of the last so many tabs is kept if it holds no more than an equal share of that."""
 _KEEPER = "upload_keeper"
 _STYLE = "div:has(> .st-key-hidden_uploads) { display: none; }"
 _SCRIPT = """
@@ -38,9 +44,11 @@ class Uploads:
     """Copies of cases, uploaded or not, with uploaded coordinates."""
     key: str = ""
     """Empty until there is something to keep."""
+    size: int = 0
+    """In bytes."""
 
 
-_kept: dict[str, Uploads] = {}
+_kept: OrderedDict[str, Uploads] = OrderedDict()
 """Of all tabs, the least recently used first."""
 _lock = threading.Lock()
 
@@ -54,16 +62,32 @@ def keep(among: dict[str, Case], name: str, case: Case) -> None:
     """Add a case to this tab's `cases` or `placed`."""
     uploads = tab_uploads()
     uploads.key = uploads.key or secrets.token_urlsafe(24)
+    among.pop(name, None)
+    among[name] = case
+    while len(among) > MOST_CASES:
+        del among[next(iter(among))]
+    uploads.size = _bytes_of([uploads.cases, uploads.placed])
     with _lock:
-        _put_last(among, name, case, MOST_CASES)
-        _put_last(_kept, uploads.key, uploads, MOST_TABS)
+        _kept[uploads.key] = uploads
+        _kept.move_to_end(uploads.key)
+        _make_room()
 
 
-def _put_last(held: dict[str, Any], name: str, value: Case | Uploads, most: int) -> None:
-    held.pop(name, None)
-    held[name] = value
-    while len(held) > most:
-        del held[next(iter(held))]
+def _make_room() -> None:
+    """A tab that is dropped here still has its uploads until it is reloaded."""
+    while sum(each.size for each in _kept.values()) > MOST_BYTES:
+        oldest, largest = next(iter(_kept)), max(_kept, key=lambda key: _kept[key].size)
+        del _kept[oldest if len(_kept) > SURE_TABS else largest]
+
+
+def _bytes_of(value: Any) -> int:
+    if isinstance(value, np.ndarray):
+        return 2 * value.nbytes  # a case's fingerprint keeps a copy of its tables
+    if is_dataclass(value):
+        value = vars(value)
+    parts = value.values() if isinstance(value, Mapping) else value
+    inner = sum(map(_bytes_of, parts)) if isinstance(value, Mapping | tuple | list) else 0
+    return sys.getsizeof(value) + inner
 
 
 def recover(wanted: str) -> None:
@@ -90,4 +114,4 @@ def _answered() -> None:
     with _lock:
         if isinstance(key, str) and key in _kept and not tab_uploads().key:
             st.session_state["uploads"] = _kept[key]
-            _put_last(_kept, key, _kept[key], MOST_TABS)
+            _kept.move_to_end(key)

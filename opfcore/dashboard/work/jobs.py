@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.work.fairness import LONG_SECONDS
 from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.tab_jobs import PageJob, tab_jobs
 from opfcore.dashboard.work.tasks import Task
@@ -63,8 +64,12 @@ def run(
     is_new = job is None or [entry.key for entry in job.entries] != [task.key for task in tasks]
     replaces = job is not None
     if job is None or is_new:
+        if tab.is_out_of_time(slot):  # the new job has time of its own
+            tab.release([slot])
         job = tab.jobs[slot] = _new_job(tasks, label, seconds, job)
         job.if_stopped = if_stopped
+        for entry in job.entries:
+            entry.may_be_long = if_stopped is not None or seconds > LONG_SECONDS * len(tasks)
     tab.active.append(slot)
     tab.submit(slot)
     is_quick = len(tasks) == 1 and seconds < _GLANCE_SECONDS

@@ -1,11 +1,16 @@
-"""The server's workers: a fixed number, kept warm, each fed from the task queue by a thread."""
+"""The server's workers: kept warm, each fed from the task queue by a thread."""
 
+import math
 import os
 import pickle
 import threading
+import time
+from collections.abc import Callable
 from contextlib import closing, suppress
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar, cast
 
+from opfcore.dashboard.work.fairness import Turns
 from opfcore.dashboard.work.runner import Outcome, describe_failure, run_task, warm_up
 from opfcore.dashboard.work.task_queue import QueuedTask, TaskQueue
 from opfcore.dashboard.work.tasks import LATEST, PROGRESS, Callback, Task
@@ -16,12 +21,16 @@ from opfcore.executors.worker import IDLE_SECONDS, Stopped
 
 SCHEDULER_VARIABLE = "OPFCORE_SCHEDULER"
 WORKERS_VARIABLE = "OPFCORE_WORKERS"
+TIME_LIMIT_VARIABLE = "OPFCORE_TIME_LIMIT"
 CRASHED = (
     f"The worker process crashed {ATTEMPTS} times; memory may have run out. "
     "Other results are not affected."
 )
 _CLUSTER_BATCH = 10_000
 _CLUSTER_THREADS = 4
+_TICK_SECONDS = 0.2
+
+Found = TypeVar("Found")
 
 
 class Pool:
@@ -30,7 +39,9 @@ class Pool:
     def __init__(self, task_queue: TaskQueue, workers: int, scheduler: str | None = None) -> None:
         self.task_queue, self.workers, self.scheduler = task_queue, workers, scheduler
         self._closed = False
-        servers = [self._serve_locally] * workers
+        self.turns = Turns(task_queue, workers, lambda entry: not self._is_remote(entry))
+        servers: list[Callable[[], None]] = [self._keep_time] if workers else []
+        servers += [partial(self._serve_locally, number) for number in range(2 * workers)]
         if scheduler:
             servers += [self._serve_cluster] * _CLUSTER_THREADS
         self._threads = [threading.Thread(target=serve, daemon=True) for serve in servers]
@@ -45,26 +56,35 @@ class Pool:
         for thread in self._threads:
             thread.join()
 
-    def _next(self, remote: bool, most: int) -> list[QueuedTask]:
-        """Nothing, if none came for a while."""
+    def _is_remote(self, entry: QueuedTask) -> bool:
+        return bool(self.scheduler and entry.task and not entry.task.reports)
 
-        def fits(task: Task[Any]) -> bool:
-            return remote == (bool(self.scheduler) and not task.reports)
+    def _wait_for(self, find: Callable[[], Found]) -> Found | None:
+        """What `find` gives, once that is true. Nothing true, if that takes some minutes."""
+        with (changed := self.task_queue.changed):
+            found = changed.wait_for(lambda: self._closed or find(), IDLE_SECONDS / 2)
+            return None if self._closed else cast(Found, found)
 
-        with self.task_queue.changed:
-            entries = self.task_queue.changed.wait_for(
-                lambda: self._closed or self.task_queue.take(fits, most), IDLE_SECONDS / 2
-            )
-        return entries if isinstance(entries, list) else []
+    def _keep_time(self) -> None:
+        while not self._closed:
+            began = time.monotonic()
+            time.sleep(_TICK_SECONDS)
+            with self.task_queue.changed:
+                seconds = time.monotonic() - began
+                self.task_queue.tick(seconds)
+                self.turns.tick(seconds)
 
-    def _serve_locally(self) -> None:
-        supervisor = Supervisor()
+    def _serve_locally(self, number: int) -> None:
+        supervisor, is_on_duty = Supervisor(), partial(self.turns.is_on_duty, number)
         supervisor.assign(run_task)
         while not self._closed:
+            if not self._wait_for(is_on_duty):
+                supervisor.end()
+                continue
             with suppress(OSError, Stopped):  # the next task tries again, and reports it
                 supervisor.perform(Task(warm_up), lambda: not self._closed)
-            while entries := self._next(remote=False, most=1):
-                self._run_locally(supervisor, entries[0])
+            while entry := self._wait_for(lambda: self.turns.take() if is_on_duty() else None):
+                self._run_locally(supervisor, entry)
                 if not supervisor.is_running:
                     break
         supervisor.end()
@@ -72,16 +92,22 @@ class Pool:
     def _run_locally(self, supervisor: Supervisor, entry: QueuedTask) -> None:
         reports = _Reports(entry) if entry.task and entry.task.reports else None
         try:
-            outcome = supervisor.perform(entry.task, lambda: bool(entry.requesters), reports)
+            outcome = supervisor.perform(entry.task, partial(self.turns.may_go_on, entry), reports)
             self._finish(entry, outcome)
         except Stopped:
-            self.task_queue.requeue(entry)
+            pass
         except Exception as error:
             self.task_queue.finish(entry, error=describe_failure(error))
+        with self.task_queue.changed:
+            self.turns.ended(entry)
+            if not entry.finished:
+                self.task_queue.requeue(entry)
+            self.task_queue.changed.notify_all()
 
     def _serve_cluster(self) -> None:
+        take = partial(self.task_queue.take, self._is_remote, _CLUSTER_BATCH)
         while not self._closed:
-            if entries := self._next(remote=True, most=_CLUSTER_BATCH):
+            if entries := self._wait_for(take):
                 self._run_on_cluster(entries)
 
     def _run_on_cluster(self, entries: list[QueuedTask]) -> None:
@@ -145,8 +171,13 @@ def shared_pool() -> Pool:
     """The server's one pool, set up by the environment that the server was started in."""
     with _starting:
         if not _shared:
-            asked = os.environ.get(WORKERS_VARIABLE, "")
-            default = max(2, min(os.cpu_count() or 2, 6))
-            workers = int(asked) if asked.isdecimal() and int(asked) else default
-            _shared.append(Pool(TaskQueue(), workers, os.environ.get(SCHEDULER_VARIABLE) or None))
+            workers = _setting(WORKERS_VARIABLE) or max(2, min(os.cpu_count() or 2, 6))
+            task_queue = TaskQueue(time_limit=_setting(TIME_LIMIT_VARIABLE) or math.inf)
+            _shared.append(Pool(task_queue, workers, os.environ.get(SCHEDULER_VARIABLE) or None))
         return _shared[0]
+
+
+def _setting(variable: str) -> int:
+    """0 unless the environment gives a whole number."""
+    text = os.environ.get(variable, "")
+    return int(text) if text.isdecimal() else 0

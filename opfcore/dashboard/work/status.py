@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from opfcore.dashboard.text import with_greek
 from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.tab_jobs import PageJob, tab_jobs
+from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.report.numbers import duration
 
 POLL_SECONDS = 0.2
@@ -24,6 +25,12 @@ def status_bar(drawing_seconds: float) -> None:
         redraw_at = time.monotonic() + max(REDRAW_SECONDS, 4 * drawing_seconds)
         interval = _poll_interval(jobs)
         st.fragment(_watch, run_every=interval)(interval, redraw_at, [True])
+    elif any(job.state == "out of time" for job in jobs):
+        limit = duration(shared_pool().task_queue.time_limit)
+        with _row():
+            _state("cancelled", f"Stopped at this server's limit of {limit}.")
+            if any(job.state == "out of time" and len(job.entries) > 1 for job in jobs):
+                _button("Resume", "out of time", "running", "Solve what is still missing.")
     elif "cancelled" in unfinished:
         with _row():
             _state("cancelled", "Cancelled. What was solved is kept.")
@@ -41,10 +48,12 @@ def _poll_interval(jobs: list[PageJob]) -> float:
 
 def _watch(interval: float, redraw_at: float, first: list[bool]) -> None:
     """`first` is emptied on the run that is part of drawing the page."""
-    busy = [job for job in tab_jobs().on_page() if job.busy]
+    tab = tab_jobs()
+    busy = [job for job in tab.on_page() if job.busy]
 
     def ended() -> bool:
-        return all(job.arrived[0] == len(job.entries) for job in busy)
+        is_stopped = any(map(tab.is_out_of_time, tab.active))
+        return is_stopped or all(job.arrived[0] == len(job.entries) for job in busy)
 
     if not first:
         changed = shared_pool().task_queue.changed
@@ -65,14 +74,25 @@ def _progress(busy: list[PageJob]) -> tuple[str, float | None]:
     running = [entry for entry in entries if entry.running]
     job = next((job for job in busy if any(entry.running for entry in job.entries)), busy[0])
     elapsed = time.monotonic() - job.began
-    if not running and not ended and elapsed > 1:
-        return "Waiting for a free worker", None
+    if not running and elapsed > 1 and (reason := _reason_to_wait(entries)):
+        return reason, None
     parts = [next((with_greek(entry.progress) for entry in running if entry.progress), job.label)]
     if len(entries) > 2:
         parts = [job.label, f"{ended} of {len(entries)}"]
     if elapsed > 3:
         parts.append(duration(elapsed))
     return " · ".join(parts), ended / len(entries) if len(entries) > 2 else None
+
+
+def _reason_to_wait(entries: list[QueuedTask]) -> str | None:
+    """None for a job that is only between two of its turns."""
+    pool = shared_pool()
+    with pool.task_queue.changed:
+        if pool.turns.held_back(entries):
+            return "Waiting for other long jobs on this server to end"
+    if any(entry.finished for entry in entries):
+        return None
+    return "Waiting for a free worker: all are busy"
 
 
 def _row() -> DeltaGenerator:

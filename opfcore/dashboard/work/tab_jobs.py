@@ -22,7 +22,7 @@ class PageJob:
     tasks: Sequence[Task[Any]]
     entries: list[QueuedTask]
     state: str = "running"
-    """`running` (or finished), `held` for a click, or `cancelled`."""
+    """`running` (or finished), `held` for a click, `cancelled`, or `out of time`."""
     began: float = field(default_factory=time.monotonic)
     shown: tuple[int, int] = (0, 0)
     """The `arrived` of when the page was last drawn."""
@@ -78,9 +78,15 @@ class TabJobs:
 
     def submit(self, name: tuple[str, str]) -> None:
         job = self.jobs[name]
+        if self.is_out_of_time(name):
+            job.state = "out of time"
+            job.keep_what_was_reached()
         shared_pool().task_queue.request(
             (self, name), job.entries if job.state == "running" else []
         )
+
+    def is_out_of_time(self, name: tuple[str, str]) -> bool:
+        return shared_pool().task_queue.is_out_of_time((self, name))
 
     def release(self, names: Iterable[tuple[str, str]]) -> None:
         for name in list(names):

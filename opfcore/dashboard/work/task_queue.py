@@ -1,9 +1,11 @@
 """Who wants which task, which one runs next, and the results kept for reuse."""
 
+import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from opfcore.dashboard.work.tasks import Task
@@ -20,6 +22,8 @@ class QueuedTask:
     key: str
     task: Task[Any] | None = None
     """Dropped at the end, with the case that it holds."""
+    may_be_long: bool = False
+    """Whether its page expects it to take more than a moment."""
     running: bool = False
     finished: bool = False
     result: Any = None
@@ -35,12 +39,21 @@ class QueuedTask:
     requesters: set[Hashable] = field(default_factory=set)
 
 
+@dataclass(eq=False)
+class _Request:
+    entries: list[QueuedTask]
+    seconds: float = 0.0
+    """For how long any of them has been running."""
+
+
 class TaskQueue:
     """Shared by all browsers. A result is found only by the content of its task."""
 
-    def __init__(self, cache_bytes: int = CACHE_BYTES) -> None:
+    def __init__(self, cache_bytes: int = CACHE_BYTES, time_limit: float = math.inf) -> None:
+        """A request is stopped once it has had workers for `time_limit` seconds."""
+        self.time_limit = time_limit
         self.changed = threading.Condition()
-        self._requested: OrderedDict[Hashable, list[QueuedTask]] = OrderedDict()
+        self._requested: OrderedDict[Hashable, _Request] = OrderedDict()
         self._open: dict[str, QueuedTask] = {}
         self._cache: OrderedDict[str, QueuedTask] = OrderedDict()
         self._cache_bytes, self._cached_bytes = cache_bytes, 0
@@ -56,30 +69,50 @@ class TaskQueue:
     def request(self, requester: Hashable, entries: Sequence[QueuedTask]) -> None:
         """Replace what the requester asked for. What nobody wants now is dropped or stopped."""
         with self.changed:
-            before = self._requested.pop(requester, [])
-            for entry in before:
+            before = self._requested.pop(requester, _Request([]))
+            for entry in before.entries:
                 entry.requesters.discard(requester)
             if unfinished := [entry for entry in entries if not entry.finished]:
-                self._requested[requester] = unfinished
-            for entry in unfinished:
+                goes_on = set(unfinished) <= set(before.entries)
+                self._requested[requester] = _Request(unfinished, before.seconds * goes_on)
+            for entry in () if self.is_out_of_time(requester) else unfinished:
                 entry.requesters.add(requester)
                 self._open.setdefault(entry.key, entry)
-            for entry in before:
+            for entry in before.entries:
                 if not entry.requesters and not entry.running:
                     self._close(entry)
             self.changed.notify_all()
 
-    def take(self, fits: Callable[[Task[Any]], bool], most: int = 1) -> list[QueuedTask]:
+    def take(self, fits: Callable[[QueuedTask], bool], most: int = 1) -> list[QueuedTask]:
         """The next tasks to run, from the requester who has waited longest."""
         with self.changed:
-            for requester, entries in self._requested.items():
-                waiting = [e for e in entries if e.task and not e.running and fits(e.task)][:most]
-                if waiting:
+            for requester, request in self._requested.items():
+                wanted = (entry for entry in request.entries if requester in entry.requesters)
+                if taken := list(islice(filter(fits, filter(_waits, wanted)), most)):
                     self._requested.move_to_end(requester)
-                    for entry in waiting:
+                    for entry in taken:
                         entry.running = True
-                    return waiting
+                    return taken
             return []
+
+    def waiting(self) -> list[QueuedTask]:
+        with self.changed:
+            entries = (entry for each in self._requested.values() for entry in each.entries)
+            return [entry for entry in entries if entry.requesters and _waits(entry)]
+
+    def tick(self, seconds: float) -> None:
+        """Let time pass, and stop the requests that have used theirs up."""
+        with self.changed:
+            for requester, request in list(self._requested.items()):
+                if request.seconds < self.time_limit and any(e.running for e in request.entries):
+                    request.seconds += seconds
+                    if request.seconds >= self.time_limit:
+                        self.request(requester, request.entries)
+
+    def is_out_of_time(self, requester: Hashable) -> bool:
+        """It stays so until it asks for nothing, or for something new."""
+        request = self._requested.get(requester)
+        return request is not None and request.seconds >= self.time_limit
 
     def finish(self, entry: QueuedTask, result: Any = None, error: str | None = None) -> None:
         with self.changed:
@@ -104,3 +137,7 @@ class TaskQueue:
     def _close(self, entry: QueuedTask) -> None:
         if self._open.get(entry.key) is entry:
             del self._open[entry.key]
+
+
+def _waits(entry: QueuedTask) -> bool:
+    return entry.task is not None and not entry.running

@@ -19,6 +19,7 @@ BENCHMARKS = (
     "building",
     "loading",
     "dashboard",
+    "map_edit",
     "paper",
     "accelerated",
     "automatic",

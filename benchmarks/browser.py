@@ -1,7 +1,11 @@
 """The dashboard as a user meets it: `opfcore app` in a process of its own, and Chromium."""
 
+import os
 import socket
 import subprocess
+import sys
+import tempfile
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,7 +23,11 @@ def serving(opfcore: Sequence[str], folder: Path) -> Iterator[str]:
         port = probe.getsockname()[1]
     command = [*opfcore, "app", "--no-browser", "--port", str(port)]
     address = f"http://127.0.0.1:{port}"
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as server:
+    environment = dict(os.environ)
+    if (folder / "opfcore").is_dir():  # a checkout, whose code the workers must import too
+        environment["PYTHONPATH"] = str(folder.resolve())
+    options: dict[str, Any] = {"cwd": folder, "env": environment, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, text=True, **options) as server:
         try:
             if not any(address in line for line in server.stdout or ()):
                 raise RuntimeError("The dashboard did not start.")
@@ -37,3 +45,30 @@ def using(opfcore: Sequence[str], folder: Path) -> Iterator[Any]:
         with serving(opfcore, folder) as address:
             yield App(browser, address)
             browser.close()
+
+
+@contextmanager
+def bare_server(script: str) -> Iterator[str]:
+    """Yield the address of a Streamlit server that runs nothing but this script."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "bare.py").write_text(script)
+        quiet = ["--server.headless=true", "--browser.gatherUsageStats=false"]
+        place = ["--server.address=127.0.0.1", f"--server.port={port}"]
+        command = [sys.executable, "-m", "streamlit", "run", "bare.py", *quiet, *place]
+        with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as server:
+            try:
+                _wait_until_it_listens(server, port)
+                yield f"http://127.0.0.1:{port}"
+            finally:
+                server.kill()
+
+
+def _wait_until_it_listens(server: subprocess.Popen[bytes], port: int) -> None:
+    while server.poll() is None:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return
+        time.sleep(0.1)
+    raise RuntimeError("The bare Streamlit page did not start.")

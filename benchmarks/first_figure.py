@@ -4,14 +4,10 @@ Each figure is the median of several new servers. Nothing is solved beforehand. 
 in a new browser, and then again as `/?`. The others follow in the same browser.
 """
 
-import socket
-import subprocess
 import sys
-import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -19,7 +15,7 @@ from typing import Any
 import click
 from playwright.sync_api import sync_playwright
 
-from benchmarks.browser import serving
+from benchmarks.browser import bare_server, serving
 from benchmarks.measuring import Row
 from benchmarks.report import machine, markdown_table
 from tests.browser.driver import launch_chromium
@@ -33,32 +29,6 @@ _BARE = """import plotly.graph_objects as go, streamlit as st
 st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))
 """
 _START_SECONDS = 4
-
-
-@contextmanager
-def _bare_server() -> Iterator[str]:
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "bare.py").write_text(_BARE)
-        quiet = ["--server.headless=true", "--browser.gatherUsageStats=false"]
-        place = ["--server.address=127.0.0.1", f"--server.port={port}"]
-        command = [sys.executable, "-m", "streamlit", "run", "bare.py", *quiet, *place]
-        with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as server:
-            try:
-                _wait_until_it_listens(server, port)
-                yield f"http://127.0.0.1:{port}"
-            finally:
-                server.kill()
-
-
-def _wait_until_it_listens(server: subprocess.Popen[bytes], port: int) -> None:
-    while server.poll() is None:
-        with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", port)) == 0:
-                return
-        time.sleep(0.1)
-    raise RuntimeError("The bare Streamlit page did not start.")
 
 
 def _waits(browser: Any, address: str, pages: tuple[str, ...]) -> Iterator[tuple[str, float]]:
@@ -86,7 +56,7 @@ def main(earlier: Path | None, runs: int) -> None:
     with sync_playwright() as playwright:
         browser = launch_chromium(playwright)
         for _ in range(runs):
-            with _bare_server() as address:
+            with bare_server(_BARE) as address:
                 for page, wait in _waits(browser, address, (_FIRST, _AGAIN)):
                     seconds[page]["bare"].append(wait)
             for name, folder in checkouts.items():

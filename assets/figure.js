@@ -53,6 +53,14 @@ function resize({ frame, plot }, { scale, width }, height) {
   Object.assign(plot.style, { width: `${width}px`, height: `${height}px`, transform: scale === 1 ? "" : `scale(${scale})` });
 }
 
+// Plotly's own `uirevision` loses a pan along the axis that it widened to keep a map's shape.
+function keepMapView(view, figure) {
+  const shown = view.plot._fullLayout && view.plot.layout;
+  view.moved &&= shown?.uirevision === figure.layout.uirevision;
+  if (!view.moved || !isMap(figure)) return;
+  for (const axis of ["xaxis", "yaxis"]) figure.layout[axis].range = [...shown[axis].range];
+}
+
 async function draw(view) {
   const { text, page } = pageColours();
   const figure = JSON.parse(view.data.figure.replaceAll(`"${SELECTED}"`, `"${text}"`));
@@ -64,6 +72,7 @@ async function draw(view) {
   Object.assign(layout, { width: box.width, height: fit.height });
   resize(view, box, fit.height);
   layout.uirevision ??= view.revision; // a zoom outlasts a change of size or theme
+  keepMapView(view, figure);
   layout.paper_bgcolor = CLEAR;
   layout.plot_bgcolor ??= CLEAR;
   layout.font = { ...layout.font, color: text };
@@ -99,6 +108,7 @@ function click(view, point) {
 }
 
 function listen(view) {
+  view.plot.on("plotly_relayout", (changes) => (view.moved ||= Object.keys(changes).some((key) => key.includes(".range"))));
   view.plot.on("plotly_afterplot", () => hideCollidingLabels(view.plot));
   view.plot.on("plotly_click", ({ points: [point] }) => click(view, point));
   view.plot.on("plotly_hover", () => view.plot.classList.toggle("opf-pointing", view.data.clickable));

@@ -108,7 +108,7 @@ function colourBarsBelow(layout, height) {
   const bars = Object.keys(layout)
     .filter((key) => /^coloraxis\d*$/.test(key) && layout[key].colorbar && layout[key].showscale !== false)
     .map((key) => layout[key].colorbar);
-  const top = AXIS_ROW * (layout.xaxis?.visible !== false) + 6;
+  const top = AXIS_ROW * (layout.xaxis?.visible !== false) + (layout.margin.autoexpand === false ? TEXT_ROW : 6);
   bars.forEach((bar, row) => {
     Object.assign(bar, { orientation: "h", x: 0.5, xanchor: "center", len: 0.9, thickness: 9, ypad: 0, tickangle: 0 });
     Object.assign(bar, { yref: "paper", y: -(top + row * COLOUR_BAR_ROW) / height, yanchor: "top" });
@@ -146,6 +146,7 @@ function fitted(figure, box) {
   const before = margin.t + margin.b;
   const area = stacked ? stack(figure, panels, box.width) : box.height - before;
   margin.t = Math.max(margin.t, headroom);
+  if (margin.autoexpand === false) Object.assign(margin, { r: margin.l, b: COLOUR_BAR_ROW + TEXT_ROW }); // its bar moves below
   margin.b = Math.max(colourBarsBelow(layout, area), stacked ? AXIS_ROW : margin.b);
   // A finger on a figure that fills the screen must still scroll the page.
   if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;

@@ -7,12 +7,12 @@ function mapLabels(plot) {
   const notes = plot._fullLayout.annotations ?? [];
   const values = [...plot.querySelectorAll(".annotation")].filter((note) => notes[note.dataset.index]?.name === LABEL);
   const numbers = [...plot.querySelectorAll(".scatterlayer .trace")].filter((trace) => trace.__data__[0].trace.name === LABEL);
-  return [...values, ...numbers].flatMap((group) => [...group.querySelectorAll("text")]);
+  return [...values, ...numbers.flatMap((trace) => [...trace.querySelectorAll("text")])];
 }
 
 function hideCollidingLabels(plot) {
   const labels = mapLabels(plot);
-  const boxes = labels.map((label) => label.getBoundingClientRect());
+  const boxes = labels.map((label) => (label.querySelector(".bg") ?? label).getBoundingClientRect());
   const frame = plot.getBoundingClientRect();
   const shown = [];
   boxes.forEach((box, index) => {

@@ -44,9 +44,10 @@ def uploads() -> dict[str, Case]:
     return tab_uploads().cases
 
 
-def keep_upload(case: Case) -> str:
+def keep_upload(case: Case, file_name: str = "") -> str:
     name = UPLOADED + case.name.replace(",", " ")
     keep(uploads(), name, case)
+    tab_uploads().file_names[name] = file_name
     keep_coordinates(name, None)
     return name
 
@@ -162,13 +163,15 @@ def case_picker() -> Case:
             summary = st.container()
             with st.popover("Upload", type="tertiary", key=_UPLOAD_MENU, on_change="rerun"):
                 uploader("sidebar_upload")
-        _objective_picker()
+        minimized = st.container()
         if EDITS.get():
             _edits_badge()
     if "upload_error" in st.session_state:
         st.error(plain(st.session_state["upload_error"]), icon=":material/error:")
     case = current_case()
     switch_to_units_of(case)
+    if units() is not DOLLARS:
+        minimized.caption(f"Minimizing {units().meaning}.")
     network = network_of(case)
     buses, branches = counted(len(network.buses), "bus"), counted(len(network.branches), "branch")
     summary.caption(buses if len(network.branches) > 999 else f"{buses} · {branches}")  # one row
@@ -177,10 +180,10 @@ def case_picker() -> Case:
     return case
 
 
-def _objective_picker() -> None:
+def objective_picker() -> None:
     help = "Losses: the active losses, in MW, take the place of all costs, on every page."
     labels = {name: f"Least {name}" for name in OBJECTIVES}
-    widgets.segments(OBJECTIVE, "Objective", help, labels, label_visibility="collapsed")
+    widgets.segments(OBJECTIVE, "Objective", help, labels)
 
 
 def _edits_badge() -> None:
@@ -225,4 +228,4 @@ def _read_upload(key: str) -> None:
         st.session_state["upload_error"] = str(error)
     else:
         st.session_state["opened_uploads"] = st.session_state.get("opened_uploads", 0) + 1
-        open_case(keep_upload(case))
+        open_case(keep_upload(case, new[-1].name))

@@ -75,21 +75,25 @@ def settings(*, with_alpha: bool = True) -> Settings:
     """Draw these last: all controls must be on the page before a bad value stops it."""
     chosen_alpha = alpha() if with_alpha else DEFAULT_ALPHA
     with st.expander("Penalty and solver"):
-        eta = widgets.number(
-            ETA,
-            "Loss share η",
-            "The share of active losses, beside reactive ones, in M: at least 0 and below 1.",
-            step=0.1,
-        )
-        penalty = widgets.segments(
-            PENALTY,
-            "Penalty",
-            "Voltage: the distance in voltages alone, as in the paper's experiments. "
-            "Full: also in dispatch and flows, as in its Definition 7.",
-            {name: name.capitalize() for name in PENALTIES},
-        )
-        chosen_solver = solver()
-    return Settings(chosen_alpha, eta, penalty, chosen_solver)
+        return penalty_and_solver(chosen_alpha)
+
+
+def penalty_and_solver(chosen_alpha: float) -> Settings:
+    """The rarer settings, for a page that has an expander of its own."""
+    eta = widgets.number(
+        ETA,
+        "Loss share η",
+        "The share of active losses, beside reactive ones, in M: at least 0 and below 1.",
+        step=0.1,
+    )
+    penalty = widgets.segments(
+        PENALTY,
+        "Penalty",
+        "Voltage: the distance in voltages alone, as in the paper's experiments. "
+        "Full: also in dispatch and flows, as in its Definition 7.",
+        {name: name.capitalize() for name in PENALTIES},
+    )
+    return Settings(chosen_alpha, eta, penalty, solver())
 
 
 def solver() -> str:

@@ -1,8 +1,9 @@
 """What all maps on the pages share: where the buses lie, and the bus to zoom to."""
 
 import html
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 import streamlit as st
@@ -23,6 +24,7 @@ from opfcore.plots.maps.network import network_map
 from opfcore.plots.maps.voltage import COLOURS, Colouring, voltage_map
 from opfcore.report.facts import cost_note
 from opfcore.results import Point
+from opfcore.results.elements import aligned
 
 LAYOUT = url.choice("layout", "auto", list(LAYOUTS))
 BUS = url.integer("bus", None)
@@ -56,25 +58,42 @@ class MapView:
 def map_view(case: Case) -> MapView:
     """Ask for the layout. Call it before the page's other jobs, so that the map comes first."""
     network = network_of(case)
-    size = len(network.buses)
-    layout = LAYOUT.get() if LAYOUT.get() in _layouts(size) else "auto"
-    positions = real_positions(case) if layout == "auto" else None
-    if positions is None:
-        task = Task(place_buses, size, bus_links(case), layout)
-        positions = jobs.run("layout", task, "Laying out the map").result
+    # An outage can drop buses from the network. The others keep their places.
+    whole = cases.edited_case(()) if case.edits else case
+    if not np.isin(network.buses.rows, network_of(whole).buses.rows).all():
+        whole = case
+    if (positions := _positions(whole)) is not None:
+        positions = aligned(positions, network_of(whole).buses.rows, network.buses.rows)
     found = np.flatnonzero(network.buses.ids == BUS.get())
     return MapView(network, positions, int(found[0]) if len(found) else None)
+
+
+def _positions(case: Case) -> Floats | None:
+    size = len(network_of(case).buses)
+    layout = LAYOUT.get() if LAYOUT.get() in _layouts(size) else "auto"
+    if layout == "auto" and (real := real_positions(case)) is not None:
+        return real
+    task = Task(place_buses, size, bus_links(case), layout)
+    return jobs.run("layout", task, "Laying out the map").result
 
 
 def _layouts(buses: int) -> dict[str, str]:
     return {name: each.label for name, each in LAYOUTS.items() if buses <= each.most_buses}
 
 
-def map_options(view: MapView, *, colours: bool = False) -> None:
-    """A small menu, for the row above a map."""
+def map_options(
+    view: MapView,
+    *,
+    colours: bool = False,
+    more: Callable[[], None] | None = None,
+    on_find: Callable[[int], None] | None = None,
+) -> None:
+    """A small menu, for the row above a map. `more` draws further controls in it."""
     help = "Find a bus, choose the layout, or upload coordinates."
     with st.popover("Map options", type="tertiary", help=help):
-        _search(view)
+        _search(view, on_find)
+        if more:
+            more()
         if colours:
             help = "The voltage's magnitude, or its angle from the reference bus."
             widgets.segments(COLOUR, "Colour buses by", help, COLOURS)
@@ -85,13 +104,18 @@ def map_options(view: MapView, *, colours: bool = False) -> None:
         _coordinates()
 
 
-def _search(view: MapView) -> None:
+def _search(view: MapView, on_find: Callable[[int], None] | None) -> None:
+    def go_to(position: int) -> None:
+        view.zoom_to_bus(position)
+        if on_find:
+            on_find(position)
+
     def search() -> None:
         found = find_buses(view.network, st.session_state["bus_search"])
         if len(found) == 1:
-            view.zoom_to_bus(found[0])
+            go_to(found[0])
 
-    help = "A bus number, or a part of its name. Clicking a bus on the map zooms to it too."
+    help = "A bus number, or a part of its name."
     text = st.text_input(
         "Find a bus", key="bus_search", on_change=search, placeholder="number or name", help=help
     )
@@ -104,7 +128,7 @@ def _search(view: MapView) -> None:
         with st.container(gap=None):
             for bus in found[:_MATCHES_LISTED]:
                 label = plain(f"Bus {buses.ids[bus]} · {buses.names[bus]}")
-                st.button(label, type="tertiary", on_click=view.zoom_to_bus, args=(bus,))
+                st.button(label, type="tertiary", on_click=go_to, args=(bus,))
     if len(found) > _MATCHES_LISTED:
         st.caption(f"And {len(found) - _MATCHES_LISTED:,} more. Type more of the name.")
 
@@ -157,13 +181,14 @@ def map_heading(title: str, view: MapView, *, note: str = "", colours: bool = Fa
         map_tools(view, colours=colours)
 
 
-def map_tools(view: MapView, *, colours: bool = False) -> None:
+def map_tools(view: MapView, **options: Any) -> None:
+    """`map_options`, and the way back from a close-up."""
     if view.focus is not None:
         icon, help = ":material/zoom_out_map:", "Show the whole network."
         st.button(
             "", icon=icon, type="tertiary", on_click=view.zoom_to_bus, args=(None,), help=help
         )
-    map_options(view, colours=colours)
+    map_options(view, **options)
 
 
 def bus_colouring() -> Colouring:

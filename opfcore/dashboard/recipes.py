@@ -24,11 +24,13 @@ class Source:
     dc_lines: bool = False
     uploaded: bool = False
     objective: str = "cost"
+    file_name: str = ""
+    """Of an upload, where it is known."""
 
     @property
     def argument(self) -> str:
         """A path for an upload, since a catalog name would win over a file of that name."""
-        return f"./{self.name}.m" if self.uploaded else self.name
+        return f"./{self.file_name or f'{self.name}.m'}" if self.uploaded else self.name
 
     @property
     def words(self) -> str:

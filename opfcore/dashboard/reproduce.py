@@ -12,6 +12,7 @@ import streamlit as st
 from opfcore.dashboard import cases
 from opfcore.dashboard.recipes import Call, Recipe, Source, call_of
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.uploads import tab_uploads
 from opfcore.io.case import Case
 from opfcore.settings import Settings
 
@@ -22,7 +23,8 @@ def source(name: str | None = None, case: Case | None = None) -> Source:
     """By default the open case. `case` is that case with other edits; `name` is another case."""
     if name is not None:
         uploaded, objective = name in cases.uploads(), cases.OBJECTIVE.get()
-        return Source(name.removeprefix(cases.UPLOADED), uploaded=uploaded, objective=objective)
+        named = Source(name.removeprefix(cases.UPLOADED), uploaded=uploaded, objective=objective)
+        return replace(named, file_name=tab_uploads().file_names.get(name, ""))
     case = case or cases.current_case()
     return replace(source(cases.CASE.get()), edits=tuple(case.edits), dc_lines=case.dc_lines)
 

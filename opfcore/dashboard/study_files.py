@@ -27,15 +27,18 @@ _MENU = "study_menu"
 
 
 def study_controls(page: str, messages: DeltaGenerator) -> None:
-    with st.sidebar.container(horizontal=True, key="study", gap="xsmall", wrap=False):
+    with (
+        st.sidebar.container(key="study"),
+        st.popover("Objective, save, open", width="stretch", key=_MENU, on_change="rerun"),
+    ):
+        cases.objective_picker()
         _save_button(page)
-        with st.popover("Open", width="stretch", key=_MENU, on_change="rerun"):
-            st.file_uploader(
-                "Saved study",
-                key="study_file",
-                on_change=_open,
-                help="A .json file written by Save study. It reopens without solving.",
-            )
+        st.file_uploader(
+            "Open a saved study",
+            key="study_file",
+            on_change=_open,
+            help="A .json file written by Save study. It reopens without solving.",
+        )
     if message := st.session_state.get("study_error"):
         messages.error(plain(message), icon=":material/error:")
     if any(saved.unchecked for saved in tab_jobs().saved_on_page()):
@@ -58,6 +61,7 @@ def _save_button(page: str) -> None:
         partial(_study_file, study, tab_jobs(), _edited_fingerprint()),
         re.sub(r"[^\w.-]+", "_", case.name) + ".study.json",
         "application/json",
+        key="save_study",
         on_click="ignore",
         width="stretch",
         help="The case, its edits, the settings and every page's results, as one JSON file.",

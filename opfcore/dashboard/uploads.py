@@ -42,6 +42,8 @@ class Uploads:
     """By their name in the URL."""
     placed: dict[str, Case] = field(default_factory=dict)
     """Copies of cases, uploaded or not, with uploaded coordinates."""
+    file_names: dict[str, str] = field(default_factory=dict)
+    """The file that each case came from. It is empty for the case of a saved study."""
     key: str = ""
     """Empty until there is something to keep."""
     size: int = 0

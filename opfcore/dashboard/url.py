@@ -18,6 +18,8 @@ _OF_ONE_CASE = (
     "bus",
     "round",
     "item",
+    "selected",
+    "change",
     "trial",
     "everywhere",
     "pins",

@@ -4,14 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from opfcore.algorithms.comparing.difference import Difference
-from opfcore.arrays import Floats
 from opfcore.io import columns as col
 from opfcore.io.case import Case
-from opfcore.network.build import network_of
-from opfcore.plots.maps.edited import with_edits_marked
-from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
+from opfcore.io.names import row_name
 from opfcore.plots.theme import DIVERGING, NEUTRAL, as_text, new_figure
-from opfcore.results.elements import limit_place
 
 _GENERATORS_UP_TO = 25
 _ABOVE = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "xanchor": "right", "yanchor": "bottom"}
@@ -27,7 +23,8 @@ def dispatch_change_figure(edited: Case, found: Difference) -> go.Figure:
         "y": change,
         "marker": {"color": np.where(change > 0, DIVERGING[-1], DIVERGING[0]).tolist()},
         "hovertext": [
-            f"Generator {row + 1} at bus {edited.gen[row, col.GEN_BUS]:.0f}<br>{mw:+z.2f} MW"
+            f"{as_text(row_name(edited, 'gen', row))} at bus {edited.gen[row, col.GEN_BUS]:.0f}"
+            f"<br>{mw:+z.2f} MW"
             for row, mw in zip(rows, change, strict=True)
         ],
         "hoverinfo": "text",
@@ -39,26 +36,4 @@ def dispatch_change_figure(edited: Case, found: Difference) -> go.Figure:
         annotations=[_ABOVE | {"text": as_text(edited.title), "font": {"size": 12}}],
         xaxis={"title": title, "type": "category"},
         yaxis={"title": "Change of dispatch (MW)", "zeroline": True, "zerolinecolor": NEUTRAL},
-    )
-
-
-def difference_map(
-    plain: Case, edited: Case, found: Difference, positions: Floats, focus: int | None = None
-) -> go.Figure:
-    """Buses show the change of price, or of voltage where a solution has no prices."""
-    network = network_of(edited)
-    on_buses, title = found.price[network.buses.rows], "Price change ($/MWh)"
-    if np.isnan(on_buses).all():
-        on_buses, title = found.voltage[network.buses.rows], "Voltage change (p.u.)"
-    flows = found.flow_mw[network.branches.rows]
-    places = [place for limit in found.reached if (place := limit_place(network, limit))]
-    reached = Marked(*([k for kind, k in places if kind == each] for each in ("bus", "branch")))
-    panel = Panel(on_buses, flows, marks={"newly at a limit": reached})
-    return network_map(
-        edited,
-        positions,
-        with_edits_marked(panel, plain, edited),
-        bus_scale=Scale.around_zero(title, on_buses),
-        branch_scale=Scale.around_zero("Flow change (MW)", flows, least=0.01),
-        focus=focus,
     )

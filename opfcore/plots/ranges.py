@@ -25,6 +25,8 @@ from opfcore.results import Solution
 
 Trace = dict[str, Any]
 NAMED_UP_TO = 40
+_ALL_TICKS_UP_TO, _TICKS = 14, 10
+"""More names than these would overprint each other on a phone."""
 
 
 def solved(case: CaseSource, solution: Solution) -> tuple[Network, OperatingPoint]:
@@ -81,7 +83,7 @@ def values_trace(values: Floats, at_limits: list[int], hover: list[str]) -> Trac
 
 
 def named_axis(title: str, names: Sequence[Any] | Any) -> dict[str, Any]:
-    step = 1 if len(names) <= NAMED_UP_TO else -(-len(names) // 14)
+    step = 1 if len(names) <= _ALL_TICKS_UP_TO else -(-len(names) // _TICKS)
     ticks = range(0, len(names), step)
     room = 0.6 + 0.004 * len(names)
     axis = {"title": title, "showgrid": False, "range": [-room, len(names) - 1 + room]}

@@ -11,18 +11,19 @@ from opfcore.algorithms.rounds.sequential import paper_round
 from opfcore.plots.sweep.curve import Trace, point_hover
 from opfcore.plots.theme import (
     CONE_STYLES,
-    COST_TITLE,
     KEY,
     NEUTRAL,
     legend_entry,
     level,
     log_axis,
     new_figure,
+    not_magnified,
     selection_ring,
 )
 from opfcore.report.facts import bound_label
 from opfcore.results import Point, Solution
 from opfcore.settings import FEASIBILITY_TOLERANCE, RANK_TOLERANCE
+from opfcore.units import units
 
 _FLOOR = 1e-12
 """Smaller values, zero among them, are drawn here."""
@@ -69,11 +70,13 @@ def rounds_figure(run: Solution | Sequence[Point], *, selected: int | None = Non
         traces.append(level("best known", run.best_known_cost, *edges, dash="solid"))
     if selected and rounds and (cost := rounds[selected - 1].cost) is not None:
         traces.append(selection_ring(selected, cost))
+    costs = [cost for trace in traces if trace.get("yaxis", "y") == "y" for cost in trace["y"]]
     figure = new_figure(
         traces,
         xaxis={"title": "Round", "range": edges, "anchor": "y3", "showgrid": False}
         | ({"dtick": 1} if len(rounds) <= 16 else {}),
-        yaxis={"domain": [0.54, 1], "title": COST_TITLE, "tickformat": ",.10~g", "nticks": 5},
+        yaxis={"domain": [0.54, 1], "title": units().title, "tickformat": ",.10~g", "nticks": 5}
+        | not_magnified(costs),
         yaxis2=_small_axis(gaps, [0.27, 0.48], "Rank gap<br>(p.u.²)"),
         yaxis3=_small_axis(violations, [0, 0.21], "Violation<br>(p.u.)"),
         legend=KEY,

@@ -2,6 +2,7 @@
 
 import html
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -72,6 +73,8 @@ KEY = {
 }
 """A `legend` that only explains: one row, centred above the figure."""
 
+_LEAST_SPAN = 1e-3
+"""Of an axis, as a share of the values on it."""
 _AXIS = {
     "gridcolor": FAINT,
     "linecolor": NEUTRAL,
@@ -118,6 +121,15 @@ def log_axis(low: float, high: float, most_ticks: int = 5) -> dict[str, Any]:
         ticks = {"dtick": "D2" if decades > 0.7 else None, "tickformat": ",~g"}
         ticks |= {"minorloglabels": "complete"}
     return {"type": "log", "range": ends, **ticks}
+
+
+def not_magnified(values: Iterable[float | None]) -> dict[str, Any]:
+    """Return a range for an axis whose values differ by so little that it would show only noise."""
+    known = [value for value in values if value is not None and math.isfinite(value)]
+    if not known or max(known) - min(known) >= (least := _LEAST_SPAN * abs(known[0])):
+        return {}
+    middle = (max(known) + min(known)) / 2
+    return {"range": [middle - 0.6 * least, middle + 0.6 * least]}
 
 
 def legend_entry(

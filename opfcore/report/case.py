@@ -1,5 +1,7 @@
 """What a case holds, in figures and words."""
 
+import math
+
 from opfcore.io.case import Case
 from opfcore.report.facts import Fact
 from opfcore.report.numbers import listed, money
@@ -17,11 +19,12 @@ def size_facts(case: Case, summary: Info) -> list[Fact]:
 
 def power_facts(summary: Info) -> list[Fact]:
     cost = summary.best_known_cost
+    capacity = "unlimited" if math.isinf(summary.capacity_mw) else f"{summary.capacity_mw:,.6g} MW"
     fixed = Fact("Fixed generation", f"{summary.fixed_generation_mw:,.6g} MW", "Not dispatched.")
     return [
         Fact("Load", f"{summary.load_mw:,.6g} MW", f"And {summary.load_mvar:,.6g} MVAr."),
         *([fixed] if summary.fixed_generation_mw else []),
-        Fact("Capacity", f"{summary.capacity_mw:,.6g} MW", "Of the generators in service."),
+        Fact("Capacity", capacity, "Of the generators in service."),
         Fact("Best known cost", "unknown" if cost is None else money(cost), "If published."),
     ]
 

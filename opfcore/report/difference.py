@@ -3,6 +3,8 @@
 import numpy as np
 
 from opfcore.algorithms.comparing.difference import Difference
+from opfcore.io.case import Case
+from opfcore.io.names import row_name
 from opfcore.report.numbers import bound_money, gap_text, money
 from opfcore.results import Solution
 
@@ -31,13 +33,13 @@ def _totals(solution: Solution) -> dict[str, str]:
     }
 
 
-def difference_sentence(plain: Solution, edited: Solution, found: Difference) -> str:
+def difference_sentence(case: Case, plain: Solution, edited: Solution, found: Difference) -> str:
     assert plain.cost is not None and edited.cost is not None
     sentences = [f"The edits change the cost by {cost_change(plain.cost, edited.cost)}."]
     row = int(np.argmax(abs(found.dispatch_mw)))
     if abs(change := found.dispatch_mw[row]) >= _LEAST_MW:
-        unit = f"Generator {row + 1} at bus {edited.generators[row].bus}"
-        sentences.append(f"{unit} moves most, by {change:+,.2f} MW.")
+        unit = f"{row_name(case, 'gen', row)} at bus {edited.generators[row].bus}"
+        sentences.append(f"{unit[0].upper()}{unit[1:]} moves most, by {change:+,.2f} MW.")
     if found.reached or found.released:
         reached, released = len(found.reached), len(found.released)
         sentences.append(f"Limits newly reached: {reached}. No longer reached: {released}.")

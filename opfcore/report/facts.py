@@ -37,10 +37,14 @@ def three_facts(point: Point | Solution) -> list[Fact]:
     )
     if point.rank_gap is None or point.max_violation is None:
         return [status]
+    model = MODELS[point.cone].label
+    whose = f"Penalized {model}" if point.mu else f"{model[0].upper()}{model[1:]}"
+    caveat = " With a penalty, tight means a feasible point, and not that there is no gap."
     tight = Fact(
-        "Tight",
+        f"{whose} tight",
         "yes" if point.tight else f"no: {point.rank_gap:.2g}",
-        f"The rank gap tr(W − vv*) is {point.rank_gap:.3g}; tight is below {RANK_TOLERANCE:g}.",
+        f"The rank gap tr(W − vv*) is {point.rank_gap:.3g}; tight is below {RANK_TOLERANCE:g}."
+        + caveat * bool(point.mu),
         "good" if point.tight else "bad",
     )
     feasible = Fact(

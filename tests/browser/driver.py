@@ -184,7 +184,7 @@ class App:
             menus.filter(has_text=menu, visible=True).click()
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
         with self.changing():
-            self.page.get_by_test_id("stPopoverBody").locator("input").set_input_files(file)
+            self.page.get_by_test_id("stPopoverBody").locator("[type=file]").set_input_files(file)
         # Dropping an earlier file redraws the page too; only reading the new one closes the menu.
         expect(self.page.get_by_test_id("stPopoverBody")).to_have_count(0)
         self.settle()
@@ -200,7 +200,8 @@ class App:
         plot = self.figure(name)
         plot.scroll_into_view_if_needed()
         pixel, box = plot.evaluate(_PIXEL, [x, y, axes]), plot.bounding_box()
-        self.page.mouse.move(box["x"] + pixel["x"], box["y"] + pixel["y"], steps=2)
+        for nudge in (1, 0):  # in one jump, or Plotly may report a point on the way
+            self.page.mouse.move(box["x"] + pixel["x"] + nudge, box["y"] + pixel["y"])
         expect(plot.locator(".hovertext").first).to_be_visible()
         return plot.locator(".hovertext").first
 
@@ -214,7 +215,17 @@ class App:
         """The bytes behind a button within `figure_NAME`, `download_NAME-csv` or `study`."""
         if key.startswith("figure_"):
             self.page.locator(f".st-key-{key} summary").click()
+        elif key == "study":
+            self.open_study_menu()
+            key = "save_study"
         button = self.page.locator(f".st-key-{key} button").filter(has_text=label, visible=True)
         with self.page.expect_download() as download:
             button.first.click()
+        if key == "save_study":
+            with self.changing():
+                self.page.keyboard.press("Escape")
         return Path(download.value.path()).read_bytes()
+
+    def open_study_menu(self):
+        with self.changing():
+            self.page.locator(".st-key-study").get_by_role("button").click()

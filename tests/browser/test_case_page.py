@@ -52,7 +52,7 @@ def test_the_edit_form_starts_from_what_is_there_and_names_what_it_refuses(app):
     expect(app.page.get_by_label("Value (MVA)", exact=True)).to_have_value("16")
     app.choose("Change", "Branch: take out or put in")
     app.press("Apply")
-    expect(app.alerts).to_contain_text("Not done: take branch 34 out of service")
+    expect(app.alerts).to_contain_text("Not done: take branch 34 (bus 25 to 26) out of service")
     assert "edits" not in app.params
 
 

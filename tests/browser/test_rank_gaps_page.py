@@ -89,6 +89,7 @@ def test_an_edited_case_beside_the_plain_one(app):
     app.press("Compare with the plain case")
     expect(app.sentence).to_contain_text("The gap goes from 2,552.")
     app.press("See the change of dispatch and limits")
-    expect(app.sentence).to_contain_text(re.compile("change the cost by -.*Generator [35] at bus"))
-    assert "edited" in {trace["name"] for trace in app.traces("difference_map")}
+    change = app.page.locator(".opf-sentence").last
+    expect(change).to_contain_text(re.compile("change the cost by -.*Generator [35] at bus"))
+    assert "edited" in {trace["name"] for trace in app.traces("map")}
     assert b"released,branch 6 (4-5)" in app.download("download_changed_limits-csv", "CSV")

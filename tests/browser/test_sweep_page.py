@@ -37,7 +37,7 @@ def test_figure_2_then_another_case_a_click_and_its_map(app, tmp_path):
     curve = points_of(app, "parabolic")
     app.click_point("sweep", curve["x"][0], curve["y"][0])
     expect(app.page.locator(".opf-heading")).to_contain_text("parabolic at μ = 10Relaxed cost")
-    expect(app.fact("Tight")).to_contain_text("no")
+    expect(app.fact("Penalized parabolic tight")).to_contain_text("no")
     assert sum(len(t["x"]) for t in app.traces("map") if t["meta"] == "bus") == 9
 
     app.page.context.set_offline(True)

@@ -11,9 +11,10 @@ from opfcore import plots
 from opfcore.algorithms.comparing.difference import difference
 from opfcore.errors import SettingsError
 from opfcore.io import columns as col
-from opfcore.plots.difference import difference_map
 from opfcore.plots.maps.edited import edits_map
-from opfcore.plots.maps.symbols import MARKS, ROLES, TAKEN_OUT
+from opfcore.plots.maps.panel import Marked
+from opfcore.plots.maps.symbols import MARKS, OUTAGE, ROLES
+from opfcore.plots.solution_map import layer_map, solution_layer, with_difference
 from opfcore.plots.theme import HEAT
 
 
@@ -27,7 +28,7 @@ def only(figure, meta):
 
 
 def test_every_symbol_has_one_meaning_and_is_in_the_legend():
-    symbols = [each.symbol for each in (*ROLES, *MARKS.values(), TAKEN_OUT)]
+    symbols = [each.symbol for each in (*ROLES, *MARKS.values(), OUTAGE)]
     assert len(set(symbols)) == len(symbols)
     figure = plots.voltage_map("case9", opfcore.solve("case9", bound="none"), focus=4)
     roles = {"generator", "load", "other bus"}
@@ -106,19 +107,23 @@ def test_the_edited_network_shows_its_edits():
     }
     assert [changes[bus] for bus in range(9)] == pytest.approx(0.1 * plain.bus[:, col.PD])
     assert [len(trace.x) for trace in figure.select_traces({"meta": "edited"})] == [1]
-    assert {"edited", "taken out"} < legend(figure)
+    assert {"edited", "out of service"} < legend(figure)
     assert figure.layout.annotations[-1].text == "case9 with load*1.1, branch_on@3=0, x@8*2"
 
 
 def test_a_difference_matches_elements_although_an_edit_takes_some_out():
     plain = opfcore.load_case("nesta_case5_pjm")
     edited = opfcore.load_case(plain, edits="gen_on@1=0,rating@6=0")
-    found = difference(*(opfcore.solve(case, bound="none") for case in (plain, edited)))
+    before, after = (opfcore.solve(case, bound="none") for case in (plain, edited))
+    found = difference(before, after)
     # In MATPOWER's optimum generators 1 and 2 are at their limits, and generator 5 makes 470.69.
     assert found.dispatch_mw[[0, 1, 4]] == pytest.approx([-40, 0, 600 - 470.69], abs=0.01)
     reached, released = ({(e.kind, e.element) for e in s} for s in (found.reached, found.released))
     assert ("active_power", "generator 5 at bus 5") in reached
     assert ("flow", "branch 6 (4-5)") in released
     assert ("active_power", "generator 2 at bus 1") not in reached | released
-    figure = difference_map(plain, edited, found, plots.bus_positions(plain))
-    assert {"edited", "newly at a limit"} < legend(figure)
+    layer = solution_layer(edited, after, "dispatch")
+    layer = with_difference(layer, edited, found, "dispatch", coloured=True)
+    figure = layer_map(plain, edited, layer, plots.bus_positions(plain), None, Marked())
+    assert {"edited", "generator out", "newly at a limit"} < legend(figure)
+    assert {"+129 MW", "-40 MW"} < {note.text for note in figure.layout.annotations}

@@ -10,6 +10,7 @@ from opfcore.dashboard.views.case_tables import catalog_tab, tables_tab
 from opfcore.errors import OpfError
 from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
+from opfcore.io.demand import demand
 from opfcore.plots.maps.network import Panel, Scale, network_map
 from opfcore.report.case import out_of_service, power_facts, size_facts
 from opfcore.studies.info import info
@@ -48,7 +49,7 @@ def _overview(case: Case) -> None:
     with right:
         maps.map_heading("Where the load is", view, note="Click a bus to zoom to its neighbourhood")
         if view.positions is not None:
-            load = view.network.buses.load.real * view.network.base_mva
+            load = demand(case).real[view.network.buses.rows]
             # A few large loads would leave all the others one colour.
             low, high = np.quantile(load, [0.01, 0.99] if len(load) > 200 else [0, 1])
             scale = Scale.spanning("Active load (MW)", np.array([low, high]))

@@ -2,13 +2,11 @@
 
 import streamlit as st
 
-from opfcore.dashboard import cases, maps, show
+from opfcore.dashboard import cases, editing, maps, show
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain
-from opfcore.errors import OpfError
 from opfcore.io.case import Case
-from opfcore.io.edits import QUANTITIES, Edit, edits_text, present_value
-from opfcore.network.build import network_of
+from opfcore.io.edits import QUANTITIES, Edit, present_value
 from opfcore.network.model import Network
 from opfcore.plots.maps.edited import edits_map
 
@@ -27,8 +25,7 @@ def edits_tab(case: Case) -> None:
     with left:
         with st.container(border=True):
             _form(case)
-        if message := st.session_state.get("edit_error"):
-            st.error(plain(message), icon=":material/error:")
+        editing.show_refusal()
         _list(case, edits)
     with right:
         maps.map_heading("The edited network", view, note="Click a bus or a branch to edit it")
@@ -103,25 +100,9 @@ def _add(name: str, operation: str) -> None:
     value = float(operation == "in") if is_status else state[state["edit_value_key"]]
     if value is None or (is_status and element is None):
         kind = _ELEMENTS[QUANTITIES[name].table].lower()
-        state["edit_error"] = "Give a value." if value is None else f"Give a {kind} number."
-        return
-    try:
-        edit = Edit(name, value, element, scale=operation == "*")
-    except OpfError as error:
-        state["edit_error"] = str(error)
+        editing.refuse("Give a value." if value is None else f"Give a {kind} number.")
     else:
-        _set((*cases.current_edits(), edit), edit.describe())
-
-
-def _set(edits: tuple[Edit, ...], step: str) -> None:
-    """Edits that leave no valid case are refused, and the list stays as it was."""
-    st.session_state.pop("edit_error", None)
-    try:
-        network_of(cases.edited_case(edits))
-    except OpfError as error:
-        st.session_state["edit_error"] = f"Not done: {step[0].lower()}{step[1:]}. {error}"
-    else:
-        cases.EDITS.set(edits_text(edits))
+        editing.change(name, value, element, scale=operation == "*")
 
 
 def _list(case: Case, edits: tuple[Edit, ...]) -> None:
@@ -137,19 +118,20 @@ def _list(case: Case, edits: tuple[Edit, ...]) -> None:
                     key=f"undo_{index}",
                     type="tertiary",
                     icon=":material/undo:",
-                    on_click=_set,
+                    on_click=editing.set_edits,
                     args=(edits[:index] + edits[index + 1 :], f"Undo edit {index + 1}"),
                     help="Take back this edit, and keep the others.",
                 )
-    link("solve", "Solve the edited case")
-    link("solve", "See what the edits change", result="difference")
+    link("solve", "Solve it, and see what the edits change")
 
 
 def _pick(network: Network, click: show.Click) -> None:
     state = st.session_state
     table = QUANTITIES[state["edit_quantity"]].table
     units = network.generators.rows[network.generators.bus == click.data]
-    if click.trace == "line":
+    if click.trace == "outage":
+        element, fits, other = click.data + 1, False, "branch_on"
+    elif click.trace == "line":
         element, fits, other = network.branches.rows[click.data] + 1, table == "branch", "branch_on"
     elif table.startswith("gen") and (units >= 0).any():
         element, fits, other = units[0] + 1, True, ""

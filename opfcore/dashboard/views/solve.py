@@ -1,5 +1,6 @@
-"""The Solve page: the sequential algorithm or automatic mode, round by round."""
+"""The Solve page: an operating point on a map that can be edited, and the rounds that led to it."""
 
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -10,41 +11,36 @@ from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views.solve_difference import show_difference
+from opfcore.dashboard.views.solve_map import CHANGE, Scene, map_controls, show_map
 from opfcore.dashboard.views.solve_results import RESULTS, exports, paper_measures, show_result
+from opfcore.dashboard.views.solve_rounds import MOST_ROUNDS, ROUND, round_slider, show_rounds
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import solve_seconds
+from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.dashboard.work.tasks import PARTIAL, PROGRESS, Task
 from opfcore.io.case import Case
-from opfcore.plots.rounds import rounds_figure
-from opfcore.report.facts import cost_note
 from opfcore.report.findings import solution_sentence
-from opfcore.report.numbers import weight
 from opfcore.report.points import POINT_FORMATS, point_row
 from opfcore.report.solution import facts_so_far, solution_facts
 from opfcore.results import Point, Solution
-from opfcore.settings import CONE_LABELS, Settings, require_positive
-from opfcore.solvers.status import Status
+from opfcore.settings import CONE_LABELS, DEFAULT_ALPHA, Settings, require_positive
 from opfcore.studies.solve import BOUNDS, DEFAULT_ROUNDS, STOP_RULES, solve
 
-MOST_ROUNDS = 1000
 MODES = {"auto": "Automatic", "fixed": "Fixed μ"}
-TABS = {"rounds": "Rounds", **RESULTS}
+TABS = {**RESULTS, "rounds": "Rounds"}
 MODE = url.choice("mode", "auto", list(MODES))
 ROUNDS = url.integer("rounds", DEFAULT_ROUNDS, 1, MOST_ROUNDS)
 STOP = url.choice("stop", "converged", STOP_RULES)
 ACCELERATE = url.flag("accelerate")
 START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
-ROUND = url.integer("round", None, 1, MOST_ROUNDS)
-RESULT = url.choice("result", "rounds", [*TABS, "difference"])
-_MILESTONES = (
-    "k_f is the first feasible round, and k_p the round at which the paper's 0.01% rule stops."
-)
+RESULT = url.choice("result", "voltages", [*TABS, "difference"])
 _FIGURE_OF_TAB = {
     "voltages": "voltage_figure",
     "dispatch": "dispatch_figure",
     "flows": "flow_figure",
     "prices": "price_figure",
+    "limits": "voltage_map",
 }
 
 
@@ -52,46 +48,68 @@ def solve_view() -> None:
     case = case_picker()
     with st.sidebar:
         options = _options()
-    _offer_recipe(case, options)
+    tab_param = _tab_param(fixed="mu" in options)
+    _offer_recipe(case, options, tab_param.get())
     view = maps.map_view(case)
-    task = Task(solve, case, **options, on_round=PARTIAL, on_progress=PROGRESS)
-    with st.container():
-        job = jobs.run("solve", task, "Solving", seconds=solve_seconds(view.network, options))
+    seconds = solve_seconds(view.network, options)
+    with st.container(key="solve_jobs"):
+        job = jobs.run("solve", _task(case, options), "Solving", seconds=seconds)
+        unedited = _unedited_solution(options, seconds) if case.edits else None
     solution = job.result
     rounds: list[Point] = list(solution.rounds) if solution else job.partials
     show.facts(*(solution_facts(solution) if solution else facts_so_far(rounds)))
 
-    if solution and solution.state is None:
-        show.sentence(with_greek(solution_sentence(solution)))
-        if solution.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
-            gap_link("Find a feasible point, or prove that there is none")
-        return
-
-    left, right = st.columns(
-        [2.6 if case.edits else 1.62, 1], gap="medium", vertical_alignment="center"
-    )
-    with left:
-        help = "The course of the run, or a part of its result."
-        tabs = TABS | ({"difference": "Difference"} if case.edits else {})
-        if RESULT.get() not in tabs:
-            RESULT.set(RESULT.default)
-        tab = widgets.segments(RESULT, "Show", help, tabs, label_visibility="collapsed")
-    if tab == "rounds":
-        with right, st.container(key="round_slider"):
-            number = _round_slider(rounds, solution)
-        _rounds(case, view, solution or rounds, rounds, number)
-    elif solution and tab == "difference":
-        unedited = edited_case(())
-        task = Task(solve, unedited, **options, on_round=PARTIAL, on_progress=PROGRESS)
-        seconds = solve_seconds(view.network, options)
-        if before := jobs.run("plain", task, "Solving the plain case", seconds=seconds).result:
-            show_difference(unedited, before, case, solution, view)
-    elif solution:
-        show_result(tab, case, view, solution)
+    with st.container(horizontal=True, vertical_alignment="center", key="above_map"):
+        help = "The quantity on the map, or the course of the run."
+        more = {"label_visibility": "collapsed", "width": "content"}
+        tab = widgets.segments(tab_param, "Show", help, TABS, **more)
+        scene = Scene(case, view, tab, solution, unedited)
+        # A case that is infeasible has no rounds to show, but limits to mark.
+        on_map = tab != "rounds" or scene.verdict == "infeasible"
+        if on_map:
+            map_controls(scene)
+        else:
+            with st.container(key="round_slider"):
+                number = round_slider(rounds, solution)
+    if on_map:
+        show_map(scene)
+        _below_map(scene)
     else:
-        st.info("There is no result yet.")
-    if solution:
-        _report(case, solution, options, with_rounds=tab == "rounds")
+        show_rounds(case, view, solution or rounds, rounds, number)
+    if solution and solution.state is not None:
+        _report(case, solution, options)
+
+
+def _tab_param(fixed: bool) -> url.Param[str]:
+    """Someone who fixes mu, or names a round, has come to see the rounds."""
+    param = replace(RESULT, default="rounds") if fixed or ROUND.get() else RESULT
+    if param.get() == "difference":
+        param.set("dispatch")
+        CHANGE.set(True)
+    return param
+
+
+def _task(case: Case, options: dict[str, Any]) -> Task[Solution]:
+    return Task(solve, case, **options, on_round=PARTIAL, on_progress=PROGRESS)
+
+
+def _unedited_solution(options: dict[str, Any], seconds: float) -> Solution | None:
+    """It is solved unasked only if that is quick, and not for a study, which opens as saved."""
+    if not CHANGE.get() and (seconds > jobs.HEAVY_SECONDS or tab_jobs().saved_on_page()):
+        return None
+    task = _task(edited_case(()), options)
+    return jobs.run("plain", task, "Solving the case without edits", seconds=seconds).result
+
+
+def _below_map(scene: Scene) -> None:
+    if (solution := scene.solution) is None:
+        return
+    if not solution.feasible:
+        show.sentence(with_greek(solution_sentence(solution)))
+    if CHANGE.get() and scene.unedited:
+        show_difference(scene.case, scene.unedited, solution, scene.difference)
+    if solution.state is not None:
+        show_result(scene.quantity, scene.case, solution)
 
 
 def _options() -> dict[str, Any]:
@@ -105,7 +123,7 @@ def _options() -> dict[str, Any]:
             "A round that is then not feasible, or more expensive, is dropped and still counts."
         )
         options["accelerate"] = widgets.toggle(ACCELERATE, "Accelerate", help)
-    with st.expander("Start, stop and bound"):
+    with st.expander("More settings"):
         help = "Flat: all voltages at 1 p.u. File: the point stored in the case."
         options["start"] = widgets.segments(START, "Start", help, {"flat": "Flat", "file": "File"})
         help = "The run stops here at the latest."
@@ -117,62 +135,24 @@ def _options() -> dict[str, Any]:
         help = "The lower bound that proves the gap. By size: the strongest that is quick."
         bounds = {"auto": "By size", **CONE_LABELS, "none": "None"}
         options["bound"] = widgets.select(BOUND, "Lower bound", help, bounds)
-    settings = controls.settings(with_alpha=False)
+        settings = controls.penalty_and_solver(DEFAULT_ALPHA)
     for name in ("mu", "alpha") if fixed else ():
         require_positive(name, options[name])
     return options | {"eta": settings.eta, "penalty": settings.penalty, "solver": settings.solver}
 
 
-def _offer_recipe(case: Case, options: dict[str, Any]) -> None:
+def _offer_recipe(case: Case, options: dict[str, Any], tab: str) -> None:
     runs = {"solution": reproduce.call(solve, **options)}
-    if case.edits and RESULT.get() == "difference":
+    if case.edits and CHANGE.get():
         runs["unedited"] = reproduce.call(solve, reproduce.source(case=edited_case(())), **options)
     then = "".join(f"print({run}.feasible, {run}.cost, {run}.gap_percent)\n" for run in runs)
-    figure = _FIGURE_OF_TAB.get(RESULT.get())
+    figure = _FIGURE_OF_TAB.get(tab)
     drawn = (figure, "case", "solution") if figure else ("rounds_figure", "solution")
     about = "" if "mu" in options else "Automatic mode"
     reproduce.offer(runs, then=then + reproduce.drawing(*drawn), about=about)
 
 
-def _round_slider(rounds: list[Point], solution: Solution | None) -> int:
-    """Without a choice, the round that is the result."""
-    if not rounds:
-        return 0
-    final = solution.best_round if solution else None
-    param = url.integer(ROUND.name, final or len(rounds), 1, MOST_ROUNDS)
-    help = "The round shown on the map. Clicking a point of the curves does the same."
-    numbers = range(1, len(rounds) + 1)
-    more: dict[str, Any] = {"label_visibility": "collapsed", "format_func": "round {}".format}
-    return int(widgets.slider(param, "Round", help, numbers, **more))
-
-
-def _rounds(
-    case: Case, view: maps.MapView, run: Solution | list[Point], rounds: list[Point], number: int
-) -> None:
-    def select(click: show.Click) -> None:
-        if click.trace == "round":
-            ROUND.set(int(click.x))
-
-    left, right = st.columns([1.62, 1], gap="medium")
-    with left:
-        chart = rounds_figure(run, selected=number)
-        height = show.fill_window(335)
-        show.figure(chart, "rounds", height=height, on_click=select, caption=_MILESTONES)
-    with right:
-        point = rounds[number - 1] if rounds else None
-        title = "The network"
-        if point:
-            dropped = " (dropped)" * is_dropped(point)
-            title = f"Round {number}{dropped}: {CONE_LABELS[point.cone]}, μ = {weight(point.mu)}"
-        maps.map_heading(title, view, note=cost_note(point) if point else "", colours=True)
-        maps.show_point(case, view, point, show.fill_window(378, 280), title)
-
-
-def _report(case: Case, solution: Solution, options: dict[str, Any], with_rounds: bool) -> None:
-    if with_rounds:
-        show.sentence(with_greek(solution_sentence(solution)))
-        if solution.k_f:
-            st.caption(plain(_MILESTONES))
+def _report(case: Case, solution: Solution, options: dict[str, Any]) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if not solution.automatic and solution.stopped == "stalled":
             link("solve", "Let automatic mode choose μ", mode=None, round=None)

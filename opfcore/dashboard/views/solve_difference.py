@@ -2,36 +2,29 @@
 
 import streamlit as st
 
-from opfcore.algorithms.comparing.difference import Difference, difference
-from opfcore.dashboard import maps, show
+from opfcore.algorithms.comparing.difference import Difference
+from opfcore.dashboard import show
 from opfcore.dashboard.navigation import link
 from opfcore.io.case import Case
-from opfcore.plots.difference import difference_map, dispatch_change_figure
+from opfcore.plots.difference import dispatch_change_figure
 from opfcore.report.difference import difference_sentence, totals
 from opfcore.results import Solution
 
 
 def show_difference(
-    plain: Case, before: Solution, edited: Case, after: Solution, view: maps.MapView
+    case: Case, before: Solution, after: Solution, found: Difference | None
 ) -> None:
-    if not (before.feasible and after.feasible):
+    if found is None:
         which = "edited" if before.feasible else "plain"
         st.info(f"No feasible point of the {which} case was found, so there is none to compare.")
         return
-    found = difference(before, after)
-    show.sentence(difference_sentence(before, after, found))
-    left, right = st.columns([1, 1.1], gap="medium")
+    show.sentence(difference_sentence(case, before, after, found))
+    left, right = st.columns(2, gap="medium")
     with left:
-        show.table(totals(before, after), "difference")
-        chart = dispatch_change_figure(edited, found)
-        show.figure(chart, "dispatch_change", height=show.fill_window(520, 220))
+        show.figure(dispatch_change_figure(case, found), "dispatch_change", height=300)
     with right:
-        maps.map_heading("Change from the plain case", view)
-        if view.positions is not None:
-            chart = difference_map(plain, edited, found, view.positions, view.focus)
-            height = show.fill_window(375)
-            show.figure(chart, "difference_map", height=height, on_click=view.zoom_to)
-    _limits(found)
+        show.table(totals(before, after), "difference")
+        _limits(found)
     link("rank_gaps", "Compare the relaxations of the two", trial="plain")
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from opfcore.arrays import Floats
 from opfcore.plots.theme import DIVERGING, SEQUENTIAL
+
+_Numbers = TypeVar("_Numbers", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,9 @@ class Scale:
 
     def severity(self, values: Floats) -> Floats:
         """From 0 to 1: how much a value should catch the eye."""
-        fractions = self.fractions(values)
+        return self.severity_at(self.fractions(values))
+
+    def severity_at(self, fractions: _Numbers) -> _Numbers:
         return abs(2 * fractions - 1) if self.signed else fractions
 
     def colour_at(self, fraction: float) -> str:

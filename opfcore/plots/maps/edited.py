@@ -49,12 +49,13 @@ def with_edits_marked(
     places = [list(each) for each in _edits_by_place(plain, edited, edits)]
     buses, branches = (each if len(each) <= _MARKED_UP_TO else [] for each in places)
     network = network_of(edited)
-    position = {number: bus for bus, number in enumerate(network.buses.ids.tolist())}
-    gone = np.setdiff1d(network_of(plain).branches.rows, network.branches.rows)
-    ends = plain.branch[gone][:, [col.F_BUS, col.T_BUS]].astype(np.int64).tolist()
-    taken_out = [(position[a], position[b]) for a, b in ends if a in position and b in position]
-    marks = {**panel.marks, "edited": Marked(buses, branches)}
-    return replace(panel, marks=marks, taken_out=taken_out)
+    before = network_of(plain)
+    taken_out = np.setdiff1d(before.branches.rows, network.branches.rows).tolist()
+    stopped = np.setdiff1d(before.generators.rows, network.generators.rows)
+    idle = np.flatnonzero(np.isin(network.buses.ids, edited.gen[stopped, col.GEN_BUS]))
+    marks = {"edited": Marked([bus for bus in buses if bus not in idle], branches)}
+    marks["generator out"] = Marked(idle)
+    return replace(panel, marks={**panel.marks, **marks}, taken_out=taken_out)
 
 
 def _edits_made(plain: Case, edited: Case) -> list[Edit]:
@@ -74,7 +75,7 @@ def _edits_by_place(plain: Case, edited: Case, edits: Sequence[Edit]) -> tuple[_
             texts, found = at_buses, np.isin(network.buses.rows, rows)
         else:
             texts, found = at_buses, np.isin(network.buses.ids, edited.gen[rows, col.GEN_BUS])
-        words = as_text(edit.describe())
+        words = as_text(edit.describe(edited))
         for place in np.flatnonzero(found).tolist():
             texts[place].append(words)
     return at_buses, on_branches

@@ -36,6 +36,11 @@ def middles(paths: Floats) -> Floats:
     return centres
 
 
+def separated(paths: Floats) -> Floats:
+    """The points of all paths in one list, with NaN after each path, where Plotly lifts its pen."""
+    return np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1).reshape(-1, 2)
+
+
 def _number_in_bundle(pair: Ints) -> Ints:
     order = np.argsort(pair, kind="stable")
     number = np.empty(len(pair), int)

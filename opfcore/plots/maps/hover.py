@@ -7,6 +7,7 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.names import row_name
 from opfcore.network.model import Network
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.maps.panel import Panel
@@ -23,11 +24,15 @@ def bus_texts(case: Case, network: Network, panel: Panel, scale: Scale | None) -
     return _with_notes(names, panel.bus_notes, panel.bus_values, scale)
 
 
-def branch_texts(network: Network, panel: Panel, scale: Scale | None) -> list[str]:
+def branch_name(case: Case, row: int) -> str:
+    name, (start, end) = as_text(row_name(case, "branch", row)), case.branch[row, :2].tolist()
+    return f"{name[0].upper()}{name[1:]}: bus {start:.0f} to {end:.0f}"
+
+
+def branch_texts(case: Case, network: Network, panel: Panel, scale: Scale | None) -> list[str]:
     branches, ids = network.branches, network.buses.ids
     ends = np.column_stack([ids[branches.from_bus], ids[branches.to_bus]]).tolist()
-    rows = (branches.rows + 1).tolist()
-    names = [f"Branch {row}: bus {a} to {b}" for row, (a, b) in zip(rows, ends, strict=True)]
+    names = [branch_name(case, row) for row in branches.rows.tolist()]
     if panel.flows is not None:
         names = [
             f"{name}<br>Carries {abs(flow):.4g} MW towards bus {pair[flow >= 0]}"

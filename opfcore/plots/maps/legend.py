@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from opfcore.plots.maps.outages import outages_in_view
 from opfcore.plots.maps.panel import Panel
-from opfcore.plots.maps.symbols import MARKS, ROLES, TAKEN_OUT, bus_roles
+from opfcore.plots.maps.symbols import MARKS, OUTAGE, ROLES, bus_roles
 from opfcore.plots.maps.traces import ARROWS_UP_TO, MapDrawing, Trace
-from opfcore.plots.theme import NEUTRAL, legend_entry
+from opfcore.plots.theme import EDITED, NEUTRAL, legend_entry
 
 
 def legend_entries(maps: Sequence[tuple[MapDrawing, Panel]]) -> list[Trace]:
@@ -28,9 +29,11 @@ def legend_entries(maps: Sequence[tuple[MapDrawing, Panel]]) -> list[Trace]:
     for name, mark in MARKS.items():
         if any(_in_view(each, panel, name) for each, panel in maps):
             entries.append(legend_entry(name, symbol=mark.symbol, colour=mark.colour))
-    if any(panel.taken_out for _, panel in maps):
-        entries.append(legend_entry("taken out", symbol=TAKEN_OUT.symbol, colour=TAKEN_OUT.colour))
-    return entries
+    if any(len(outages_in_view(each.case, each.positions)[0]) for each, _ in maps):
+        colour = EDITED if any(len(panel.taken_out) for _, panel in maps) else OUTAGE.colour
+        entries.append(legend_entry("out of service", symbol=OUTAGE.symbol, colour=colour))
+    # In a group of its own, an entry is only as wide as its text.
+    return [entry | {"legendgroup": entry["name"]} for entry in entries]
 
 
 def _in_view(drawing: MapDrawing, panel: Panel, mark: str) -> bool:

@@ -28,6 +28,8 @@ _PAPER = {"xref": "paper", "yref": "paper"}
 _TITLE_LINE_PIXELS = 19
 _CAPTION_SHARE = 0.06
 _BRIEF_CAPTION = 50
+_FIXED_MARGIN = {"l": 4, "r": 78, "t": 46, "b": 18, "autoexpand": False}
+"""Room for a colour bar, two rows of legend and a caption, whether they are there or not."""
 
 
 def case_map(
@@ -49,7 +51,7 @@ def case_map(
     bus_values, branch_values : array, optional
         One number for each bus or branch in service, in the file's order. NaN is drawn grey.
     bus_title, branch_title : str
-        The titles of the two colour bars, with their units.
+        The notes of the two colour bars, with their units.
     flows : array, optional
         The active power in MW that enters each branch at its from end. Arrows show its direction.
     layout : {"auto", "kamada_kawai", "stress", "spring", "spectral", "layers", "circular"} or array
@@ -98,26 +100,29 @@ def network_map(
     with_focus: Sequence[int] = (),
     caption: str = "",
     annotations: Sequence[dict[str, Any]] = (),
+    main: bool = False,
 ) -> go.Figure:
     """One map for each panel, on one layout and one pair of scales; they zoom together.
 
     `focus` is the position of a bus to zoom to; the close-up also shows the buses `with_focus`.
     `caption` is plain text; without one, an edited case is named with its edits.
     A point's trace has the `meta` "bus" or "line", and its `customdata` is its position.
+    The `main` map of a page has one scale at most, and keeps its frame whatever it shows.
     """
     network = network_of(case)
     panels = [panels] if isinstance(panels, Panel) else list(panels) or [Panel()]
     revision = f"{focus} {positions.sum(axis=1)[:8].round(4)} {len(panels)}"
     caption = caption or case.title * bool(case.edits)
     if focus is not None:
-        panels = [_with_focus_marked(case, panel, focus) for panel in panels]
+        if not main:  # there, a user selects by clicking
+            panels = [_with_focus_marked(case, panel, focus) for panel in panels]
         if len(positions) > WHOLE_UP_TO:
             centre = list(dict.fromkeys([focus, *with_focus]))
-            positions = close_up(network, positions, centre, small=len(panels) > 1)
+            positions = close_up(case, positions, centre, small=len(panels) > 1)
             caption = " · ".join(filter(None, [caption, f"near bus {network.buses.ids[focus]}"]))
 
-    first = MapDrawing(case, positions, bus_scale, branch_scale, len(panels))
-    traces, layout, titles, drawn = [], {}, [], []
+    first = MapDrawing(case, positions, bus_scale, branch_scale, len(panels), main)
+    traces, layout, notes, drawn = [], {}, [], []
     for number, panel in enumerate(panels):
         suffix = str(number + 1) if number else ""
         drawing = first
@@ -126,20 +131,23 @@ def network_map(
             drawing = replace(first, case=panel.case, positions=places)
         on_axes = {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"}
         drawn.append((drawing, panel))
-        traces += [trace | on_axes for trace in drawing.traces(panel)]
+        own_traces, labels = drawing.draw(panel)
+        traces += [trace | on_axes for trace in own_traces]
+        notes += [label | {"xref": f"x{suffix}", "yref": f"y{suffix}"} for label in labels]
         layout[f"xaxis{suffix}"], layout[f"yaxis{suffix}"] = _axes(positions, number, len(panels))
-        layout[f"yaxis{suffix}"]["domain"] = [_CAPTION_SHARE * bool(caption), 1]
+        layout[f"yaxis{suffix}"]["domain"] = [_CAPTION_SHARE * bool(caption and not main), 1]
         if panel.title:
             place = {"x": (number + 0.5) / len(panels), "y": 1, "xanchor": "center"}
-            titles.append(_PAPER | place | {"text": panel.title, "yanchor": "bottom"})
+            notes.append(_PAPER | place | {"text": panel.title, "yanchor": "bottom"})
     title_lines = max(panel.title.count("<br>") + bool(panel.title) for panel in panels)
+    margin = {"l": 4, "r": 4, "t": 30 + _TITLE_LINE_PIXELS * title_lines, "b": 4}
     return new_figure(
         traces + legend_entries(drawn),
         **layout,
-        **_colour_axes(bus_scale, branch_scale),
-        annotations=[*titles, *annotations] + ([_caption(case, caption)] if caption else []),
-        legend=KEY | {"font": {"size": 12}},
-        margin={"l": 4, "r": 4, "t": 30 + _TITLE_LINE_PIXELS * title_lines, "b": 4},
+        **_colour_axes(bus_scale, branch_scale, main),
+        annotations=[*notes, *annotations] + ([_caption(case, caption)] if caption else []),
+        legend=KEY | {"font": {"size": 12}, "traceorder": "grouped", "tracegroupgap": 0},
+        margin=_FIXED_MARGIN if main else margin,
         dragmode="pan",
         # The user's own zoom outlasts new values, but not a new layout or focus.
         uirevision=revision,
@@ -176,12 +184,14 @@ def _axes(positions: Floats, panel: int, panels: int) -> tuple[dict[str, Any], d
     return x_axis | {"matches": "x"}, y_axis | {"matches": "y", "anchor": f"x{panel + 1}"}
 
 
-def _colour_axes(buses: Scale | None, branches: Scale | None) -> dict[str, Any]:
-    """One bar at the right for a scale that both share; else each has its own, below the map."""
+def _colour_axes(buses: Scale | None, branches: Scale | None, main: bool) -> dict[str, Any]:
+    """At the right on a main map, or if both share a scale. Else each has a bar below the map."""
     bar: dict[str, Any] = {"thickness": 9, "outlinewidth": 0, "tickfont": {"size": 12}}
     if buses and buses == branches:
         return {"coloraxis": buses.axis("right", x=1, len=0.9, **bar)}
     scales = {name: s for name, s in (("coloraxis", buses), ("coloraxis2", branches)) if s}
+    if main:
+        return {name: scale.axis("right", x=1, len=0.8, **bar) for name, scale in scales.items()}
     bar |= {"orientation": "h", "y": 0, "yanchor": "top", "ypad": 2}
     bar |= {"len": 0.45, "nticks": 4, "tickangle": 0}
     return {

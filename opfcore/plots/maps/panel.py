@@ -13,6 +13,16 @@ class Marked(NamedTuple):
     branches: Sequence[int] | Ints = ()
 
 
+class Label(NamedTuple):
+    """A short text beside a bus or a branch."""
+
+    element: str
+    """Either "bus" or "branch"."""
+    position: int
+    text: str
+    colour: str
+
+
 @dataclass(frozen=True, eq=False)
 class Panel:
     bus_values: Floats | None = None
@@ -28,7 +38,9 @@ class Panel:
     branch_notes: Sequence[str] | None = None
     faults: bool = False
     """Whether a value is a fault. It is then drawn the bolder, the larger it is."""
-    taken_out: Sequence[tuple[int, int]] = ()
-    """The two buses of each branch that an edit took out of service."""
+    labels: Sequence[Label] = ()
+    """The most important first. One that finds no room is left out."""
+    taken_out: Sequence[int] = ()
+    """The rows of the branches that an edit, and not the file, took out of service."""
     case: Case | None = None
     """An edited copy of the map's case, if that is what the arrays follow."""

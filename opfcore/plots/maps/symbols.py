@@ -7,8 +7,9 @@ import numpy as np
 from opfcore.arrays import Ints
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.names import is_transformer
 from opfcore.network.model import Network
-from opfcore.plots.theme import EDITED, FAILURE, LIMIT, SELECTED, VALUE
+from opfcore.plots.theme import EDITED, FAILURE, LIMIT, NEUTRAL, SELECTED, VALUE
 
 
 class Role(NamedTuple):
@@ -38,11 +39,13 @@ MARKS = {
     "at a limit": Mark("circle-open", LIMIT),
     "newly at a limit": Mark("hexagram-open", LIMIT, 1.2),
     "worst": Mark("star-open", FAILURE, 1.15),
+    "at fault": Mark("octagon-open", FAILURE, 1.25),
+    "generator out": Mark("square-x-open", EDITED, 0.9),
     "edited": Mark("pentagon-open", EDITED, 1.15),
     "in this step": Mark("triangle-up-open", VALUE, 1.1),
     "selected": Mark("square-open", SELECTED, 1.1),
 }
-TAKEN_OUT = Mark("x", MARKS["edited"].colour)
+OUTAGE = Mark("x", NEUTRAL)
 _LEVELS_BEGIN_KV = (100, 300)
 _WIDTHS = {1: (1.0,), 2: (0.7, 1.5), 3: (0.55, 1.05, 1.8)}
 """Of the voltage levels, by how many there are."""
@@ -59,9 +62,8 @@ def branch_kinds(case: Case, network: Network) -> tuple[list[BranchKind], Ints]:
     """Lines of up to three voltage levels, then transformers; and each branch's kind."""
     branches = network.branches
     base_kv = np.nan_to_num(case.bus[network.buses.rows, col.BASE_KV])
-    kv, other_kv = base_kv[branches.from_bus], base_kv[branches.to_bus]
-    has_tap = (case.branch[branches.rows, col.TAP] != 0) | (branches.tap != 1)
-    transformer = has_tap | (kv != other_kv)
+    kv = base_kv[branches.from_bus]
+    transformer = is_transformer(case)[branches.rows] | (kv != base_kv[branches.to_bus])
 
     voltages = np.unique(kv[~transformer])
     if len(voltages) <= len(_WIDTHS):

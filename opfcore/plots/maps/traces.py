@@ -12,10 +12,11 @@ from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.plots.maps import hover
 from opfcore.plots.maps.colouring import Scale
-from opfcore.plots.maps.geometry import branch_paths, middles
-from opfcore.plots.maps.lettering import number_style, numbered_buses
+from opfcore.plots.maps.geometry import branch_paths, middles, separated
+from opfcore.plots.maps.lettering import Lettering
+from opfcore.plots.maps.outages import outage_traces
 from opfcore.plots.maps.panel import Marked, Panel
-from opfcore.plots.maps.symbols import MARKS, ROLES, TAKEN_OUT, BranchKind, branch_kinds, bus_roles
+from opfcore.plots.maps.symbols import MARKS, ROLES, BranchKind, branch_kinds, bus_roles
 from opfcore.plots.theme import NEUTRAL, translucent
 
 Trace = dict[str, Any]
@@ -24,6 +25,9 @@ WEBGL_FROM = 600
 ARROWS_UP_TO = 60
 """More would hide the map, so only the largest flows get one."""
 _LEAST_FLOW_MW = 1e-3
+_NUMBERED_UP_TO = 60
+_NUMBERED_IF_MAIN = 150
+_CLICKED_ALONG_UP_TO = 300
 _SHADES = 6
 _SEVERE = 0.7
 _QUIET = "#A9B4C2"
@@ -37,8 +41,11 @@ class MapDrawing:
     bus_scale: Scale | None
     branch_scale: Scale | None
     panels: int
+    main: bool = False
+    """Whether the map is the main thing on its page, and is worked on."""
 
-    def traces(self, panel: Panel) -> list[Trace]:
+    def draw(self, panel: Panel) -> tuple[list[Trace], list[Trace]]:
+        """Return the panel's traces, and the annotations that hold its labels."""
         on_buses = _severity(self.bus_scale, panel.bus_values, len(self.network.buses))
         on_branches = _severity(self.branch_scale, panel.branch_values, len(self.network.branches))
         texts = np.array(hover.bus_texts(self.case, self.network, panel, self.bus_scale), object)
@@ -58,14 +65,15 @@ class MapDrawing:
         else:
             layers = [*branches(grey_branches), *branches(~grey_branches), self._arrows(panel)]
             layers += [*buses(grey_buses), *buses(~grey_buses)]
-        traces = [*self._bands(panel), self._handles(panel), *layers, *self._marks(panel)]
-        traces += self._taken_out(panel)
-        traces.append(self._numbers(panel, on_buses))
+        traces = [*self._bands(panel), *self._handles(panel), *layers, *self._marks(panel)]
+        traces += outage_traces(self.case, self.positions, panel.taken_out)
+        numbers, labels = self._lettering(panel, on_buses)
+        traces.append(numbers)
         # A number or a mark at the edge may reach beyond the axes.
         kind: Trace = {"type": "scatter", "cliponaxis": False}
         kind = {"type": "scattergl"} if self._crowded else kind
         common = kind | {"showlegend": False, "hoverinfo": "skip"}
-        return [common | trace for trace in traces if len(trace["x"])]
+        return [common | trace for trace in traces if len(trace["x"])], labels
 
     @cached_property
     def network(self) -> Network:
@@ -108,9 +116,8 @@ class MapDrawing:
 
     def _segments(self, branches: Ints, colour: str, width: float, dash: str = "solid") -> Trace:
         paths = self._paths[branches[self.shown_branches[branches]]]
-        apart = np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1)
         line = {"color": colour, "width": width, "dash": dash}
-        return _at(apart.reshape(-1, 2)) | {"mode": "lines", "line": line}
+        return _at(separated(paths)) | {"mode": "lines", "line": line}
 
     def _branches(self, panel: Panel, chosen: Bools, severity: Floats) -> list[Trace]:
         """Plotly gives a trace one colour and width, so branches are sorted by shade and kind."""
@@ -127,20 +134,31 @@ class MapDrawing:
             if self.branch_scale and shade >= 0:
                 colour = self.branch_scale.colour_at(shade / _SHADES)
                 width += _boldness(panel, severity) * (0.4 + 1.8 * shade / _SHADES)
+                if self._is_about_branches(panel):
+                    width += 2.5 * self.branch_scale.severity_at(shade / _SHADES) ** 2
             these = np.flatnonzero(chosen & (shades == shade) & (kind_of == kind))
             traces.append(self._segments(these, colour, width, kinds[kind].dash))
         return traces
 
-    def _handles(self, panel: Panel) -> Trace:
+    def _is_about_branches(self, panel: Panel) -> bool:
+        """Such a map has bold branches and small buses, which would otherwise hide them."""
+        return self.main and panel.bus_values is None and panel.branch_values is not None
+
+    def _handles(self, panel: Panel) -> list[Trace]:
         """Unseen markers on the branches, to hover over and click. They carry the colour bar."""
         shown = np.flatnonzero(self.shown_branches)
-        marker: Trace = {"size": 8, "opacity": 0, "color": NEUTRAL}
+        # Of two markers under the pointer Plotly picks the smaller, which must be the bus.
+        marker: Trace = {"size": round(self._size) + 5, "opacity": 0, "color": NEUTRAL}
         if (scale := self.branch_scale) and panel.branch_values is not None:
             shades = scale.coordinates(np.nan_to_num(panel.branch_values[shown]))
             axis = "coloraxis" if scale == self.bus_scale else "coloraxis2"
             marker |= {"color": shades.astype(np.float32), "coloraxis": axis}
-        texts = np.array(hover.branch_texts(self.network, panel, scale), object)
-        return _points("line", middles(self._paths[shown]), shown, texts[shown], marker)
+        texts = np.array(hover.branch_texts(self.case, self.network, panel, scale), object)
+        paths = self._paths[shown]
+        places = [middles(paths)]
+        if self.main and len(shown) <= _CLICKED_ALONG_UP_TO:
+            places += [paths[:, 1], paths[:, 2]]
+        return [_points("line", each, shown, texts[shown], marker) for each in places]
 
     def _arrows(self, panel: Panel) -> Trace:
         branches = self.with_arrows(panel)
@@ -155,7 +173,8 @@ class MapDrawing:
 
     def _sizes(self, panel: Panel, severity: Floats) -> Floats:
         growth = max(10 - self._size, 0) * _boldness(panel, severity)
-        sizes: Floats = self._size + growth * np.nan_to_num(severity) ** 2
+        size = 0.55 * self._size if self._is_about_branches(panel) else self._size
+        sizes: Floats = size + growth * np.nan_to_num(severity) ** 2
         return sizes
 
     def _buses(self, panel: Panel, chosen: Bools, severity: Floats, texts: Any) -> list[Trace]:
@@ -206,27 +225,34 @@ class MapDrawing:
                 traces.append(_at(places) | {"mode": "markers", "marker": marker, "meta": name})
         return traces
 
-    def _taken_out(self, panel: Panel) -> list[Trace]:
-        ends = self.positions[np.array(panel.taken_out, int).reshape(-1, 2)]
-        path = np.concatenate([ends, np.full((len(ends), 1, 2), np.nan)], axis=1).reshape(-1, 2)
-        line = {"color": translucent(TAKEN_OUT.colour, 0.5), "width": 1}
-        cross = {"symbol": TAKEN_OUT.symbol, "color": TAKEN_OUT.colour, "size": 12}
-        return [
-            _at(path) | {"mode": "lines", "line": line},
-            _at(ends.mean(axis=1)) | {"mode": "markers", "marker": cross, "meta": "taken out"},
+    def _lettering(self, panel: Panel, severity: Floats) -> tuple[Trace, list[Trace]]:
+        """Return the trace of the bus numbers, and the labels, which have the first choice."""
+        marked = [bus for each in panel.marks.values() for bus in each.buses]
+        sizes = self._sizes(panel, severity)
+        sizes[marked] = 1.8 * self._size
+        lettering = Lettering(self.positions, self._paths[self.shown_branches], sizes, self.panels)
+        places = {"bus": self.positions, "branch": middles(self._paths)}
+        labels = [
+            lettering.value(label, place)
+            for label in panel.labels
+            if not np.isnan(place := places[label.element][label.position]).any()
         ]
+        numbers = self._numbers(panel)
+        inside = lettering.numbers_inside(numbers, self._fills(panel, list(numbers)))
+        return inside or lettering.numbers_beside(numbers), list(filter(None, labels))
 
-    def _numbers(self, panel: Panel, severity: Floats) -> Trace:
-        first = list(panel.marks.get("selected", Marked()).buses)
-        buses = numbered_buses(self.network, self.positions, first)
-        fills = [NEUTRAL if panel.bus_values is None else _QUIET] * len(buses)
-        if (scale := self.bus_scale) and panel.bus_values is not None:
-            fractions = scale.fractions(panel.bus_values[buses]).tolist()
-            fills = [_QUIET if np.isnan(each) else scale.colour_at(each) for each in fractions]
-        marked = np.isin(buses, [bus for each in panel.marks.values() for bus in each.buses])
-        sizes = self._sizes(panel, severity)[buses] * (1 + 0.8 * marked)
-        style = number_style(self.network, self.positions, buses, sizes, fills)
-        return _at(self.positions[buses]) | style
+    def _numbers(self, panel: Panel) -> dict[int, str]:
+        """Those of the selected buses, and then of all others if they are few."""
+        buses = list(panel.marks.get("selected", Marked()).buses)
+        if self.shown_buses.sum() <= (_NUMBERED_IF_MAIN if self.main else _NUMBERED_UP_TO):
+            buses += np.flatnonzero(self.shown_buses).tolist()
+        return {bus: str(self.network.buses.ids[bus]) for bus in buses if self.shown_buses[bus]}
+
+    def _fills(self, panel: Panel, buses: list[int]) -> list[str]:
+        if not (scale := self.bus_scale) or panel.bus_values is None:
+            return [NEUTRAL if panel.bus_values is None else _QUIET] * len(buses)
+        fractions = scale.fractions(panel.bus_values[buses]).tolist()
+        return [_QUIET if np.isnan(each) else scale.colour_at(each) for each in fractions]
 
 
 def _boldness(panel: Panel, severity: Floats) -> float:

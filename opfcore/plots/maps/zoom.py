@@ -8,25 +8,27 @@ import networkx as nx
 import numpy as np
 
 from opfcore.arrays import Floats
-from opfcore.network.model import Network
+from opfcore.io.case import Case
+from opfcore.plots.maps.layouts import bus_links
 
 WHOLE_UP_TO = 30
 """Up to this many buses the whole map is as legible as a close-up."""
 _CLOSE_UP = 24
 
 
-def close_up(network: Network, positions: Floats, buses: Sequence[int], small: bool) -> Floats:
+def close_up(case: Case, positions: Floats, buses: Sequence[int], small: bool) -> Floats:
     """These buses and the nearest others, laid out alone; the rest are NaN.
 
     In a layout of the whole, a bus's surroundings are crossed by parts that are far from it.
     """
-    by_distance = chain.from_iterable(nx.bfs_layers(_graph(network), list(buses)))
+    graph = _graph(len(positions), bus_links(case).tobytes())
+    by_distance = chain.from_iterable(nx.bfs_layers(graph, list(buses)))
     near = list(islice(by_distance, len(buses) + _CLOSE_UP // (1 + small) - 1))
     centred = positions[near] - positions[near].mean(axis=0)
     # The jitter parts buses that coincide on the whole map.
     jitter = np.random.default_rng(0).normal(0, 0.01, centred.shape)
     start = dict(zip(near, centred / (abs(centred).max() or 1) + jitter, strict=True))
-    placed = nx.kamada_kawai_layout(_graph(network).subgraph(near), pos=start)
+    placed = nx.kamada_kawai_layout(graph.subgraph(near), pos=start)
     places = np.full(positions.shape, np.nan)
     places[near] = lengthwise(np.array([placed[bus] for bus in near]))
     return places
@@ -50,7 +52,8 @@ def window(positions: Floats) -> list[list[float]]:
 
 
 @lru_cache(maxsize=2)
-def _graph(network: Network) -> nx.Graph:
-    graph, branches = nx.empty_graph(len(network.buses)), network.branches
-    graph.add_edges_from(zip(branches.from_bus.tolist(), branches.to_bus.tolist(), strict=True))
+def _graph(buses: int, links: bytes) -> nx.Graph:
+    """The links count branches out of service too, so that an outage does not move a close-up."""
+    graph = nx.empty_graph(buses)
+    graph.add_edges_from(np.frombuffer(links, np.int64).reshape(-1, 2).tolist())
     return graph

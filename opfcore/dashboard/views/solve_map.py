@@ -1,0 +1,183 @@
+"""The map of the Solve page, and what stands beside it."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import streamlit as st
+
+from opfcore.algorithms.comparing.difference import Difference, difference
+from opfcore.algorithms.feasibility.repair import lighter_load, limits_at_fault, repair_edits
+from opfcore.dashboard import cases, editing, maps, show, url, widgets
+from opfcore.dashboard.navigation import gap_link
+from opfcore.dashboard.text import plain, with_greek
+from opfcore.dashboard.views import solve_selection as selection
+from opfcore.dashboard.views.solve_inspector import inspector, terms
+from opfcore.dashboard.work import jobs
+from opfcore.dashboard.work.estimates import smooth_seconds
+from opfcore.dashboard.work.tasks import Task
+from opfcore.io.case import Case
+from opfcore.plots import solution_map
+from opfcore.plots.solution_map import Layer
+from opfcore.report.difference import cost_change
+from opfcore.report.findings import solution_sentence
+from opfcore.report.limits import dearest_first, limit_name, shadow_price_text
+from opfcore.report.solution import verdict_of
+from opfcore.results import Solution
+from opfcore.results.price_causes import PriceCauses, price_causes
+from opfcore.units import units
+
+PARTS = {"price": "Price", "losses": "Losses", "congestion": "Congestion"}
+PART = url.choice("part", "price", list(PARTS))
+CHANGE = url.flag("change")
+_LIMITS_LISTED = 3
+_SOLVES_FOR_A_REPAIR = 20
+"""Its search takes about as long as this many local solves that succeed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What the page knows. A solution is None until it has arrived."""
+
+    case: Case
+    view: maps.MapView
+    quantity: str
+    solution: Solution | None
+    unedited: Solution | None
+
+    @property
+    def verdict(self) -> str | None:
+        return verdict_of(self.solution) if self.solution else None
+
+    @cached_property
+    def selected(self) -> selection.Element | None:
+        return selection.selected_element(self.case)
+
+    @cached_property
+    def difference(self) -> Difference | None:
+        before, after = self.unedited, self.solution
+        comparable = before and after and before.feasible and after.feasible
+        return difference(before, after) if before and after and comparable else None
+
+    @cached_property
+    def causes(self) -> PriceCauses | None:
+        """Of the price at the selected bus."""
+        if not (self.solution and self.selected and self.selected.table == "bus"):
+            return None
+        bus = selection.bus_of(self.case, self.selected)
+        return None if bus is None else price_causes(self.view.network, self.solution, bus)
+
+
+def map_controls(scene: Scene) -> None:
+    """For the row above the map."""
+    if scene.case.edits:
+        help = "Colour the map by the change from the case without edits, and list it below."
+        widgets.toggle(CHANGE, "Change", help)
+    st.space("stretch")
+    more = _part_control if scene.quantity == "prices" else None
+    select_bus = partial(_select_bus, scene)
+    maps.map_tools(scene.view, colours=scene.quantity == "voltages", more=more, on_find=select_bus)
+
+
+def _part_control() -> None:
+    widgets.segments(PART, "Colour buses by", "The price, or one of its parts.", PARTS)
+
+
+def _select_bus(scene: Scene, position: int) -> None:
+    selection.select(selection.Element("bus", int(scene.view.network.buses.ids[position])).text)
+
+
+def show_map(scene: Scene) -> None:
+    left, right = st.columns([2.55, 1], gap="small")
+    with left:
+        _figure(scene)
+    with right, st.container(key="beside_map", gap="xsmall"):
+        with st.container(gap="xsmall"):  # the fields below keep their place, and so the focus
+            if scene.case.edits:
+                _last_edit(scene)
+            editing.show_refusal()
+            if scene.solution and not scene.solution.feasible:
+                _no_solution(scene, scene.solution)
+        feasible = scene.solution if scene.verdict == "feasible" else None
+        if scene.selected:
+            inspector(scene.case, scene.selected, feasible, scene.causes)
+        else:
+            _summary(feasible)
+
+
+def _figure(scene: Scene) -> None:
+    case, view = scene.case, scene.view
+    if view.positions is None:
+        return
+    mark = selection.mark_of(case, scene.selected)
+    unedited = cases.edited_case(())
+    chart = solution_map.layer_map(unedited, case, _layer(scene), view.positions, view.focus, mark)
+    generator_first = scene.quantity not in ("prices", "voltages")
+    show.figure(
+        chart,
+        "map",
+        height=show.fill_window(248),
+        on_click=partial(selection.select_clicked, case, generator_first=generator_first),
+        caption="This point is not a solution." if scene.verdict == "undecided" else "",
+    )
+
+
+def _layer(scene: Scene) -> Layer:
+    solution, network, quantity = scene.solution, scene.view.network, scene.quantity
+    if solution and scene.verdict == "infeasible":
+        return solution_map.fault_layer(network, limits_at_fault(solution, network))
+    if solution is None or solution.state is None:
+        return Layer()
+    part = PART.get() if quantity == "prices" else maps.bus_colouring()
+    layer = solution_map.solution_layer(scene.case, solution, quantity, part)
+    if found := scene.difference:
+        coloured = CHANGE.get()
+        layer = solution_map.with_difference(layer, scene.case, found, quantity, coloured=coloured)
+    if scene.causes and quantity in ("prices", "limits"):
+        layer = solution_map.with_price_causes(layer, network, scene.causes)
+    return layer
+
+
+def _last_edit(scene: Scene) -> None:
+    step = editing.last_step()
+    text = plain(step[0].describe(scene.case) + f", and {len(step) - 1} more" * (len(step) > 1))
+    before, after = (each and each.cost for each in (scene.unedited, scene.solution))
+    if scene.difference and before is not None and after is not None:
+        whose = ", by all edits" * (len(scene.case.edits) > len(step))
+        text += f"  \n**{plain(f'{units().name} {cost_change(before, after)}')}**{whose}"
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="last_edit"):
+        st.markdown(text, width="stretch")
+        st.button("Undo", type="tertiary", on_click=editing.undo, key="undo_last")
+
+
+def _no_solution(scene: Scene, solution: Solution) -> None:
+    if scene.verdict == "infeasible":
+        _repair(scene, solution)
+        return
+    shown = " The map shows the last point, which is not a solution." * (solution.state is not None)
+    st.warning(f"No feasible point was found, and none is ruled out.{shown}")
+    gap_link("Find one, or prove there is none")
+
+
+def _repair(scene: Scene, solution: Solution) -> None:
+    network = scene.view.network
+    marked = " The limits at fault are marked." * bool(limits_at_fault(solution, network))
+    st.error(f"**No dispatch serves this load within all limits.**{marked}")
+    if not (edits := repair_edits(solution, network)):
+        seconds = _SOLVES_FOR_A_REPAIR * smooth_seconds(network)
+        task = Task(lighter_load, scene.case)
+        job = jobs.run("repair", task, "Looking for a repair", seconds=seconds)
+        if not (edits := job.result or ()):
+            st.caption("No repair was found." * job.done)
+            return
+    st.button("Repair the case", type="primary", on_click=editing.add, args=(edits,))
+    st.markdown("\n".join(f"- {plain(edit.describe(scene.case))}" for edit in edits))
+    st.caption("This was tried, and gives a feasible point.")
+
+
+def _summary(solution: Solution | None) -> None:
+    if solution:
+        show.sentence(with_greek(solution_sentence(solution)))
+        if priced := [limit for limit in dearest_first(solution.binding) if limit.shadow_price]:
+            st.markdown("**The limits that cost most**")
+            terms([(limit_name(each), shadow_price_text(each)) for each in priced[:_LIMITS_LISTED]])
+    st.caption("Click a bus, a generator or a branch to see its results and to change it.")

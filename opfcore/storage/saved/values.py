@@ -77,7 +77,7 @@ class Decoder:
         self._sides_left = MAX_SIDES
 
     def decode(self, data: Any, depth: int = 0) -> Any:
-        """Read a value, with lists as tuples. Bad data raise ValueError, TypeError or LookupError."""
+        """Read a value, lists as tuples. Bad data raise ValueError, TypeError or LookupError."""
         if depth > MAX_NESTING:
             raise DamagedError(f"its values are nested deeper than {MAX_NESTING} levels")
         if isinstance(data, list):

@@ -33,7 +33,7 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 def option(*names: str, **settings: Any) -> Decorator:
-    """An option that shows its default, with `X` for a number and `N` for a count."""
+    """Make an option that shows its default, with `X` for a number and `N` for a count."""
     kind = settings.get("type", type(settings.get("default")))
     if kind in (float, int):
         settings.setdefault("metavar", "X" if kind is float else "N")
@@ -58,7 +58,7 @@ ALPHA_HELP = "What each branch adds to the diagonal of the penalty matrix."
 
 
 def matching_files(source: str) -> list[str]:
-    """The files that a pattern such as `grids/*.m` stands for: no shell on Windows expands it."""
+    """Expand a pattern such as `grids/*.m`, which no shell on Windows does."""
     if glob.escape(source) == source or os.path.lexists(source):
         return [source]
     pattern = os.path.expanduser(source)  # noqa: PTH111 (Path.expanduser raises on "~name")
@@ -79,7 +79,7 @@ def given() -> dict[str, Any]:
 
 
 def _shared(flag: str, name: str, **settings: Any) -> Decorator:
-    """An option whose value goes to `given()`, and not to the command's function."""
+    """Make an option whose value goes to `given()`, and not to the command's function."""
 
     def keep(_context: click.Context, _parameter: click.Parameter, value: Any) -> None:
         given()[name] = value
@@ -177,7 +177,7 @@ tables = option("--tables", is_flag=True, help="Print every table, however long.
 
 
 def outputs(*formats: str) -> Decorator:
-    """The option `--output`, for files with these endings. `answer` writes them."""
+    """Make the option `--output`, for files with these endings. `answer` writes them."""
 
     def keep(_context: click.Context, _parameter: click.Parameter, paths: list[str]) -> None:
         given().update(outputs=paths, formats=formats)

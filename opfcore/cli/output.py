@@ -9,19 +9,15 @@ from typing import Any
 import click
 
 from opfcore.io.records import json_text
+from opfcore.io.text import printable
 from opfcore.report.terminal.blocks import Block, Facts, Heading, Sentences, Table
 
 NO_ANSWER = 1
 BAD_INPUT = 2
 
 
-def _printable(text: str) -> str:
-    """Replace the control characters by which a name in a file could steer the terminal."""
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
-
-
 def one_line(text: str) -> str:
-    return _printable(" ".join(text.split()))
+    return printable(" ".join(text.split()))
 
 
 def say(message: str) -> None:
@@ -61,7 +57,7 @@ def print_table(
     from rich.table import Table
     from rich.text import Text
 
-    cells = [[_printable(str(cell)) for cell in row] for row in rows]
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for index, heading in enumerate(headings):
         numeric = all(row[index][:1] in "(-0123456789" for row in cells)

@@ -12,14 +12,14 @@ _LEAST_MW = 0.005
 
 
 def cost_change(plain: float, edited: float) -> str:
-    """With its sign, in $/h and percent."""
+    """Write the change in cost with its sign, in the cost's unit and in percent."""
     change = edited - plain
     shown = money(round(change, 2 if abs(plain) >= 1 else 6))
     return "+" * (change > 0) + shown + (f" ({change / abs(plain):+z.3%})" if plain else "")
 
 
 def totals(plain: Solution, edited: Solution) -> list[dict[str, str]]:
-    """The rows of a table."""
+    """Return the table of totals before and after the edits."""
     before, after = _totals(plain), _totals(edited)
     return [{"Quantity": name, "Plain": before[name], "Edited": after[name]} for name in before]
 

@@ -21,13 +21,13 @@ class Fact:
 
 
 def bound_label(cone: str, status: Status | None, noun: str = "bound", cuts: bool = False) -> str:
-    """The bound of a solve that did not converge always shows how that solve ended."""
+    """Label a lower bound, with its solve's status if that did not converge."""
     ending = "" if status in (None, Status.OPTIMAL) else f" (solver: {status})"
     return f"{MODELS[cone].label} {noun}{' with cuts' * cuts}{ending}"
 
 
 def three_facts(point: Point | Solution) -> list[Fact]:
-    """Status, tightness and AC feasibility, which are never to be merged into one verdict."""
+    """Return status, tightness and AC feasibility as three facts, never as one verdict."""
     refined = " The point was refined on the KKT conditions." if point.refined else ""
     status = Fact(
         "Solver",

@@ -11,7 +11,7 @@ LEAST_GAP_PERCENT = 1e-4
 
 
 def saving(before: float | None, after: float | None) -> float:
-    """By what share of itself the cost fell."""
+    """Return the fall from one cost to another, as a share of the second."""
     assert before is not None and after is not None
     return (before - after) / max(abs(after), 1e-6)
 
@@ -24,7 +24,7 @@ def percent_gap(cost: float | None, reference: float | None) -> float | None:
 def tightness(
     status: Status, tight: bool, rank_gap: float | None, max_violation: float | None
 ) -> str:
-    """`tight`, `not tight`, or `undecided` where the solve failed or its gap may be noise."""
+    """Return `tight`, `not tight`, or `undecided` if the solve failed or its gap may be noise."""
     if tight:
         return "tight"
     factor = INACCURATE_FACTOR if status is Status.INACCURATE else 1.0

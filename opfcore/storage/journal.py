@@ -1,17 +1,21 @@
 """A batch's results on disk: one JSON object to a line, appended as each point finishes."""
 
+import hashlib
 import json
 import sys
 from contextlib import ExitStack, suppress
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from opfcore.errors import OpfError, SettingsError
+from opfcore.io.case import Case
 from opfcore.io.output_files import FilePath, writing
 from opfcore.io.records import json_text, plain
 from opfcore.results import BatchPoint
+from opfcore.settings import Settings
 from opfcore.solvers.status import Status
+from opfcore.storage.saved.format2 import as_named_before
 
 Key: TypeAlias = tuple[str, str, float]
 """The digest of a problem, a cone and a mu."""
@@ -21,6 +25,8 @@ _LOCKED_BYTE = 2**31 - 2
 """Windows lets nobody else read a locked byte, so it lies far beyond the journal's end."""
 _FIRST_FIELDS = {"cost", "rank_gap", "tight", "feasible", "max_violation", "refined", "message"}
 """Every release has written these, so a line without them is no result."""
+_ALWAYS_NAMED = ("alpha", "eta", "penalty", "solver", "method", "refine")
+"""The settings of the first release. Never add to them: journals would lose their points."""
 
 
 def batch_point(values: dict[str, Any]) -> BatchPoint:
@@ -112,3 +118,20 @@ def _cut_short(line: bytes) -> bool:
         json.loads(written)
         return False
     return not line.endswith(b"\n") and _LINE_START.startswith(written[: len(_LINE_START)])
+
+
+def described(settings: Settings, start: str) -> dict[str, Any]:
+    numbers = {"alpha": float(settings.alpha), "eta": float(settings.eta)}
+    return asdict(settings) | numbers | {"start": start}
+
+
+def problem_digest(case: Case, settings: Settings, start: str) -> str:
+    """Digest a case and its settings. Newer settings count only if not at their defaults."""
+    values = described(settings, start)
+    named = {name: values[name] for name in (*_ALWAYS_NAMED, "start")}
+    for each in sorted(fields(settings), key=lambda each: each.name):
+        if values[each.name] != each.default:
+            named[each.name] = values[each.name]
+    named["solver"] = as_named_before(settings.solver)
+    content = json_text([case.name, case.fingerprint, named])
+    return hashlib.sha256(content.encode()).hexdigest()[:16]

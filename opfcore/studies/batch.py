@@ -39,10 +39,8 @@ from opfcore.settings import (
     StartName,
     require_choice,
 )
-from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.status import Status
-from opfcore.storage.journal import Journal, batch_point
-from opfcore.storage.problems import described, problem_digest
+from opfcore.storage.journal import Journal, batch_point, described, problem_digest
 from opfcore.studies.recording import recorded
 from opfcore.units import ObjectiveName, units
 
@@ -131,7 +129,6 @@ def batch(
     chosen = distinct_cones(cones)
     mus = mu_values(mu_min, mu_max, points, scale)
     variants = _settings_for(alphas, Settings(1.0, eta, penalty, solver, method, refine))
-    require_solver(solver)
     require_choice("start", start, STARTS)
     executor = executor_for(usable_cores() if workers is None else workers, scheduler)
     loaded = _distinct_cases(cases, edits, objective)

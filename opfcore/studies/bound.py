@@ -10,8 +10,7 @@ from opfcore.models import MODELS, BoundingModel, Can, ConeName, models_that
 from opfcore.network.build import network_of
 from opfcore.report.notes import worded
 from opfcore.results import Bound
-from opfcore.settings import CONES, DEFAULT_SOLVER, require_choice, require_positive
-from opfcore.solvers.conic.registry import require_solver
+from opfcore.settings import CONES, DEFAULT_SOLVER, require_choice
 from opfcore.solvers.control import Interrupted, time_limited
 from opfcore.studies.recording import recorded
 from opfcore.units import ObjectiveName
@@ -63,9 +62,6 @@ def bound(
     16636
     """
     name = _chosen(cone, model)
-    require_solver(solver)
-    if time_limit is not None:
-        require_positive("The time limit", time_limit)
     network = network_of(load_case(case))
     with time_limited(time_limit):
         try:

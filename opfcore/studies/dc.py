@@ -10,8 +10,7 @@ from opfcore.models import Can, models_that
 from opfcore.notes import note
 from opfcore.report.notes import worded
 from opfcore.results import Approximation
-from opfcore.settings import DEFAULT_SOLVER, require_choice, require_positive
-from opfcore.solvers.conic.registry import require_solver
+from opfcore.settings import DEFAULT_SOLVER, require_choice
 from opfcore.solvers.control import time_limited
 from opfcore.studies.recording import recorded
 from opfcore.units import ObjectiveName
@@ -58,10 +57,7 @@ def dc(
     >>> round(found.cost), found.ac_feasible
     (17480, False)
     """
-    if time_limit is not None:
-        require_positive("The time limit", time_limit)
     require_choice("model", model, models_that(Can.APPROXIMATE))
-    require_solver(solver)
     with time_limited(time_limit):
         found = approximation(case := load_case(case), model, solver)
     if case.objective == "losses" and found.cost is not None:

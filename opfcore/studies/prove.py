@@ -80,8 +80,6 @@ def prove(
     ('optimal', 17552, True)
     """
     require_positive("The gap", gap)
-    if time_limit is not None:
-        require_positive("The time limit", time_limit)
     if proof is not None:
         require_writable(proof)
     loaded = load_case(case)

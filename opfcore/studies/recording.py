@@ -13,6 +13,8 @@ from opfcore.network.build import network_of
 from opfcore.notes import note
 from opfcore.report.notes import worded
 from opfcore.results import Point, Proof, Solution
+from opfcore.settings import require_positive
+from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.control import Interrupted
 from opfcore.units import in_units_of, units
 
@@ -28,8 +30,8 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Make a function a study.
 
     The function gets its `case` opened, with its arguments `edits` and `objective` applied, and
-    runs in that case's units. The result's `settings` are filled in, so that
-    `study(case, **result.settings)` repeats the call.
+    runs in that case's units. Its `mu`, `time_limit` and `solver` have been checked. The result's
+    `settings` are filled in, so that `study(case, **result.settings)` repeats the call.
     """
     signature = inspect.signature(study)
 
@@ -40,9 +42,10 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         given = call.arguments
         # An iterator can be read only once.
         given.update({name: tuple(x) for name, x in given.items() if isinstance(x, Iterator)})
+        _check_common_arguments(given)
         if "case" in given:
             # A copy, as a callback or another thread may write into the caller's tables.
-            given["case"] = deepcopy(load_case(given["case"], **case_changes(given)))
+            given["case"] = deepcopy(load_case(given["case"], **_case_changes(given)))
         with in_units_of(given.get("case")):
             try:
                 result = _with_what_was_left_out(
@@ -56,7 +59,15 @@ def recorded(study: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return recording
 
 
-def case_changes(arguments: Mapping[str, Any]) -> dict[str, Any]:
+def _check_common_arguments(arguments: Mapping[str, Any]) -> None:
+    for name, label in (("mu", "mu"), ("time_limit", "The time limit")):
+        if arguments.get(name) is not None:
+            require_positive(label, arguments[name])
+    if "solver" in arguments:
+        require_solver(arguments["solver"])
+
+
+def _case_changes(arguments: Mapping[str, Any]) -> dict[str, Any]:
     """Return those of a study's arguments that ask for a change to its case."""
     return {name: arguments[name] for name in _CHANGES if arguments.get(name) not in (None, ())}
 
@@ -92,7 +103,7 @@ def settings_of(study: Callable[..., Any], **options: Any) -> dict[str, Any]:
 
 
 def _settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    left_out = {*_NOT_SETTINGS, *_CHANGES} - case_changes(arguments).keys()
+    left_out = {*_NOT_SETTINGS, *_CHANGES} - _case_changes(arguments).keys()
     return {
         name: _kept(value)
         for name, value in arguments.items()

@@ -23,7 +23,6 @@ from opfcore.settings import (
     Settings,
     require_choice,
     require_count,
-    require_positive,
 )
 from opfcore.studies.recording import recorded
 from opfcore.units import ObjectiveName
@@ -132,9 +131,6 @@ def solve(
         raise SettingsError("The paper's stopping rule is for plain rounds, not accelerated ones.")
     require_choice("bound", bound, BOUNDS)
     require_count("rounds", rounds := DEFAULT_ROUNDS if rounds is None else rounds)
-    for name, value in (("mu", mu), ("The time limit", time_limit)):
-        if value is not None:
-            require_positive(name, value)
     request = Request(
         settings=settings,
         cone=cone,

@@ -29,7 +29,6 @@ from opfcore.settings import (
     ScaleName,
     Settings,
 )
-from opfcore.solvers.conic.registry import require_solver
 from opfcore.studies.recording import recorded
 from opfcore.units import ObjectiveName
 
@@ -110,7 +109,6 @@ def sweep(
     chosen = distinct_cones(cones)
     mus = mu_values(mu_min, mu_max, points, scale)
     settings = Settings(alpha, eta, penalty, solver, method, refine)
-    require_solver(solver)
     executor = executor_for(workers, scheduler)
     case = load_case(case)
     origin = start_point(network_of(case), start)

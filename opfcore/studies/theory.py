@@ -24,9 +24,7 @@ from opfcore.settings import (
     DEFAULT_SOLVER,
     Settings,
     require_choice,
-    require_positive,
 )
-from opfcore.solvers.conic.registry import require_solver
 from opfcore.studies.recording import recorded
 from opfcore.studies.solve import solve
 from opfcore.units import ObjectiveName
@@ -89,9 +87,6 @@ def theory(
     >>> print(found.theorems[0].verdict)
     holds
     """
-    if mu is not None:
-        require_positive("mu", mu)
-    require_solver(solver)
     loaded, settings = load_case(case), Settings(alpha=alpha, eta=eta, solver=solver)
     checked = check_hypotheses(loaded, cone, settings, start, on_progress)
     trials = (

@@ -13,7 +13,7 @@ from opfcore.io.records import json_text
 from opfcore.settings import Settings
 from opfcore.solvers.control import Interrupted
 from opfcore.storage.exports.results import record
-from opfcore.storage.problems import problem_digest
+from opfcore.storage.journal import problem_digest
 
 PJM = "nesta_case5_pjm"
 RANGE = {"mu_min": 100, "mu_max": 1000}

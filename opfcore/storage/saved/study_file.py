@@ -37,7 +37,7 @@ STUDY_FILE = SealedFile("study", VERSION, checksum, max_bytes=200 * MB, max_item
 
 
 def study_json(study: Study) -> str:
-    """A result that could not be read back is named in `skipped`, and spoils no other."""
+    """Write a study as JSON. A result that could not be read back is named in `skipped`."""
     results, skipped, decoder = [], list(study.skipped), Decoder()
     for result in study.results:
         try:
@@ -60,7 +60,7 @@ def study_json(study: Study) -> str:
 
 
 def read_study(source: bytes | FilePath) -> Study:
-    """Raises OpfError for a file that is not a study, is damaged, or is from a newer opfcore."""
+    """Read a study. Raise OpfError if the file is none, is damaged, or is of a newer format."""
     try:
         file = STUDY_FILE.read(source)
         return _without_misfits(_study(_current_content(file), file["version"]))
@@ -123,7 +123,7 @@ def _result(entry: dict[str, Any], decoder: Decoder) -> SavedResult:
 
 
 def _require_plain(value: Any, decoder: Decoder, depth: int = 0) -> None:
-    """A request holds no tagged values, but its numbers and its nesting have the same limits."""
+    """Hold a request's numbers and nesting to the same limits as those of a result."""
     if isinstance(value, dict | list) and depth <= MAX_NESTING:
         for item in value.values() if isinstance(value, dict) else value:
             _require_plain(item, decoder, depth + 1)
@@ -132,7 +132,7 @@ def _require_plain(value: Any, decoder: Decoder, depth: int = 0) -> None:
 
 
 def _without_misfits(study: Study) -> Study:
-    """A page would fail on a result whose arrays have other sizes than the network."""
+    """Skip each result whose arrays have other sizes than the network, as a page would fail."""
     try:
         case = study.edited_case
         network = network_of(case)
@@ -150,7 +150,7 @@ def _without_misfits(study: Study) -> Study:
 
 
 def _with_bus_numbers(result: SavedResult, network: Network) -> SavedResult:
-    """Format 1 did not save them."""
+    """Add the bus numbers to a result of format 1, which did not save them."""
     value: Any = result.value
     if isinstance(value, Bound | Point | Solution) and value.bus_ids is None:
         return replace(result, value=numbered(result.value, network))

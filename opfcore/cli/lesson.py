@@ -5,7 +5,6 @@ import click
 from opfcore.cli import options
 from opfcore.cli.output import print_facts, print_json, print_sentences
 from opfcore.cli.progress import showing_progress
-from opfcore.report.terminal.numbers import number, spelled_out
 
 
 @click.command()
@@ -22,6 +21,7 @@ from opfcore.report.terminal.numbers import number, spelled_out
 def lesson(which: int, sliders: list[tuple[str, float]], as_json: bool) -> None:
     """Compute a lesson of the Learn page."""
     from opfcore.lessons.run import run_lesson
+    from opfcore.report.terminal.numbers import number, spelled_out
 
     with showing_progress("Computing the lesson"):
         scene = run_lesson(which, **dict(sliders))

@@ -10,7 +10,6 @@ import click
 from opfcore.cli import options
 from opfcore.cli.output import notify, print_facts, print_json, print_table
 from opfcore.io.records import plain
-from opfcore.report.terminal.numbers import ABSENT, bound_money, money, number, yes_no
 from opfcore.units import DOLLARS, units
 
 if TYPE_CHECKING:
@@ -52,6 +51,8 @@ def study(file: str, as_json: bool) -> None:
 
 
 def _row(result: "SavedResult", found: "Study") -> list[str]:
+    from opfcore.report.terminal.numbers import ABSENT, bound_money, money, number, yes_no
+
     value = getattr(result.value, "point", result.value)  # a trial holds its point
 
     def cell(name: str, spell: Any = str) -> str:

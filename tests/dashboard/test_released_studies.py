@@ -39,7 +39,7 @@ def go(app, page):
     assert app.session_state["tab_jobs"].page == page and not app.error and not app.exception
 
 
-@pytest.mark.parametrize("name", ["format-1", "pages"])
+@pytest.mark.parametrize("name", ["format-1", "pages", "format-2"])
 def test_every_saved_result_is_shown_by_a_page(app, name):
     tab, shown = open_study(app, name), set()
     for page in PAGES:

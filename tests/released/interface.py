@@ -1,6 +1,6 @@
 """The public interface of the installed opfcore, one promise to a line.
 
-At a release, pin it with `python tests/released/interface.py > tests/released/VERSION.txt`.
+At a release, pin it with `python tests/released/interface.py > tests/released/RELEASE.txt`.
 """
 
 import ast
@@ -12,6 +12,7 @@ import io
 import json
 import pkgutil
 import re
+import shutil
 import tempfile
 from collections.abc import Mapping
 from enum import Enum
@@ -22,6 +23,8 @@ import click
 import opfcore
 from opfcore.cli import run
 from opfcore.cli.group import group
+from opfcore.lessons.run import run_lesson
+from opfcore.paths import ASSETS, ROOT
 
 CASE = "nesta_case5_pjm"
 ONE_CONE = "--cone socp --points 2"
@@ -35,10 +38,18 @@ COMMAND_LINES = (
     f"threshold {CASE} --mu-min 100 --mu-max 1000",
     f"theory {CASE} --mu 1000",
     f"batch {CASE} {ONE_CONE} --workers 1 --output batch.jsonl",
+    f"dc {CASE}",
+    "prove two_bus --proof proof.json",
+    "verify two_bus proof.json",
+    f"tune {CASE} --cone sdp --mu-min 100 --mu-max 1000 --alpha-min 4 --alpha-max 5 --levels 1",
+    f"rank-gaps {CASE}",
+    "lesson 3",
+    "study study.json",
 )
 
 
 def names():
+    yield from _parameters("opfcore.lessons.run.run_lesson", run_lesson)
     for module in (opfcore, opfcore.plots):
         for name in module.__all__:
             member, path = getattr(module, name), f"{module.__name__}.{name}"
@@ -76,6 +87,10 @@ def attributes():
         opfcore.theory(CASE, mu=1000),
         opfcore.tune(CASE, "sdp", mu_min=100, mu_max=1000, alpha_min=4, alpha_max=5, levels=1),
         opfcore.batch(CASE, "results.jsonl", "socp", points=1, workers=1),
+        opfcore.dc(CASE),
+        opfcore.prove("two_bus", proof="saved.json"),
+        opfcore.verify("two_bus", "saved.json"),
+        opfcore.open_study(ASSETS / "example.study.json"),
     )
     for result in results:
         yield from _attributes(type(result).__name__, result)
@@ -121,6 +136,7 @@ def commands():
 
 
 def outputs():
+    shutil.copy(ASSETS / "example.study.json", "study.json")
     for line in COMMAND_LINES:
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             assert run([*line.split(), "--json"]) == 0, line
@@ -144,7 +160,6 @@ def _keys(path, value):
 def urls():
     from opfcore.dashboard.navigation import PAGES
     from opfcore.dashboard.url import Param
-    from opfcore.paths import ROOT
 
     for name, page in PAGES.items():
         if (ROOT / page.script).is_file():

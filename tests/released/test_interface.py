@@ -32,7 +32,8 @@ def broken(pinned, offered):
 def test_everything_released_is_still_offered(release, offered):
     # "auto" is the new name of what the default solver did under the name "clarabel".
     pinned = re.sub(r"(?m)^(default .*solver = .)clarabel", r"\1auto", release.read_text("utf-8"))
-    assert broken(set(pinned.splitlines()), offered) == []
+    newest_format = {line for line in pinned.splitlines() if "opfcore.Study version =" in line}
+    assert broken(set(pinned.splitlines()) - newest_format, offered) == []
 
 
 def test_only_additions_pass():

@@ -225,11 +225,11 @@ MOST_BYTES, MOST_OBJECTS, MOST_WORK = 10**9, 500_000, 10**8
 
 def read(path: Path) -> Any:
     """Return a file's JSON, unless it would take far more memory than a proof of its size."""
-    packed = path.name.lower().endswith(".gz")
     most = min(MOST_BYTES, 20 * path.stat().st_size + 4_000_000)
     text, objects, lists = bytearray(), 0, 0
-    with gzip.open(path) if packed else path.open("rb") as file:
-        while piece := file.read(1 << 20):
+    with path.open("rb") as file:
+        unpacked = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+        while piece := unpacked.read(1 << 20):
             text += piece
             objects, lists = objects + piece.count(b"{"), lists + piece.count(b"[")
             require(len(text) <= most, "The file is too large, or unpacks to too much.")

@@ -53,14 +53,17 @@ def prove(case: "opfcore.Case", start: str | None, **settings: Any) -> int:
 
 @study_command
 @click.argument("file")
-def verify(case: "opfcore.Case", file: str) -> int:
+@options.option("--exact", is_flag=True, help="Check it a second time, in exact arithmetic.")
+def verify(case: "opfcore.Case", file: str, exact: bool) -> int:
     """Check a saved proof, without an optimizer.
 
     The exit status is 1 if the proof is not valid.
     """
     from opfcore.report.terminal.proof import verification_text
 
-    with showing_progress("Checking the proof") as progress:
-        found = opfcore.verify(case, file, on_progress=progress.count)
+    with showing_progress(
+        "Checking the proof twice" if exact else "Checking the proof"
+    ) as progress:
+        found = opfcore.verify(case, file, exact=exact, on_progress=progress.count)
     answer(case, found, verification_text(case.title, found))
     return 0 if found.valid else NO_ANSWER

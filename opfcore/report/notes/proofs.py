@@ -104,6 +104,22 @@ def proof_above_its_point() -> str:
 
 
 @wording
+def proof_valid_exactly(bound: float | None) -> str:
+    shown = "" if bound is None else f", with a bound of {bound_money(bound)}"
+    return f"The exact checker confirms this{shown}."
+
+
+@wording
+def proof_refused_exactly(cause: str) -> str:
+    return f"The first checker accepts the proof, but the exact checker refuses it. {cause}"
+
+
+@wording
+def proof_not_covered(cause: str) -> str:
+    return f"{cause} The first checker accepts the proof."
+
+
+@wording
 def proof_of_another_case() -> str:
     return (
         "This proof is for another case, or for this one with other data or edits. If it was made "

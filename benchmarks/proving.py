@@ -1,8 +1,9 @@
-"""`prove` on PGLib-OPF up to 300 buses and on the modified cases, with every proof verified."""
+"""`prove` on PGLib-OPF up to 300 buses and on the modified cases, and both checkers."""
 
 import csv
 import os
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -14,11 +15,13 @@ import opfcore
 from benchmarks.journal import journalled
 from benchmarks.measuring import Row
 from benchmarks.report import machine, markdown_table
+from opfcore import exact_check
 from opfcore.io.catalog import catalog, find_recipe
 from opfcore.report.numbers import rounded_gap
 from opfcore.threads import ONE_THREAD
 
 _MOST_BUSES = 300
+_EXACT_VERDICTS = ("valid", "refused", "not covered")
 _PUBLISHED = Path(__file__).with_name("published_gaps.csv")
 
 
@@ -42,6 +45,7 @@ def proven(name: str, seconds: float, workers: int) -> Row:
         found = opfcore.prove(name, time_limit=seconds, workers=workers, proof=file)
         cpu = sum(psutil.Process().cpu_times()[:4]) - before
         checked, size = opfcore.verify(name, file), file.stat().st_size
+        exact = checked_exactly(file, found.bound)
     gaps = {step.stage: step.gap_percent for step in found.history}
     return {
         "SDP_%": gaps.get("relaxation"),
@@ -55,6 +59,21 @@ def proven(name: str, seconds: float, workers: int) -> Row:
         "verified": checked.valid and checked.bound == found.bound,
         "verify_seconds": checked.seconds,
         "proof_MB": size / 1e6,
+        **exact,
+    }
+
+
+def checked_exactly(file: Path, bound: float | None) -> Row:
+    """Run the exact checker on the proof alone, and compare its bound with that of the search."""
+    began = time.perf_counter()
+    found = exact_check.check(file)
+    verdict = "valid" if found["valid"] else "refused" if found["covered"] else "not covered"
+    comparable = bound and found["bound"] is not None
+    return {
+        "exact": verdict,
+        "exact_reason": found["reason"],
+        "exact_difference": abs(found["bound"] / bound - 1) if comparable else None,
+        "exact_seconds": time.perf_counter() - began,
     }
 
 
@@ -65,7 +84,11 @@ def summary(rows: list[Row]) -> Iterator[Row]:
         within = {
             f"within_{most}%": sum(g is not None and g <= most for g in gaps) for most in (0.01, 1)
         }
-        yield {"collection": label, "cases": len(group), "verified": len(gaps), **within}
+        verdicts = [row.get("exact") for row in group]
+        exact = {f"exact_{word}": verdicts.count(word) for word in _EXACT_VERDICTS}
+        for key in ("difference", "seconds"):
+            exact[f"most_exact_{key}"] = max((r.get(f"exact_{key}") or 0 for r in group), default=0)
+        yield {"collection": label, "cases": len(group), "verified": len(gaps), **within, **exact}
 
 
 def _shown(row: Row, published: dict[str, float]) -> Row:
@@ -75,6 +98,7 @@ def _shown(row: Row, published: dict[str, float]) -> Row:
         **{key: None if gap is None else f"{rounded_gap(gap):.3f}" for key, gap in gaps.items()},
         "published_%": published.get(row["case"]),
         **{key: round(row.get(key, 0)) for key in ("seconds", "CPU_seconds")},
+        **{key: row.get(key) for key in ("exact", "exact_difference", "exact_seconds")},
     }
 
 

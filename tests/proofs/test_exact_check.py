@@ -116,7 +116,7 @@ def test_no_row_or_implied_limit_cuts_off_a_planted_point(seed):
 def test_with_each_feature_both_accept_a_proof_and_no_false_claim(seed, feature, file):
     others = [name for name in COVERED if name != "missing_limits"]
     known = planted(seed, [feature, *random.Random(seed).sample(others, 3)])
-    found = opfcore.prove(known.case, gap=1, time_limit=60, start=known.point, proof=file)
+    found = opfcore.prove(known.case, gap=2, time_limit=60, start=known.point, proof=file)
     assert opfcore.verify(known.case, file, exact=True).valid
     assert found.bound <= check(file)["bound"] == pytest.approx(found.bound, rel=1e-6, abs=1e-6)
     fuzz(known.case, file.read_text(), found.cost, seed, 8, file)

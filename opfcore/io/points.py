@@ -7,6 +7,7 @@ from typing import Any
 
 from opfcore.errors import CaseError
 
+_LONGEST_POINT = 300
 _NUMBER = r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)"
 _WKT = re.compile(
     rf"(?i)(?:SRID=\d+;)?(?:MULTI)?POINT ?Z?M? ?\(+ ?{_NUMBER} +{_NUMBER}(?: [-+.\de ]*)?\)+"
@@ -18,7 +19,8 @@ def point_in(cell: str, place: str) -> tuple[str, str]:
     """Return the texts of x and y, which are empty for an empty cell. `place` is for messages."""
     if not cell or cell.upper() == "POINT EMPTY":
         return "", ""
-    if not (found := _WKT.fullmatch(cell) or _GEOJSON.fullmatch(cell)):
+    found = len(cell) <= _LONGEST_POINT and (_WKT.fullmatch(cell) or _GEOJSON.fullmatch(cell))
+    if not found:
         raise CaseError(f"{place}: '{cell:.40}' is not a point, such as POINT (7.1 48.2).")
     return f"{float(found[1]):.17e}", f"{float(found[2]):.17e}"  # no mark is left in doubt
 

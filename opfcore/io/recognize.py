@@ -2,7 +2,7 @@
 
 import re
 
-_NUMBER = r"[-+]?[\d.]+(?:[eEdD][-+]?\d+)?"
+_NUMBER = r"[-+]?[\d.]++"
 _HEAD = 100_000
 _BY_CONTENT = {
     "json": re.compile(r'\A\s*\{\s*"'),

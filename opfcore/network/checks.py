@@ -82,7 +82,7 @@ class Table:
         shown = problem.format(*(number_text(self.values[first, column]) for column in columns))
         if self.sources:
             also = f" Likewise {self.listing(np.array(others))}." if others else ""
-            raise CaseError(f"At {self.element(first)}: {shown}.{also}")
+            raise CaseError(f"At {self.element(int(first))}: {shown}.{also}")
         also = f" Likewise {listing('row', 'rows', self.rows[others] + 1)}." if others else ""
         raise CaseError(f"Table {self.name}, row {self.rows[first] + 1}: {shown}.{also}")
 

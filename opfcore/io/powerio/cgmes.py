@@ -45,7 +45,9 @@ def model_archive(files: Mapping[str, bytes]) -> bytes:
     for data in files.values():
         for profile in unzipped(data, is_profile_name).values() if is_zip(data) else [data]:
             texts.append(decode(profile).text)
-        check_size("".join(texts), "XML")
+        if sum(map(len, texts)) > MAX_FILE_BYTES:
+            break  # and is refused, with no more unpacked
+    check_size("".join(texts), "XML")
     profiles = [plain_xml(text) for text in dict.fromkeys(texts) if "iec.ch/TC57" in text[:5000]]
     if not profiles:
         raise CaseError("It holds no CSV tables and no CGMES model. Open the case in it by itself.")

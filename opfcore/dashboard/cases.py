@@ -15,6 +15,7 @@ from opfcore.io.case import Case
 from opfcore.io.catalog import CatalogEntry, catalog, find_recipe, near_names
 from opfcore.io.edits import Edit, apply_edits, parse_edits
 from opfcore.io.load import load_case, read_case
+from opfcore.io.powerio.cgmes import is_part_of_model, is_profile_name
 from opfcore.io.sheets.files import is_csv_name, zipped
 from opfcore.network.build import network_of
 from opfcore.report.facts import left_out_sentence
@@ -203,8 +204,8 @@ def uploader(key: str, label: str = "Case file") -> None:
         on_change=_read_upload,
         args=(key,),
         help="MATPOWER (.m, .mat, .json, .xlsx, or its CSV tables together), pandapower (.json, "
-        ".xlsx), PSS/E (.raw), PYPOWER (.py) or PowerModels (.json). "
-        "Only this browser tab sees it.",
+        ".xlsx), PSS/E (.raw, .rawx), PYPOWER, PowerModels, IEEE CDF, PowerWorld, XIIDM, or the "
+        "files of a CGMES model together. Only this browser tab sees it.",
     )
 
 
@@ -221,6 +222,9 @@ def _read_upload(key: str) -> None:
             # A table that was missing or faulty can be added to those already there.
             tables = {file.name: file.getvalue() for file in files if is_csv_name(file.name)}
             case = read_case(zipped(tables), "tables.csv")
+        elif len(files) > 1 and is_part_of_model(new[-1].getvalue()):
+            parts = {file.name: file.getvalue() for file in files if is_profile_name(file.name)}
+            case = read_case(zipped(parts), "model.zip")
         else:
             case = read_case(new[-1].getvalue(), new[-1].name)
         network_of(case)

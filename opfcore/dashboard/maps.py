@@ -135,7 +135,7 @@ def _search(view: MapView, on_find: Callable[[int], None] | None) -> None:
 
 def _coordinates() -> None:
     st.file_uploader(
-        "Bus coordinates (CSV)",
+        "Bus coordinates (CSV or GeoJSON)",
         key="coordinates_file",
         max_upload_size=LARGEST_FILE // 10**6,
         on_change=_read_coordinates,

@@ -328,6 +328,7 @@ def test_a_load_edit_leaves_fixed_generation_alone(net):
 
 def test_elements_have_pandapowers_names(net):
     assert opfcore.load_case(net, edits="rating@LINE 1=3").branch[1, 5] == 3
+    assert "transformer" not in opfcore.plots.case_map(net).to_json()
     assert not is_transformer(opfcore.load_case(net)).any()
     net.poly_cost.loc[1, "cp2_eur_per_mw2"] = -1
     with pytest.raises(CaseError, match="At sgen 0: the cost is not convex"):
@@ -424,6 +425,11 @@ def test_a_lossy_dc_line_is_written_back_as_runopp_has_it(net):
     flows = ["p_from_mw", "p_to_mw"]
     np.testing.assert_allclose(solved.res_dcline[flows], net.res_dcline[flows], atol=1e-3)
     assert solved.dcline.loss_percent[0] == 15
+
+
+def test_least_losses_go_back_into_the_network(net):
+    solved = opfcore.to_pandapower(net, opfcore.solve(net, bound="none", objective="losses"))
+    assert solved.res_cost == pytest.approx(solved.res_line.pl_mw.sum(), abs=1e-5)
 
 
 def test_edits_go_back_into_the_network(net):

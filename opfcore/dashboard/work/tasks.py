@@ -62,7 +62,9 @@ def _content(value: Any) -> str:
     if isinstance(value, Real):
         return f"{float(value):.13g}"  # the last digits of a grid differ between machines
     if isinstance(value, Case):
-        return f"Case({value.fingerprint},{value.best_known_cost})"
+        # Results also depend on which part of a load is demand, and on the elements' names.
+        beyond = hashlib.sha256(f"{_content(value.load_parts)}{value.labels}".encode()).hexdigest()
+        return f"Case({value.fingerprint},{value.best_known_cost},{beyond})"
     if isinstance(value, np.ndarray):
         return f"{value.dtype}{value.shape}{hashlib.sha256(value.tobytes()).hexdigest()}"
     if isinstance(value, tuple | list):

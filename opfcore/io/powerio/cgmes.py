@@ -10,6 +10,8 @@ from opfcore.io.sheets.files import is_zip, opened_zip, unzipped, zipped
 from opfcore.io.text import decode
 
 PACK_ALL = "Pack its EQ, TP and SSH files, and any boundary files, in one ZIP."
+_NAMESPACE, _HEAD = "iec.ch/TC57", 5000
+"""What every profile names among its first characters."""
 _NOT_A_MODEL = (".csv", "xl/workbook.xml", "content.xml")
 
 
@@ -23,6 +25,10 @@ def is_model(data: bytes) -> bool:
         names = archive.namelist()
     others = any(name.lower().endswith(_NOT_A_MODEL) for name in names)
     return not others and any(map(is_profile_name, names))
+
+
+def is_part_of_model(data: bytes) -> bool:
+    return is_model(data) if is_zip(data) else _NAMESPACE.encode() in data[:_HEAD]
 
 
 def folder_contents(path: Path) -> dict[str, bytes]:
@@ -48,7 +54,7 @@ def model_archive(files: Mapping[str, bytes]) -> bytes:
         if sum(map(len, texts)) > MAX_FILE_BYTES:
             break  # and is refused, with no more unpacked
     check_size("".join(texts), "XML")
-    profiles = [plain_xml(text) for text in dict.fromkeys(texts) if "iec.ch/TC57" in text[:5000]]
+    profiles = [plain_xml(text) for text in dict.fromkeys(texts) if _NAMESPACE in text[:_HEAD]]
     if not profiles:
         raise CaseError("It holds no CSV tables and no CGMES model. Open the case in it by itself.")
     if not any(b"SteadyStateHypothesis" in profile for profile in profiles):

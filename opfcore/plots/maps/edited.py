@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from opfcore.arrays import Floats
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.demand import demand
 from opfcore.io.edits import QUANTITIES, Edit, changed_rows
 from opfcore.network.build import network_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
@@ -31,8 +32,8 @@ def edits_map(plain: Case, edited: Case, positions: Floats, focus: int | None = 
         branch_notes=["<br>".join(on_branches[each]) for each in range(len(network.branches))],
     )
     scale = None
-    for column, title in ((col.QD, "Change of load (MVAr)"), (col.PD, "Change of load (MW)")):
-        change = (edited.bus[:, column] - plain.bus[:, column])[network.buses.rows]
+    more = (demand(edited) - demand(plain))[network.buses.rows]
+    for change, title in ((more.imag, "Change of load (MVAr)"), (more.real, "Change of load (MW)")):
         if change.any():
             panel, scale = replace(panel, bus_values=change), Scale.around_zero(title, change)
     without_colour = [e for e in edits if e.element is not None or e.quantity not in _LOADS]

@@ -13,7 +13,7 @@ from opfcore.plots.theme import EDITED, NEUTRAL, legend_entry
 
 def legend_entries(maps: Sequence[tuple[MapDrawing, Panel]]) -> list[Trace]:
     drawing = maps[0][0]
-    roles = np.unique(bus_roles(drawing.network)[drawing.shown_buses])
+    roles = np.unique(bus_roles(drawing.case, drawing.network)[drawing.shown_buses])
     entries = [legend_entry(ROLES[role].label, symbol=ROLES[role].symbol) for role in roles]
 
     kinds, kind_of = drawing.kinds

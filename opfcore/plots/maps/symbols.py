@@ -7,6 +7,7 @@ import numpy as np
 from opfcore.arrays import Ints
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.demand import demand
 from opfcore.io.names import is_transformer
 from opfcore.network.model import Network
 from opfcore.plots.theme import EDITED, FAILURE, LIMIT, NEUTRAL, SELECTED, VALUE
@@ -51,9 +52,9 @@ _WIDTHS = {1: (1.0,), 2: (0.7, 1.5), 3: (0.55, 1.05, 1.8)}
 """Of the voltage levels, by how many there are."""
 
 
-def bus_roles(network: Network) -> Ints:
+def bus_roles(case: Case, network: Network) -> Ints:
     """Each bus's position in `ROLES`."""
-    roles = np.where(network.buses.load != 0, 1, 2)
+    roles = np.where(demand(case)[network.buses.rows] != 0, 1, 2)
     roles[network.generators.bus] = 0
     return roles
 

@@ -178,7 +178,7 @@ class MapDrawing:
         return sizes
 
     def _buses(self, panel: Panel, chosen: Bools, severity: Floats, texts: Any) -> list[Trace]:
-        roles, sizes, traces = bus_roles(self.network), self._sizes(panel, severity), []
+        roles, sizes, traces = bus_roles(self.case, self.network), self._sizes(panel, severity), []
         for number, role in reversed(list(enumerate(ROLES))):
             these = np.flatnonzero(chosen & (roles == number) & self.shown_buses)
             these = these[np.argsort(severity[these], kind="stable")]

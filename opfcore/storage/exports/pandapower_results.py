@@ -18,6 +18,7 @@ from opfcore.network.build import network_of
 from opfcore.results import Solution
 from opfcore.results.elements import BusResult
 from opfcore.storage.exports.solved_case import solved_case
+from opfcore.units import ObjectiveName
 
 _AGREEMENT = 1e-4
 """In p.u. pandapower's power flow must come this close to the solution's voltages."""
@@ -58,7 +59,8 @@ def to_pandapower(net: Any, solution: Solution, *, edits: str | Iterable[str] = 
     if not isinstance(solution, Solution) or not solution.feasible:
         raise OpfError("The result is not a feasible solution, so it cannot be written back.")
     plain = load_case(net)
-    case = load_case(plain, edits=edits or solution.case_edits)
+    objective: ObjectiveName = "losses" if solution.objective == "losses" else "cost"
+    case = load_case(plain, edits=edits or solution.case_edits, objective=objective)
     require_result_of(network_of(case), solution)
     buses = {
         int(source.removeprefix("bus ")): bus

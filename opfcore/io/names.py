@@ -32,6 +32,11 @@ def row_name(owner: Labelled, table: str, row: int) -> str:
     return source or f"{NOUNS[table]} {row + 1}"
 
 
+def short_name(owner: Labelled, table: str, row: int) -> str:
+    """Return "gen 1" or only "2", for a column or an axis whose title says "Generator"."""
+    return row_name(owner, table, row).removeprefix(f"{NOUNS[table]} ")
+
+
 def without_markup(source: str) -> str:
     """Return a file's name for an element without the marks that a page or a figure would obey."""
     return " ".join(re.sub(r"[^\w.#+-]|__+", " ", source[:_LONGEST_NAME]).split())

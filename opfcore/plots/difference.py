@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from opfcore.algorithms.comparing.difference import Difference
 from opfcore.io import columns as col
 from opfcore.io.case import Case
-from opfcore.io.names import row_name
+from opfcore.io.names import row_name, short_name
 from opfcore.plots.theme import DIVERGING, NEUTRAL, as_text, new_figure
 
 _GENERATORS_UP_TO = 25
@@ -31,9 +31,10 @@ def dispatch_change_figure(edited: Case, found: Difference) -> go.Figure:
     }
     some = len(found.dispatch_mw) > _GENERATORS_UP_TO
     title = f"The {_GENERATORS_UP_TO} generators that move most" if some else "Generator"
+    ticks = {"tickvals": bars["x"], "ticktext": [short_name(edited, "gen", row) for row in rows]}
     return new_figure(
         [bars],
         annotations=[_ABOVE | {"text": as_text(edited.title), "font": {"size": 12}}],
-        xaxis={"title": title, "type": "category"},
+        xaxis={"title": title, "type": "category"} | ticks,
         yaxis={"title": "Change of dispatch (MW)", "zeroline": True, "zerolinecolor": NEUTRAL},
     )

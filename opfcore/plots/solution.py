@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from opfcore.io.load import CaseSource
-from opfcore.io.names import row_name
+from opfcore.io.names import short_name
 from opfcore.plots.ranges import (
     NAMED_UP_TO,
     binding,
@@ -81,10 +81,7 @@ def dispatch_figure(case: CaseSource, solution: Solution) -> go.Figure:
         ]
         drawn = within(output, low, high, binding(solution, kind), hover)
         traces += [trace | {"yaxis": axis} for trace in drawn]
-    rows = [
-        row_name(network, "gen", row).removeprefix("generator ") if row >= 0 else "DC"
-        for row in units.rows.tolist()
-    ]
+    rows = [short_name(network, "gen", row) if row >= 0 else "DC" for row in units.rows.tolist()]
     lower = {"title": "Reactive (MVAr)", "domain": [0, 0.44]}
     figure = limits_figure(traces, named_axis("Generator", rows), lower)
     return figure.update_layout(yaxis2={"title": "Active (MW)", "domain": [0.52, 1]})

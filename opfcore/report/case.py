@@ -21,11 +21,12 @@ def power_facts(summary: Info) -> list[Fact]:
     cost = summary.best_known_cost
     capacity = "unlimited" if math.isinf(summary.capacity_mw) else f"{summary.capacity_mw:,.6g} MW"
     fixed = Fact("Fixed generation", f"{summary.fixed_generation_mw:,.6g} MW", "Not dispatched.")
+    best = Fact("Best known cost", "unknown" if cost is None else money(cost), "If published.")
     return [
         Fact("Load", f"{summary.load_mw:,.6g} MW", f"And {summary.load_mvar:,.6g} MVAr."),
         *([fixed] if summary.fixed_generation_mw else []),
         Fact("Capacity", capacity, "Of the generators in service."),
-        Fact("Best known cost", "unknown" if cost is None else money(cost), "If published."),
+        *([] if summary.fixed_generation_mw and cost is None else [best]),  # three fill a row
     ]
 
 

@@ -99,7 +99,8 @@ def proof_sentence(proof: Proof) -> str:
 def step_words(step: ProofStep) -> str:
     """Say in one line what a step of the search did."""
     numbers = [str(branch) for branch in sorted(step.branches)]
-    branches = f"branch{'es' * (len(numbers) > 1)} {listed(numbers)}"
+    by_row = f"branch{'es' * (len(numbers) > 1)} {listed(numbers)}"
+    branches = listed(step.branch_names) if step.branch_names else by_row
     if step.stage == "tightening" and step.branches:
         return f"Tighter limits on {branches}"
     if step.stage == "splitting" and step.branches:

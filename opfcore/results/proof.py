@@ -37,6 +37,8 @@ class ProofStep:
         A row for each of those branches: the least and the most active power, then the least and
         the most reactive power, that enter its series element, divided by the squared voltage
         there. In MW and MVAr at 1 p.u.
+    branch_names : tuple of str
+        What the file calls those branches, such as "line 4". Empty if it only has rows.
 
     Examples
     --------
@@ -54,6 +56,7 @@ class ProofStep:
     open_parts: int
     branches: tuple[int, ...]
     limits: Floats = field(repr=False)
+    branch_names: tuple[str, ...] = field(default=(), repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """A load edit changes demand alone, and an edit picks an element as its owner names it."""
 
+from dataclasses import replace
+
 import pytest
 
 import opfcore
@@ -10,6 +12,8 @@ from opfcore.io.edits import Edit, parse_edits, present_value
 from opfcore.io.load import read_case
 from opfcore.io.names import is_transformer, row_name
 from opfcore.io.write import case_text
+from opfcore.report.proof import step_words
+from opfcore.report.terminal.bound import approximation_text
 from opfcore.storage.saved.study import Study
 from opfcore.storage.saved.study_file import read_study, study_json
 from tests.io.samples import sample
@@ -97,3 +101,11 @@ def test_lines_are_told_from_transformers(ratios):
 def test_an_elements_name_holds_no_markup():
     case = sample("mpc.gen_source = {'<b>Dam</b> [2](x) $a$'; ''};")
     assert [row_name(case, "gen", row) for row in (0, 1)] == ["b Dam b 2 x a", "generator 2"]
+
+
+def test_commands_and_proofs_use_the_files_names():
+    case = replace(opfcore.load_case("two_bus"), labels={"branch_source": ("line 7",)})
+    steps = [step_words(step) for step in opfcore.prove(case).history]
+    assert "Tighter limits on line 7" in steps
+    tables = approximation_text(case, opfcore.dc(case), tables=True)
+    assert list(tables)[-1].rows[0][0] == "line 7"

@@ -18,6 +18,7 @@ from opfcore.executors.interface import Executor
 from opfcore.formulation.flow_box import FlowBox
 from opfcore.formulation.opf import formulate
 from opfcore.io.case import Case
+from opfcore.io.names import row_name
 from opfcore.network.build import network_of
 from opfcore.nonlinear.rescaled import local_solver
 from opfcore.notes import Note, note
@@ -110,6 +111,8 @@ class ProofRun:
         own = [branch for branch in branches if branch < len(network.branches)]
         of_branches = box.limits.reshape(2, 2, -1).transpose(2, 1, 0).reshape(-1, 4)
         shown = bound if np.isfinite(bound) else None
+        rows = network.branches.rows[own]
+        named = rows if "branch_source" in network.labels else ()
         step = ProofStep(
             stage=stage,
             seconds=time.perf_counter() - self._began,
@@ -118,8 +121,9 @@ class ProofRun:
             gap_percent=percent_gap(cost, shown),
             solves=self._search.solves,
             open_parts=len(self._search.open_leaves),
-            branches=tuple((network.branches.rows[own] + 1).tolist()),
+            branches=tuple((rows + 1).tolist()),
             limits=network.base_mva * of_branches[own],
+            branch_names=tuple(row_name(network, "branch", row) for row in named),
         )
         self._history.append(step)
         self._listeners.on_progress(

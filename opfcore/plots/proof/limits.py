@@ -14,7 +14,7 @@ from opfcore.network.build import network_of
 from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
 from opfcore.plots.proof.curves import BOUND
-from opfcore.plots.theme import HEAT, KEY, NEUTRAL, legend_entry, new_figure, translucent
+from opfcore.plots.theme import HEAT, KEY, NEUTRAL, as_text, legend_entry, new_figure, translucent
 from opfcore.results import Proof, ProofStep
 
 _FLOWS = (("Active power", "MW", slice(0, 2)), ("Reactive power", "MVAr", slice(2, 4)))
@@ -95,6 +95,7 @@ def limits_figure(proof: Proof, *, step: int | None = None) -> go.Figure:
     steps = _up_to(proof, step)
     by_branch = _limits_by_branch(steps)
     branches = sorted(steps[-1].branches) if steps else []
+    named = dict(zip(steps[-1].branches, steps[-1].branch_names, strict=False)) if steps else {}
     traces = [
         legend_entry("earlier limits", line={"color": translucent(NEUTRAL, 0.4), "width": 9}),
         legend_entry("limits now", line={"color": BOUND, "width": 5}),
@@ -103,9 +104,11 @@ def limits_figure(proof: Proof, *, step: int | None = None) -> go.Figure:
     for (name, unit, columns), suffix, left in zip(_FLOWS, ("", "2"), (0, 0.53), strict=True):
         for row, branch in enumerate(branches):
             ranges = np.array(by_branch[branch])[:, columns]
-            traces += [bar | {"xaxis": f"x{suffix}"} for bar in _bars(row, branch, ranges, unit)]
+            bars = _bars(row, as_text(named.get(branch, f"Branch {branch}")), ranges, unit)
+            traces += [bar | {"xaxis": f"x{suffix}"} for bar in bars]
         axes[f"xaxis{suffix}"] = {"title": f"{name} ({unit})", "domain": [left, left + 0.47]}
-    rows = {"tickvals": list(range(len(branches))), "ticktext": [*map(str, branches)]}
+    ticks = [as_text(named.get(branch, str(branch))) for branch in branches]
+    rows = {"tickvals": list(range(len(branches))), "ticktext": ticks}
     return new_figure(
         traces,
         **axes,
@@ -115,7 +118,7 @@ def limits_figure(proof: Proof, *, step: int | None = None) -> go.Figure:
     )
 
 
-def _bars(row: int, branch: int, ranges: Floats, unit: str) -> list[dict[str, Any]]:
+def _bars(row: int, name: str, ranges: Floats, unit: str) -> list[dict[str, Any]]:
     """Ranges that do not hold the present one belong to another part of the feasible set."""
     (low, high), earlier = ranges[-1], ranges[:-1]
     if not np.isfinite(high - low):
@@ -127,7 +130,7 @@ def _bars(row: int, branch: int, ranges: Floats, unit: str) -> list[dict[str, An
     faint = {"mode": "lines", "line": {"color": _EARLIER, "width": 15}, "hoverinfo": "skip"}
     ends = {"symbol": "line-ns", "size": 13, "line": {"color": BOUND, "width": 2}}
     now = {"mode": "lines+markers", "line": {"color": BOUND, "width": 6}, "marker": ends}
-    hover = {"hovertext": f"Branch {branch}: {_range(low, high, unit)}", "hoverinfo": "text"}
+    hover = {"hovertext": f"{name}: {_range(low, high, unit)}", "hoverinfo": "text"}
     return [
         *(bar | faint | {"x": each.tolist()} for each in earlier[::stride]),
         bar | now | hover | {"x": [low, high], "meta": "limits"},

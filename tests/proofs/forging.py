@@ -141,10 +141,10 @@ def main(first, last):
         file = Path(folder) / "proof.json"
         for seed in range(first, last + 1):
             network = covered_network(seed)
-            found = opfcore.prove(network.case, gap=1e-6, time_limit=0.3, proof=file)
+            case = network.case
+            found = opfcore.prove(case, gap=0.1, time_limit=5, start=network.point, proof=file)
             if found.bound is not None:
-                cost = min(network.cost, found.cost) if found.feasible else network.cost
-                counts += fuzz(network.case, file.read_text(), cost, seed, 150, file)
+                counts += fuzz(case, file.read_text(), found.cost or network.cost, seed, 150, file)
     print("(false claim, first accepts, exact accepts):", dict(counts))
 
 

@@ -17,6 +17,7 @@ from opfcore.relaxation.reference.model import ReferenceModel
 from opfcore.settings import CONES, PENALTIES, Settings
 from opfcore.solvers.conic import cvxpy_adapter
 from opfcore.solvers.control import time_limited
+from tests.planted import planted
 from tests.relaxation.networks import one_bus_case, random_case
 
 CASE, _ = random_case(3, awkward=True)
@@ -137,3 +138,11 @@ def test_limits_on_current_and_cuts_agree(cuts):
     found = opfcore.bound(case, solver="cvxpy:clarabel", cuts=cuts).bound
     assert found == pytest.approx(opfcore.bound(case, cuts=cuts).bound, rel=1e-6)
     assert found > 1.01 * opfcore.bound(case, "socp").bound
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_cuts_agree_on_planted_networks(seed):
+    """Among them are phase shifts, and groups of rows that are empty."""
+    case = planted(seed).case
+    found = opfcore.bound(case, "socp", solver="cvxpy:clarabel", cuts=True).bound
+    assert found == pytest.approx(opfcore.bound(case, "socp", cuts=True).bound, rel=1e-4)

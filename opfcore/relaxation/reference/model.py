@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Complexes, Floats
+from opfcore.arrays import Complexes, Floats, Sparse
 from opfcore.formulation.opf import convex_angle_limits, typical_price
 from opfcore.formulation.rows import Multipliers, Ranges
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.relaxation.reference.cones import in_cone
 from opfcore.relaxation.reference.limits import Limit, Limits
 from opfcore.relaxation.solution import Relaxed, voltages_of
-from opfcore.settings import Settings
+from opfcore.settings import DEFAULT_SOLVER, Settings
 from opfcore.solvers.conic.cvxpy_adapter import cp, solve_problem
 from opfcore.solvers.status import Status
 
@@ -41,26 +41,30 @@ class ReferenceModel:
         scale: float | None = None,
     ) -> None:
         self.network, self.settings, self.mu, self.start = network, settings, mu, start
+        self.solver = "clarabel" if settings.solver == DEFAULT_SOLVER else settings.solver
         self.price = typical_price(network)
         self.scale = scale or self.price
         self.lifted, self.cone = in_cone(network, cone, None if start is None else start.voltage)
         f, t, units = network.branches.from_bus, network.branches.to_bus, len(network.generators)
         self.w_ff, self.w_tt = self.lifted.diagonal[f], self.lifted.diagonal[t]
         self.w_ft = self.lifted.w(f, t)
-        self.flows = self._flows(self.w_ff, self.w_tt, self.w_ft)
+        # CVXPY fails on empty complex arrays, and before version 1.9 on all empty ones.
+        self.flows = cp.hstack(self._flows(self.w_ff, self.w_tt, self.w_ft)) if len(f) else None
         self.p, self.q = cp.Variable(units), cp.Variable(units)
         self.dispatch = cp.hstack([self.p, self.q])
 
         cost, segments = self._cost()
-        named = self._network_limits() | segments | (self._cuts(cuts) if cuts else {})
-        self.limits = Limits(named, cp.hstack(self.flows), np.tile(network.branches.rating, 2))
+        named = self._bus_limits() | segments
+        if len(f):
+            named |= self._branch_limits() | (self._cuts(cuts) if cuts else {})
+        self.limits = Limits(named, self.flows, np.tile(network.branches.rating, 2))
         objective = cost if start is None else cost + mu * self._penalty(start)
         self.problem = cp.Problem(
             cp.Minimize(objective / self.scale), self.limits.constraints + self.cone
         )
 
     def solve(self) -> Relaxed:
-        status, ending = solve_problem(self.problem, self.settings.solver)
+        status, ending = solve_problem(self.problem, self.solver)
         multipliers = self.limits.multipliers(self.scale)
         if status is Status.INFEASIBLE and self.start is None:
             multipliers = self._certificate()
@@ -73,32 +77,38 @@ class ReferenceModel:
         value = self.scale * self.problem.value
         return Relaxed(status, ending, value, state, lifted, gap, multipliers)
 
-    def _network_limits(self) -> dict[str, Limit]:
+    def _bus_limits(self) -> dict[str, Limit]:
         """Named as the rows of `formulation`, so that the same arithmetic checks the bound."""
         network, diagonal = self.network, self.lifted.diagonal
         buses, units, branches = network.buses, network.generators, network.branches
-        at, (from_flow, to_flow) = sparse.eye_array(len(buses), format="csc"), self.flows
+        at, rules = sparse.eye_array(len(buses), format="csc"), network.rules
         leaving = cp.multiply(buses.shunt.conj(), diagonal)
-        if len(branches):  # CVXPY fails on empty complex arrays
-            leaving += at[:, branches.from_bus] @ from_flow + at[:, branches.to_bus] @ to_flow
+        if len(branches):
+            leaving += at[:, np.concatenate([branches.from_bus, branches.to_bus])] @ self.flows
         balance = leaving - at[:, units.bus] @ (self.p + 1j * self.q)
-        limited, rules = convex_angle_limits(branches), network.rules
-        rated, weights = np.isfinite(branches.current_max), branches.current_weights
-        currents = cp.multiply(weights, self._currents_squared())[rated]
-
-        def beyond(angle: Floats) -> Any:
-            return cp.imag(cp.multiply(np.exp(-1j * angle[limited]), self.w_ft[limited]))
-
         return {
             "active_balance": Limit(-buses.load.real, cp.real(balance), -buses.load.real),
             "reactive_balance": Limit(-buses.load.imag, cp.imag(balance), -buses.load.imag),
             "voltage": Limit(buses.v_min**2, diagonal, buses.v_max**2),
             "active_power": Limit(units.p_min, self.p, units.p_max),
             "reactive_power": Limit(units.q_min, self.q, units.q_max),
+            "rules": Limit(rules.lower, _times(rules.matrix, self.dispatch), rules.upper),
+        }
+
+    def _branch_limits(self) -> dict[str, Limit]:
+        branches = self.network.branches
+        limited = convex_angle_limits(branches)
+        rated, weights = np.isfinite(branches.current_max), branches.current_weights
+        currents = cp.multiply(weights, self._currents_squared())[rated]
+
+        def beyond(angle: Floats) -> Any:
+            turn = np.exp(-1j * np.where(limited, angle, 0.0))
+            return cp.imag(cp.multiply(turn, self.w_ft))[limited]
+
+        return {
             "current": Limit(-np.inf, currents, (weights * branches.current_max**2)[rated]),
             "angle_max": Limit(-np.inf, beyond(branches.angle_max), 0.0),
             "angle_min": Limit(0.0, beyond(branches.angle_min), np.inf),
-            "rules": Limit(rules.lower, rules.matrix @ self.dispatch, rules.upper),
         }
 
     def _cost(self) -> tuple[Any, dict[str, Limit]]:
@@ -142,11 +152,12 @@ class ReferenceModel:
     def _cuts(self, cuts: Mapping[str, Ranges]) -> dict[str, Limit]:
         """They act on the terms that `network.equations` defines."""
         tap = self.network.branches.tap
-        through = self.w_ff / abs(tap) ** 2 - self.w_ft / tap
+        # CVXPY 1.7 divides wrongly by a complex number.
+        through = self.w_ff / abs(tap) ** 2 - cp.multiply(1 / tap, self.w_ft)
         drop_squared = self._squared(1 / tap, -np.ones_like(tap))
         terms = cp.hstack([self.lifted.diagonal, cp.real(through), cp.imag(through), drop_squared])
         return {
-            name: Limit(rows.lower, rows.matrix[:, : terms.size] @ terms, rows.upper)
+            name: Limit(rows.lower, _times(rows.matrix[:, : terms.size], terms), rows.upper)
             for name, rows in cuts.items()
         }
 
@@ -171,7 +182,7 @@ class ReferenceModel:
         moves = [self.p - start.p, self.q - start.q]
         if len(branches):
             start_flows = self._flows(abs(v0[f]) ** 2, abs(v0[t]) ** 2, v0[f] * v0[t].conj())
-            flows = cp.hstack(self.flows) - cp.hstack(start_flows).value
+            flows = self.flows - cp.hstack(start_flows).value
             moves += [cp.real(flows), cp.imag(flows)]
         return penalty + cp.sum_squares(cp.hstack(moves))
 
@@ -180,5 +191,10 @@ class ReferenceModel:
         widening = cp.Variable(nonneg=True)
         widened = self.limits.widened(widening)
         problem = cp.Problem(cp.Minimize(widening), widened.constraints + self.cone)
-        solve_problem(problem, self.settings.solver)
+        solve_problem(problem, self.solver)
         return widened.multipliers(1.0)
+
+
+def _times(matrix: Sparse, vector: Any) -> Any:
+    """The product, also of a matrix without rows."""
+    return matrix @ vector if matrix.shape[0] else np.zeros(0)

@@ -184,7 +184,11 @@ function showFigure({ data, parentElement, setTriggerValue }) {
   if (view.drawn === data.figure) return;
   view.plot.dataset.drawn = "false";
   view.later(async () => {
-    view.Plotly = await loading;
+    view.Plotly = await loading.catch((error) => {
+      view.plot.textContent = "The figure cannot be drawn: Plotly's script did not load.";
+      throw error;
+    });
+    if (!view.plot.firstElementChild) view.plot.textContent = "";
     const { figure } = view.data;
     if (view.drawn !== figure) {
       view.revision += 1;

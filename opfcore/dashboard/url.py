@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 Value = TypeVar("Value")
 
@@ -43,12 +42,21 @@ def view() -> dict[str, str]:
 
 def adopt_url(page: str) -> None:
     """The URL counts on arrival and after Back. In between, the browser's copy may lag behind."""
-    went_back = getattr(get_script_run_ctx(), "is_history_navigation", False)
-    if st.session_state.get("view_page") != page or went_back:
+    if st.session_state.get("view_page") != page or _went_back():
         set_view(st.query_params.to_dict())
         st.session_state["view_page"] = page
         for message in ("url_notes", "upload_error", "study_error", "edit_error"):
             st.session_state.pop(message, None)
+
+
+def _went_back() -> bool:
+    """Streamlit tells this only privately. Without it, Back within a page keeps the view shown."""
+    try:
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+        return getattr(get_script_run_ctx(), "is_history_navigation", False) is True
+    except (ImportError, TypeError):
+        return False
 
 
 def set_view(new: Mapping[str, str]) -> None:

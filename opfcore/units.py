@@ -40,10 +40,10 @@ class Units:
 
 
 DOLLARS = Units("cost", "Cost", "$/h", "$/MWh", "$/MVArh", "the cost", decimals=2)
-_LOSSES = Units("losses", "Losses", "MW", "MW/MW", "MW/MVAr", "the active losses")
-_GENERATION = Units(
-    "generation", "Generation", "MW", "MW/MW", "MW/MVAr", "total generation: the case has no costs"
-)
+# A price counts the one more MW of load itself: less 1, it is the rise in the losses.
+_IN_MW = ("MW", "MW generated/MW", "MW generated/MVAr")
+_LOSSES = Units("losses", "Losses", *_IN_MW, "the active losses")
+_GENERATION = Units("generation", "Generation", *_IN_MW, "total generation: the case has no costs")
 UNITS = {each.objective: each for each in (DOLLARS, _LOSSES, _GENERATION)}
 
 _IN_FORCE = ContextVar("units", default=DOLLARS)

@@ -148,7 +148,8 @@ def _shifts(models: Sequence[str]) -> dict[str, float]:
 def _approximate_hover(row: Approximate) -> str:
     lines = [f"<b>{as_text(row.case)}, {MODELS[row.result.model].label}</b>"]
     if row.result.cost is not None:
-        lines.append(f"Approximate cost {money(row.result.cost)}: not a bound")
+        with in_units_of(row.result):  # only some of the cases may have costs
+            lines.append(f"Approximate cost {money(row.result.cost)}: not a bound")
     return "<br>".join([*lines, *map(as_text, wrap(row.result.message, 60))])
 
 
@@ -175,7 +176,8 @@ def _dots(cone: str, rows: list[Comparison], paper: bool) -> dict[str, Any]:
 def _hover(row: Comparison) -> str:
     lines = [f"<b>{as_text(row.case)}, {CONE_STYLES[row.result.cone].label}</b>"]
     if row.result.bound is not None:
-        lines.append(f"Bound {bound_money(row.result.bound)} in {row.result.seconds:.2g} s")
+        with in_units_of(row.result):  # only some of the cases may have costs
+            lines.append(f"Bound {bound_money(row.result.bound)} in {row.result.seconds:.2g} s")
     if row.paper_bound is not None:
         lines.append(f"The paper: {money(row.paper_bound)} in {row.paper_seconds:g} s")
     if row.gap_percent is not None:

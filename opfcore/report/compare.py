@@ -102,10 +102,11 @@ def bound_row(row: Comparison, solved_here: bool) -> dict[str, Any]:
         "Case": row.case,
         "Cone": MODELS[row.result.cone].label,
         "Status": str(row.result.status),
-        f"Bound ({units().cost})": row.result.bound and rounded_bound(row.result.bound, digits=1),
-        f"Paper ({units().cost})": row.paper_bound,
+        f"Bound ({units(row.result).cost})": row.result.bound
+        and rounded_bound(row.result.bound, digits=1),
+        f"Paper ({units(row.result).cost})": row.paper_bound,
         "Gap (%)": row.gap_percent and rounded_gap(row.gap_percent),
-        f"Feasible cost ({units().cost})": row.feasible_cost,
+        f"Feasible cost ({units(row.result).cost})": row.feasible_cost,
         "Cost from": "automatic mode" if solved_here else "best known",
         "Time (s)": row.result.seconds,
         "Paper (s)": row.paper_seconds,
@@ -117,7 +118,7 @@ def approximate_row(row: Approximate) -> dict[str, Any]:
     return {
         "Case": row.case,
         "Model": MODELS[row.result.model].label,
-        f"Approximate cost ({units().cost})": row.result.cost,
+        f"Approximate cost ({units(row.result).cost})": row.result.cost,
         "Difference (%)": row.difference_percent,
         "AC losses (MW)": row.result.ac_losses_mw,
         "Violated in the AC network": limits_counted(counts) or ac_outcome(row.result),

@@ -49,7 +49,11 @@ def proof_facts(proof: Proof) -> list[Fact]:
     cost, bound, gap = proof.cost, proof.bound, proof.gap_percent
     nothing = "none yet" if proof.stopped == "running" else "none"
     return [
-        Fact("Cost", nothing if cost is None else money(cost), "Of the cheapest feasible point."),
+        Fact(
+            units().name,
+            nothing if cost is None else money(cost),
+            "Of the cheapest feasible point.",
+        ),
         Fact(
             "Lower bound",
             nothing if bound is None else bound_money(bound),

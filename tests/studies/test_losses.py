@@ -70,6 +70,12 @@ def test_what_a_dc_line_loses_counts_and_its_cost_does_not():
     assert found.cost == pytest.approx(found.losses_mw + 1 + 0.05 * 20, abs=1e-5)
 
 
+def test_a_price_is_one_more_than_the_rise_in_the_losses():
+    before, after = least_losses("case14"), least_losses("case14", edits="pd@14=15")
+    rise = (after.cost - before.cost) / (15 - 14.9)
+    assert before.buses[13].price_per_mwh == pytest.approx(1 + rise, abs=1e-3)
+
+
 def test_pypower_finds_the_same_losses_in_an_exported_case(tmp_path):
     found = least_losses("case9", edits="load*1.1")
     opfcore.export("case9", found, tmp_path / "solved.m")
@@ -86,6 +92,7 @@ def test_a_proof_holds_for_its_own_objective_alone(tmp_path):
     checked = opfcore.verify("case9", file, objective="losses")
     assert (found.verdict, checked.valid, checked.bound) == ("optimal", True, found.bound)
     assert " MW" in checked.message and "$" not in checked.message + found.message
+    assert opfcore.verify("case9", file, objective="losses", exact=True).valid
     refused = opfcore.verify("case9", file)
     assert not refused.valid and "--objective losses" in refused.message
 
@@ -132,8 +139,10 @@ def test_no_command_speaks_of_dollars(line, capsys):
 def test_json_and_figures_follow_the_objective(capsys):
     assert run(["bound", "case14", "--objective", "losses", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["objective"] == "losses"
-    plots = opfcore.plots
+    found, plots = least_losses("case9"), opfcore.plots
     figures = (
+        plots.rounds_figure(found),
+        plots.price_figure("case9", found),
         plots.proof_figure(opfcore.prove("case9", objective="losses")),
         plots.sweep_figure(opfcore.sweep("case9", "socp", points=2, objective="losses")),
     )

@@ -7,6 +7,7 @@ from opfcore.io.case import Case as Case
 from opfcore.errors import CaseError as CaseError
 from opfcore.io.catalog import CatalogEntry as CatalogEntry
 from opfcore.results.info import Info as Info
+from opfcore.results.loadability import Loadability as Loadability
 from opfcore.notes import Note as Note
 from opfcore.errors import OpfError as OpfError
 from opfcore.results.point import Point as Point
@@ -30,6 +31,7 @@ from opfcore.studies.dc import dc as dc
 from opfcore.storage.exports.results import export as export
 from opfcore.studies.info import info as info
 from opfcore.io.load import load_case as load_case
+from opfcore.studies.loadability import loadability as loadability
 from opfcore.studies.saved import open_study as open_study
 from opfcore.studies.prove import prove as prove
 from opfcore.studies.rank import rank_gaps as rank_gaps

@@ -40,6 +40,11 @@ STUDIES = (
     StudyRecord("studies.dc.dc", ("results.approximation.Approximation",), {"dc": "approximation"}),
     StudyRecord("studies.info.info", ("results.info.Info",)),
     StudyRecord(
+        "studies.loadability.loadability",
+        ("results.loadability.Loadability",),
+        {"loadability": "loadability"},
+    ),
+    StudyRecord(
         "studies.prove.prove",
         ("results.proof.Proof", "results.proof.ProofStep"),
         {"studies.live_proof.prove_live": "proof"},

@@ -162,6 +162,8 @@ def _cap_prices(formulation: Formulation, objective: Objective, rows: Floats) ->
     others = (abs(unpriced) @ abs(stack.matrix))[formulation.dispatch].reshape(2, -1)
     margins = _PRICE_MARGIN * np.where(others > 0, others + abs(marginal), 0.0)
     straight = objective.quadratic[formulation.dispatch].reshape(2, -1) == 0
+    if formulation.network.demand is not None:
+        straight[:, -1] = False  # the load factor has no bus of its own
     for kind, (name, low, high) in enumerate(kinds):
         prices, cost, margin = rows[stack.places[name]], marginal[kind], margins[kind]
         no_cap, no_floor = straight[kind] & np.isinf(high), straight[kind] & np.isinf(low)

@@ -31,6 +31,8 @@ class _Power:
 
 
 def infeasible_by_sums(network: Network) -> Note | None:
+    if network.demand is not None:  # the sums take each unit to be at one bus
+        return None
     return capacity_shortfall(network) or output_surplus(network)
 
 

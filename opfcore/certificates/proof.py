@@ -21,6 +21,7 @@ from opfcore.formulation.opf import Formulation, Objective
 from opfcore.formulation.rescaled import for_conic_solvers
 from opfcore.formulation.rows import Multipliers
 from opfcore.io.case import Case
+from opfcore.io.demand import ScalableCase, constant_power_demand
 from opfcore.io.tables import with_all_columns
 from opfcore.network.losses import with_losses_as_costs
 from opfcore.network.model import Network, OperatingPoint
@@ -71,6 +72,10 @@ class ProofTree:
     """The case, as `tables_of` gives it. Format 1 has none."""
     left_out: tuple[str, ...] = ()
 
+    @property
+    def is_of_loadability(self) -> bool:
+        return isinstance(self.tables, Mapping) and "demand" in self.tables
+
 
 def tables_of(case: Case) -> dict[str, Any]:
     """Return all the numbers that define a case's OPF, in JSON's types."""
@@ -79,6 +84,9 @@ def tables_of(case: Case) -> dict[str, Any]:
     for name in _TABLES:
         table = getattr(case, name)
         tables[name] = None if table is None else [list(map(as_json, r)) for r in table.tolist()]
+    if isinstance(case, ScalableCase):
+        demand = constant_power_demand(case).tolist()
+        tables["demand"] = [[as_json(each.real), as_json(each.imag)] for each in demand]
     return tables
 
 

@@ -136,6 +136,8 @@ def formulate(network: Network) -> Formulation:
 @lru_cache(maxsize=8)
 def typical_price(network: Network) -> float:
     """Return a high marginal cost in $/h per p.u., the scale of the multipliers and of mu."""
+    if network.demand is not None:  # one more p.u. of power serves this much more of the factor
+        return 1 / float(abs(network.demand).sum())
     cost, generators = network.cost, network.generators
     share = abs(network.buses.load).sum() / max(len(generators), 1)
     output = np.minimum(abs(np.concatenate([generators.p_max, generators.q_max])), share)

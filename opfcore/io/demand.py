@@ -5,7 +5,7 @@ and `BS` hold shunts and loads of constant admittance alike. `Case.load_parts` t
 where the file did. Powers here are in MW + j MVAr, with one for each row of `Case.bus`.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -19,8 +19,31 @@ PG_FIXED, QG_FIXED, GS_LOAD, BS_LOAD = range(4)
 
 def demand(case: Case) -> Complexes:
     """Return what the loads at each bus draw at a voltage of 1 p.u."""
-    net_load = case.bus[:, col.PD] + 1j * case.bus[:, col.QD]
-    return np.asarray(net_load + fixed_generation(case) + admittance_demand(case))
+    return np.asarray(constant_power_demand(case) + admittance_demand(case))
+
+
+def constant_power_demand(case: Case) -> Complexes:
+    """Return the part of `demand` that does not depend on the voltage."""
+    return np.asarray(case.bus[:, col.PD] + 1j * case.bus[:, col.QD] + fixed_generation(case))
+
+
+@dataclass(frozen=True, eq=False)
+class ScalableCase(Case):
+    """The problem of loadability: its constant-power demand takes a factor, to be maximized."""
+
+    @classmethod
+    def of(cls, case: Case) -> "ScalableCase":
+        held = {each.name: getattr(case, each.name) for each in fields(Case)}
+        return cls(**held | {"gencost": None, "dclinecost": None, "objective": "cost"})
+
+    def scaled(self, factor: float) -> Case:
+        """Return the ordinary case at one value of the factor."""
+        bus, more = np.array(self.bus), (factor - 1) * constant_power_demand(self)
+        bus[:, [col.PD, col.QD]] += np.column_stack([more.real, more.imag])
+        return Case(**{each.name: getattr(self, each.name) for each in fields(Case)} | {"bus": bus})
+
+    def _content(self) -> list[bytes]:
+        return [*super()._content(), b"scalable", constant_power_demand(self).tobytes()]
 
 
 def fixed_generation(case: Case) -> Complexes:

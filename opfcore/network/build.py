@@ -9,9 +9,11 @@ from opfcore.arrays import Complexes, Floats
 from opfcore.errors import CaseError, with_notices
 from opfcore.io import columns as col
 from opfcore.io.case import Case
+from opfcore.io.demand import ScalableCase, constant_power_demand
 from opfcore.io.tables import with_all_columns
 from opfcore.network.checks import Table
 from opfcore.network.costs import cost_of
+from opfcore.network.load_factor import with_load_factor
 from opfcore.network.model import Branches, Buses, Generators, Network, OperatingPoint
 from opfcore.network.rules import rules_of
 from opfcore.network.service import InService, in_service, left_out_of, reference_buses
@@ -51,9 +53,13 @@ def _build(case: Case) -> Network:
         raise CaseError(f"baseMVA is {case.base_mva:g}; it must be a positive number.")
     notices = list(case.notices)
     try:
-        return _network(case, in_service(case, notices), notices)
+        network = _network(case, in_service(case, notices), notices)
     except CaseError as error:
         raise with_notices(error, notices) from None
+    if isinstance(case, ScalableCase):
+        demand = constant_power_demand(case)[network.buses.rows] / case.base_mva
+        return with_load_factor(network, demand)
+    return network
 
 
 def _network(case: Case, on: InService, notices: list[str]) -> Network:

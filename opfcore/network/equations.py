@@ -94,8 +94,15 @@ def equations_of(network: Network) -> Equations:
         to_flow=to_flow,
         current_squared=sparse.vstack([scaled(1 / turns, inside), to_current], format="csr"),
         injection=injection.tocsr(),
-        generation=selection(network.generators.bus, n).T.tocsr(),
+        generation=_generation(network),
     )
+
+
+def _generation(network: Network) -> Sparse:
+    at_own_bus = selection(network.generators.bus, len(network.buses))
+    if network.demand is None:
+        return at_own_bus.T.tocsr()
+    return sparse.vstack([at_own_bus[:-1], sparse.csr_array([-network.demand])]).T.tocsr()
 
 
 def branch_flows(network: Network, voltage: Complexes) -> tuple[Complexes, Complexes]:

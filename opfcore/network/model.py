@@ -155,3 +155,5 @@ class Network:
     """What the case holds that affects the OPF and is not modelled, such as "DC lines"."""
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The case's, by row of its tables. `io.names.row_name` names an element from them."""
+    demand: Complexes | None = None
+    """Set where the last unit's output is a factor on this further load: see `load_factor`."""

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from opfcore.arrays import Bools, Complexes, Floats, Ints, Sparse
+from opfcore.network.equations import equations_of
 from opfcore.network.model import Network
 
 ZERO_IMPEDANCE = 0.999e-6
@@ -111,7 +112,7 @@ def grouped(network: Network, chosen: Bools) -> ZeroImpedanceGroups:
 def _largest_injections(network: Network, chosen: Bools) -> Floats:
     buses, units, branches = network.buses, network.generators, network.branches
     output = np.hypot(np.maximum(units.p_max, -units.p_min), np.maximum(units.q_max, -units.q_min))
-    power = abs(buses.load) + np.bincount(units.bus, output, len(buses))
+    power = abs(buses.load) + abs(equations_of(network).generation) @ output
     ratio = abs(branches.tap)
     sending, receiving = buses.v_max[branches.from_bus] / ratio, buses.v_max[branches.to_bus]
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -79,9 +79,7 @@ def prove(
     >>> found.verdict, round(found.cost), found.gap_percent <= 0.01
     ('optimal', 17552, True)
     """
-    require_positive("The gap", gap)
-    if proof is not None:
-        require_writable(proof)
+    require_search_settings(gap, proof)
     loaded = load_case(case)
 
     def finished(found: Proof) -> Proof:
@@ -92,11 +90,17 @@ def prove(
         run = ProofRun(loaded, gap, executor, workers, listeners)
         found = run.run(start, for_a_file=proof is not None)
     if proof is not None:
-        found = replace(found, reasons=found.reasons + _save(proof, run, found, loaded.title))
+        found = replace(found, reasons=found.reasons + save_proof(proof, run, found, loaded.title))
     return finished(found)
 
 
-def _save(path: FilePath, run: ProofRun, found: Proof, title: str) -> tuple[Note, ...]:
+def require_search_settings(gap: float, proof: FilePath | None) -> None:
+    require_positive("The gap", gap)
+    if proof is not None:
+        require_writable(proof)
+
+
+def save_proof(path: FilePath, run: ProofRun, found: Proof, title: str) -> tuple[Note, ...]:
     """Write the proof, and return notes on any failure, which must not cost a long search."""
     try:
         tree = run.tree()

@@ -19,6 +19,8 @@ _ACCURACY = 0.1
 """A limit is found to this share of its distance from the centre. Finer is not worth it."""
 _HARDLY_TIGHTER = 0.05
 _NARROWEST = 1e-5
+_USELESS = 30.0
+"""A limit this many times as far from the centre as any solution is one of a failed solve."""
 _SPARE = 1e-9
 """Each limit is set back by this share, so that another processor's check passes too."""
 
@@ -56,7 +58,10 @@ class Tightener:
                 if found and step.ratio - sign * found[0].value < 1.5 * allowed:
                     break
         found = found or self._proven(step, FlowLimit(flow, side, sign * step.aim))
-        return Tightened(step.z(), found if found and sign * found[0].value > old else None)
+        # A true but huge limit would enter the flow cut squared, and spoil every later solve.
+        useless = centre - _USELESS * max(centre - step.ratio, 1.0)
+        is_gain = found is not None and sign * found[0].value > max(old, useless)
+        return Tightened(step.z(), found if is_gain else None)
 
     def _proven(self, step: RatioStep, aim: FlowLimit) -> tuple[FlowLimit, DualCertificate] | None:
         """Return the tightest limit that a step's multipliers prove, near the one aimed at."""

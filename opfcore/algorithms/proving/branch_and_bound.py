@@ -197,7 +197,7 @@ class BranchAndBound:
             if not isinstance(task, SeekPoint):
                 bounds.append(result or UNSOLVED)
             elif result is not None:
-                self._incumbent.offer(*result)
+                self._incumbent.offer_optimum(result)
         self.solves += len(bounds)
         return bounds
 

@@ -1,4 +1,4 @@
-"""The cheapest verified point of a search, and the cutoff that follows from it."""
+"""The incumbent: the cheapest verified point of a search, and the cutoff that follows from it."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.feasibility import max_violation
 from opfcore.network.model import OperatingPoint
+from opfcore.nonlinear.local_solve import KktPoint
 from opfcore.results import elements
 from opfcore.results.measures import percent_gap, saving
 from opfcore.settings import FEASIBILITY_TOLERANCE
@@ -20,6 +21,7 @@ class Incumbent:
     def __init__(self, case: Case, gap_percent: float) -> None:
         self._case, self._network, self._gap_percent = case, network_of(case), gap_percent
         self.state: OperatingPoint | None = None
+        self.optimum: KktPoint | None = None
         self.cost: float | None = None
         self.max_violation: float | None = None
         self.buses: tuple[elements.BusResult, ...] = ()
@@ -37,8 +39,15 @@ class Incumbent:
         gap = percent_gap(self.cost, bound)
         return bound == np.inf or (gap is not None and gap <= 0.99 * self._gap_percent)
 
+    def offer_optimum(self, local: KktPoint) -> bool:
+        """Offer a local optimum, and keep its multipliers too if it is taken up."""
+        is_of_cost = self._network.demand is None  # else its multipliers are no prices
+        if taken := self.offer(local.state, local.prices if is_of_cost else None):
+            self.optimum = local
+        return taken
+
     def offer(self, state: OperatingPoint, prices: Complexes | None) -> bool:
-        """Whether the point was taken up: it must be feasible, and cheaper than the last."""
+        """Take up a point if it is feasible and cheaper than the last, and say whether it was."""
         case, network = self._case, self._network
         cost, violation = network.cost(state.dispatch), max_violation(network, state)
         cheaper = self.cost is None or saving(self.cost, cost) > _SAME_COST
@@ -48,5 +57,6 @@ class Incumbent:
         generators = elements.generator_results(case, network, state)
         branches = elements.branch_results(case, network, state)
         self.state, self.cost, self.max_violation = state, cost, violation
+        self.optimum = None
         self.buses, self.generators, self.branches = buses, generators, branches
         return True

@@ -83,7 +83,7 @@ class ProofRun:
         if start is not None:
             given, formulation = start_point(network, start), formulate(network)
             if local := local_solver(formulation).from_point(formulation.cost, given):
-                self._incumbent.offer(local.state, local.prices)
+                self._incumbent.offer_optimum(local)
             self._incumbent.offer(given, None)
             return
         seconds = _SHARE_FOR_FIRST_POINT * seconds_left()

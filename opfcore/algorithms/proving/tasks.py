@@ -11,7 +11,7 @@ from opfcore.algorithms.bounds.checked_solve import checked_solve, equal_prices
 from opfcore.algorithms.proving.bound_tightening import Tightened, Tightener
 from opfcore.algorithms.proving.node_bound import NodeBound, certified, node_bound
 from opfcore.algorithms.sizes import has_time_for
-from opfcore.arrays import Bools, Complexes, Floats
+from opfcore.arrays import Bools, Floats
 from opfcore.certificates.proof import formulation_of_proofs
 from opfcore.formulation.flow_box import LOWER, UPPER, FlowBox, within
 from opfcore.formulation.opf import formulate
@@ -19,8 +19,8 @@ from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.equations import equations_of
 from opfcore.network.graph import bus_pairs
-from opfcore.network.model import Network, OperatingPoint
-from opfcore.nonlinear.local_solve import LocalSolver
+from opfcore.network.model import Network
+from opfcore.nonlinear.local_solve import KktPoint, LocalSolver
 from opfcore.nonlinear.rescaled import local_solver
 from opfcore.relaxation.solution import LiftedMatrix, voltages_of
 from opfcore.settings import DEFAULT_SOLVER
@@ -41,7 +41,7 @@ class BoundNode:
 
 @dataclass(frozen=True, eq=False)
 class SeekPoint:
-    """Solve locally from a relaxed solution. It gives a point and its prices, or None."""
+    """Solve locally from a relaxed solution. It gives a `KktPoint`, or None."""
 
     z: Floats
 
@@ -114,7 +114,7 @@ def _root_bound(network: Network) -> NodeBound:
     return best
 
 
-def _local_optimum(network: Network, z: Floats) -> tuple[OperatingPoint, Complexes] | None:
+def _local_optimum(network: Network, z: Floats) -> KktPoint | None:
     whole = formulation_of_proofs(network)
     relaxed, terms = whole.network, z[: whole.term_count]
     equations, branches = equations_of(relaxed), relaxed.branches
@@ -124,8 +124,7 @@ def _local_optimum(network: Network, z: Floats) -> tuple[OperatingPoint, Complex
         equations.magnitude @ terms, branches.from_bus[one], branches.to_bus[one], cross
     )
     guess = whole.point(voltages_of(relaxed, lifted)[: len(network.buses)], z[whole.term_count :])
-    found = _local_solver(network).from_point(formulate(network).cost, guess)
-    return None if found is None else (found.state, found.prices)
+    return _local_solver(network).from_point(formulate(network).cost, guess)
 
 
 @lru_cache(maxsize=2)

@@ -128,7 +128,9 @@ def _supernodes(program: MatrixProgram) -> Ints:
     alone = np.flatnonzero(of_variables < 0)
     of_variables += len(alone)
     of_variables[alone] = np.arange(len(alone))
-    np.maximum.at(of_equalities, rows, of_variables[columns])
+    # An equality on blocks stays with them, however many others share one of its variables.
+    counted = ~outside | (of_equalities[rows] < 0)
+    np.maximum.at(of_equalities, rows[counted], of_variables[columns[counted]])
     return np.concatenate([of_variables, np.maximum(of_equalities, 0)])
 
 

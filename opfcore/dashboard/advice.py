@@ -15,6 +15,7 @@ from opfcore.dashboard.work.tasks import PROGRESS, Task
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.notes import Note
+from opfcore.plots.scrubbing import point_frames
 from opfcore.report.notes import sentence
 from opfcore.report.numbers import weight
 from opfcore.results import Cell, Point
@@ -52,9 +53,10 @@ def offer(
 
 
 def may_run(task: Task[Any]) -> bool:
-    """A saved study opens without solving."""
+    """Tell whether to ask for a task unbidden. A saved study opens without solving."""
     tab = tab_jobs()
-    results = [entry for job in tab.on_page() for entry in job.entries]
+    asked = (pair for job in tab.on_page() for pair in zip(job.tasks, job.entries, strict=True))
+    results = [entry for each, entry in asked if each.function is not point_frames]
     return not all(entry.saved for entry in results) or tab.opened.find(task) is not None
 
 

@@ -1,7 +1,7 @@
 """What all maps on the pages share: where the buses lie, and the bus to zoom to."""
 
 import html
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -196,7 +196,12 @@ def bus_colouring() -> Colouring:
 
 
 def show_point(
-    case: Case, view: MapView, point: Point | None, height: int | str, title: str
+    case: Case,
+    view: MapView,
+    point: Point | None,
+    height: int | str,
+    title: str,
+    follows: Mapping[str, Any] | None = None,
 ) -> None:
     """The voltage map; without values, the bare network."""
     if view.positions is None:
@@ -211,6 +216,7 @@ def show_point(
         "map",
         height=height,
         on_click=view.zoom_to,
+        follows=follows,
         caption=f"{title}. {cost_note(point)}." if point else "",
         settings={k: x for k, x in point.settings.items() if k in _IN_A_CAPTION} if point else {},
     )

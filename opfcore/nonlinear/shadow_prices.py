@@ -35,13 +35,13 @@ def limit_prices(network: Network, optimum: "KktPoint") -> LimitPrices:
     terms, rows = terms_at(network, optimum.state), multipliers.rows
     of_squares = np.zeros(2 * len(branches))
     of_squares[np.isfinite(branches.current_max)] = rows["current"]
-    of_squares = (branches.current_weights * of_squares).reshape(2, -1)
+    of_squares *= branches.current_weights
     return {
         "voltage": 2 * abs(optimum.state.voltage) * rows["voltage"],
         "active_power": rows["active_power"],
         "reactive_power": rows["reactive_power"],
         "flow": abs(multipliers.flows).reshape(2, -1),
-        "current": 2 * branch_currents(network, terms) * of_squares,
+        "current": 2 * branch_currents(network, terms) * of_squares.reshape(2, -1),
         "angle": _angle_prices(network, terms, multipliers) + optimum.wide_angle_prices,
         "rule": rows["rules"],
     }

@@ -5,6 +5,7 @@ from typing import Any
 from opfcore.report.facts import Fact
 from opfcore.report.notes.proofs import STAGE_LABELS
 from opfcore.report.numbers import (
+    GAP_FORMAT,
     bound_money,
     duration,
     gap_text,
@@ -30,10 +31,7 @@ _ENDINGS = {
     "interrupted": "cancelled",
     "stalled": "stalled",
 }
-STEP_FORMATS = {
-    "Gap (%)": "%.3f",
-    "Time (s)": "%.1f",
-}
+STEP_FORMATS = {"Gap (%)": GAP_FORMAT, "Time (s)": "%.1f"}
 
 
 def proof_facts(proof: Proof) -> list[Fact]:
@@ -122,9 +120,9 @@ def step_rows(proof: Proof) -> list[dict[str, Any]]:
         {
             "Step": number,
             "What it did": step_words(step),
-            f"Lower bound ({units().cost})": step.bound and rounded_bound(step.bound),
+            f"Lower bound ({units().cost})": step.bound and rounded_bound(step.bound, 6),
             units().title: step.cost,
-            "Gap (%)": step.gap_percent and rounded_gap(step.gap_percent),
+            "Gap (%)": None if step.gap_percent is None else rounded_gap(step.gap_percent),
             "Solves": step.solves,
             "Time (s)": step.seconds,
         }

@@ -85,9 +85,9 @@ def worth_verdict(gaps: RankGaps) -> str:
         text += " Invented power saves nothing."
     if voltages > split.floor:
         text += f" Other voltages save {part_money(voltages)}."
-    costly = {"other voltages": voltages, "unused limits": limits}
-    if words := [f"{part_money(-x)} to {name}" for name, x in costly.items() if -x > split.floor]:
-        text += f" It loses {listed(words)}."
+    costly = {"on voltages": voltages, "at limits": limits}
+    if words := [f"{part_money(-x)} {name}" for name, x in costly.items() if -x > split.floor]:
+        text += f" The relaxation gives back {listed(words)}."
     return text
 
 

@@ -7,7 +7,7 @@ from opfcore.algorithms.rank.remedies import RATING_FACTOR, VOLTAGE_STEP, Outcom
 from opfcore.algorithms.rank.result import RankGaps
 from opfcore.report.facts import Fact
 from opfcore.report.notes.saved import bound_meaning
-from opfcore.report.numbers import bound_money, gap_words, listed, money, power
+from opfcore.report.numbers import bound_money, gap_words, listed, money, part_money, power
 from opfcore.report.rank import headline
 from opfcore.results import Point
 from opfcore.results.elements import Limit
@@ -39,9 +39,9 @@ REMEDIES = {
 }
 
 
-def cause_sentence(gaps: RankGaps, cause: Cause, worth: float | None) -> str:
-    """`worth` is what its invented loss saves, in $/h."""
-    name = gaps.element("branch", cause.branch)[0].capitalize()
+def cause_sentence(gaps: RankGaps, cause: Cause) -> str:
+    """Say what the relaxation does on a branch, at which limits, and what that saves."""
+    name = _capitalized(gaps.element("branch", cause.branch)[0])
     if not cause.loss and not cause.circulating:
         return f"{name} invents no power above the solver's noise."
     if not cause.mostly_loss:
@@ -57,21 +57,16 @@ def cause_sentence(gaps: RankGaps, cause: Cause, worth: float | None) -> str:
         text += (
             f" {_capitalized(listed([_at_limit(each) for each in cause.limits[:_LIMITS_NAMED]]))}."
         )
-    if worth is not None and cause.mostly_loss:
-        text += f" At the prices of its ends, that is worth {_roughly(worth)}."
-    return text
+    return text + _worth_of(gaps, cause.branch)
 
 
-def worth_sentence(gaps: RankGaps, worths: dict[int, float]) -> str:
-    branch, worth = next(iter(worths.items()))
-    if not worth:
-        return "At the prices of a feasible point, these losses are worth nothing."
-    return f"The loss on {gaps.element('branch', branch)[0]} is worth most."
-
-
-def _roughly(worth: float) -> str:
-    two_digits = float(f"{worth:.2g}")
-    return f"about {two_digits:,.10g} $/h" if worth else "nothing"
+def _worth_of(gaps: RankGaps, branch: int) -> str:
+    if gaps.split is None:
+        return ""
+    if branch not in gaps.measures["worth"].findings:
+        return " That saves nothing."
+    worth = float(gaps.split.branches[branch])
+    return f" Its invented power {'saves' if worth > 0 else 'costs'} {part_money(abs(worth))}."
 
 
 def _at_limit(limit: Limit) -> str:
@@ -87,7 +82,7 @@ def _capitalized(text: str) -> str:
 
 
 def outcome_column(outcome: Outcome) -> dict[str, str]:
-    """What a table of before and after says of one side."""
+    """Return one side's column in the table of before and after."""
     gaps, cost, bound = outcome.gaps, outcome.cost, outcome.bound
     return {
         "Gap": "–" if cost is None or bound is None else gap_words(cost, bound),
@@ -102,11 +97,11 @@ def change_sentence(before: Outcome, after: Outcome) -> str:
     if not after.gaps.measures:
         return f"After the change the relaxation gave no values ({result.status}). {result.message}"
     old, new = outcome_column(before), outcome_column(after)
-    text = _change("Invented power", old, new)
-    if "–" not in (old["Gap"], new["Gap"]):
-        text = f"{_change('Gap', old, new)} {text}"
+    text = _change("Invented power" if "–" in (old["Gap"], new["Gap"]) else "Gap", old, new)
     if isinstance(result, Point) and result.tight:
         return f"{text} The relaxation is now tight."
+    if after.gaps.invented_mva and after.gaps.split and after.gaps.split.is_closed:
+        return f"{text} The power that the relaxation still invents saves nothing."
     if after.gaps.invented_mva:
         return f"{text} The relaxation {headline(after.gaps)}."
     return f"{text} Nothing above the solver's noise is left."
@@ -126,7 +121,7 @@ def outcome_facts(found: Outcome) -> list[Fact]:
         facts.append(Fact("Lower bound", bound_money(found.bound), help))
     if found.cost is not None:
         own = isinstance(result, Point) and result.feasible
-        help = "Without the penalty." if own else "Published, or found by automatic mode."
+        help = "Without the penalty." if own else "Found by automatic mode, or else published."
         facts.append(Fact("Cost" if own else "Best known cost", money(found.cost), help))
     if found.cost is not None and found.bound is not None:
         help = "That cost less the lower bound."

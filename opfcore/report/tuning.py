@@ -1,9 +1,7 @@
 """What a tuning map comes to, in plain words."""
 
-import math
-
 from opfcore.report.facts import Fact
-from opfcore.report.numbers import money, rounded_gap
+from opfcore.report.numbers import gap_text, money
 from opfcore.results import Cell, Tuning
 from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS
@@ -15,10 +13,8 @@ def setting_text(cell: Cell) -> str:
 
 
 def excess_text(percent: float) -> str:
-    """Write how far a cost is above the best known, in percent rounded up to two digits."""
-    if percent < COST_FLOOR_PERCENT:
-        return f"under {COST_FLOOR_PERCENT}%"
-    return f"{rounded_gap(percent, decimals=1 - math.floor(math.log10(percent))):g}%"
+    """Write how far a cost is above the best known, in percent."""
+    return f"under {COST_FLOOR_PERCENT}%" if percent < COST_FLOOR_PERCENT else gap_text(percent)
 
 
 def alphas_inside(least_alpha: float) -> str:
@@ -34,16 +30,21 @@ def cell_facts(tuning: Tuning, cell: Cell) -> list[Fact]:
     ]
     if cell.rank_gap is not None:
         tight = "yes" if cell.tight else "no" if cell.verdict == "not tight" else "undecided"
-        tight += "" if cell.tight else f", gap {cell.rank_gap:.2g}"
+        tight += "" if cell.tight else f", rank gap {cell.rank_gap:.2g}"
         feasible = "yes" if cell.feasible else f"no, by {cell.max_violation:.2g} p.u."
         facts += [
-            Fact("Tight", tight, "Whether tr(W − vv*) is zero.", _tone(cell.tight)),
+            Fact(
+                f"Penalized {CONE_LABELS[cell.cone]} tight",
+                tight,
+                "Whether tr(W − vv*) is zero.",
+                _tone(cell.tight),
+            ),
             Fact("AC feasible", feasible, "To 1e-6 p.u., in round 1.", _tone(cell.feasible)),
         ]
     if gap is not None:
-        help = f"The best known cost is {money(tuning.reference_cost)}. "
+        help = f"The best known cost is {money(tuning.reference_cost or 0)}. "
         help += "That is no proof: the Solve page gives the proven gap."
-        cost = f"{money(cell.cost)} ({excess_text(gap)})"
+        cost = f"{money(cell.cost or 0)} ({excess_text(gap)})"
         facts.append(Fact("Cost (above best known)", cost, help))
     elif tuning.max_rounds > 1:
         first = str(cell.rounds or f"none of {tuning.max_rounds}")
@@ -69,7 +70,7 @@ def finding(tuning: Tuning, cone: str | None = None) -> str:
     above = f"{excess_text(gap)} above" if gap >= COST_FLOOR_PERCENT else "which matches"
     text = (
         f"Best: {name} at {setting_text(best)}, tight and feasible in one round at "
-        f"{money(best.cost)}, {above} the best known cost."
+        f"{money(best.cost or 0)}, {above} the best known cost."
     )
     if all(cell.tight for cell in cells if cell.cone == best.cone):
         return f"{text} {name[0].upper()}{name[1:]} is tight at every setting tried."

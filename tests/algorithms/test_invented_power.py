@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 import opfcore
-from opfcore.algorithms.rank.causes import cause_of, worth_of_losses
+from opfcore.algorithms.rank.causes import cause_of
 from opfcore.algorithms.rank.invented import circulating_flows, terms_of
 from opfcore.algorithms.rank.remedies import Outcome, remedies
 from opfcore.io import columns as col
@@ -13,7 +13,7 @@ from opfcore.io.edits import edits_text
 from opfcore.network.build import network_of
 from opfcore.network.equations import equations_of
 from opfcore.report.numbers import gap_words
-from opfcore.report.remedies import cause_sentence, change_sentence, worth_sentence
+from opfcore.report.remedies import cause_sentence, change_sentence
 
 
 def network(*branches):
@@ -69,7 +69,7 @@ def test_a_branch_that_absorbs_power_to_hold_a_voltage_down_is_mended_by_a_react
     # With the squared current l, 1.02² >= 1 + 0.1 - 0.01 l, and the generator gives 0.1 l - 0.5.
     # So l is between 5.96 and 6, of which the real flow explains 0.02.
     assert cause.loss == pytest.approx(59.6j, abs=0.25)
-    assert "absorbs 59." in cause_sentence(gaps, cause, None)
+    assert "absorbs 59." in cause_sentence(gaps, cause)
     found = remedies(plain, gaps, [0])
     assert edits_text(found["resistance"]) == "r@1=0.01" and "outage" not in found
     assert not opfcore.solve(plain, rounds=3, bound="none").feasible
@@ -80,23 +80,20 @@ def test_power_that_circulates_past_a_full_branch_points_to_its_rating():
     case = opfcore.load_case("nesta_case5_pjm")  # branch 6 is the congested one
     gaps = opfcore.rank_gaps(case, opfcore.bound(case, "socp"))
     (worst,) = gaps.worst("circulating", 1)
-    assert "round cycles" in cause_sentence(gaps, cause_of(gaps, worst.index), None)
+    assert "round cycles" in cause_sentence(gaps, cause_of(gaps, worst.index))
     found = remedies(case, gaps, [worst.index])
     assert "rating@6*1.2" in edits_text(found["rating"])
     assert edits_text(found["outage"]) == f"branch_on@{worst.index + 1}=0"
 
 
-def test_a_loss_that_no_price_rewards_is_worth_nothing():
-    gaps = opfcore.rank_gaps("case9", opfcore.bound("case9", "sdp"))
-    worths = worth_of_losses(gaps, opfcore.solve("case9", bound="none"))
-    assert worths and worth_sentence(gaps, worths).endswith("worth nothing.")
-
-
-def test_the_losses_that_are_worth_something_are_those_known_to_cause_the_gap():
-    # The examples of the MATLAB package OPF_Solver penalize branches 38 and 402 of this case.
-    gaps = opfcore.rank_gaps("case300", opfcore.bound("case300", "sdp"))
-    worths = worth_of_losses(gaps, opfcore.solve("case300", bound="none"))
-    assert [branch + 1 for branch in worths][:2] == [402, 38] and len(worths) > 2
+def test_the_cause_is_the_part_that_saves_most_and_not_the_largest():
+    case = opfcore.load_case("nesta_case5_pjm")
+    gaps = opfcore.rank_gaps(case, opfcore.bound(case), optimum=opfcore.solve(case, bound="none"))
+    cause = cause_of(gaps, 5)
+    assert abs(cause.loss) > cause.circulating and not cause.mostly_loss
+    assert "round cycles" in cause_sentence(gaps, cause) and "reactor" not in remedies(
+        case, gaps, [5]
+    )
 
 
 def test_before_and_after_in_words():

@@ -166,6 +166,8 @@ class App:
 
     def fill(self, label, value, **settle):
         field = self.page.locator(f'input[aria-label="{label}"]')
+        for fold in self.page.locator("details:not([open])").filter(has=field).all():
+            fold.locator("summary").click()
         with self.changing(**settle):
             field.fill(str(value))
             field.press("Enter")

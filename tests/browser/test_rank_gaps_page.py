@@ -10,15 +10,17 @@ from tests.browser.driver import wait_until
 
 def test_find_why_case300_is_not_tight_try_a_remedy_and_see_what_it_did(app):
     app.open("rank_gaps", case="case300", cones="sdp")
-    expect(app.sentence).to_contain_text("The loss on branch 402 (7023-23) is worth most")
-    expect(app.fact("Gap")).to_contain_text(re.compile(r"13\.\d\d \$/h \(0\.002%\)"))
+    expect(app.sentence).to_contain_text("most on branch 402 (7023-23)")
+    expect(app.page.get_by_text("Not unique")).to_contain_text("402 (7023-23) in all of them")
+    expect(app.figure("waterfall")).to_contain_text("branch 402 (7023-23)")
+    expect(app.fact("Gap")).to_contain_text(re.compile(r"13\.\d\d \$/h \(0\.0019%\)"))
     drawing = app.download("figure_rank_gaps", "SVG").decode()
-    assert all(text in drawing for text in ("9053–9533", "7023–23", "case300, no penalty"))
-    table = app.download("download_worst_invented-csv", "CSV").decode("utf-8-sig").splitlines()
+    assert all(text in drawing for text in ("7023–23", "case300, no penalty"))
+    table = app.download("download_worst_worth-csv", "CSV").decode("utf-8-sig").splitlines()
     assert "branch 38 (9053-9533)" in [row["Branch"] for row in csv.DictReader(table)]
 
     grid, first_row = app.page.get_by_test_id("stDataFrame").first, {"x": 60, "y": 52}
-    assert grid.bounding_box()["y"] + 100 < 720  # above the fold
+    assert grid.bounding_box()["y"] + 35 < 720  # above the fold
 
     def clicked():  # the grid is a canvas, which gives no sign of when it starts to listen
         grid.click(position=first_row, delay=50)
@@ -31,6 +33,7 @@ def test_find_why_case300_is_not_tight_try_a_remedy_and_see_what_it_did(app):
     expect(app.sentence).to_contain_text(
         re.compile("no resistance.*Bus 23 is at its upper voltage")
     )
+    expect(app.sentence).to_be_in_viewport(ratio=1)
 
     app.press("Add a reactor")
     expect(app.sentence).to_contain_text(re.compile(r"gap goes from 13\.\d\d .* to 0\.\d\d \$/h"))
@@ -39,6 +42,21 @@ def test_find_why_case300_is_not_tight_try_a_remedy_and_see_what_it_did(app):
     app.press("Keep")
     assert app.params["edits"].startswith("bs@23=-") and "bus" not in app.params
     expect(app.figure("rank_gaps")).to_contain_text("case300 with bs@23=-")
+
+
+def test_the_maps_follow_a_drag_and_the_waterfall_selects_a_branch(app):
+    app.open("rank_gaps", cones="socp")
+    expect(app.figure("rank_gaps")).to_contain_text("gap 2,552.18")
+    box = app.page.get_by_role("slider").bounding_box()
+    app.page.mouse.move(box["x"] + 8, box["y"] + box["height"] / 2)
+    app.page.mouse.down()
+    app.page.mouse.move(box["x"] + box["width"] - 4, box["y"] + box["height"] / 2, steps=4)
+    expect(app.figure("rank_gaps")).to_contain_text("SOCP: tight")
+    assert "mu" not in app.params
+    app.page.mouse.move(box["x"] + 8, box["y"] + box["height"] / 2, steps=2)
+    app.page.mouse.up()
+    app.click_point("waterfall", 500, 1)
+    assert app.params["item"] == "5" and "selected" in {t["name"] for t in app.traces("rank_gaps")}
 
 
 def test_cycles_cliques_and_the_gap_closing(app):

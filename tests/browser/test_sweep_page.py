@@ -31,6 +31,11 @@ def test_figure_2_then_another_case_a_click_and_its_map(app, tmp_path):
     offline = tmp_path / "sweep.html"
     offline.write_bytes(app.download("figure_sweep", "HTML"))
 
+    curve = points_of(app, "socp")
+    app.point_at("sweep", curve["x"][0], curve["y"][0] + 20)
+    expect(app.page.locator(".opf-heading")).to_contain_text("SOCP at μ = 10Relaxed cost")
+    assert not app.params
+
     app.fill("Points", 4)
     app.choose("Case", "case9")
     assert app.params == {"case": "case9", "points": "4"}

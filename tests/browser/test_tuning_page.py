@@ -37,7 +37,7 @@ def test_tune_an_uploaded_feeder_and_carry_a_setting_on(app):
 
     app.click_point("tuning", 1, 0.1, axes="x2y2")
     expect(app.fact("Selected")).to_have_text("parabolic, μ = 1, α = 0.1")
-    expect(app.fact("Tight")).to_contain_text("no")
+    expect(app.fact("Penalized parabolic tight")).to_contain_text("no")
     expect(app.fact("M outside dual cone")).to_be_visible()
     app.press("See its rank gaps")
     assert app.path == "/rank_gaps"

@@ -35,8 +35,8 @@ class Dashboard:
         return self
 
     def work(self):
-        """Perform what the page has asked for, but for the lessons' solving ahead."""
-        self.tab.release([("learn", "ahead")])
+        """Perform what the page has asked for, but for what it only prepares ahead."""
+        self.tab.release([slot for slot in self.tab.jobs if slot[1] in ("ahead", "frames")])
         before = len(self.performed)
         while entries := self.queue.take(lambda _: True):
             self.performed.append(entries[0].task)

@@ -65,6 +65,17 @@ def test_cancel_keeps_a_gap_that_its_file_proves_and_that_a_study_saves(dashboar
     assert "proven to 0.01%" in other.text
 
 
+def test_a_reload_shows_the_cancelled_search_until_it_is_started_again(dashboard):
+    page = dashboard.open("prove", solve=False, **SEARCH)
+    reached = search_until(page, 2)
+    address = dict(page.press("Cancel").view)
+    page = dashboard.open("prove", solve=False, **address)
+    assert page.results("proof")[0].bound == reached.proof.bound and page.app.code
+    assert "stopped" not in page.press("Start again").view and "proven to 0.01%" in page.text
+    other = dashboard.open("prove", solve=False, **address | {"time_limit": 800})
+    assert other.results("proof") == [None]
+
+
 def test_leaving_the_page_keeps_the_gap_too(dashboard):
     page = dashboard.open("prove", solve=False, **SEARCH)
     reached = search_until(page, 1)

@@ -56,8 +56,10 @@ def check_tuning(page, names, printed):
 
 def check_rank_gaps(page, names, printed):
     case = load_case("nesta_case5_pjm", edits=page.view.get("edits", ()))
-    shown = rank_gaps(case, page.results("socp")[0])
-    worst = [[each.value for each in x.worst("invented")] for x in (shown, *names["measured"])]
+    measure = "invented" if "mu" in page.view else "worth"
+    optimum = page.results("gap_point")[0] if measure == "worth" else None
+    shown = rank_gaps(case, page.results("socp")[0], optimum=optimum)
+    worst = [[each.value for each in x.worst(measure)] for x in (shown, *names["measured"])]
     same(*worst, [row["value"] for row in printed[0]["worst"]])
 
 

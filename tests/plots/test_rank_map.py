@@ -9,13 +9,14 @@ from opfcore.errors import SettingsError
 from opfcore.io.load import load_case
 from opfcore.plots.rank.figure import rank_map
 from opfcore.plots.rank.spectra import clique_spectra
+from opfcore.plots.sweep.figure import sweep_figure
 from opfcore.report.rank import KINDS
 from opfcore.results import Bound
 from opfcore.settings import CONES, Settings
 from opfcore.solvers.status import Status
 from opfcore.studies.bound import bound
 from opfcore.studies.rank import rank_gaps
-from opfcore.studies.sweep import solve_point
+from opfcore.studies.sweep import solve_point, sweep
 
 CASE = "nesta_case5_pjm"
 
@@ -45,6 +46,20 @@ def test_every_measure_is_drawn_for_every_kind_of_result(mixed, measure):
 def test_the_scale_is_the_same_whatever_is_shown(mixed):
     scales = [rank_map(CASE, result).layout.coloraxis for result in mixed[:2]]
     assert [(scale.cmin, scale.cmax) for scale in scales] == [pytest.approx((-5, -1))] * 2
+
+
+def test_worth_ranks_the_cones_as_their_gaps_do():
+    figure = rank_map(CASE, [bound(CASE, cone) for cone in CONES], "worth")
+    gaps = [note.text.split("gap ")[1][:5] for note in figure.layout.annotations[:3]]
+    assert gaps == ["916.1", "2,552", "2,741"]  # the paper's Table I
+    assert figure.layout.coloraxis.cmax == pytest.approx(2500, rel=0.1)
+
+
+def test_beside_a_pin_a_curve_that_others_run_along_is_drawn_wider():
+    curves = sweep(CASE, ("sdp", "socp"), mu_min=2000, mu_max=4000, points=2)
+    figure = sweep_figure(curves, pinned={"pin": (curves, ())})
+    lines = [x for x in figure.data if x.mode == "lines" and x.yaxis == "y"]
+    assert lines[0].line.width > lines[2].line.width
 
 
 def test_noise_gets_no_colour_mark_or_number():

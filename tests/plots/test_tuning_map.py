@@ -71,6 +71,14 @@ def test_the_rank_gap_scale_starts_above_the_noise(tuning):
     assert tuning_map(tuning, "rank").layout.coloraxis.cmin == -5
 
 
+def test_where_nothing_is_tight_the_rank_gap_is_shown_instead_of_grey(tuning):
+    loose = tuple(
+        replace(x, tight=False, feasible=False, rank_gap=x.mu / 1e3) for x in tuning.cells
+    )
+    figure = tuning_map(replace(tuning, cells=loose, edges=()), "cost")
+    assert figure.layout.coloraxis.colorbar.title.text.startswith("Rank gap")
+
+
 def test_a_failed_solve_is_marked_and_left_unpainted(tuning):
     failed = Cell("socp", 1.0, 1.0, Status.FAILED, False, False, None, None, None)
     figure = tuning_map(replace(tuning, cells=(*tuning.cells[:-1], failed)))

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from opfcore.algorithms.bounds.lower_bound import beside_point
 from opfcore.algorithms.rank.invented import circulating_flows, invented_losses, summed_at_buses
 from opfcore.algorithms.rank.measures import (
     BusSets,
@@ -28,7 +29,7 @@ from opfcore.results import Bound, Point, Solution
 def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
     if result.state is None:
         return RankGaps(result, network)
-    cliques = CONE_BY_NAME[result.cone].blocks(network)
+    cliques: BusSets = CONE_BY_NAME[result.cone].blocks(network)
     cycles = basis_cycles(network)
     if result.lifted is None:
         values, spectra = _of_rank_one(network, result.state, cliques, cycles)
@@ -49,16 +50,18 @@ def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
 
 def with_worth(gaps: RankGaps, optimum: Solution) -> RankGaps:
     """Add the split of the gap, where there is one: it takes a bound, its W, and shadow prices."""
-    result = gaps.result
-    if not (isinstance(result, Bound) and result.lifted and gaps.measures and optimum.limit_prices):
+    if not (isinstance(gaps.result, Bound) and gaps.measures and optimum.feasible):
         return gaps
-    if result.bound is None:
-        return gaps
+    assert optimum.cost is not None
+    result = beside_point(gaps.result, optimum.cost)
+    if result.bound is None or result.lifted is None or not optimum.limit_prices:
+        return replace(gaps, result=result)
     split = split_gap(gaps.network, result, optimum)
     found = np.flatnonzero((abs(split.branches) > split.floor) & (not split.is_closed))
     worth = Measure(split.branches, split.floor, found[np.argsort(-split.branches[found])])
     return replace(
         gaps,
+        result=result,
         measures={"worth": worth, **gaps.measures},
         split=split,
         alternatives=tuple(with_worth(each, optimum) for each in gaps.alternatives),
@@ -96,7 +99,7 @@ def _of_rank_one(
     cliques: BusSets,
     cycles: BusSets,
 ) -> tuple[dict[str, Floats], list[Floats]]:
-    """Where a certificate holds, W is vv* exactly."""
+    """Return the measures of W = vv*, which is the solution where a certificate holds."""
     squares = abs(state.voltage) ** 2
     spectra = [np.eye(1, len(buses))[0] * squares[list(buses)].sum() for buses in cliques]
     sizes = dict.fromkeys(("distance", "loss", "circulating"), len(network.branches))

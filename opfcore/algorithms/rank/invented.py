@@ -21,7 +21,7 @@ _LEAST_STIFFNESS = 1e-9
 
 
 def invented_losses(network: Network, matrix: Sparse) -> Floats:
-    """Per branch, the apparent power in p.u. that W loses beyond what its own flow would.
+    """Return, by branch, the apparent power in p.u. that W loses beyond what its own flow would.
 
     In branch-flow terms this is |z| (l - |S|^2 / u), with the squared current l, the power S that
     enters the series element and the squared voltage u at that end.
@@ -35,7 +35,7 @@ def invented_losses(network: Network, matrix: Sparse) -> Floats:
 
 
 def circulating_flows(network: Network, matrix: Sparse) -> Floats:
-    """Per branch, the power in p.u., from its from end, that W's angles add to any bus angles'.
+    """Return, by branch, the power in p.u. that W's angles drive beyond what bus angles would.
 
     The bus angles are fitted to W by least squares, weighting each branch by the power that one
     radian drives through it. What is left then adds up to zero at every bus: it is the flow that
@@ -44,6 +44,13 @@ def circulating_flows(network: Network, matrix: Sparse) -> Floats:
     _, remainder, stiffness = _fit_angles(network, matrix)
     flows: Floats = stiffness * remainder
     return flows
+
+
+def without_losses(matrix: Sparse) -> Sparse:
+    """Return W with its angles kept, and each entry as large as rank one makes it."""
+    magnitudes, known = np.sqrt(np.maximum(matrix.diagonal().real, 0)), matrix.tocoo()
+    values = magnitudes[known.row] * magnitudes[known.col] * np.exp(1j * np.angle(known.data))
+    return sparse.csr_array((values, (known.row, known.col)), shape=matrix.shape)
 
 
 def fitted_voltages(network: Network, matrix: Sparse) -> Complexes:
@@ -87,7 +94,7 @@ def summed_at_buses(network: Network, on_branches: Floats) -> Floats:
 
 
 def terms_of(network: Network, matrix: Sparse) -> Floats:
-    """The terms of the AC equations at W, from which its flows and limits follow."""
+    """Return the terms of the AC equations at W, from which its flows and limits follow."""
     branches, diagonal = network.branches, matrix.diagonal().real
     sending = diagonal[branches.from_bus] / abs(branches.tap) ** 2
     across = entries(matrix, branches.from_bus, branches.to_bus) / branches.tap

@@ -20,7 +20,7 @@ BusSets = Sequence[Sequence[int]]
 
 
 def line_distances(matrix: Sparse, first: Ints, second: Ints) -> Floats:
-    """The lesser eigenvalue of each pair's 2x2 block over the greater one.
+    """Return the lesser eigenvalue of each pair's 2x2 block over the greater one.
 
     It is negative where the block is not semidefinite, which the parabolic cone allows.
     """
@@ -47,7 +47,7 @@ def cliques_held(lifted: LiftedMatrix, usual: BusSets) -> BusSets:
 
 
 def block_spectra(matrix: Sparse, blocks: BusSets) -> tuple[list[Floats], Floats]:
-    """Each block's eigenvalues, falling; and per bus W_ii - |v_i|^2 with v fitted to a block.
+    """Return each block's eigenvalues, falling, and each bus's W_ii - |v_i|^2 for a fitted v.
 
     The fit is the block's leading eigenpair. A bus in several blocks shows its largest gap.
     """
@@ -65,7 +65,7 @@ def block_spectra(matrix: Sparse, blocks: BusSets) -> tuple[list[Floats], Floats
 
 
 def cycle_mismatches(matrix: Sparse, cycles: BusSets) -> Floats:
-    """The sum of the angles of W around each cycle, in radians between -pi and pi."""
+    """Return the sum of the angles of W around each cycle, in radians between -pi and pi."""
     mismatch = np.zeros(len(cycles))
     for positions, buses in _by_size(cycles):
         angles = np.angle(entries(matrix, buses, np.roll(buses, -1, axis=1)))
@@ -75,7 +75,7 @@ def cycle_mismatches(matrix: Sparse, cycles: BusSets) -> Floats:
 
 @lru_cache(maxsize=4)
 def basis_cycles(network: Network) -> tuple[tuple[int, ...], ...]:
-    """Short independent cycles, one for each pair of joined buses outside a spanning tree.
+    """Find short independent cycles, one for each pair of joined buses outside a spanning tree.
 
     Each is closed by the shortest path over the tree and the branches taken before it. The tree's
     own cycles would do, but on a large network they run through hundreds of buses.
@@ -95,7 +95,7 @@ def basis_cycles(network: Network) -> tuple[tuple[int, ...], ...]:
 
 
 def _by_size(sets: BusSets) -> Iterator[tuple[list[int], Ints]]:
-    """The sets of each size: their positions, and their buses as the rows of one array."""
+    """Group the sets by size. Yield their positions, and their buses as the rows of one array."""
     groups = defaultdict(list)
     for position, buses in enumerate(sets):
         groups[len(buses)].append(position)

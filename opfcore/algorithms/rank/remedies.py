@@ -28,7 +28,7 @@ class Outcome:
 
 
 def remedies(case: Case, gaps: RankGaps, branches: Sequence[int]) -> dict[str, tuple[Edit, ...]]:
-    """By name, the remedies that fit any of these branches, each with its edits."""
+    """Return, by name, the remedies that fit any of these branches, each with its edits."""
     causes = [cause_of(gaps, branch) for branch in branches]
     found = {
         name: tuple(dict.fromkeys(propose(case, gaps, causes))) for name, propose in EDITING.items()

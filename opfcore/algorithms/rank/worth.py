@@ -20,7 +20,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opfcore.algorithms.rank.invented import fitted_voltages, relaxed_terms
+from opfcore.algorithms.rank.invented import (
+    fitted_voltages,
+    relaxed_terms,
+    terms_of,
+    without_losses,
+)
 from opfcore.arrays import Floats
 from opfcore.formulation.opf import Formulation, convex_angle_limits, formulate
 from opfcore.formulation.rows import Multipliers
@@ -56,6 +61,8 @@ class GapSplit:
     """The cost of the relaxation's solution. The checked bound lies at or a little below it."""
     branches: Floats
     """The worth of each branch."""
+    circulating: Floats
+    """The part of that which its circulating flow saves. The rest is from its invented loss."""
     voltages: float
     limits: tuple[LimitPart, ...]
     """The most negative first."""
@@ -101,10 +108,14 @@ def split_gap(network: Network, relaxed: Bound, optimum: Solution) -> GapSplit:
     at_w = relaxed_terms(network, matrix, dispatch)
     at_fit = equations_of(network).terms(fitted_voltages(network, matrix))
     # A zero-impedance branch invents nothing, and voltages are too coarse to show its flow.
-    at_fit[buses:] = np.where(np.tile(has_zero_impedance(network), 3), at_w[buses:], at_fit[buses:])
-
+    short = has_zero_impedance(network)
+    at_fit[buses:] = np.where(np.tile(short, 3), at_w[buses:], at_fit[buses:])
     slopes, marginal_costs = _lagrangian_slopes(formulation, multipliers)
-    on_branches = (slopes * (at_fit - at_w))[buses:].reshape(3, -1).sum(axis=0)
+
+    def saved_by(terms: Floats) -> Floats:
+        """Return, by branch, what these terms save beside those of the fitted voltages."""
+        return np.where(short, 0, (slopes * (at_fit - terms))[buses:].reshape(3, -1).sum(axis=0))
+
     curves = network.cost.piecewise(dispatch) / formulation.cost.scale
     limits = [
         *_slack_parts(formulation, multipliers, np.concatenate([at_w, dispatch, curves])),
@@ -114,7 +125,8 @@ def split_gap(network: Network, relaxed: Bound, optimum: Solution) -> GapSplit:
         cost=network.cost(optimum.state.dispatch),
         bound=relaxed.bound,
         relaxed_cost=network.cost(dispatch),
-        branches=on_branches,
+        branches=saved_by(at_w),
+        circulating=saved_by(terms_of(network, without_losses(matrix))),
         voltages=-float(slopes @ at_fit),
         limits=tuple(sorted(limits, key=lambda part: part.value)),
     )

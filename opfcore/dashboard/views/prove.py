@@ -4,6 +4,7 @@ import streamlit as st
 
 from opfcore.dashboard import maps, reproduce, show, url, widgets
 from opfcore.dashboard.cases import case_picker
+from opfcore.dashboard.views import prove_stopped
 from opfcore.dashboard.views.prove_files import offer_files
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, first_proof_step_seconds
@@ -90,11 +91,13 @@ def _offer_recipe(gap: float, time_limit: float) -> None:
 
 
 def _search(case: Case, network: Network, gap: float, time_limit: float) -> jobs.Job[Proof]:
-    """It starts by itself wherever a first gap is soon there to look at."""
+    """Ask for the search. It starts without a click if its first gap will soon be there."""
     first_step = first_proof_step_seconds(network)
     seconds = first_step if first_step <= jobs.HEAVY_SECONDS else max(time_limit, first_step)
     task = Task(prove_live, case, gap, time_limit, on_reached=LATEST, on_progress=PROGRESS)
+    prove_stopped.restore(_JOB, task)
     job = jobs.run(_JOB, task, "Closing the gap", seconds=seconds, if_stopped=Reached.as_stopped)
+    prove_stopped.keep(_JOB)
     one_solve = conic_seconds(network, "sdp", penalized=False)
     is_closed = job.result is not None and job.result.verdict != "open"
     if _SOLVES_TO_BEGIN_TIGHTENING * one_solve > max(time_limit, 60) and not is_closed:
@@ -125,7 +128,7 @@ def _offer_more(proof: Proof, time_limit: float) -> None:
 
 
 def _steps(case: Case, view: maps.MapView, proof: Proof) -> None:
-    """The map and the limits follow the search, unless a step is chosen."""
+    """Draw the curves, and the map and the limits of the chosen step or else of the latest."""
     count = len(proof.history)
     number = min(STEP.get() or count, count)
     step, any_limits = proof.history[number - 1], any(each.branches for each in proof.history)

@@ -23,7 +23,7 @@ from opfcore.studies.live_proof import Reached
 def offer_files(
     case: Case, proof: Proof, reached: Reached | None, search_again: Callable[[], None]
 ) -> None:
-    """Without `reached`, the result is from a saved study."""
+    """Offer the result and the proof file. Without `reached`, the result is from a saved study."""
     with st.container(horizontal=True, vertical_alignment="center", key="exports"):
         help = "The point, the bound and every step, as `opfcore prove --json` prints them."
         show.download("Result as JSON", lambda: json_text(record(case, proof)), "prove.json", help)
@@ -46,7 +46,7 @@ def offer_files(
 
 
 def _backs(tree: ProofTree, proof: Proof) -> bool:
-    """Infeasibility that the data show by themselves may have no proof by multipliers."""
+    """Tell whether the file proves the verdict. Infeasible data may leave it no multipliers."""
     return tree.bound == math.inf if proof.verdict == "infeasible" else math.isfinite(tree.bound)
 
 

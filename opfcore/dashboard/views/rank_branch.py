@@ -22,9 +22,9 @@ _FORMATS = {
 }
 
 
-def cause_and_remedies(asked: Relaxation, gaps: RankGaps, branch: int, worth: float | None) -> None:
+def cause_and_remedies(asked: Relaxation, gaps: RankGaps, branch: int) -> None:
     cause = cause_of(gaps, branch)
-    show.sentence(cause_sentence(gaps, cause, worth))
+    show.sentence(cause_sentence(gaps, cause))
     if not cause.loss and not cause.circulating:
         return
     with st.container(horizontal=True, gap="xsmall", key="remedies"):
@@ -38,7 +38,7 @@ def cause_and_remedies(asked: Relaxation, gaps: RankGaps, branch: int, worth: fl
 
 
 def neighbours(gaps: RankGaps, buses: Sequence[int]) -> None:
-    """The relaxation's numbers on every branch at these buses, the worst first."""
+    """List the relaxation's numbers on every branch at these buses, the worst first."""
     branches, invented = gaps.network.branches, gaps.measures["invented"]
     flows, voltage = relaxed_flows(gaps), relaxed_voltages(gaps)
     near = np.flatnonzero(np.isin(branches.from_bus, buses) | np.isin(branches.to_bus, buses))

@@ -38,7 +38,7 @@ _with_edits = lru_cache(maxsize=4)(apply_edits)
 
 
 def select(view: maps.MapView, bus: int | None, item: int | None = None) -> None:
-    """For a callback. A trial belongs to the branch that it was started from."""
+    """Select an element, in a callback. That ends a trial, which belongs to its own branch."""
     view.zoom_to_bus(bus, item)
     _end()
 
@@ -54,7 +54,7 @@ def _end() -> None:
 
 
 def on_offer(asked: Relaxation, gaps: RankGaps, branches: Sequence[int]) -> list[str]:
-    """The remedies that edit the network, then those that change the relaxation."""
+    """List the remedies that edit the network, then those that change the relaxation."""
     others = {
         "cone": asked.cone != CONES[0],
         "cuts": not asked.cuts and not asked.mu,
@@ -80,11 +80,12 @@ def shown(asked: Relaxation, gaps: RankGaps, view: maps.MapView, measure: str) -
         link("solve", "See the change of dispatch and limits", result="difference")
         gap_link("Close the gap of the edited case")
         return True
-    picked = rank_table.picked(gaps, "invented", view.focus) if name in REMEDIES else None
+    order = "worth" if gaps.split and measure == "worth" else "invented"
+    picked = rank_table.picked(gaps, order, view.focus) if name in REMEDIES else None
     if picked is None or name not in on_offer(asked, gaps, [picked.index]):
         return False
 
-    failing = gaps.measures["invented"].findings[:MOST_BRANCHES].tolist()
+    failing = [each.index for each in gaps.worst(order, MOST_BRANCHES) if each.value > 0]
     here = remedies(asked.case, gaps, [picked.index]).get(name, ())
     everywhere = remedies(asked.case, gaps, sorted({picked.index, *failing})).get(name, here)
     edits = everywhere if EVERYWHERE.get() else here
@@ -104,7 +105,7 @@ def shown(asked: Relaxation, gaps: RankGaps, view: maps.MapView, measure: str) -
 
 
 def _remedied(asked: Relaxation, name: str, edits: tuple[Edit, ...]) -> Relaxation | None:
-    """None while the search for μ runs, and if it finds none."""
+    """Apply a remedy. None while the search for μ runs, and if it finds none."""
     if edits:
         return replace(asked, case=_with_edits(asked.case, edits))
     if name == "cone":
@@ -125,7 +126,10 @@ def _remedied(asked: Relaxation, name: str, edits: tuple[Edit, ...]) -> Relaxati
 
 
 def _heading(title: str, after: Relaxation | None = None, wider: int = 0) -> None:
-    """`wider` is how many edits the remedy has on all failing branches, if that is more."""
+    """Draw the trial's title and buttons.
+
+    `wider` is how many edits the remedy has on all failing branches, if that is more.
+    """
     with st.container(horizontal=True, vertical_alignment="center", key="trial"):
         st.markdown(f"**{plain(title)}**", width="stretch")
         if wider:
@@ -153,7 +157,6 @@ def _compare(
     before: Relaxation, after: Relaxation, view: maps.MapView, measure: str, focus: int | None
 ) -> None:
     sides, outcomes, panels = {"Before": before, "After": after}, {}, []
-    offer_recipe(sides.values(), measure)
     for side, asked in sides.items():
         gaps, name = rank_solves.measured(side, asked), f"<b>{side}</b>"
         name += f" ({MODELS[asked.cone].label})" * (before.cone != after.cone)
@@ -161,8 +164,12 @@ def _compare(
         if isinstance(gaps, str):
             panels.append(GapMap(None, f"{name}: {gaps}", case=own))
             continue
-        found = outcomes[side] = rank_solves.outcome(side, asked, gaps)
-        panels.append(GapMap(gaps, name, found.cost, found.bound, case=own))
+        best = rank_solves.optimum(side, asked.case)
+        found = outcomes[side] = rank_solves.outcome(side, asked, gaps, best)
+        if measure == "worth" and (asked.mu or not (best.has_prices or best.awaited)):
+            measure = "invented"
+        panels.append(GapMap(found.gaps, name, found.cost, found.bound, case=own))
+    offer_recipe(sides.values(), measure)
     if view.positions is not None:
         rows = network_of(before.case).buses.rows
         positions = np.nan_to_num(aligned(view.positions, view.network.buses.rows, rows))

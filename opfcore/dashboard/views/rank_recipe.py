@@ -11,7 +11,7 @@ from opfcore.studies.solve import solve
 
 _PRINTING = """\
 for gaps in measured:
-    print(gaps.result.cone, gaps.invented_mva)
+    print(gaps.result.cone, gaps.{total})
     for finding in gaps.worst("{measure}"):
         print("   ", finding.element, finding.value)
 """
@@ -19,7 +19,9 @@ for gaps in measured:
 
 def offer_recipe(relaxations: Iterable[Relaxation], measure: str) -> None:
     calls = [_call(asked, measure) for asked in relaxations]
-    then = _PRINTING.format(measure=measure)
+    then = _PRINTING.format(
+        measure=measure, total="gap_parts" if measure == "worth" else "invented_mva"
+    )
     if len({call.source for call in calls}) == 1:
         results = "[gaps.result for gaps in measured]"
         then += reproduce.drawing("rank_map", "case", results, f'"{measure}"')
@@ -39,4 +41,6 @@ def _call(asked: Relaxation, measure: str) -> Call:
         unpenalized = reproduce.call(bound, source, **options)
         flags, result = unpenalized.flags, unpenalized.python
     flags += flags_of({"measure": measure})
+    if measure == "worth":
+        result += f", optimum={reproduce.call(solve, source, bound='none').python}"
     return Call(source, f"opfcore.rank_gaps({CASE}, {result})", "rank-gaps", flags, options)

@@ -1,17 +1,19 @@
 """The solves behind the Rank gaps page."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import streamlit as st
 
-from opfcore.algorithms.rank.causes import mostly_losses, worth_of_losses
+from opfcore.algorithms.bounds.lower_bound import beside_point
+from opfcore.algorithms.rank.gaps import with_alternatives, with_worth
 from opfcore.algorithms.rank.remedies import Outcome
 from opfcore.algorithms.rank.result import RankGaps
+from opfcore.dashboard import advice
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import SLOWER_WITH_CUTS, conic_seconds, smooth_seconds
-from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.models import MODELS
@@ -20,7 +22,7 @@ from opfcore.report.notes.saved import is_unchecked
 from opfcore.results import Bound, Point, Solution
 from opfcore.settings import Settings
 from opfcore.studies.bound import bound
-from opfcore.studies.rank import rank_gaps
+from opfcore.studies.rank import nudged, rank_gaps
 from opfcore.studies.solve import solve
 from opfcore.studies.sweep import solve_point
 
@@ -30,6 +32,8 @@ SOLVING, NOT_SOLVED = "solving…", "not solved"
 _NOT_QUICK_SECONDS = 1.0
 _USUAL_LOCAL_SOLVES = 15
 _measured = lru_cache(maxsize=6)(rank_gaps)
+_with_worth = lru_cache(maxsize=8)(with_worth)
+_with_alternatives = lru_cache(maxsize=2)(with_alternatives)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +57,28 @@ class Relaxation:
         return seconds * (SLOWER_WITH_CUTS if self.cuts and not mu else 1)
 
 
+class Optimum(NamedTuple):
+    """The best feasible point of automatic mode. Its cost is the one that Solve shows."""
+
+    solution: Solution | None
+    awaited: bool
+
+    @property
+    def has_prices(self) -> bool:
+        return bool(self.solution and self.solution.limit_prices)
+
+    def cost(self, case: Case) -> float | None:
+        """Return its cost. If it is not on its way, a published cost stands in."""
+        if self.solution:
+            return self.solution.cost
+        return None if self.awaited else case.best_known_cost
+
+    def priced(self, gaps: RankGaps) -> RankGaps:
+        return _with_worth(gaps, self.solution) if self.solution else gaps
+
+
 def measured(name: str, asked: Relaxation, mus: list[float | None] | None = None) -> RankGaps | str:
-    """The measures, or why there are none yet. `mus` are all to solve, with the one asked."""
+    """Return the measures, or why there are none yet. All `mus` are solved; one is shown."""
     mus = mus or [asked.mu]
     label = f"Solving the {MODELS[asked.cone].label} relaxation"
     job = jobs.run(
@@ -65,67 +89,62 @@ def measured(name: str, asked: Relaxation, mus: list[float | None] | None = None
     return SOLVING if job.running else NOT_SOLVED
 
 
-def outcome(name: str, asked: Relaxation, gaps: RankGaps) -> Outcome:
-    """With the cost and the bound that its gap needs. Either is None until it has been solved."""
+def optimum(name: str, case: Case) -> Optimum:
+    label = "Finding the best feasible point"
+    seconds = _USUAL_LOCAL_SOLVES * smooth_seconds(network_of(case))
+    job = later(f"{name}_point", [Task(solve, case, bound="none")], label, seconds)
+    found = job.result if job and job.result and job.result.feasible else None
+    if found and not found.limit_prices:  # a study saved by an earlier release
+        again = Task(solve, case, start=found.state, bound="none")
+        job = later(f"{name}_prices", [again], label, seconds)
+        found = job.result if job and job.result and job.result.feasible else found
+    return Optimum(found, awaited=bool(job and job.running))
+
+
+def outcome(name: str, asked: Relaxation, gaps: RankGaps, best: Optimum) -> Outcome:
+    """Add the cost and the bound that a gap needs. Either is None until it has been solved."""
     result = gaps.result
     if not gaps.measures:
         return Outcome(gaps, None, None)
     if isinstance(result, Bound):
-        return Outcome(gaps, _best_cost(name, asked.case), result.bound, is_unchecked(result))
-    cost = result.cost if result.feasible else _best_cost(name, asked.case)
+        priced = best.priced(gaps)
+        assert isinstance(priced.result, Bound)
+        return Outcome(priced, best.cost(asked.case), priced.result.bound, is_unchecked(result))
+    cost = result.cost if result.feasible else best.cost(asked.case)
     label = f"Solving the {MODELS[asked.cone].label} bound"
-    lowest = _later(f"{name}_bound", asked.task(None), label, asked.seconds(None))
-    if not isinstance(lowest, Bound):
+    job = later(f"{name}_bound", [asked.task(None)], label, asked.seconds(None))
+    if job is None or not isinstance(job.result, Bound):
         return Outcome(gaps, cost, None)
-    return Outcome(gaps, cost, lowest.bound, is_unchecked(lowest))
+    lowest = job.result if cost is None else beside_point(job.result, cost)
+    return Outcome(gaps, cost, lowest.bound, is_unchecked(job.result))
 
 
-def worths(case: Case, gaps: RankGaps) -> dict[int, float] | None:
-    """What each invented loss saves, where those are the main failure. None until it is known."""
-    solution = _best_point("prices", case) if mostly_losses(gaps) else None
-    return worth_of_losses(gaps, solution) if solution else None
+def compared(asked: Relaxation, gaps: RankGaps) -> RankGaps:
+    """Add the other solutions that are as cheap, once two more solves have found them."""
+    if asked.mu or not gaps.count("invented"):
+        return gaps
+    task = Task(nudged, asked.case, asked.cone, asked.settings.solver, asked.cuts)
+    job = later("others", [task], "Looking for equally cheap solutions", 2 * asked.seconds(None))
+    return _with_alternatives(gaps, job.result) if job and job.result else gaps
 
 
-def _best_point(name: str, case: Case) -> Solution | None:
-    """A feasible point from automatic mode, for its cost and its prices."""
-    task = Task(solve, case, bound="none")
-    seconds = _USUAL_LOCAL_SOLVES * smooth_seconds(network_of(case))
-    solution = _later(f"{name}_point", task, "Finding a feasible point", seconds)
-    return solution if solution and solution.feasible else None
-
-
-def _best_cost(name: str, case: Case) -> float | None:
-    if case.best_known_cost is not None:
-        return case.best_known_cost
-    solution = _best_point(name, case)
-    return solution.cost if solution else None
-
-
-def _later(name: str, task: Task[Result], label: str, seconds: float) -> Result | None:
-    """A solve that the maps must not wait for, as they would for one that is called quick."""
-    if not _may_run(task):
+def later(
+    name: str, tasks: Sequence[Task[Result]], label: str, seconds: float
+) -> jobs.Job[Result] | None:
+    """Ask for solves that the maps need not wait for. A saved study waits for a click instead."""
+    if not (advice.may_run(tasks[0]) or st.session_state.get("rank_solve_more")):
+        st.session_state["rank_held_back"] = st.session_state["runs"]
         return None
-    return jobs.run(name, task, label, seconds=max(seconds, _NOT_QUICK_SECONDS)).result
-
-
-def _may_run(task: Task[object]) -> bool:
-    """A saved study opens without solving, so what it lacks waits for a click."""
-    tab = tab_jobs()
-    entries = [entry for job in tab.on_page() for entry in job.entries]
-    all_from_file = bool(entries) and all(entry.saved for entry in entries)
-    if not all_from_file or tab.opened.find(task) or st.session_state.get("rank_solve_more"):
-        return True
-    st.session_state["rank_held_back"] = st.session_state["runs"]
-    return False
+    return jobs.run(name, tasks, label, seconds=max(seconds, _NOT_QUICK_SECONDS))
 
 
 def offer_the_rest() -> None:
-    """A button for the solves that a saved study lacks."""
+    """Draw a button for the solves that a saved study lacks."""
     if st.session_state.get("rank_held_back") == st.session_state["runs"]:
         st.button(
-            "Compute the gap and the prices",
+            "Solve what the study lacks",
             type="tertiary",
             on_click=st.session_state.__setitem__,
             args=("rank_solve_more", True),
-            help="The saved study does not hold them.",
+            help="Such as the prices that split the gap, and the test of whether that is unique.",
         )

@@ -16,9 +16,8 @@ Choose = Callable[[int, int], None]
 """Takes the position of a bus to zoom to, and that of the element to select."""
 
 _HEIGHT = 215
-_WORTH = "Worth ($/h)"
 _COLUMNS = {
-    "branch": ("invented", "loss", "circulating", "distance"),
+    "branch": ("worth", "invented", "loss", "circulating", "distance"),
     "bus": ("bus_invented", "gap", "margin", "mismatch"),
     "cycle": ("cycle",),
     "clique": ("clique",),
@@ -26,7 +25,7 @@ _COLUMNS = {
 
 
 def picked(gaps: RankGaps, measure: str, focus: int | None) -> Finding | None:
-    """The selected element, if it lies at the bus in focus. Without one, the worst branch there."""
+    """Return the selected element if it is at the bus in focus, or else the worst branch there."""
     if focus is None or measure not in gaps.measures:
         return None
     element, values, index = ELEMENTS[measure], gaps.measures[measure].values, maps.ITEM.get()
@@ -39,10 +38,10 @@ def picked(gaps: RankGaps, measure: str, focus: int | None) -> Finding | None:
     return next((each for each in gaps.worst(measure, None) if focus in each.buses), None)
 
 
-def worst(gaps: RankGaps, measure: str, choose: Choose, worths: dict[int, float] | None) -> None:
-    """With `worths`, the losses that are worth something come before the largest."""
+def worst(gaps: RankGaps, measure: str, choose: Choose) -> None:
+    """Draw the table of what stands out by a measure, the worst first."""
     if measure not in gaps.measures:
-        if gaps.measures:
+        if gaps.measures and measure == "margin":
             st.caption("A certificate needs a penalty, and a local solution that converged.")
         return
     findings, element = gaps.worst(measure, None), ELEMENTS[measure]
@@ -52,21 +51,19 @@ def worst(gaps: RankGaps, measure: str, choose: Choose, worths: dict[int, float]
         st.caption(f"No {element} stands out by this measure.{hint}")
         return
     columns = [key for key in dict.fromkeys([measure, *_COLUMNS[element]]) if key in gaps.measures]
-    if worths:
-        findings = tuple(sorted(findings, key=lambda each: -worths.get(each.index, 0.0)))
     purpose = "for its cause and remedies" if element == "branch" else "to zoom to it"
     st.caption(f"The worst first. Click a row {purpose}.")
     show.table(
-        _rows(gaps, element, findings, columns, worths),
+        _rows(gaps, element, findings, columns),
         f"worst_{measure}",
-        formats={KINDS[key].title: "%.4g" for key in columns} | {_WORTH: "%.3g"},
+        formats={KINDS[key].title: "%.4g" for key in columns},
         height=_HEIGHT,
         on_select=lambda row: choose(findings[row].buses[0], findings[row].index),
     )
 
 
 def meaning(gaps: RankGaps, measure: str, choose: Choose) -> None:
-    """What the measure is. That of cliques comes with their eigenvalues."""
+    """Say what the measure is. For cliques, draw their eigenvalues too."""
     if measure not in gaps.measures:
         return
     st.caption(plain(measure_meaning(gaps, measure)))
@@ -84,7 +81,6 @@ def _rows(
     element: str,
     findings: tuple[Finding, ...],
     columns: list[str],
-    worths: dict[int, float] | None,
 ) -> list[dict[str, Any]]:
     network = gaps.network
     above_noise = {key: set(gaps.measures[key].findings.tolist()) for key in columns}
@@ -94,8 +90,6 @@ def _rows(
         row: dict[str, Any] = {element.capitalize(): finding.element}
         if named:
             row["Name"] = network.buses.names[finding.index]
-        if worths:
-            row[_WORTH] = worths.get(finding.index)
         for key in columns:
             value = float(gaps.measures[key].values[finding.index])
             known = key == "margin" or finding.index in above_noise[key]

@@ -1,4 +1,4 @@
-"""The Sweep page: penalty curves, and the map of the point that was clicked."""
+"""The Sweep page: penalty curves, and the map of the point under the pointer."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -13,15 +13,15 @@ from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.text import plain, with_greek
+from opfcore.dashboard.views import sweep_map
 from opfcore.dashboard.views.sweep_solves import Curves, Found, offer_recipe
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds
 from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
+from opfcore.network.build import network_of
 from opfcore.plots.sweep.figure import least_height, sweep_figure
-from opfcore.report.facts import cost_note, three_facts
 from opfcore.report.findings import pin_sentence, sweep_sentence
-from opfcore.report.numbers import weight
 from opfcore.report.points import POINT_FORMATS, point_row
 from opfcore.results import Bound, Point, Threshold
 from opfcore.settings import CONE_LABELS, CONES, SCALES, ScaleName, Settings, require_positive
@@ -40,8 +40,9 @@ def sweep_view() -> None:
     case = case_picker()
     with st.sidebar:
         cones = controls.cones()
-        for_range = st.container()
-        count, scale = _grid_controls()
+        with st.expander("Values of μ"):
+            for_range = st.container()
+            count, scale = _grid_controls()
         settings = controls.settings()
     controls.require_cones(cones)
     present = Pin.of(case, settings)
@@ -68,11 +69,20 @@ def sweep_view() -> None:
     offer_recipe(curves, variants, wanted, _costs())
     left, right = st.columns([1.62, 1], gap="medium")
     with right:
-        point = _inspect(case, settings, wanted, found, view)
+        point = _solved(case, settings, wanted, found)
+        stops, frames = sweep_map.frames(case, view, found)
+        sweep_map.draw(case, view, wanted, point, stops, frames, _room_below(found))
+        if (
+            point
+            and point.message
+            and found.done
+            and any(p.status.has_values for p in found.points)
+        ):
+            st.caption(plain(point.message))
     with left:
         # A range that was widened for the selected point must not jump back at a click.
         keep = ends if ends != fitted and not mu_range.is_given() else None
-        is_cut = _figure(curves[0], found, next(iter(variants)), pinned, point, keep)
+        is_cut = _figure(curves[0], found, next(iter(variants)), pinned, point, keep, stops)
     if found.done and settled:
         _findings(curves[0], found, pinned)
     if found.points:
@@ -81,7 +91,7 @@ def sweep_view() -> None:
 
 
 def _fitted(asked: list[tuple[Case, Settings]], cones: tuple[str, ...]) -> tuple[MuRange, bool]:
-    """The range to take unless one is given, and whether it is final."""
+    """Return the range to take unless one is given, and whether it is final."""
     if mu_range.is_given():
         return FIGURE_2_RANGE, True
     brackets, done = mu_range.brackets(asked, cones)
@@ -89,7 +99,7 @@ def _fitted(asked: list[tuple[Case, Settings]], cones: tuple[str, ...]) -> tuple
 
 
 def _with_selected(fitted: MuRange) -> MuRange:
-    """A mu that was chosen on another page is in view too."""
+    """Widen the range to take in a mu that was chosen on another page."""
     mu = controls.MU.get()
     if mu is None or mu_range.is_given() or fitted[0] <= mu <= fitted[1]:
         return fitted
@@ -108,6 +118,7 @@ def _figure(
     pinned: Mapping[str, Found],
     point: Point | None,
     keep: MuRange | None,
+    stops: Mapping[str, Point],
 ) -> bool:
     """Draw the curves, and say whether the cost axis leaves some costs out."""
     chart = sweep_figure(
@@ -125,7 +136,8 @@ def _figure(
     height = show.fill_window(
         242 + _room_below(found), least_height(len(curves.cones) * (1 + len(pinned)))
     )
-    show.figure(chart, "sweep", height=height, on_click=partial(_select, keep), caption=_CAPTION)
+    select, leads = partial(_select, keep), sweep_map.leads(stops)
+    show.figure(chart, "sweep", height=height, on_click=select, caption=_CAPTION, leads=leads)
     return chart.layout.yaxis.range is not None
 
 
@@ -148,7 +160,7 @@ def _select(keep: MuRange | None, click: show.Click) -> None:
 
 
 def _point_to_show(cones: tuple[str, ...], found: Found) -> tuple[str, float] | None:
-    """The one that was clicked; else the cheapest feasible one, or the nearest to that."""
+    """Return the point that was clicked; else the cheapest feasible one, or the nearest to that."""
     if (mu := controls.MU.get()) is not None:
         require_positive("mu", mu)
         return controls.CONE.get() if controls.CONE.get() in cones else cones[0], mu
@@ -161,28 +173,18 @@ def _point_to_show(cones: tuple[str, ...], found: Found) -> tuple[str, float] | 
     return min(ranked)[2:] if ranked else None
 
 
-def _inspect(
-    case: Case,
-    settings: Settings,
-    wanted: tuple[str, float] | None,
-    found: Found,
-    view: maps.MapView,
+def _solved(
+    case: Case, settings: Settings, wanted: tuple[str, float] | None, found: Found
 ) -> Point | None:
-    point, below = None, _room_below(found)
-    if wanted:
-        known = (p for p in found.points if p.cone == wanted[0] and _same(p.mu, wanted[1]))
-        if (point := next(known, None)) is None:
-            task = Task(solve_point, case, settings, *wanted)
-            seconds = conic_seconds(view.network, wanted[0]) if controls.MU.get() else 0
-            point = jobs.run("point", task, "Solving the point", seconds=seconds).result
-    title = f"{CONE_LABELS[wanted[0]]} at μ = {weight(wanted[1])}" if wanted else "The network"
-    maps.map_heading(title, view, note=cost_note(point) if point else "", colours=True)
-    maps.show_point(case, view, point, show.fill_window(336 + below, least=260), title)
-    if point:
-        show.facts(*three_facts(point))
-    if point and point.message and found.done and any(p.status.has_values for p in found.points):
-        st.caption(plain(point.message))
-    return point
+    """Find the wanted point on the curves, or else solve it."""
+    if wanted is None:
+        return None
+    for point in found.points:
+        if point.cone == wanted[0] and _same(point.mu, wanted[1]):
+            return point
+    seconds = conic_seconds(network_of(case), wanted[0]) if controls.MU.get() else 0
+    task = Task(solve_point, case, settings, *wanted)
+    return jobs.run("point", task, "Solving the point", seconds=seconds).result
 
 
 def _same(mu: float, other: float) -> bool:
@@ -208,7 +210,7 @@ def _next_steps(curves: Curves, found: Found, point: Point | None, is_cut: bool)
             label = "Show all costs" if is_cut else "Show the costs near the optimum"
             help = "The costs at large μ can hide the differences near the optimum."
             st.button(label, type="tertiary", on_click=ALL_COSTS.set, args=(is_cut,), help=help)
-        st.caption("Click a point to see it on the map.")
+        st.caption("The map follows the pointer. A click keeps a point.")
         if point and point.status.has_values and found.done:
             advice.rank_gaps_link("Where are its rank gaps?", point, found.points)
             advice.rounds_link("Run more rounds from here", curves.case, curves.settings, point)
@@ -218,7 +220,7 @@ def _next_steps(curves: Curves, found: Found, point: Point | None, is_cut: bool)
 
 
 def _loose_cones(curves: Curves, found: Found) -> list[str]:
-    """Those that were solved and are tight nowhere. No advice helps an infeasible case."""
+    """List the cones that need advice: solved, tight nowhere, and the case is not infeasible."""
     if not found.done or any(each.status is Status.INFEASIBLE for each in found.bounds):
         return []
     tight = {point.cone for point in found.points if point.tight}
@@ -228,7 +230,7 @@ def _loose_cones(curves: Curves, found: Found) -> list[str]:
 
 
 def _room_below(found: Found) -> int:
-    """In pixels, for the advice to be on the first screen."""
+    """Return the pixels that the figures leave, so that the advice is on the first screen."""
     return 40 if found.done and not any(point.tight for point in found.points) else 0
 
 

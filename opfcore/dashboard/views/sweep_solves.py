@@ -53,7 +53,7 @@ class Curves:
     scale: str
 
     def solve(self, name: str, *, with_bounds: bool, settled: bool = True) -> Found:
-        """While the range is not `settled`, only the largest mu is begun."""
+        """Ask for the curves. While the range is not `settled`, only the largest mu is begun."""
         batches = coarse_to_fine(self.mus) if self._seconds() > _SLOW_SECONDS else [self.mus[::-1]]
         tasks = self._points(batches[0] if settled else self.mus[-1:])
         if with_bounds and settled:
@@ -106,7 +106,7 @@ class Curves:
 def offer_recipe(
     curves: list[Curves], variants: dict[str, Pin], wanted: tuple[str, float] | None, costs: str
 ) -> None:
-    """`curves` are the present ones and the pinned ones; `wanted` is the point on the map."""
+    """Name the calls behind the present and the pinned curves, and the point on the map."""
     present, (label, *names) = curves[0], variants
     results: dict[str, Call | list[Call]] = {
         "curves": present.sweep_call(),

@@ -47,7 +47,7 @@ def tuning_view() -> None:
     case = case_picker()
     with st.sidebar:
         cones, shade = controls.cones(), _shade()
-        for_grid = st.container()
+        for_grid = st.expander("Ranges and detail")
         settings = controls.settings(with_alpha=False)
     controls.require_cones(cones)
     variants = pins.labelled(Pin.of(case, settings), with_alpha=False)
@@ -90,7 +90,7 @@ def tuning_view() -> None:
 
 def _shade() -> Shade:
     help = (
-        "Cost gap: how far a tight setting's cost is above the best known. Rank gap: how far the "
+        "Cost: how far a tight setting's cost is above the best known. Rank gap: how far the "
         f"others are from tight. Rounds: how many of up to {MAX_ROUNDS} rounds of Algorithm 1 "
         "reach a feasible point; this takes longer."
     )
@@ -105,7 +105,7 @@ def _grid(
     surveyed: jobs.Job[Survey],
     rounds: int,
 ) -> tuple[Grid, bool]:
-    """The ranges and the detail, from their controls; and whether they are final."""
+    """Draw the controls of the ranges and the detail. Return the grid, and whether it is final."""
     network, known, for_mu = network_of(case), surveyed.result, sidebar.container()
     with sidebar:
         alphas = _alpha_range(fitted_alpha_range(known, cones) if known else ALPHA_RANGE)
@@ -201,7 +201,7 @@ def _offer(tuning: Tuning, shade: str, label: str, pinned: dict[str, tuple[Case,
 
 def _advise(case: Case, settings: Settings, tuning: Tuning) -> None:
     def closest(cone: str) -> Settings:
-        """With the alpha at which the cone came closest to tight."""
+        """Return the settings with the alpha at which the cone came closest to tight."""
         cells = [cell for cell in tuning.cells if cell.cone == cone and cell.rank_gap is not None]
         inside = [cell for cell in cells if not tuning.outside_dual_cone(cell)] or cells
         return replace(settings, alpha=min(inside, key=lambda cell: cell.rank_gap or 0).alpha)
@@ -213,7 +213,7 @@ def _advise(case: Case, settings: Settings, tuning: Tuning) -> None:
 
 
 def _selected(case: Case, settings: Settings, tuning: Tuning) -> Cell | None:
-    """The setting that the pages share, solved if it is not on the grid; without one, the best."""
+    """Return the selected setting, solving it if it is not on the grid; without one, the best."""
     setting = cone, mu, alpha = controls.CONE.get(), controls.MU.get(), controls.ALPHA.get()
     if mu is None or min(mu, alpha) <= 0 or cone not in tuning.grid.cones:
         return tuning.best()

@@ -12,7 +12,8 @@ from opfcore.dashboard.pins import Pin
 from opfcore.dashboard.text import plain
 from opfcore.io.case import Case
 from opfcore.io.records import csv_bytes, json_text
-from opfcore.report.tuning import alphas_inside, cell_facts, finding
+from opfcore.report.numbers import money
+from opfcore.report.tuning import alphas_inside, cell_facts, excess_text, finding
 from opfcore.results import Cell, Tuning
 from opfcore.results.base import tables_of
 from opfcore.settings import CONE_LABELS, Settings
@@ -21,7 +22,7 @@ from opfcore.units import units
 
 
 def select(cone: str, mu: float, alpha: float) -> None:
-    """For a callback. Every page shares these three."""
+    """Select a setting for every page, in a callback."""
     controls.CONE.set(cone)
     controls.MU.set(float(mu))
     controls.ALPHA.set(float(alpha))
@@ -56,7 +57,7 @@ def tables(case: Case, tuning: Tuning) -> None:
         show.table(
             [_best_row(tuning, cell) for cell in found],
             "best_settings",
-            formats={"μ": "%g", "α": "%g", "Cost gap (%)": "%.3f"},
+            formats={"μ": "%g", "α": "%g"},
             on_select=lambda row: select(found[row].cone, found[row].mu, found[row].alpha),
         )
         for cone in (cone for cone, cell in bests.items() if cell is None):
@@ -76,8 +77,8 @@ def _best_row(tuning: Tuning, cell: Cell) -> dict[str, Any]:
         "Cone": CONE_LABELS[cell.cone],
         "μ": cell.mu,
         "α": cell.alpha,
-        units().title: cell.cost,
-        "Cost gap (%)": tuning.cost_gap(cell),
+        units().name: money(cell.cost or 0.0),
+        "Above the best known": excess_text(tuning.cost_gap(cell) or 0.0),
         "M inside the dual cone": alphas_inside(least),
     }
 

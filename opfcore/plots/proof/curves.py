@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 from opfcore.plots.theme import (
     CONE_STYLES,
     FEASIBLE,
-    HIGHLIGHT,
     KEY,
     NEUTRAL,
+    SELECTED,
     legend_entry,
     log_axis,
     new_figure,
@@ -118,7 +118,7 @@ def _hover(number: int, step: ProofStep) -> str:
 
 
 def _band(steps: Sequence[ProofStep]) -> Trace:
-    """The global optimum lies in it."""
+    """Shade the band between the bound and the cost, in which the global optimum lies."""
     known = [(k, s) for k, s in enumerate(steps, start=1) if None not in (s.cost, s.bound)]
     edge = [(k, s.cost) for k, s in known] + [(k, s.bound) for k, s in reversed(known)]
     band = {"type": "scatter", "mode": "none", "hoverinfo": "skip", "showlegend": False}
@@ -144,6 +144,6 @@ def _goal(gap: float) -> tuple[Trace, Trace]:
 
 
 def _selection(step: int) -> Trace:
-    line = {"color": HIGHLIGHT, "width": 1.5, "dash": "dash"}
+    line = {"color": SELECTED, "width": 1.5, "dash": "dash"}
     place = {"x0": step, "x1": step, "yref": "paper", "y0": 0, "y1": 1}
     return {"type": "line", **place, "line": line, "layer": "below"}

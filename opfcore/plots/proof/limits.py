@@ -10,11 +10,22 @@ from opfcore.algorithms.provenance import require_result_of
 from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
+from opfcore.io.names import row_name
 from opfcore.network.build import network_of
 from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Marked, Panel, Scale, network_map
+from opfcore.plots.maps.panel import Label
 from opfcore.plots.proof.curves import BOUND
-from opfcore.plots.theme import HEAT, KEY, NEUTRAL, as_text, legend_entry, new_figure, translucent
+from opfcore.plots.theme import (
+    KEY,
+    NEUTRAL,
+    SEQUENTIAL,
+    VALUE,
+    as_text,
+    legend_entry,
+    new_figure,
+    translucent,
+)
 from opfcore.results import Proof, ProofStep
 
 _FLOWS = (("Active power", "MW", slice(0, 2)), ("Reactive power", "MVAr", slice(2, 4)))
@@ -30,7 +41,7 @@ def tightening_map(
     layout: LayoutName | Floats = "auto",
     focus: int | None = None,
 ) -> go.Figure:
-    """Draw where `prove` has limited the flows, and mark the branches of one step.
+    """Draw where `prove` has limited the flows, and name the branches of one step.
 
     A branch's colour is the width of its limits on active or on reactive power, whichever is
     larger. A branch without limits is grey.
@@ -67,6 +78,10 @@ def tightening_map(
         branch_values=np.array([_width(latest[k]) if k in latest else np.nan for k in numbers]),
         branch_notes=[_in_words(latest[k]) if k in latest else "No limits" for k in numbers],
         marks={"in this step": Marked(branches=worked_on)},
+        labels=[
+            Label("branch", k, as_text(row_name(case, "branch", numbers[k] - 1)), VALUE)
+            for k in worked_on.tolist()
+        ],
     )
     scale = _scale(proof.history) if latest else None
     return network_map(case, positions_of(case, layout), panel, branch_scale=scale, focus=focus)
@@ -119,7 +134,7 @@ def limits_figure(proof: Proof, *, step: int | None = None) -> go.Figure:
 
 
 def _bars(row: int, name: str, ranges: Floats, unit: str) -> list[dict[str, Any]]:
-    """Ranges that do not hold the present one belong to another part of the feasible set."""
+    """Draw a range over the earlier ones that hold it. The rest belong to other nodes."""
     (low, high), earlier = ranges[-1], ranges[:-1]
     if not np.isfinite(high - low):
         return []
@@ -144,7 +159,7 @@ def _up_to(proof: Proof, step: int | None) -> Sequence[ProofStep]:
 
 
 def _limits_by_branch(steps: Sequence[ProofStep]) -> dict[int, list[Floats]]:
-    """Oldest first."""
+    """Collect the limits that each branch has had, the oldest first."""
     found: dict[int, list[Floats]] = {}
     for step in steps:
         for branch, limits in zip(step.branches, step.limits, strict=True):
@@ -158,13 +173,12 @@ def _width(limits: Floats) -> float:
 
 
 def _scale(steps: Sequence[ProofStep]) -> Scale:
-    """One for all steps, in whole powers of ten."""
+    """Return one scale for all steps, in whole powers of ten."""
     widths = [_width(limits) for step in steps for limits in step.limits]
     powers = np.log10([width for width in widths if width > 0] or [1.0])
     high = np.ceil(powers.max())
     low = np.clip(np.floor(powers.min()), high - 4, high - 1)
-    without_grey = HEAT[1:]  # grey is for a branch that has no limits
-    return Scale("Width of limits (MW, MVAr)", 10**low, 10**high, without_grey, log=True)
+    return Scale("Width of limits (MW, MVAr)", 10**low, 10**high, SEQUENTIAL, log=True)
 
 
 def _in_words(limits: Floats) -> str:

@@ -22,7 +22,14 @@ from opfcore.plots.maps.layouts import LayoutName, positions_of
 from opfcore.plots.maps.network import Panel, Scale, network_map
 from opfcore.plots.maps.zoom import WHOLE_UP_TO
 from opfcore.plots.rank.labels import labels
-from opfcore.plots.rank.panels import NAMED_FROM, marked, panel_of, scale_of, worth_scale
+from opfcore.plots.rank.panels import (
+    NAMED_FROM,
+    NOTABLE_SHARE,
+    marked,
+    panel_of,
+    scale_of,
+    worth_scale,
+)
 from opfcore.plots.theme import DIVERGING
 from opfcore.report.numbers import gap_words, part_money, power
 from opfcore.report.rank import KINDS, MeasureName, headline
@@ -33,8 +40,6 @@ from opfcore.studies.solve import solve
 
 _ALL_MARKED_UP_TO = 8
 _MARKED = 5
-_MARKED_SHARE = 0.02
-"""A branch that is worth less than this share of the worst one is not marked."""
 _ROW_PIXELS = np.array([840.0, 250.0])
 _LONE_PIXELS = np.array([480.0, 400.0])
 
@@ -156,7 +161,7 @@ def _worst(gaps: RankGaps, measure: str) -> tuple[str, Sequence[Finding]]:
     """Choose the few elements to mark, and name their kind. Where only cycles fail, it is those."""
     if measure == "worth":
         worst = gaps.worst(measure, 1 if len(gaps.network.buses) < 20 else 3) if gaps.split else ()
-        return "branch", [x for x in worst if x.value > _MARKED_SHARE * abs(worst[0].value)]
+        return "branch", [x for x in worst if x.value > NOTABLE_SHARE * abs(worst[0].value)]
     if measure in ("distance", "loss") and not gaps.count(measure):
         measure = "cycle"
     element = ELEMENTS[measure]

@@ -19,6 +19,8 @@ from opfcore.report.rank import KINDS
 _COLOURS = HEAT[1:]
 """Grey means sound, so even the least fault has a colour."""
 _DECADES = 4
+NOTABLE_SHARE = 0.02
+"""A branch that is worth less than this share of the worst one gets no colour or mark."""
 NAMED_FROM = 61
 """From this many buses on, a map does not number them all."""
 _INVENTED = ("invented", "bus_invented")
@@ -46,8 +48,8 @@ def panel_of(gaps: RankGaps, measure: str, *, close: bool) -> Panel:
     on_buses: Floats
     if measure == "worth":
         found = _found(gaps, measure)
-        # Only what adds to the gap is a fault.
-        on_branches = np.where(found > 0, found, np.nan)
+        # Only what adds to the gap is a fault, and a multitude of tiny parts would hide the rest.
+        on_branches = np.where(found > NOTABLE_SHARE * np.nanmax(found, initial=0), found, np.nan)
         on_buses = _worst_at_buses(gaps.network, on_branches)
         if len(on_buses) < NAMED_FROM:
             on_buses = _nothing(len(on_buses))

@@ -67,7 +67,9 @@ def gap_waterfall(gaps: RankGaps) -> go.Figure:
 
 
 def _bars(steps: list[Step], levels: list[float]) -> dict[str, Any]:
+    """Fill the steps that widen the gap, and leave pale those that narrow it."""
     colours = [_COLOURS[step.part] for step in steps]
+    fills = [theme.translucent(_COLOURS[x.part], 1 if x.value > 0 else 0.3) for x in steps]
     return {
         "type": "bar",
         "orientation": "h",
@@ -76,7 +78,7 @@ def _bars(steps: list[Step], levels: list[float]) -> dict[str, Any]:
         "x": [step.value for step in steps],
         "y": list(range(1, len(steps) + 1)),
         "customdata": [step.branch for step in steps],
-        "marker": {"color": colours, "line": {"color": colours, "width": 1}},
+        "marker": {"color": fills, "line": {"color": colours, "width": 1}},
         "hovertext": [f"{theme.as_text(x.label)}: {part_money(x.value)}" for x in steps],
         "hoverinfo": "text",
     }

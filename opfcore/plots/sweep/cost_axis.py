@@ -15,7 +15,7 @@ _LEAST_SPAN = 1e-4
 def near_costs(
     curves: Sequence[Curve], bounds: Sequence[Bound], best_known_cost: float | None
 ) -> tuple[float, float] | None:
-    """The axis's ends, or None where all costs fit as they are."""
+    """Return the axis's ends, or None where all costs fit as they are."""
     costs = [point.cost for curve in curves for point in curve.points if point.cost is not None]
     cheapest = [cost for cost in map(_cheapest_tight, curves) if cost is not None]
     levels = [x for x in (best_known_cost, *(each.bound for each in bounds)) if x is not None]

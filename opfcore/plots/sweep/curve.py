@@ -9,7 +9,7 @@ from typing import Any
 from opfcore.plots.pins import pin_dash
 from opfcore.plots.theme import (
     CONE_STYLES,
-    HIGHLIGHT,
+    FAILURE,
     ConeStyle,
     as_text,
     short_text,
@@ -22,6 +22,8 @@ from opfcore.results import Point, Threshold
 Trace = dict[str, Any]
 GAP, LANES, COST = "y2", "y3", "y"
 _LONGEST_LABEL = 26
+_WIDER_BY = 2.2
+"""In pixels, for each curve that lies on top."""
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,15 @@ class Curve:
     threshold: Threshold | None
     lane: int
     floor: float
-    """The foot of the logarithmic axis, where a gap of 0 is drawn."""
+    """The foot of the logarithmic axis, where a rank gap of 0 is drawn."""
     lowest_mu: float
     setting: str = ""
     """Beside pinned curves: what sets this one apart."""
     pin: int = 0
     """Which pin it belongs to, from 1; 0 for the present settings."""
+
+    covered: int = 0
+    """How many later curves run along this one. It is drawn wider, so that it shows beside them."""
 
     @property
     def style(self) -> ConeStyle:
@@ -50,7 +55,7 @@ class Curve:
 
     @property
     def lane_label(self) -> str:
-        """A long one would take the figure's width. The legend has it whole."""
+        """The label, cut short so that it leaves the figure its width. The legend has it whole."""
         label = html.unescape(self.style.label)
         return as_text(label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}…")
 
@@ -60,6 +65,12 @@ class Curve:
         found = self.threshold
         inside = found is not None and found.mu is not None and found.mu > self.lowest_mu
         return (found.mu, found.cost) if inside and found and found.mu else None
+
+    def runs_along(self, other: "Curve") -> bool:
+        """Tell whether two curves have the same cost at two or more values of mu."""
+        costs = {point.mu: point.cost for point in other.points}
+        pairs = [(point.cost, costs.get(point.mu)) for point in self.points]
+        return sum(bool(a and b and math.isclose(a, b, rel_tol=1e-4)) for a, b in pairs) > 1
 
     def traces(self) -> list[Trace]:
         solved = [point for point in self.points if point.status.has_values]
@@ -95,7 +106,7 @@ class Curve:
         return sorted(path + onset, key=lambda pair: pair[0])
 
     def _gap_path(self) -> list[tuple[float, float | None]]:
-        """Down to the foot where tightness begins, and not along it: the lane shows that."""
+        """Lead the rank gap down to the axis's foot where tightness begins, but not along it."""
         gaps = [(p.mu, self.floor if p.tight else p.rank_gap) for p in self.points]
         path = self._with_onset([(mu, y and max(y, self.floor)) for mu, y in gaps], self.floor)
         around = [self.floor, *(y for _, y in path), self.floor]
@@ -107,7 +118,7 @@ class Curve:
     def _line(self, axis: str, path: Sequence[tuple[float | None, float | None]]) -> Trace:
         trace = {"x": [x for x, _ in path], "y": [y for _, y in path], "yaxis": axis}
         hidden = {"hoverinfo": "skip", "showlegend": False}
-        line = self.style.line(1.6 if self.pin else 2.5)
+        line = self.style.line((1.6 if self.pin else 2.5) + _WIDER_BY * self.covered)
         return trace | hidden | {"type": "scatter", "mode": "lines", "line": line}
 
     def _markers(self, axis: str, points: list[Point], values: Sequence[float | None]) -> Trace:
@@ -115,9 +126,9 @@ class Curve:
         symbols = [
             (shape if p.tight else f"{shape}-open") if p.status.has_values else "x" for p in points
         ]
-        colours = [HIGHLIGHT if symbol == "x" else self.style.colour for symbol in symbols]
+        colours = [FAILURE if symbol == "x" else self.style.colour for symbol in symbols]
         outline = {"width": [1.5 * symbol.endswith("open") for symbol in symbols]}
-        size = 7 if len(self.points) <= 50 and not self.pin else 5
+        size = (7 if len(self.points) <= 50 and not self.pin else 5) + _WIDER_BY * self.covered
         return {
             "type": "scatter",
             "mode": "markers",
@@ -133,7 +144,7 @@ class Curve:
         }
 
     def above(self, top: float, place: float) -> Trace:
-        """Arrowheads at `place`, for the costs that an axis ending at `top` leaves out."""
+        """Draw arrowheads at `place`, for the costs that an axis ending at `top` leaves out."""
         points = [point for point in self.points if point.cost is not None and point.cost > top]
         trace = self._markers(COST, points, [place] * len(points))
         return trace | {"marker": {"symbol": "triangle-up", "size": 8, "color": self.style.colour}}
@@ -163,7 +174,7 @@ class Curve:
 
 
 def point_hover(point: Point, label: str = "") -> str:
-    """The three facts apart: what the solver said, tightness, and AC feasibility."""
+    """Describe a point: what the solver said, its tightness, and its AC feasibility."""
     head = f"<b>{label or CONE_STYLES[point.cone].label}, μ = {weight(point.mu)}</b>"
     if point.cost is None or point.rank_gap is None or point.max_violation is None:
         return f"{head}<br>No answer: {point.status}<br>{as_text(point.message[:90])}"

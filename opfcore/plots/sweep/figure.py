@@ -1,6 +1,7 @@
 """The paper's Figure 2: rank gap and cost against mu, and between them where each cone is tight."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 import plotly.graph_objects as go
@@ -10,8 +11,8 @@ from opfcore.plots.sweep.cost_axis import near_costs
 from opfcore.plots.sweep.curve import COST, GAP, LANES, Curve, Trace
 from opfcore.plots.theme import (
     CONE_STYLES,
+    FAILURE,
     GAP_TITLE,
-    HIGHLIGHT,
     KEY,
     NEUTRAL,
     as_text,
@@ -129,14 +130,14 @@ def sweep_figure(
 
 
 def least_height(curves: int) -> int:
-    """In pixels, so that each lane has room for its words."""
+    """Return the height in pixels at which each lane has room for its words."""
     return 340 + 30 * max(curves - 3, 0) + 60 * (curves > 3)
 
 
 def _curves(
     runs: Sequence[tuple[str, Sweep, Sequence[Threshold]]], floor: float, low: float
 ) -> list[Curve]:
-    """By cone, so that the lanes to be compared lie next to each other."""
+    """List the curves by cone, so that the lanes to be compared lie next to each other."""
     curves: list[Curve] = []
     for cone in CONES:
         for pin, (name, run, thresholds) in enumerate(runs):
@@ -144,7 +145,14 @@ def _curves(
             found = next((each for each in thresholds if each.cone == cone), None)
             if own:
                 curves.append(Curve(cone, own, found, -len(curves), floor, low, name, pin))
-    return curves
+    if len(runs) == 1:  # each cone then has its own dashes, through which the others show
+        return curves
+    return [
+        replace(
+            curve, covered=len({x.cone for x in curves[k:] if curve.runs_along(x)} - {curve.cone})
+        )
+        for k, curve in enumerate(curves)
+    ]
 
 
 def _lane_axis(curves: list[Curve]) -> dict[str, Any]:
@@ -198,7 +206,7 @@ def _legend(curves: list[Curve], points: list[Point], bounds: Sequence[Bound]) -
     entries.append(legend_entry("not tight", symbol="circle-open"))
     if failures := {point.status for point in points if not point.status.has_values}:
         name = "infeasible" if failures == {Status.INFEASIBLE} else "failed"
-        entries.append(legend_entry(name, symbol="x", colour=HIGHLIGHT))
+        entries.append(legend_entry(name, symbol="x", colour=FAILURE))
     if any(bound.bound is not None for bound in bounds):
         entries.append(legend_entry("lower bound", line={"color": NEUTRAL, "dash": "dot"}))
     return entries

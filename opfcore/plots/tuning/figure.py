@@ -22,13 +22,11 @@ from opfcore.units import units
 Trace = dict[str, Any]
 
 Shade = Literal["cost", "rank", "rounds"]
-SHADES = {"cost": "Cost gap", "rank": "Rank gap", "rounds": "Rounds"}
+SHADES = {"cost": "Cost", "rank": "Rank gap", "rounds": "Rounds"}
 _UNCOLOURED = {"cost": "not tight", "rank": "tight", "rounds": "not feasible in {} rounds"}
 _PIXELS = 96
 _OVERHANG = 0.03
 """The share of each range by which a panel extends it, so that marks on the rim show whole."""
-_BOUNDARY = {"cost": "#E8590C", "rank": "#2484D1", "rounds": "#E8590C"}
-"""A colour that is not on the scale."""
 _GOOD_TO_BAD = theme.SEQUENTIAL[::-1]
 
 
@@ -50,6 +48,7 @@ def tuning_map(
         What `tune` returned.
     shade : {"cost", "rank", "rounds"}
         Colour by the cost above the best known, by the rank gap, or by the first feasible round.
+        Where no setting is tight, the rank gap stands in for the cost.
     selected : Cell, optional
         A setting to ring, such as `tuning.best()`.
     pinned : mapping of str to Tuning, optional
@@ -69,6 +68,8 @@ def tuning_map(
     >>> figure = opfcore.plots.tuning_map(found, "rank")
     """
     require_choice("shade", shade, tuple(SHADES))
+    if shade == "cost" and _nothing_is_tight(tuning):
+        shade = "rank"  # there is no cost to show, but some settings are nearer to tight
     scale, value = _colouring(tuning, shade)
     xs, ys = _pixel_edges(tuning.grid.mu_range), _pixel_edges(tuning.grid.alpha_range)
     cones = tuning.grid.cones
@@ -79,7 +80,7 @@ def tuning_map(
         panel = [
             *_surface(raster, xs, ys, scale, value, _plain_colour(shade)),
             *_outside_dual_cone(tuning.survey.least_alpha[cone], xs, ys),
-            *boundaries(rasters, _BOUNDARY[shade]),
+            *boundaries(rasters, theme.CONE_STYLES[cone].colour),
             *marks(tuning, cone, selected),
         ]
         traces += [trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} for trace in panel]
@@ -108,8 +109,13 @@ def tuning_map(
     )
 
 
+def _nothing_is_tight(tuning: Tuning) -> bool:
+    cells = tuning.solved
+    return any(cell.rank_gap for cell in cells) and not any(cell.tight for cell in cells)
+
+
 def _colouring(tuning: Tuning, shade: str) -> tuple[Scale, Callable[[Cell], float | None]]:
-    """The scale, and a cell's value on it. No scale starts below the solver's noise."""
+    """Return the scale, which starts above the solver's noise, and a cell's value on it."""
     if shade == "rounds":
         most = max(tuning.max_rounds, 2)
         return Scale("Rounds to feasibility", 1, most, _GOOD_TO_BAD), lambda cell: cell.rounds
@@ -154,7 +160,7 @@ def _surface(
     value: Callable[[Cell], float | None],
     plain: str,
 ) -> list[Trace]:
-    """Cells with a value in colour, those without in one plain tone; undecided ones stay blank."""
+    """Fill cells that have a value in colour, and others in one tone. Undecided ones stay blank."""
     shown = raster.cell_at((xs[1:] + xs[:-1]) / 2, (ys[1:] + ys[:-1]) / 2)
     decided = np.array([cell.verdict != "undecided" for cell in raster.cells] + [False])
     values = np.array([*map(value, raster.cells), None], dtype=float)
@@ -191,6 +197,8 @@ def _outside_dual_cone(least_alpha: float, xs: Floats, ys: Floats) -> list[Trace
 def _title(tuning: Tuning, cone: str, x: float) -> dict[str, Any]:
     best = tuning.best(cone)
     text = f"<b>{CONE_LABELS[cone]}</b>" + (f"  best {setting_text(best)}" if best else "")
+    if (cells := [x for x in tuning.solved if x.cone == cone]) and not any(x.tight for x in cells):
+        text += "  not tight at any setting tried"
     return {"text": text, "xref": "paper", "yref": "paper", "x": x, "y": 1} | {
         "xanchor": "center",
         "yanchor": "bottom",

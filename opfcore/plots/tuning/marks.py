@@ -14,15 +14,17 @@ Trace = dict[str, Any]
 
 
 def boundaries(rasters: Mapping[str, Raster], colour: str) -> list[Trace]:
-    """That of the present map, then those of the pinned ones."""
+    """Draw where tightness begins: on the present map, then dashed on the pinned ones."""
     traces = []
     for pin, (label, raster) in enumerate(rasters.items()):
         mus, alphas = raster.boundary()
         name = f"boundary, {theme.as_text(label)}" if len(rasters) > 1 else "boundary"
-        line = {"color": theme.HIGHLIGHT if pin else colour, "width": 3, "dash": pin_dash(pin)}
+        line: dict[str, Any] = {"color": colour, "width": 2 if pin else 3, "dash": pin_dash(pin)}
         if len(mus):
-            trace = {"name": name, "x": mus, "y": alphas, "line": line}
-            traces.append(trace | {"mode": "lines", "hoverinfo": "skip"})
+            trace = {"x": mus, "y": alphas, "mode": "lines", "hoverinfo": "skip"}
+            # The white edge keeps a cone's colour apart from the same one on the scale.
+            edge = {"color": "white", "width": line["width"] + 2.5}
+            traces += [trace | {"line": edge}, trace | {"name": name, "line": line}]
     return traces
 
 
@@ -44,14 +46,32 @@ def marks(tuning: Tuning, cone: str, selected: Cell | None) -> list[Trace]:
     undecided = [cell for cell in cells if cell.verdict == "undecided"]
     decided = [cell for cell in cells if cell.verdict != "undecided"]
     chosen = [selected] if selected and selected.cone == cone else []
-    pink, infeasible = theme.HIGHLIGHT, {cell.status for cell in undecided} == {"infeasible"}
+    infeasible = {cell.status for cell in undecided} == {"infeasible"}
     traces = [
         dots("solved", decided, size=3, color=theme.NEUTRAL, opacity=0.8),
         dots(
-            "infeasible" if infeasible else "undecided", undecided, symbol="x", size=7, color=pink
+            "infeasible" if infeasible else "undecided",
+            undecided,
+            symbol="x",
+            size=7,
+            color=theme.FAILURE,
         ),
-        dots("best", [best] if best else [], symbol="star", size=17, color=pink),
-        dots("selected", chosen, symbol="circle-open", size=24, color=pink, line={"width": 2.5}),
+        dots(
+            "best",
+            [best] if best else [],
+            symbol="star",
+            size=19,
+            color=theme.OPTIMUM,
+            line={"color": "white", "width": 1},
+        ),
+        dots(
+            "selected",
+            chosen,
+            symbol="circle-open",
+            size=24,
+            color=theme.SELECTED,
+            line={"width": 2.5},
+        ),
     ]
     return [trace for trace in traces if len(trace["x"])]
 
@@ -59,7 +79,9 @@ def marks(tuning: Tuning, cone: str, selected: Cell | None) -> list[Trace]:
 def _hover(tuning: Tuning, cell: Cell) -> str:
     lines = [f"<b>{setting_text(cell)}</b>: {cell.verdict}", f"solver: {cell.status}"]
     if (gap := tuning.cost_gap(cell)) is not None:
-        lines.append(f"feasible at {money(cell.cost)}, cost gap {excess_text(gap)}")
+        lines.append(
+            f"feasible at {money(cell.cost or 0)}, {excess_text(gap)} above the best known"
+        )
     elif cell.rank_gap is not None:
         lines.append(f"not feasible, rank gap {cell.rank_gap:.2g} p.u.²")
     if cell.rounds and cell.rounds > 1:

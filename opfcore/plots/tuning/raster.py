@@ -11,7 +11,7 @@ from opfcore.results import Cell, Tuning
 
 @dataclass(frozen=True, eq=False)
 class _Row:
-    """Places are decimal logarithms."""
+    """The settings at one alpha. `y`, `xs` and `edges` are decimal logarithms of alpha and mu."""
 
     y: float
     first_cell: int
@@ -49,7 +49,7 @@ class Raster:
             self.cells += cells
 
     def cell_at(self, xs: Floats, ys: Floats) -> Ints:
-        """Positions in `cells`, by row and column; -1 where nothing near is solved."""
+        """Return each pixel's position in `cells`, or -1 where nothing near it is solved."""
         found = np.full((len(ys), len(xs)), -1)
         heights = np.array([row.y for row in self._rows])
         for line, y in enumerate(ys if self._rows else ()):
@@ -68,7 +68,7 @@ class Raster:
         return found
 
     def boundary(self) -> tuple[Floats, Floats]:
-        """mu and alpha along the boundary, its pieces parted by NaN."""
+        """Return mu and alpha along the boundary, with NaN between its pieces."""
         pieces = []
         for low, high in pairwise(self._rows):
             middle = (low.y + high.y) / 2

@@ -11,27 +11,47 @@ from opfcore.cli.output import BAD_INPUT, NO_ANSWER, say
 from opfcore.cli.progress import showing_progress
 from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS
 
+search_options = options.together(
+    options.option("--gap", default=DEFAULT_GAP, metavar="PERCENT", help="Stop at this gap."),
+    options.option(
+        "--time-limit",
+        default=DEFAULT_PROOF_SECONDS,
+        metavar="SECONDS",
+        help="Stop after this long.",
+    ),
+    options.option("--proof", metavar="FILE", help="Save the proof, for `opfcore verify`."),
+    options.option("--workers", default=1, help="The number of processes to solve in."),
+    options.scheduler,
+)
+
+
+def search_status(found: "opfcore.Proof | opfcore.Loadability", answered: bool) -> int:
+    """Return the exit status of a search, and say so if its proof could not be saved."""
+    from opfcore.report.notes import sentence
+
+    unsaved = [reason for reason in found.reasons if reason.code == "proof_not_saved"]
+    if unsaved:
+        say(f"Error: {sentence(unsaved[0])}")
+    if found.stopped == "interrupted":
+        return INTERRUPTED
+    if unsaved:
+        return BAD_INPUT
+    return 0 if answered else NO_ANSWER
+
 
 @study_command
-@options.option("--gap", default=DEFAULT_GAP, metavar="PERCENT", help="Stop at this gap.")
-@options.option(
-    "--time-limit", default=DEFAULT_PROOF_SECONDS, metavar="SECONDS", help="Stop after this long."
-)
-@options.option("--proof", metavar="FILE", help="Save the proof, for `opfcore verify`.")
+@search_options
 @options.option(
     "--start",
     metavar="flat|file|PATH",
     help="Begin at the local optimum nearest to this start.  [default: automatic mode's point]",
 )
-@options.option("--workers", default=1, help="The number of processes to solve in.")
-@options.scheduler
 @options.outputs("json", "csv", "xlsx", "m")
 def prove(case: "opfcore.Case", start: str | None, **settings: Any) -> int:
     """Close the gap: find the global optimum, and prove it.
 
     Ctrl-C and the time limit give the gap reached so far, which is proven too.
     """
-    from opfcore.report.notes import sentence
     from opfcore.report.terminal.proof import proof_text
 
     if settings["proof"] is not None:
@@ -40,15 +60,7 @@ def prove(case: "opfcore.Case", start: str | None, **settings: Any) -> int:
     with showing_progress("Looking for a feasible point") as progress:
         found = opfcore.prove(case, start=origin, on_progress=progress.describe, **settings)
     written = answer(case, found, proof_text(case.title, found))
-    unsaved = [reason for reason in found.reasons if reason.code == "proof_not_saved"]
-    if unsaved:
-        say(f"Error: {sentence(unsaved[0])}")
-    if found.stopped == "interrupted":
-        return INTERRUPTED
-    if unsaved:
-        return BAD_INPUT
-    answered = found.verdict != "open" or found.bound is not None
-    return 0 if answered and written else NO_ANSWER
+    return search_status(found, written and (found.verdict != "open" or found.bound is not None))
 
 
 @study_command

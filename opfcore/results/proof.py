@@ -162,6 +162,8 @@ class Verification(Result):
         What `message` says, as codes with values.
     left_out : tuple of str
         What the case holds that affects the OPF and is not modelled. The proof ignores it.
+    reached, excluded : float or None
+        For a proof of loadability, the two ends of its bracket. It then has no bound or cost.
 
     Examples
     --------
@@ -180,3 +182,5 @@ class Verification(Result):
     message: str = ""
     reasons: tuple[Note, ...] = field(default=(), repr=False)
     left_out: tuple[str, ...] = ()
+    reached: float | None = None
+    excluded: float | None = None

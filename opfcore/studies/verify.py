@@ -2,13 +2,16 @@
 
 import time
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from math import inf, isfinite
 from pathlib import Path
+from typing import Any
 
 from opfcore import exact_check
 from opfcore.certificates.proof import tables_of
 from opfcore.certificates.replay import Refused, replay
 from opfcore.io.case import Case
+from opfcore.io.demand import ScalableCase
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.output_files import FilePath
 from opfcore.network.build import network_of
@@ -31,7 +34,7 @@ def verify(
     edits: str | Iterable[str] = (),
     objective: ObjectiveName | None = None,
 ) -> Verification:
-    """Replay a proof that `prove` saved, with sparse algebra and no optimizer.
+    """Replay a proof that `prove` or `loadability` saved, without an optimizer.
 
     Parameters
     ----------
@@ -64,21 +67,35 @@ def verify(
     progress = on_progress or (lambda done, total: None)
     try:
         tree = read_proof(proof)
-        replay(loaded, tree, progress)
-        confirmed = [_confirm_exactly(loaded, proof, progress)] if exact else []
+        problem = ScalableCase.of(loaded) if tree.is_of_loadability else loaded
+        replay(problem, tree, progress)
+        confirmed = [_confirm_exactly(problem, proof, progress)] if exact else []
     except Refused as refusal:
         seconds = time.perf_counter() - began
         return worded(Verification(False, None, False, None, None, seconds, "", (refusal.reason,)))
-    bound = tree.bound if isfinite(tree.bound) else None
-    cost = None if tree.point is None else network_of(loaded).cost(tree.point.dispatch)
-    gap, seconds = percent_gap(cost, bound), time.perf_counter() - began
-    reasons = [note("proof_valid", bound=tree.bound, cost=cost, gap=gap), *confirmed]
-    if left_out := network_of(loaded).left_out:
-        reasons.append(note("proof_leaves_out", left_out=left_out))
-    infeasible = tree.bound == inf
-    return worded(
-        Verification(True, bound, infeasible, cost, gap, seconds, "", tuple(reasons), left_out)
-    )
+    network = network_of(problem)
+    cost = None if tree.point is None else network.cost(tree.point.dispatch)
+    found = _load_bracket(tree.bound, cost) if tree.is_of_loadability else _gap(tree.bound, cost)
+    caveat = [note("proof_leaves_out", left_out=network.left_out)] if network.left_out else []
+    reasons, seconds = (*found.reasons, *confirmed, *caveat), time.perf_counter() - began
+    return worded(replace(found, seconds=seconds, reasons=reasons, left_out=network.left_out))
+
+
+def _gap(claim: float, cost: float | None) -> Verification:
+    bound = claim if isfinite(claim) else None
+    gap = percent_gap(cost, bound)
+    reason = note("proof_valid", bound=claim, cost=cost, gap=gap)
+    return Verification(True, bound, claim == inf, cost, gap, 0.0, "", (reason,))
+
+
+def _load_bracket(claim: float, cost: float | None) -> Verification:
+    """Read a proof whose cost is minus the factor on the loads."""
+    ends: dict[str, Any] = {
+        "reached": None if cost is None else -cost,
+        "excluded": max(-claim, 0.0),
+    }
+    finding = note("no_load_factor_is_feasible") if claim == inf else note("load_bracket", **ends)
+    return Verification(True, None, claim == inf, None, None, 0.0, "", (finding,), **ends)
 
 
 def _confirm_exactly(case: Case, proof: FilePath, progress: Callable[[int, int], object]) -> Note:
@@ -87,4 +104,6 @@ def _confirm_exactly(case: Case, proof: FilePath, progress: Callable[[int, int],
     if not found["valid"]:
         code = "proof_refused_exactly" if found["covered"] else "proof_not_covered"
         raise Refused(note(code, cause=found["reason"]))
-    return note("proof_valid_exactly", bound=found["bound"])
+    return note(
+        "proof_valid_exactly", bound=None if isinstance(case, ScalableCase) else found["bound"]
+    )

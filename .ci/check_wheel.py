@@ -37,6 +37,8 @@ def check_commands(command: Path, folder: Path) -> None:
     assert solution["feasible"] and abs(solution["cost"] - CASE30_COST) < 0.01, solution["cost"]
     swept = run("sweep", "two_bus", "--points", "2", "--workers", "2")
     assert swept.returncode == 0, swept.stderr
+    written = run("course", "course")
+    assert (folder / "course" / "index.html").is_file(), written.stderr
 
     (folder / "grid.json").write_text('{"baseMVA": 100, "bus": {}}')
     (folder / "net.json").write_text('{"bus": {}, "ext_grid": {}}')

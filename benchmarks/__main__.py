@@ -20,6 +20,7 @@ BENCHMARKS = (
     "loading",
     "dashboard",
     "map_edit",
+    "lessons",
     "paper",
     "accelerated",
     "automatic",

@@ -1,4 +1,4 @@
 from opfcore.dashboard.frame import page
-from opfcore.dashboard.views.learn import learn_view, lesson_headline, turn_buttons
+from opfcore.dashboard.views.learn import learn_view, lesson_headline
 
-page("learn", learn_view, headline=lesson_headline(), buttons=turn_buttons)
+page("learn", learn_view, headline=lesson_headline())

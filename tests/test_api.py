@@ -18,7 +18,7 @@ def test_the_functions_mirror_the_commands():
     commands = {
         "open_study" if name == "study" else name.replace("-", "_") for name in group.commands
     }
-    assert functions - without_a_command == commands - {"app", "lesson"}
+    assert functions - without_a_command == commands - {"app", "course", "lesson"}
 
 
 def test_type_checkers_see_every_public_name():

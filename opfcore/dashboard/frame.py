@@ -20,17 +20,8 @@ from opfcore.paths import ASSETS
 from opfcore.units import in_units_of
 
 
-def page(
-    name: str,
-    view: Callable[[], None],
-    *,
-    headline: str | None = None,
-    buttons: Callable[[], None] | None = None,
-) -> None:
-    """Draw the page `name`, whose own content `view` draws. Any page may be the first opened.
-
-    `buttons` draws what stands beside the headline.
-    """
+def page(name: str, view: Callable[[], None], *, headline: str | None = None) -> None:
+    """Draw the page `name`, whose own content `view` draws. Any page may be the first opened."""
     shared_pool()  # the workers warm up while the browser loads the rest
     began = time.monotonic()
     st.set_page_config(
@@ -50,8 +41,6 @@ def page(
     with st.container(horizontal=True, key="headline", vertical_alignment="center", wrap=False):
         st.title(headline or PAGES[name].title, anchor=False)
         status = st.container(key="status")
-        if buttons:
-            buttons()
     caption = None if name == "learn" else st.container(key="case_name")  # lessons bring their own
     notes = st.container(key="notes")
     with st.container(key="page"), in_units_of():  # the case picker switches to the case's

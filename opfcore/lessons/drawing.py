@@ -1,84 +1,62 @@
-"""What the lessons' figures share. Curves are labelled where they run, so none needs a legend."""
-
-from collections.abc import Sequence
-from typing import Any
+"""Marks that several lessons share. Curves are labelled where they run, so none needs a legend."""
 
 import numpy as np
-import plotly.graph_objects as go
 from numpy.typing import ArrayLike
-from plotly.subplots import make_subplots
 
-from opfcore.lessons.plane import Plane
-from opfcore.plots.theme import CONE_STYLES, FEASIBLE, HIGHLIGHT, themed, translucent
+from opfcore.arrays import Floats
+from opfcore.lessons.panel import Panel, Side, axis
+from opfcore.lessons.steps import ALWAYS, Steps
+from opfcore.plots.theme import CONE_STYLES, FEASIBLE, NEUTRAL, OPTIMUM, translucent
 
-LEFT, RIGHT = {"row": 1, "col": 1}, {"row": 1, "col": 2}
-
-
-def two_panels(left: str, right: str, share: float = 0.5) -> go.Figure:
-    """`share` is the left panel's part of the width."""
-    figure = make_subplots(
-        cols=2,
-        subplot_titles=(f"<b>{left}</b>", f"<b>{right}</b>"),
-        column_widths=(share, 1 - share),
-        horizontal_spacing=0.13,
-    )
-    figure.update_annotations(font_size=15, yshift=4)
-    return themed(figure, showlegend=False, margin={"t": 30}, meta={"panel_height": 220})
+SDP = CONE_STYLES["sdp"].colour
+BREAK = (np.nan, np.nan)
+"""Between the points of a line, it starts a new piece."""
 
 
-def label(
-    figure: go.Figure,
-    panel: dict[str, int],
-    text: str,
-    x: float,
-    y: float,
-    colour: str | None = None,
-    **placement: Any,
-) -> None:
-    """On a logarithmic axis, give the logarithm."""
-    font = {"size": 14, "color": colour}
-    figure.add_annotation(text=text, x=x, y=y, font=font, showarrow=False, **placement, **panel)
+def outputs_panel(title: str, second: tuple[float, float], third: tuple[float, float]) -> Panel:
+    """Make a panel over these ranges of the outputs of generators 2 and 3."""
+    return Panel(title, axis("Output of G2 (MW)", *second), axis("Output of G3 (MW)", *third))
 
 
-def feasible_set(plane: Plane) -> go.Contour:
-    clear, filled = translucent(FEASIBLE, 0), translucent(FEASIBLE, 0.38)
-    return go.Contour(
-        x=plane.x,
-        y=plane.y,
-        z=-plane.excess.astype(np.float32),
-        name="feasible set",
-        contours={"start": 0, "end": 0, "size": 1},
-        colorscale=[[0, clear], [0.5, clear], [0.5, filled], [1, filled]],
-        zmin=-1,
-        zmax=1,
-        line={"color": FEASIBLE, "width": 1.5, "smoothing": 0},
-        showscale=False,
-        hoverinfo="skip",
-    )
+def feasible_set(panel: Panel, outline: Floats, name_at: ArrayLike) -> None:
+    panel.area(outline, FEASIBLE, opacity=0.34)
+    panel.label("<b>feasible</b>", name_at)
 
 
-def dispatch_axes(figure: go.Figure, panel: dict[str, int], low: float, high: float) -> None:
-    figure.update_xaxes(title="Output of G2 (MW)", range=(low, high), showgrid=False, **panel)
-    figure.update_yaxes(title="Output of G3 (MW)", range=(low, high), showgrid=False, **panel)
+def star(panel: Panel, point: ArrayLike, hover: str, when: Steps = ALWAYS) -> None:
+    """Mark the cheapest feasible point."""
+    panel.marks(point, OPTIMUM, when, "star", 17, hover)
 
 
-def mark_setting(figure: go.Figure, panel: dict[str, int], x: float) -> None:
-    """Where the lesson's control stands."""
-    figure.add_vline(
-        x, line={"color": HIGHLIGHT, "width": 2, "dash": "dot"}, opacity=0.6, layer="below", **panel
-    )
+def cost_contours(panel: Panel, contours: dict[int, Floats], when: Steps = ALWAYS) -> None:
+    """Draw the lines of equal cost, and write each cost at its line's lower right end."""
+    for cost, line in contours.items():
+        panel.line(line, translucent(NEUTRAL, 0.75), when, width=1)
+        end = line[np.nanargmax(line @ (1, -1))]
+        panel.label(f"{cost:,}", end, None, when, font={"size": 12})
 
 
-def cone_curve(
-    cone: str, x: ArrayLike, y: ArrayLike | Sequence[float | None], **more: Any
-) -> go.Scatter:
+def cone_curve(panel: Panel, cone: str, points: ArrayLike, when: Steps = ALWAYS) -> None:
     style = CONE_STYLES[cone]
-    drawn = {"name": style.label, "mode": "lines", "line": style.line(), "showlegend": False}
-    return go.Scatter(x=x, y=y, **drawn | more)
+    panel.line(points, style.colour, when, 2.5, style.dash)
 
 
 def cone_name(
-    figure: go.Figure, panel: dict[str, int], cone: str, x: float, y: float, **placement: Any
+    panel: Panel, cone: str, point: ArrayLike, when: Steps = ALWAYS, side: Side = "on"
 ) -> None:
     style = CONE_STYLES[cone]
-    label(figure, panel, f"<b>{style.label}</b>", x, y, style.colour, **placement)
+    panel.label(f"<b>{style.label}</b>", point, style.colour, when, side)
+
+
+def rectangle(left: float, right: float, bottom: float, top: float) -> list[tuple[float, float]]:
+    return [(left, bottom), (right, bottom), (right, top), (left, top), (left, bottom)]
+
+
+def in_plane(numbers: ArrayLike) -> Floats:
+    """Return complex numbers as points, a row (real part, imaginary part) for each."""
+    return np.stack([np.real(np.asarray(numbers)), np.imag(np.asarray(numbers))], axis=-1)
+
+
+def dot_symbol(feasible: bool, symbol: str = "circle") -> str:
+    """A feasible point is filled, and any other is hollow."""
+    return symbol if feasible else f"{symbol}-open"

@@ -17,12 +17,15 @@ from opfcore.settings import FEASIBILITY_TOLERANCE
 class Optimum:
     cost: float
     state: OperatingPoint
-    starts: int
-    """How many of the starts led here."""
+    guesses: tuple[OperatingPoint, ...]
+    """The first guesses from which the local solver ended here."""
 
 
 def local_optima(network: Network, starts: int, spread: float) -> tuple[Optimum, ...]:
-    """Cheapest first. The starts lie within the limits, with angles up to `spread` radians."""
+    """Solve from `starts` random first guesses, and return the distinct optima, cheapest first.
+
+    The guesses lie within the limits, with angles of up to `spread` radians.
+    """
     formulation, buses, generators = formulate(network), network.buses, network.generators
     solver, random = LocalSolver(formulation), np.random.default_rng(0)
     found: list[Optimum] = []
@@ -36,11 +39,11 @@ def local_optima(network: Network, starts: int, spread: float) -> tuple[Optimum,
         local = solver.from_point(formulation.cost, guess)
         if local and max_violation(network, local.state) <= FEASIBILITY_TOLERANCE:
             state = replace(local.state, voltage=at_reference(network, local.state.voltage))
-            found.append(Optimum(network.cost(state.dispatch), state, 1))
+            found.append(Optimum(network.cost(state.dispatch), state, (guess,)))
     distinct: list[Optimum] = []
     for optimum in sorted(found, key=lambda each: each.cost):
         if distinct and math.isclose(optimum.cost, distinct[-1].cost, rel_tol=1e-6):
-            distinct[-1] = replace(distinct[-1], starts=distinct[-1].starts + 1)
+            distinct[-1] = replace(distinct[-1], guesses=distinct[-1].guesses + optimum.guesses)
         else:
             distinct.append(optimum)
     return tuple(distinct)

@@ -8,9 +8,10 @@ from opfcore.arrays import Floats
 
 
 def convex_outline(farthest: Callable[[complex], complex], tolerance: float) -> Floats:
-    """Push each side of a polygon outwards, to the region's farthest point, until none moves.
+    """Return a closed polygon, a row for each corner, within `tolerance` of the region's edge.
 
-    The result is closed, and has a row for each corner.
+    `farthest` gives the region's extreme point in a direction. Each side of the polygon is pushed
+    out to that point until none moves.
     """
 
     def side(start: complex, end: complex) -> list[complex]:

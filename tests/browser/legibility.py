@@ -13,8 +13,8 @@ _FAULTS = """() => {
 
   const labels = [], page = main.getBoundingClientRect();
   const texts = document.createTreeWalker(main, NodeFilter.SHOW_TEXT);
-  const unseen = 'style, canvas, .katex, .hoverlayer, [data-testid=stSliderTickBar], '
-    + 'details:not([open]) > div';
+  const unseen = 'style, canvas, math, .hoverlayer, [data-testid=stSliderTickBar], '
+    + 'details:not([open]) > div, .opf-dials'; // a lesson's sliders float over a phone's page
   while (texts.nextNode()) {
     const node = texts.currentNode, text = node.data.trim(), parent = node.parentElement;
     const shown = parent.checkVisibility({opacityProperty: true, visibilityProperty: true});

@@ -20,12 +20,12 @@ def test_no_label_overlaps_and_nothing_scrolls_sideways(app, name):
 
 
 def test_panels_stack_on_a_phone_and_the_check_sees_what_is_wrong(app):
-    app.open("learn")
+    app.open("learn", lesson_qmin=10)
     resize(app, 768, 1024)  # the widest screen that starts with the sidebar closed
     assert faults(app) == []
     widths = "plot => ['xaxis', 'xaxis2'].map(axis => plot._fullLayout[axis].domain.join())"
     resize(app, 390, 844)
-    assert app.figure("lesson_1").evaluate(widths) == ["0,1", "0,1"]
+    assert app.figure("lesson").evaluate(widths) == ["0,1", "0,1"]
     app.page.add_style_tag(
         content=".opf-sentence { width: 900px } .ytick text { font-size: 90px !important }"
     )
@@ -54,6 +54,7 @@ def test_presentation_enlarges_text_and_marks_and_stays_on(app):
     app.click_point("sweep", curve["x"][2], curve["y"][2])
     assert float(app.params["mu"]) == pytest.approx(curve["x"][2])
     app.go("Learn")
+    app.page.keyboard.press("Escape")
     app.press("Open in Solve")
     assert app.params["present"] == "1"
 

@@ -96,7 +96,7 @@ def check_theory(page, names, printed):
 
 
 def check_learn(page, names, printed):
-    shown = LESSONS[1].scene(page.results("lesson"), 20)
+    shown = LESSONS[1].frame(page.results("lesson"), 20)
     same(
         *(list(x.values()) for x in (shown.numbers, names["scene"].numbers, printed[0]["numbers"]))
     )

@@ -35,6 +35,10 @@ _QUANTITY_HELP = (
     "The smallest singular value of the Jacobian, with every limit within δ counted as binding.",
     "The largest eigenvalue of the penalty matrix.",
 )
+_MARGINS_CAPTION = (
+    "One round at each μ. The certificate tests a matrix S, made of μM and the multipliers of the "
+    "constraints. Where S / μ has a positive margin, the round is proven tight."
+)
 _PRINTING = """\
 print(checked.sensitivity, checked.delta, checked.sigma)
 for theorem in checked.theorems:
@@ -67,9 +71,9 @@ def theory_view() -> None:
     then = _PRINTING + reproduce.drawing("margins_figure", "checked")
     reproduce.offer({"checked": reproduce.call(theory, **asked)}, then=then)
     purpose, definitions = (ASSETS / "theory.md").read_text(encoding="utf-8").split("\n---\n")
-    st.markdown(purpose)
-    finding = st.container()
-    with st.container(key="definitions"):
+    picture, finding = st.columns([1.5, 1], gap="medium")
+    finding.markdown(purpose)
+    with st.expander("The terms on this page", type="compact"), st.container(key="definitions"):
         st.markdown(definitions)
     task = Task(check_hypotheses, case, cone, settings, start, on_progress=PROGRESS)
     seconds = _SOLVES_TO_CHECK * smooth_seconds(network)
@@ -102,6 +106,9 @@ def theory_view() -> None:
     seconds = _SOLVES_TO_SEARCH * smooth_seconds(network) + conic_seconds(network, cone)
     job = jobs.run("trials", tasks, "Running one round with each penalty", seconds=2 * seconds)
     result = replace(result, trials=tuple(job.finished), settings=asked)
+    with picture:
+        show.figure(margins_figure(result), "theory_margins", height=show.fill_window(330, 300))
+        st.caption(_MARGINS_CAPTION)
     with finding:
         show.sentence(with_greek(summary(result)))
         offer(case, settings, result, start, _SOLVES_TO_CHECK * smooth_seconds(network))
@@ -123,21 +130,13 @@ def _theorem(theorem: Theorem) -> None:
 def _rounds(result: Theory, start: str) -> None:
     if not result.trials:
         return
-    st.caption(
-        "The certificate tests a matrix S, made of μM and the multipliers of the constraints. "
-        "Where S / μ has a positive margin, the round is proven tight."
-    )
-    left, right = st.columns(2)
-    with left:
-        show.figure(margins_figure(result), "theory_margins", height=280)
-    with right:
-        for each in result.trials:
-            title = f"{each.penalty.capitalize()} penalty, {PENALTY_ROLES[each.penalty]}"
-            st.markdown(f"**{title}**  \n{_markdown(each.finding)}")
-        if start in ("flat", "file"):
-            last = result.trials[-1]
-            mu, kind = last.point.mu, last.penalty
-            link("solve", "Run more rounds", mode="fixed", mu=mu, penalty=kind, start=start)
+    for column, each in zip(st.columns(len(result.trials)), result.trials, strict=True):
+        title = f"{each.penalty.capitalize()} penalty, {PENALTY_ROLES[each.penalty]}"
+        column.markdown(f"**{title}**  \n{_markdown(each.finding)}")
+    if start in ("flat", "file"):
+        last = result.trials[-1]
+        mu, kind = last.point.mu, last.penalty
+        link("solve", "Run more rounds", mode="fixed", mu=mu, penalty=kind, start=start)
 
 
 def _constraints(result: Theory) -> None:

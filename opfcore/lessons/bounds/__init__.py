@@ -1,1 +1,1 @@
-"""The three bounds and the rank of W, as a case is made harder."""
+"""The bounds of the three relaxations, as the hole in the feasible set widens."""

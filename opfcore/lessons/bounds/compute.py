@@ -1,4 +1,4 @@
-"""What this lesson solves for."""
+"""Solve the three relaxations, and find the best feasible point, at one reactive limit."""
 
 from dataclasses import dataclass
 from typing import cast
@@ -7,41 +7,61 @@ import numpy as np
 
 from opfcore.arrays import Floats
 from opfcore.lessons.optima import local_optima
-from opfcore.lessons.plane import with_reactive_floor
+from opfcore.lessons.plane import dispatch_plane, with_reactive_floor
+from opfcore.lessons.snapshot import Snapshot, real_snapshot, relaxed_snapshot
 from opfcore.models import PAPER_CONES, ConeName
 from opfcore.network.build import network_of
 from opfcore.studies.bound import bound
 
 CASE = "three_bus"
+FLOORS = tuple(2.5 * step for step in range(-8, 9))
 NOISE = 1e-6
 """A smaller eigenvalue is the solver's rounding."""
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
+    """The outlines lie in the plane of the MW of generators 2 and 3."""
+
     q_min: float
+    feasible: Floats
     best_cost: float
-    """Of the cheapest feasible point found."""
+    best: Snapshot
+    """The cheapest feasible point found."""
+    cheaper: Floats
+    """The outline of the power flows that cost less than that, within the limits or not."""
     bounds: dict[str, float]
-    eigenvalues: dict[str, Floats]
-    """Of W, largest first. Three joined buses leave no entry of it unknown."""
+    solution: Snapshot
+    """The solution of the SDP relaxation."""
+    tight: bool
+    """Whether the W of that solution has rank one."""
 
     def gap_percent(self, cone: str) -> float:
         return max(100 * (self.best_cost - self.bounds[cone]) / self.best_cost, 0.0)
 
-    def rank_one(self, cone: str) -> bool:
-        return bool(abs(self.eigenvalues[cone][1:]).max() < NOISE)
-
 
 def bounds_at(q_min: float) -> Bounds:
-    """With generator 2 bound to supply at least `q_min` MVAr."""
+    """Solve the case in which generator 2 must supply at least `q_min` MVAr."""
     case = with_reactive_floor(CASE, q_min)
-    values, eigenvalues = {}, {}
+    network, values = network_of(case), {}
     for cone in PAPER_CONES:
         found = bound(case, cast(ConeName, cone))
-        if found.bound is None or found.lifted is None:
+        if found.bound is None or found.lifted is None or found.state is None:
             raise RuntimeError(found.message)
         values[cone] = found.bound
-        eigenvalues[cone] = np.linalg.eigvalsh(found.lifted.matrix().toarray())[::-1]
-    best = local_optima(network_of(case), starts=6, spread=0.4)[0]
-    return Bounds(q_min, best.cost, values, eigenvalues)
+        if cone == "sdp":  # three joined buses leave no entry of W unknown
+            state, matrix = found.state, found.lifted.matrix().toarray()
+    tight = bool(abs(np.linalg.eigvalsh(matrix)[:-1]).max() < NOISE)
+    best, plane = local_optima(network, starts=6, spread=0.4)[0], dispatch_plane(network)
+    return Bounds(
+        q_min=q_min,
+        feasible=plane.feasible_outline(),
+        best_cost=best.cost,
+        best=real_snapshot(network, best.state),
+        cheaper=plane.outline_below(plane.cost, best.cost),
+        bounds=values,
+        solution=real_snapshot(network, state)
+        if tight
+        else relaxed_snapshot(network, state, matrix),
+        tight=tight,
+    )

@@ -1,68 +1,62 @@
-"""This lesson's figure."""
+"""Draw the relaxation's solution in the hole, beside the bounds at every reactive limit."""
 
 from collections.abc import Sequence
 
-import plotly.graph_objects as go
-
-from opfcore.lessons.bounds.compute import NOISE, Bounds
+from opfcore.lessons.bounds.compute import Bounds
 from opfcore.lessons.drawing import (
-    LEFT,
-    RIGHT,
+    SDP,
     cone_curve,
     cone_name,
-    label,
-    mark_setting,
-    two_panels,
+    dot_symbol,
+    feasible_set,
+    outputs_panel,
+    star,
 )
-from opfcore.models import PAPER_CONES
-from opfcore.plots.theme import CONE_STYLES, COST_TITLE, FEASIBLE, NEUTRAL, translucent
+from opfcore.lessons.panel import Panel, axis
+from opfcore.lessons.steps import Steps
+from opfcore.plots.theme import COST_TITLE, NEUTRAL, OPTIMUM, SELECTED, VALUE
+from opfcore.report.numbers import gap_text
 
 
-def bounds_figure(curves: Sequence[Bounds], now: Bounds) -> go.Figure:
-    figure = two_panels("The three lower bounds", "λ₂ and λ₃: zero if tight", 0.54)
-    floors, best = [each.q_min for each in curves], [each.best_cost for each in curves]
-    hover = "%{y:,.1f} $/h"
-    line = {"color": FEASIBLE, "width": 5}
-    figure.add_scatter(
-        x=floors, y=best, name="best feasible", mode="lines", line=line, hovertemplate=hover, **LEFT
-    )
-    for cone in PAPER_CONES:
-        values = [each.bounds[cone] for each in curves]
-        figure.add_trace(cone_curve(cone, floors, values, hovertemplate=hover), **LEFT)
-    figure.update_traces(fill="tonexty", fillcolor=translucent(FEASIBLE, 0.13), selector=1)
-    end = {"xanchor": "left", "xshift": 5}
-    label(figure, LEFT, "<b>best<br>feasible</b>", floors[-1], best[-1], FEASIBLE, **end)
-    for cone, shift in zip(PAPER_CONES, (8, 1, -14), strict=True):
-        cone_name(figure, LEFT, cone, floors[-1], curves[-1].bounds[cone], yshift=shift, **end)
-    mark_setting(figure, LEFT, now.q_min)
-
-    for index, (name, opacity) in enumerate((("λ₂", 1.0), ("λ₃", 0.5)), start=1):
-        values = [float(now.eigenvalues[cone][index]) for cone in PAPER_CONES]
-        figure.add_bar(
-            x=[CONE_STYLES[cone].label for cone in PAPER_CONES],
-            y=values,
-            name=name,
-            marker_color=[translucent(CONE_STYLES[cone].colour, opacity) for cone in PAPER_CONES],
-            text=[f"{name}<br>{_height(value)}" for value in values],
-            textposition="outside",
-            textfont={"size": 12},
-            textangle=0,
-            constraintext="none",
-            hovertemplate="%{y:.2e}",
-            **RIGHT,
-        )
-    figure.update_xaxes(
-        title="Lower limit of G2 (MVAr)",
-        range=(floors[0] - 1, floors[-1] + 16),
-        tickvals=floors[::2],
-        **LEFT,
-    )
-    figure.update_yaxes(title=COST_TITLE, tickformat=",", **LEFT)
-    axis = {"range": (-0.66, 0.72), "zeroline": True, "zerolinecolor": NEUTRAL}
-    return figure.update_yaxes(title="Eigenvalue of W (p.u.²)", **axis, **RIGHT)
+def bounds_panels(curves: Sequence[Bounds], now: Bounds) -> list[Panel]:
+    return [_outputs(now), _costs(curves, now)]
 
 
-def _height(eigenvalue: float) -> str:
-    if abs(eigenvalue) <= NOISE:
-        return "0"
-    return f"{eigenvalue:.2f}" if abs(eigenvalue) >= 0.01 else f"{eigenvalue:.1g}"
+def _outputs(now: Bounds) -> Panel:
+    panel = outputs_panel("The outputs", (70, 470), (90, 490))
+    feasible_set(panel, now.feasible, (135, 465))
+    panel.area(now.cheaper, VALUE, opacity=0.2)
+    if not now.tight and len(now.cheaper):
+        lowest = now.cheaper[now.cheaper[:, 1].argmin()]
+        panel.label("cheaper than<br>the star", lowest, side="below", yshift=-2)
+    best, solution = now.best.outputs.real[1:], now.solution.outputs.real[1:]
+    panel.marks(solution, SDP, Steps("solution"), dot_symbol(now.tight), 15, "the SDP solution")
+    name = "<b>SDP<br>solution</b>" + ("" if now.tight else ",<br>in the hole")
+    panel.label(name, solution, SDP, Steps("solution"), "right")
+    star(panel, best, f"the best feasible point: {now.best_cost:,.0f} $/h")
+    return panel
+
+
+def _costs(curves: Sequence[Bounds], now: Bounds) -> Panel:
+    limits = axis("Least reactive power of G2 (MVAr)", curves[0].q_min - 1, curves[-1].q_min + 1)
+    costs = axis(COST_TITLE, 13_200, 15_050, tickformat=",")
+    panel = Panel("The cost and its lower bound", limits, costs, Steps("bound"))
+    panel.line([(now.q_min, 13_200), (now.q_min, 14_900)], NEUTRAL, width=1, dash="dot")
+    best = [(each.q_min, each.best_cost) for each in curves]
+    panel.line(best, OPTIMUM, width=4)
+    panel.label("<b>best feasible</b>", best[-3], OPTIMUM, side="left")
+    bounds = {cone: [(each.q_min, each.bounds[cone]) for each in curves] for cone in now.bounds}
+    for cone, points in bounds.items():
+        cone_curve(panel, cone, points, Steps("bound" if cone == "sdp" else "weaker"))
+    cone_name(panel, "sdp", bounds["sdp"][-7], side="above")
+    cone_name(panel, "socp", bounds["socp"][-4], Steps("weaker"), "below")
+    cone_name(panel, "parabolic", bounds["parabolic"][4], Steps("weaker"), "below")
+
+    ends = [(now.q_min, now.bounds["sdp"]), (now.q_min, now.best_cost)]
+    panel.line(ends, SELECTED, Steps("gap"), width=3)
+    gap = "no gap" if now.tight else f"gap {gap_text(now.gap_percent('sdp'), 1)}"
+    anchor = "left" if now.q_min < 0 else "right"
+    panel.label(f"<b>{gap}</b>", (now.q_min, 14_970), None, Steps("gap"), xanchor=anchor)
+    panel.marks(ends[0], SDP, symbol=dot_symbol(now.tight), size=15)
+    star(panel, ends[1], f"{now.best_cost:,.0f} $/h")
+    return panel

@@ -8,6 +8,7 @@ from scipy import sparse
 from opfcore.arrays import Floats
 from opfcore.formulation.opf import Formulation
 from opfcore.lessons.outline import convex_outline
+from opfcore.lessons.snapshot import Snapshot, relaxed_snapshot
 from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.report.notes import sentence
 from opfcore.settings import DEFAULT_SOLVER
@@ -18,14 +19,14 @@ _OUTLINE_MW = 0.5
 
 
 class Region:
-    """It is only drawn: no bound rests on it."""
+    """The region and its cheapest point. They are only drawn: no bound rests on them."""
 
     def __init__(self, formulation: Formulation, cutoff: float) -> None:
         self._formulation = formulation
         self._relaxation = ConicRelaxation(formulation, "sdp", penalized=False)
         program, constant = self._relaxation.program(formulation.cost)
         self._capped = _with_cost_at_most(program, (cutoff - constant) / formulation.cost.scale)
-        self.cheapest = self._outputs(program)
+        self.cheapest = self._solve(program)
 
     def outline(self) -> Floats:
         return convex_outline(self._farthest, _OUTLINE_MW)
@@ -35,20 +36,24 @@ class Region:
         weights = np.zeros(len(cost.linear))
         weights[second : second + 2] = -direction.real, -direction.imag
         towards, _ = self._relaxation.program(replace(cost, linear=weights, scale=1.0))
-        return complex(*self._outputs(replace(self._capped, linear=towards.linear)))
+        return complex(*self._solve(replace(self._capped, linear=towards.linear)).outputs.real[1:])
 
-    def _outputs(self, program: ConicProgram) -> Floats:
+    def _solve(self, program: ConicProgram) -> Snapshot:
         def run(*_: object) -> ConicSolution:
             return replace(solve_program(program, DEFAULT_SOLVER), duals=None)
 
         found = self._relaxation.solve_with(self._formulation.cost, run)
-        if found.state is None:
+        if found.state is None or found.lifted is None:
             raise RuntimeError(sentence(found.ending))
-        return self._formulation.network.base_mva * found.state.p[1:]
+        matrix = found.lifted.matrix().toarray()
+        return relaxed_snapshot(self._formulation.network, found.state, matrix)
 
 
 def _with_cost_at_most(program: ConicProgram, cutoff: float) -> ConicProgram:
-    """With t = cutoff - linear @ x, the squares are at most t if |(2 roots x, t - 1)| <= t + 1."""
+    """Turn the program's cost into the constraint that it is at most `cutoff`.
+
+    With t = cutoff - linear @ x, the squares are at most t if |(2 roots x, t - 1)| <= t + 1.
+    """
     curved = np.flatnonzero(program.quadratic)
     roots = sparse.diags_array(2 * np.sqrt(program.quadratic), format="csr")[curved]
     linear, cones = sparse.csr_array([program.linear]), program.row_cones

@@ -1,1 +1,1 @@
-"""A slice through the three cones, and what each makes of a feasible set."""
+"""Blends of two operating points, and the three cones that hold them."""

@@ -1,4 +1,4 @@
-"""What this lesson solves for."""
+"""Find the outputs that are feasible, and those that each relaxation allows."""
 
 from dataclasses import dataclass
 
@@ -7,15 +7,14 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.formulation.opf import Objective, formulate
 from opfcore.io.load import load_case
-from opfcore.lessons.cones.cut import TIES, Cut, cut
+from opfcore.lessons.cones.blend import Blend, blends
 from opfcore.lessons.outline import convex_outline
-from opfcore.lessons.plane import Plane, dispatch_plane
+from opfcore.lessons.plane import dispatch_plane
 from opfcore.models import PAPER_CONES
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
-from opfcore.relaxation.conic import ConicRelaxation
+from opfcore.relaxation.solve import Workspace, solve_relaxation
 from opfcore.report.notes import sentence
-from opfcore.settings import DEFAULT_SOLVER
 
 CASE = "three_bus"
 OUTLINE_MW = 0.5
@@ -24,40 +23,36 @@ OUTLINE_MW = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    plane: Plane
-    """The feasible set, over the MW of generators 2 and 3."""
+    """The outlines lie in the plane of the MW of generators 2 and 3."""
+
+    feasible: Floats
     outlines: dict[str, Floats]
-    """For each cone, a closed polygon of points on the edge of its region, a row each."""
-    cuts: dict[float, Cut]
-    """For each position of the slider."""
-
-    def area(self, cone: str) -> float:
-        x, y = self.outlines[cone].T
-        return float(abs(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2)
-
-
-def feasible_dispatch(network: Network) -> Plane:
-    return dispatch_plane(network, np.linspace(-20, 520, 181))
+    """For each cone, a closed polygon of points on the edge of its region."""
+    blends: dict[float, Blend]
+    q_min: float
+    """The least MVAr of generator 2."""
 
 
 def regions() -> Regions:
     network = network_of(load_case(CASE))
     return Regions(
-        feasible_dispatch(network),
+        dispatch_plane(network).feasible_outline(),
         {cone: outline(network, cone) for cone in PAPER_CONES},
-        {tie: cut(network, tie) for tie in TIES},
+        blends(network),
+        network.base_mva * network.generators.q_min[1],
     )
 
 
 def outline(network: Network, cone: str) -> Floats:
-    formulation = formulate(network)
-    relaxation = ConicRelaxation(formulation, cone, penalized=False)
+    """Return the edge of the outputs of generators 2 and 3 that a cone's relaxation allows."""
+    formulation, workspace = formulate(network), Workspace()
     second = formulation.dispatch.start + 1
 
     def farthest(direction: complex) -> complex:
         linear = np.zeros(len(formulation.cost.linear))
         linear[second : second + 2] = -direction.real, -direction.imag
-        found = relaxation.solve(Objective(0.0, linear, 0 * linear, 1.0), DEFAULT_SOLVER)
+        objective = Objective(0.0, linear, 0 * linear, 1.0)
+        found = solve_relaxation(formulation, cone, objective, workspace=workspace)
         if found.state is None:
             raise RuntimeError(sentence(found.ending))
         return complex(*found.state.p[1:]) * network.base_mva

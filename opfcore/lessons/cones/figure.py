@@ -1,78 +1,78 @@
-"""This lesson's figure."""
+"""Draw the way across the hole among the outputs, beside the same way among the values of W12."""
 
 import numpy as np
-import plotly.graph_objects as go
 
-from opfcore.arrays import Floats
+from opfcore.lessons.cones.blend import CIRCLE, ENDS, SQUARE, outputs_at
 from opfcore.lessons.cones.compute import Regions
-from opfcore.lessons.cones.cut import Cut, cone_slices
 from opfcore.lessons.drawing import (
-    LEFT,
-    RIGHT,
+    SDP,
     cone_curve,
     cone_name,
-    dispatch_axes,
+    dot_symbol,
     feasible_set,
-    label,
-    two_panels,
+    in_plane,
+    outputs_panel,
 )
+from opfcore.lessons.panel import Panel, axis
+from opfcore.lessons.steps import Steps
 from opfcore.models import PAPER_CONES
-from opfcore.plots.theme import CONE_STYLES, NEUTRAL, translucent
+from opfcore.plots.theme import CONE_STYLES, FEASIBLE, NEUTRAL, SELECTED
 
-_OUTPUTS = (-45, 590)
-_NAMES_AT = {"sdp": (535, 420), "socp": (440, 550), "parabolic": (55, -10)}
-
-
-def cones_figure(found: Regions, tie: float) -> go.Figure:
-    figure = two_panels("The W₁₂ that each cone allows", "The outputs that each allows", 0.44)
-    _slices(figure, tie)
-    _regions(figure, found)
-    _cut(figure, found.cuts[tie])
-    return figure
+_OUTPUTS = (-40, 560)
+_NAMES_AT = {"sdp": (455, 395), "socp": (420, 525), "parabolic": (70, 20)}
 
 
-def _slices(figure: go.Figure, tie: float) -> None:
-    slices = cone_slices(tie)
+def cones_panels(found: Regions, share: float) -> list[Panel]:
+    return [_outputs(found, share), _entry(found, share)]
+
+
+def _outputs(found: Regions, share: float) -> Panel:
+    panel = outputs_panel("The outputs", _OUTPUTS, _OUTPUTS)
+    panel.area(found.outlines["socp"], NEUTRAL, Steps("cone", "socp"), opacity=0.18, edge=0)
+    feasible_set(panel, found.feasible, (105, 455))
+    panel.label("hole", (255, 360))
     for cone in reversed(PAPER_CONES):
-        shade = translucent(CONE_STYLES[cone].colour, 0.3 if cone == "sdp" else 0.1)
-        filled = {"fill": "toself", "fillcolor": shade, "hoverinfo": "name"}
-        figure.add_trace(cone_curve(cone, slices[cone].real, slices[cone].imag, **filled), **LEFT)
-    if np.ptp(slices["sdp"].real) == 0:
-        dot = {"color": CONE_STYLES["sdp"].colour, "size": 14}
-        figure.add_trace(cone_curve("sdp", [1], [0], mode="markers", marker=dot), **LEFT)
-    cone_name(figure, LEFT, "sdp", min(tie**2, 0.7), 0, yshift=22 * (tie > 0.8))
-    cone_name(figure, LEFT, "socp", -0.95, 0, xanchor="left")
-    cone_name(figure, LEFT, "parabolic", -1, 1, xanchor="left", yanchor="bottom")
-    axis = {"showgrid": False, "tickvals": (-1, 0, 1)}
-    figure.update_xaxes(title="Real part of W₁₂", **axis, **LEFT)
-    figure.update_yaxes(title="Imaginary part", range=(-1.1, 1.25), scaleanchor="x", **axis, **LEFT)
+        outline, colour = found.outlines[cone], CONE_STYLES[cone].colour
+        cone_curve(panel, cone, outline, Steps(cone))
+        along = np.linspace(outline[:-1], outline[1:], 20).reshape(-1, 2)
+        nearest = along[np.linalg.norm(along - _NAMES_AT[cone], axis=1).argmin()]
+        panel.line([nearest, _NAMES_AT[cone]], colour, Steps(cone), width=1)
+        cone_name(
+            panel, cone, _NAMES_AT[cone], Steps(cone), "below" if cone == "parabolic" else "right"
+        )
+    panel.line(ENDS, SELECTED, Steps("convex"))
+    panel.marks(ENDS, FEASIBLE, size=9)
+    panel.label("<b>A</b>", ENDS[0], side="left")
+    panel.label("<b>B</b>", ENDS[1], side="right")
+    symbol = dot_symbol(found.blends[share].feasible)
+    panel.marks(outputs_at(share), SELECTED, symbol=symbol, size=14)
+    return panel
 
 
-def _regions(figure: go.Figure, found: Regions) -> None:
-    for cone in reversed(PAPER_CONES):
-        style, outline, (x, y) = CONE_STYLES[cone], found.outlines[cone], _NAMES_AT[cone]
-        figure.add_trace(cone_curve(cone, *outline.T, hoverinfo="name"), **RIGHT)
-        tip = _nearest(outline, (x, y))
-        name = {"text": f"<b>{style.label}</b>", "font": {"color": style.colour}, "ax": x, "ay": y}
-        arrow = {"showarrow": True, "arrowcolor": style.colour, "arrowwidth": 1, "arrowhead": 6}
-        figure.add_annotation(name | arrow, x=tip[0], y=tip[1], axref="x2", ayref="y2", **RIGHT)
-    figure.add_trace(feasible_set(found.plane), **RIGHT)
-    label(figure, RIGHT, "<b>feasible</b>", 90, 385)
-    label(figure, RIGHT, "hole", 285, 220)
-    dispatch_axes(figure, RIGHT, *_OUTPUTS)
+def _entry(found: Regions, share: float) -> Panel:
+    """Draw the plane of W12, close to the arc that true voltages can reach."""
+    blend, ends = found.blends[share], in_plane([found.blends[end].real_w12 for end in (0, 1)])
+    real, imaginary = axis("Real part of W₁₂", 0.7, 1.09), axis("Imaginary part of W₁₂", -0.8, 0.75)
+    panel = Panel("The entry W₁₂ of line 1–2", real, imaginary, Steps("lifting"))
+    panel.area(in_plane(CIRCLE), NEUTRAL, Steps("cone", "socp"), opacity=0.18, edge=0)
+    for cone, edge, until in (("parabolic", SQUARE, "sdp"), ("socp", CIRCLE, "")):
+        colour = CONE_STYLES[cone].colour
+        panel.area(in_plane(edge), colour, Steps(cone, until), opacity=0.14, edge=0)
+    cone_curve(panel, "parabolic", in_plane(SQUARE), Steps("parabolic"))
+    cone_name(panel, "parabolic", (1, -0.72), Steps("parabolic"), "left")
+    cone_name(panel, "socp", (0.7, 0.3), Steps("socp"), "right")
+    panel.area(in_plane(blend.sdp_edge()), SDP, Steps("sdp"), opacity=0.35, edge=2)
+    leftmost = in_plane(blend.sdp_edge())[len(CIRCLE) // 2]
+    cone_name(panel, "sdp", leftmost, Steps("sdp"), "left")
 
-
-def _nearest(outline: Floats, place: tuple[float, float]) -> Floats:
-    along = np.linspace(outline[:-1], outline[1:], 20).reshape(-1, 2)
-    return np.asarray(along[np.linalg.norm(along - place, axis=1).argmin()])
-
-
-def _cut(figure: go.Figure, cut: Cut) -> None:
-    level = {"y": [cut.third] * 2, "mode": "lines", "hoverinfo": "name"}
-    dotted = {"color": NEUTRAL, "dash": "dot", "width": 1.5}
-    figure.add_scatter(x=_OUTPUTS, name="the left panel's matrices", line=dotted, **level, **RIGHT)
-    for cone, width in zip(reversed(PAPER_CONES), (3, 7, 12), strict=True):
-        if cone in cut.second:
-            bar = {"color": CONE_STYLES[cone].colour, "width": width}
-            name = f"{CONE_STYLES[cone].label}, within the limits"
-            figure.add_scatter(x=cut.second[cone], name=name, line=bar, **level, **RIGHT)
+    panel.line(in_plane(CIRCLE), FEASIBLE, width=4)
+    panel.label("<b>true<br>voltages</b>", (0.83, 0.62), FEASIBLE, side="right")
+    panel.marks(ends, FEASIBLE, size=9)
+    for name, end in zip("AB", ends, strict=True):
+        panel.label(f"<b>{name}</b>", end, side="right")
+    real_dot = in_plane(blend.real_w12)
+    panel.marks(real_dot, SELECTED, Steps(until="relaxation"), dot_symbol(blend.feasible), 14)
+    panel.line(ends, SELECTED, Steps("relaxation"))
+    blended_dot = in_plane(blend.matrix[0, 1])
+    panel.marks(blended_dot, SELECTED, Steps("relaxation"), dot_symbol(share in (0, 1)), 14)
+    return panel

@@ -1,76 +1,53 @@
-"""This lesson's figure."""
+"""Draw the solution's path over the cost contours, beside its rank gap against mu."""
 
 import math
 
-import numpy as np
-import plotly.graph_objects as go
-
 from opfcore.lessons.drawing import (
-    LEFT,
-    RIGHT,
-    dispatch_axes,
+    SDP,
+    cost_contours,
+    dot_symbol,
     feasible_set,
-    label,
-    mark_setting,
-    two_panels,
+    outputs_panel,
+    rectangle,
+    star,
 )
-from opfcore.lessons.landing.compute import CONE, Landing
-from opfcore.plots.theme import (
-    CONE_STYLES,
-    GAP_TITLE,
-    HIGHLIGHT,
-    MU_TITLE,
-    NEUTRAL,
-)
+from opfcore.lessons.landing.compute import Backdrop, Landing
+from opfcore.lessons.panel import Panel, axis
+from opfcore.lessons.steps import Steps
+from opfcore.plots.theme import FEASIBLE, GAP_TITLE, MU_TITLE, OPTIMUM, VALUE
+
+_SOLUTION, _PATH, _COSTS = Steps("gap"), Steps("penalty"), Steps("price")
+_LARGEST_GAP = 0.056
 
 
-def landing_figure(found: Landing, mu: int) -> go.Figure:
-    figure = two_panels("The solution at each μ", "Its rank gap", share=0.56)
-    colour, points = CONE_STYLES[CONE].colour, list(found.points.values())
-    path, gaps = np.array(list(found.outputs.values())), [point.rank_gap for point in points]
-    figure.add_trace(feasible_set(found.plane), **LEFT)
-    along = {
-        "name": "solutions as μ grows",
-        "mode": "lines+markers",
-        "line": {"color": colour, "width": 2},
-        "marker": {"size": 8, "symbol": [_symbol(point.feasible) for point in points]},
-        "text": [f"μ = {at.mu:g}: {'' if at.feasible else 'not '}feasible" for at in points],
-        "hoverinfo": "text",
-    }
-    figure.add_scatter(x=path[:, 0], y=path[:, 1], **along, **LEFT)
-    figure.add_scatter(x=list(found.points), y=gaps, **along, **RIGHT)
-
-    x, y = found.start
-    cross = {"color": NEUTRAL, "symbol": "x", "size": 14}
-    figure.add_scatter(x=[x], y=[y], name="start", marker=cross, hoverinfo="name", **LEFT)
-    label(figure, LEFT, "<b>start</b>", x, y, yanchor="top", yshift=-7)
-    label(
-        figure,
-        LEFT,
-        "small μ",
-        path[0, 0],
-        path[0, 1],
-        colour,
-        xanchor="left",
-        yanchor="bottom",
-        xshift=4,
-        yshift=4,
-    )
-    label(figure, LEFT, "<b>feasible</b>", 50, 410, xanchor="left")
-    point = found.points[mu]
-    ring = {"color": HIGHLIGHT, "size": 19, "symbol": _symbol(point.feasible), "line_width": 3}
-    now = {"name": "now", "marker": ring | {"line_color": HIGHLIGHT}, "hoverinfo": "skip"}
-    figure.add_scatter(x=found.outputs[mu][:1], y=found.outputs[mu][1:], **now, **LEFT)
-    figure.add_scatter(x=[mu], y=[point.rank_gap], **now, **RIGHT)
-    mark_setting(figure, RIGHT, mu)
-    if points[-1].tight:
-        where = {"xanchor": "right", "yanchor": "bottom", "yshift": 10}
-        label(figure, RIGHT, "<b>tight</b>", math.log10(points[-1].mu), 0, None, **where)
-    dispatch_axes(figure, LEFT, 20, 470)
-    figure.update_yaxes(range=(110, 445), **LEFT)
-    figure.update_xaxes(title=MU_TITLE, type="log", dtick=1, **RIGHT)
-    return figure.update_yaxes(title=GAP_TITLE, **RIGHT)
+def landing_panels(backdrop: Backdrop, found: Landing, mu: int) -> list[Panel]:
+    return [_outputs(backdrop, found, mu), _rank_gaps(found, mu)]
 
 
-def _symbol(feasible: bool) -> str:
-    return "circle" if feasible else "circle-open"
+def _outputs(backdrop: Backdrop, found: Landing, mu: int) -> Panel:
+    panel = outputs_panel("The outputs", (20, 470), (110, 450))
+    feasible_set(panel, backdrop.feasible, (90, 430))
+    cost_contours(panel, backdrop.contours, _COSTS)
+    start, now = found.start.outputs.real[1:], found.snapshots[mu].outputs.real[1:]
+    panel.line([start, now], VALUE, _PATH, width=1.5, dash="dot")
+    panel.marks(start, VALUE, symbol="x", size=12, hover="the start")
+    panel.label("<b>start</b>", start, side="below")
+    panel.line([each.outputs.real[1:] for each in found.snapshots.values()], SDP, _PATH)
+    star(panel, backdrop.best, f"the global optimum: {backdrop.best_cost:,.0f} $/h", _COSTS)
+    panel.label("<b>best feasible</b>", backdrop.best, OPTIMUM, _COSTS, "right")
+    panel.marks(now, SDP, _SOLUTION, dot_symbol(found.points[mu].feasible), 16, "the solution")
+    return panel
+
+
+def _rank_gaps(found: Landing, mu: int) -> Panel:
+    weights = axis(MU_TITLE, 0.8, 5.2, type="log", dtick=1)
+    panel = Panel("The rank gap", weights, axis(GAP_TITLE, -0.003, _LARGEST_GAP), _SOLUTION)
+    first_tight = min(at for at, point in found.points.items() if point.tight)
+    tight = rectangle(first_tight, 10**5.2, -1, 1)
+    panel.area(tight, FEASIBLE, Steps("threshold"), opacity=0.2, edge=0)
+    place = (math.log10(first_tight) + 5.2) / 2, 0.8 * _LARGEST_GAP
+    panel.label("<b>tight,<br>so feasible</b>", place, None, Steps("threshold"))
+    panel.line([(at, point.rank_gap or 0.0) for at, point in found.points.items()], SDP, _PATH)
+    now = found.points[mu]
+    panel.marks((mu, now.rank_gap or 0.0), SDP, symbol=dot_symbol(now.feasible), size=16)
+    return panel

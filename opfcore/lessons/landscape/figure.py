@@ -1,44 +1,55 @@
-"""This lesson's figure."""
+"""Draw the feasible set with the local solver's runs, beside the cost at each angle."""
 
 import numpy as np
-import plotly.graph_objects as go
 
-from opfcore.lessons.drawing import LEFT, RIGHT, feasible_set, label, two_panels
-from opfcore.lessons.landscape.compute import Landscape
-from opfcore.plots.theme import CONE_STYLES, COST_TITLE, FEASIBLE, HIGHLIGHT
+from opfcore.lessons.drawing import BREAK, feasible_set, star
+from opfcore.lessons.landscape.compute import DEGREES, Landscape
+from opfcore.lessons.panel import Panel, axis
+from opfcore.lessons.steps import Steps
+from opfcore.network.model import OperatingPoint
+from opfcore.plots.theme import COST_TITLE, FEASIBLE, LIMIT, OPTIMUM, VALUE, translucent
+
+_ANGLE = "Angle at bus 2 (degrees)"
+_BEST, _SOLVER, _LOCAL = Steps("best"), Steps("solver"), Steps("local")
 
 
-def landscape_figure(found: Landscape) -> go.Figure:
-    figure, plane = two_panels("The feasible set", "The least cost at each angle"), found.plane
-    figure.add_trace(feasible_set(plane), **LEFT)
-    figure.add_scatter(
-        x=plane.x,
-        y=found.cheapest,
-        name="least cost",
-        mode="lines",
-        line={"color": FEASIBLE, "width": 4},
-        hovertemplate="%{x:.1f}°: %{y:,.0f} $/h<extra></extra>",
-        **RIGHT,
-    )
-    for rank, optimum in enumerate(found.optima):
-        name = "local optimum" if rank else "global optimum"
-        colour, symbol = (CONE_STYLES["sdp"].colour, "circle") if rank else (HIGHLIGHT, "star")
-        voltage = optimum.state.voltage[1]
-        degrees = float(np.angle(voltage, deg=True))
-        for panel, y in ((LEFT, abs(voltage)), (RIGHT, optimum.cost)):
-            figure.add_scatter(
-                x=[degrees],
-                y=[y],
-                name=name,
-                marker={"color": colour, "symbol": symbol, "size": 13 if rank else 18},
-                hovertemplate=f"{name}: {optimum.cost:,.2f} $/h<extra></extra>",
-                **panel,
-            )
-        text = f"<b>{name.replace(' ', '<br>')}</b><br>{optimum.cost:,.0f} $/h"
-        side = "left" if rank else "right"
-        place = {"xanchor": side, "align": side, "yanchor": "top", "yshift": -7}
-        label(figure, RIGHT, text, degrees - 3 * rank, optimum.cost, colour, **place)
-    figure.update_xaxes(title="Angle at bus 2 (degrees)", range=(-42, 42), showgrid=False)
-    figure.update_xaxes(range=(-50, 62), **RIGHT)
-    figure.update_yaxes(title="Voltage at bus 2 (p.u.)", range=(0.94, 1.06), **LEFT)
-    return figure.update_yaxes(title=COST_TITLE, range=(3600, 10_400), tickformat=",", **RIGHT)
+def landscape_panels(found: Landscape) -> list[Panel]:
+    return [_voltages(found), _costs(found)]
+
+
+def _voltages(found: Landscape) -> Panel:
+    magnitudes = axis("Voltage at bus 2 (p.u.)", 0.94, 1.06)
+    panel = Panel("The feasible set", axis(_ANGLE, -42, 42), magnitudes)
+    panel.area(found.below_limit, LIMIT, Steps("limit"), opacity=0.12, edge=0)
+    feasible_set(panel, found.feasible, (-26, 0.975))
+    too_low = "G2 below its limit" if len(found.below_limit) else ""
+    panel.label(too_low, (10, 0.945), LIMIT, Steps("limit"))
+
+    runs = [(_place(guess), _place(end.state)) for end in found.optima for guess in end.guesses]
+    panel.line([(*run, BREAK) for run in runs], translucent(VALUE, 0.8), _SOLVER, width=1.2)
+    panel.marks([guess for guess, _ in runs], VALUE, _SOLVER, "circle-open", 9, "a first guess")
+    best, *others = (_place(optimum.state) for optimum in found.optima)
+    panel.marks(others, FEASIBLE, _SOLVER, size=14, hover="a local optimum")
+    panel.marks(best, FEASIBLE, Steps(until="best"), hover="the point on the network")
+    star(panel, best, "the global optimum", _BEST)
+    return panel
+
+
+def _costs(found: Landscape) -> Panel:
+    costs = axis(COST_TITLE, 3700, 10_400, tickformat=",")
+    panel = Panel("The least cost at each angle", axis(_ANGLE, -42, 48), costs, Steps("cost"))
+    panel.line(np.column_stack([DEGREES, found.cheapest.round()]), FEASIBLE, width=4)
+    best, *others = ((_place(each.state)[0], each.cost) for each in found.optima)
+    star(panel, best, "the global optimum", _BEST)
+    text = f"<b>global<br>optimum</b><br>{best[1]:,.0f} $/h"
+    panel.label(text, best, OPTIMUM, _BEST, "below")
+    panel.marks(others, FEASIBLE, _LOCAL, size=14, hover="a local optimum")
+    for other in others:
+        text = f"<b>local<br>optimum</b><br>{other[1]:,.0f} $/h"
+        panel.label(text, other, FEASIBLE, _LOCAL, "below", xshift=8)
+    return panel
+
+
+def _place(point: OperatingPoint) -> tuple[float, float]:
+    first, second = point.voltage
+    return float(np.angle(second / first, deg=True)), float(abs(second))

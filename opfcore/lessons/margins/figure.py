@@ -1,86 +1,66 @@
-"""This lesson's figure."""
+"""Draw each bus's allowance and what uses it up, beside each cone's margin against mu."""
 
-import plotly.graph_objects as go
+import numpy as np
 
-from opfcore.lessons.drawing import (
-    LEFT,
-    RIGHT,
-    cone_curve,
-    label,
-    mark_setting,
-    two_panels,
-)
+from opfcore.lessons.drawing import BREAK, cone_curve, rectangle
 from opfcore.lessons.margins.compute import Margins
-from opfcore.plots.theme import (
-    CONE_STYLES,
-    FEASIBLE,
-    HIGHLIGHT,
-    MU_TITLE,
-    NEUTRAL,
-    translucent,
-)
+from opfcore.lessons.panel import Panel, axis
+from opfcore.lessons.steps import Steps
+from opfcore.plots.theme import CONE_STYLES, FAILURE, FEASIBLE, MU_TITLE, NEUTRAL, SELECTED, VALUE
 
-_SYMBOLS = {"circle": "●", "square": "■", "diamond": "◆"}
+_TESTED = Steps("certificate")
 
 
-def margins_figure(found: Margins, mu: float) -> go.Figure:
-    figure = two_panels("The parabolic test, bus by bus", "Each cone's margin")
-    _buses(figure, found, mu)
-    _margins(figure, found)
-    mark_setting(figure, RIGHT, mu)
-    return figure.update_layout(barmode="overlay")
+def margins_panels(found: Margins, mu: float, alpha: float) -> list[Panel]:
+    return [_buses(found, mu, alpha), _margins(found, mu)]
 
 
-def _buses(figure: go.Figure, found: Margins, mu: float) -> None:
-    buses, demand = [str(bus) for bus in found.bus_ids], found.demand(mu)
-    passes, green = demand < found.allowance, CONE_STYLES["parabolic"].colour
-    top = 2.4 * float(found.allowance.max())
-    highest = 0.7 * top
-    figure.add_bar(
-        x=buses,
-        y=found.allowance,
-        name="allowance",
-        width=0.8,
-        marker={"color": translucent(NEUTRAL, 0.16), "line": {"color": NEUTRAL, "width": 2}},
-        hovertemplate="%{y:.3g}",
-        **LEFT,
-    )
-    figure.add_bar(
-        x=buses,
-        y=demand.clip(max=highest),
-        name="used by the multipliers",
-        width=0.42,
-        marker_color=[green if ok else HIGHLIGHT for ok in passes],
-        marker_pattern={"shape": ["" if ok else "/" for ok in passes], "fillmode": "overlay"},
-        customdata=demand,
-        hovertemplate="%{customdata:.3g}",
-        **LEFT,
-    )
-    for bus, (used, allowed, ok) in enumerate(zip(demand, found.allowance, passes, strict=True)):
-        amount = f"{used:.{1 if used < 100 else 0}f}<br>of {allowed:g}"
-        text = amount if ok else f"<b>fails</b><br>{amount}"
-        height, colour = min(max(used, allowed), highest), green if ok else HIGHLIGHT
-        label(figure, LEFT, text, bus, height, colour, yanchor="bottom", yshift=2)
-    figure.update_xaxes(title="Bus", type="category", **LEFT)
-    figure.update_yaxes(title="Used (bar), allowance (box)", range=(0, top), **LEFT)
+def _buses(found: Margins, mu: float, alpha: float) -> Panel:
+    buses, allowance, demand = found.bus_ids, found.allowance, found.demand(mu)
+    top = 36 * (alpha / 5) ** 0.7  # the boxes grow with alpha, and the smallest stay legible
+    x_axis = axis("Bus", buses[0] - 0.6, buses[-1] + 0.6, dtick=1)
+    panel = Panel("Each bus (parabolic)", x_axis, axis("Price over μ (p.u.)", 0, top))
+    boxes = [
+        (*rectangle(b - 0.4, b + 0.4, 0, a), BREAK) for b, a in zip(buses, allowance, strict=True)
+    ]
+    panel.area(boxes, NEUTRAL, opacity=0.16, edge=2)
+    shelves = [
+        ((bus - 0.4, height), (bus + 0.4, height), BREAK)
+        for bus, allowed in zip(buses, allowance, strict=True)
+        for height in np.arange(alpha, allowed - alpha / 2, alpha)
+    ]
+    panel.line(shelves, NEUTRAL, Steps("alpha"), width=1)
+
+    heights, fails = demand.clip(0, 0.72 * top), demand >= allowance
+    bars = np.column_stack([buses, heights])
+    panel.add(bars, Steps("multiplier"), type="bar", width=0.42, marker={"color": VALUE})
+    excess = np.where(fails, heights - allowance, 0)
+    over = {"type": "bar", "width": 0.42, "base": allowance.tolist(), "marker": {"color": FAILURE}}
+    panel.add(np.column_stack([buses, excess]), _TESTED, **over)
+    for bus, used, allowed, height in zip(buses, demand, allowance, heights, strict=True):
+        panel.label(f"{allowed:g}", (bus, allowed), None, Steps(until="multiplier"), "above")
+        amount = f"{used:.{1 if used < 100 else 0}f}<br>of {allowed:g}".replace("-", "−")
+        place = bus, max(height, allowed)
+        panel.label(amount, place, None, Steps("multiplier", "certificate"), "above", yshift=2)
+        text, colour = (f"<b>fails</b><br>{amount}", FAILURE) if used >= allowed else (amount, None)
+        panel.label(text, place, colour, _TESTED, "above", yshift=2)
+    return panel
 
 
-def _margins(figure: go.Figure, found: Margins) -> None:
-    reach = 1.9 * float(found.allowance.min())
-    shade = {"fillcolor": translucent(FEASIBLE, 0.13), "line_width": 0}
-    figure.add_hrect(0, reach, **shade, exclude_empty_subplots=False, **RIGHT)
-    label(figure, RIGHT, "<b>proven tight</b>", 6, reach, FEASIBLE, xanchor="right", yanchor="top")
+def _margins(found: Margins, mu: float) -> Panel:
+    top = 1.9 * float(found.allowance.min())
+    weights = axis(MU_TITLE, 1.9, 6.1, type="log", dtick=1)
+    panel = Panel("The margin", weights, axis("Margin (p.u.)", -top, 1.5 * top), Steps("margin"))
+    panel.area(rectangle(10, 1e7, 0, 2 * top), FEASIBLE, opacity=0.2, edge=0)
+    panel.label("<b>proven tight</b>", (6.1, 0), side="above", xanchor="right", yshift=0)
+    panel.line([(mu, -top), (mu, 0.75 * top)], SELECTED, width=1, dash="dot")
     for row, (cone, certificates) in enumerate(reversed(found.certificates.items())):
-        values = [certificate.margin for certificate in certificates.values()]
-        curve = cone_curve(cone, list(certificates), values, hovertemplate="%{y:.3g}")
-        figure.add_trace(curve, **RIGHT)
         style, threshold = CONE_STYLES[cone], found.thresholds[cone]
-        text = f"<b>{style.label}</b> never"
-        if threshold is not None:
-            dot = {"color": style.colour, "symbol": style.symbol, "size": 11}
-            figure.add_scatter(x=[threshold], y=[0], marker=dot, hoverinfo="x", **RIGHT)
-            text = f"<b>{style.label}</b> from {threshold:,.0f} {_SYMBOLS[style.symbol]}"
-        corner = {"xanchor": "right", "yanchor": "bottom", "yshift": 17 * row}
-        label(figure, RIGHT, text, 6.05, -1.3 * reach, style.colour, **corner)
-    figure.update_xaxes(title=MU_TITLE, type="log", dtick=1, range=(1.9, 6.05), **RIGHT)
-    figure.update_yaxes(title="Margin (p.u.)", range=(-1.3 * reach, reach), **RIGHT)
+        when = Steps("margin" if cone == "parabolic" else "cones")
+        cone_curve(panel, cone, [(at, each.margin) for at, each in certificates.items()], when)
+        margin = certificates[mu].margin
+        panel.marks((mu, margin) if margin > -top else [], style.colour, when, style.symbol, 11)
+        text = f"<b>{style.label}</b> " + (f"from {threshold:,.0f}" if threshold else "never")
+        corner = {"yanchor": "top", "yshift": -17 * row, "xshift": 0}
+        panel.label(text, (6.1, 1.5 * top), style.colour, when, "left", **corner)
+    return panel

@@ -1,25 +1,40 @@
-"""This lesson's controls, and what it makes of its results."""
+"""The sliders, sentences and network of the lesson on the certificate."""
 
 from functools import partial
 
-from opfcore.lessons.lesson import Dial, Lesson, Scene, mu_dial
+from opfcore.lessons.lesson import Dial, Frame, Lesson, mu_dial
 from opfcore.lessons.margins import compute
-from opfcore.lessons.margins.figure import margins_figure
-from opfcore.lessons.sketch import Sketch
+from opfcore.lessons.margins.figure import margins_panels
+from opfcore.lessons.sketch import Sketch, network_drawing
+from opfcore.lessons.steps import Steps
 from opfcore.models import PAPER_CONES
 from opfcore.report.numbers import listed
 from opfcore.settings import CONE_LABELS
 
+_SKETCH = Sketch(compute.CASE, (175 + 0j, 301 + 0j, 272 + 100j, 100 + 100j, 49 + 0j))
+_CAPTION = "The local solver's point."
 
-def scene(results: list[compute.Margins], mu: float, alpha: float) -> Scene:
+
+def frame(results: list[compute.Margins], mu: float, alpha: float) -> Frame:
     now, weakest = results
-    proven = [CONE_LABELS[cone] for cone in PAPER_CONES if now.certificates[cone][mu].holds]
     failing = now.bus_ids[now.demand(mu) >= now.allowance].tolist()
-    reading = f"At μ = {mu:,} and α = {alpha:g} the certificate holds for "
-    reading += f"{listed(proven)}." if proven else "no cone."
+    test = "The parabolic test passes at every bus."
     if failing:
         buses = "bus" if len(failing) == 1 else "buses"
-        reading += f" The parabolic test fails at {buses} {listed(list(map(str, failing)))}."
+        test = f"The parabolic test fails at {buses} {listed(list(map(str, failing)))}."
+    proven = [CONE_LABELS[cone] for cone in PAPER_CONES if now.certificates[cone][mu].holds]
+    least, most = now.allowance.min(), now.allowance.max()
+    sentences = {
+        Steps(until="multiplier"): f"The allowances range from {least:g} to {most:g}.",
+        Steps("multiplier", "certificate"): f"The tallest bar is {now.demand(mu).max():.1f}.",
+        Steps("certificate"): test,
+        Steps("cones"): f"The certificate holds for {listed(proven) or 'no cone'}.",
+    }
+    state = now.snapshots[mu]
+    networks = {
+        Steps(until="certificate"): network_drawing(_SKETCH, state, _CAPTION),
+        Steps("certificate"): network_drawing(_SKETCH, state, _CAPTION, failing=failing),
+    }
     largest = compute.MUS[-1]
     worst = (weakest.demand(largest) - weakest.allowance).argmax()
     numbers = {
@@ -31,22 +46,22 @@ def scene(results: list[compute.Margins], mu: float, alpha: float) -> Scene:
     }
     link = {"case": compute.CASE, "cone": "parabolic", "mu": mu, "alpha": alpha}
     link["measure"] = "margin"
-    return Scene(margins_figure(now, mu), reading, numbers, link)
+    return Frame(margins_panels(now, mu, alpha), sentences, networks, numbers, link)
 
 
 _ALPHA = Dial(
-    "lesson_alpha",
+    "alpha",
     "Diagonal weight α",
     "What each branch adds to the allowance of its two buses.",
     compute.ALPHAS,
     5,
+    Steps("alpha"),
 )
 
 LESSON = Lesson(
     "margins",
-    Sketch(compute.CASE, ((36, 0), (78, 0), (104, 34), (60, 42), (0, 34))),
-    (mu_dial(compute.MUS, 5000), _ALPHA),
+    (mu_dial(compute.MUS, 5000, Steps("multiplier")), _ALPHA),
     lambda _, alpha: [partial(compute.margins, at) for at in (alpha, compute.ALPHAS[0])],
-    scene,
+    frame,
     "rank_gaps",
 )

@@ -1,63 +1,61 @@
-"""This lesson's figure."""
+"""Draw the rounds' path among the local optima, beside the cost of each round."""
 
+import math
 from collections.abc import Mapping
 
-import plotly.graph_objects as go
+from opfcore.lessons.drawing import SDP, cone_curve, cone_name, dot_symbol, outputs_panel, star
+from opfcore.lessons.panel import Panel, axis
+from opfcore.lessons.rounds.compute import Rivals, Run
+from opfcore.lessons.steps import ALWAYS, Steps
+from opfcore.plots.theme import CONE_STYLES, COST_TITLE, FEASIBLE, OPTIMUM, SELECTED
 
-from opfcore.lessons.drawing import LEFT, RIGHT, cone_curve, label, two_panels
-from opfcore.lessons.rounds.compute import ROUNDS, Rivals
-from opfcore.models import PAPER_CONES
-from opfcore.plots.theme import (
-    CONE_STYLES,
-    COST_TITLE,
-    FEASIBLE,
-    GAP_TITLE,
-    KEY,
-    NEUTRAL,
-    short_text,
-)
-from opfcore.results import Solution
+_SHOWN = {"parabolic": Steps("trapped"), "sdp": ALWAYS}
 
 
-def rounds_figure(rivals: Rivals, runs: Mapping[str, Solution]) -> go.Figure:
-    figure = two_panels("Cost (hollow: not feasible)", "Rank gap", share=0.66)
-    for cone, size in zip(reversed(PAPER_CONES), (10, 10, 7), strict=True):
-        style, points = CONE_STYLES[cone], runs[cone].rounds
-        rounds = list(range(1, len(points) + 1))
-        symbols = [style.symbol + ("" if point.feasible else "-open") for point in points]
-        drawn = {
-            "mode": "lines+markers",
-            "marker": {"symbol": symbols, "size": size},
-            "cliponaxis": False,
-        }
-        costs, gaps = [point.cost for point in points], [point.rank_gap for point in points]
-        figure.add_trace(
-            cone_curve(cone, rounds, costs, hovertemplate="%{y:,.2f} $/h", **drawn), **LEFT
-        )
-        figure.add_trace(cone_curve(cone, rounds, gaps, showlegend=True, **drawn), **RIGHT)
-    levels = [
-        (optimum.cost, FEASIBLE, _optimum_name(rivals, optimum.cost)) for optimum in rivals.optima
-    ]
-    levels.append((rivals.bound, NEUTRAL, "<b>SDP bound</b>"))
-    named = set()
-    for cost, colour, text in levels:
-        line = {"color": colour, "width": 1.5}
-        figure.add_shape(
-            type="line", x0=0, x1=ROUNDS + 0.6, y0=cost, y1=cost, line=line, layer="below", **LEFT
-        )
-        if text not in named:  # optima of nearly equal cost share the cheaper one's label
-            named.add(text)
-            place = {"xanchor": "left"} | short_text(text)
-            label(figure, LEFT, f"{text} {cost:,.0f}", ROUNDS + 0.8, cost, colour, **place)
-    figure.update_xaxes(title="Round", tickvals=(1, *range(5, ROUNDS + 1, 5)), showgrid=False)
-    figure.update_xaxes(range=(0, ROUNDS + 21), **LEFT)
-    figure.update_xaxes(range=(0, ROUNDS + 1), **RIGHT)
-    figure.update_yaxes(title=COST_TITLE, tickformat=",", showgrid=False, **LEFT)
-    figure.update_yaxes(title=GAP_TITLE, rangemode="tozero", **RIGHT)
-    key = KEY | {"traceorder": "reversed"}
-    return figure.update_layout(showlegend=True, legend=key, margin_t=52)
+def rounds_panels(rivals: Rivals, runs: Mapping[str, Run], count: int) -> list[Panel]:
+    """Draw the first `count` rounds of each run."""
+    outputs, costs = _outputs(rivals), _costs(rivals, runs)
+    for cone, when in _SHOWN.items():
+        style, points = CONE_STYLES[cone], runs[cone].points[:count]
+        symbols = [dot_symbol(point.feasible, style.symbol) for point in points]
+        hover = [f"round {n}: {point.cost:,.0f} $/h" for n, point in enumerate(points, start=1)]
+        places = [each.outputs.real[1:] for each in runs[cone].snapshots[:count]]
+        by_round = [(n, point.cost or math.nan) for n, point in enumerate(points, start=1)]
+        for panel, path in ((outputs, places), (costs, by_round)):
+            cone_curve(panel, cone, path, when)
+            panel.marks(path, style.colour, when, symbols, 8, hover)
+            if cone == "sdp":
+                panel.marks(path[-1], SELECTED, symbol="circle-open", size=18)
+    outputs.label("round 1", runs["sdp"].snapshots[0].outputs.real[1:], SDP, side="above")
+    for row, cone in enumerate(_SHOWN):
+        cone_name(outputs, cone, (160, 100 + 10 * row), Steps("trapped"), "left")
+    return [outputs, costs]
 
 
-def _optimum_name(rivals: Rivals, cost: float) -> str:
-    above = rivals.percent_above_best(cost)
-    return f"<b>local, +{above:.0f}%</b>" if above else "<b>best found</b>"
+def _outputs(rivals: Rivals) -> Panel:
+    panel = outputs_panel("The outputs", (-10, 160), (0, 130))
+    best, *others = rivals.outputs
+    star(panel, best, f"the best point found: {rivals.optima[0].cost:,.0f} $/h")
+    panel.label("<b>best found</b>", best, OPTIMUM, side="above")
+    panel.marks(others, FEASIBLE, size=12, hover="a local optimum")
+    for place, optimum in zip(others, rivals.optima[1:], strict=True):
+        above = rivals.percent_above_best(optimum.cost)
+        panel.label(f"+{above:.0f}%", place, FEASIBLE, side="above")
+    return panel
+
+
+def _costs(rivals: Rivals, runs: Mapping[str, Run]) -> Panel:
+    """Fit the axes to the whole runs, so that the rounds fill the panel."""
+    best, last = rivals.optima[0].cost, max(len(run.points) for run in runs.values())
+    highest = max(best, *(point.cost or best for run in runs.values() for point in run.points))
+    room = 0.12 * (highest - rivals.bound)
+    rounds = axis("Round", 0.3, last + 0.7, dtick=5 if last > 12 else 1)
+    costs = axis(COST_TITLE, rivals.bound - room, highest + room, tickformat=",")
+    panel = Panel("The cost of each round", rounds, costs, Steps("rising"))
+    for text, cost, colour, when in (
+        (f"<b>best found</b> {best:,.0f}", best, OPTIMUM, ALWAYS),
+        (f"<b>lower bound</b> {math.floor(rivals.bound):,}", rivals.bound, SDP, Steps("question")),
+    ):
+        panel.line([(0, cost), (last + 1, cost)], colour, when, width=1.5, dash="dash")
+        panel.label(text, (last + 0.7, cost), colour, when, "below", xanchor="right")
+    return panel

@@ -1,40 +1,43 @@
-"""This lesson's controls, and what it makes of its results."""
+"""The sliders, sentences and network of the lesson on rounds."""
 
 import math
 from functools import partial
 from typing import Any
 
-from opfcore.algorithms.rounds.sequential import PAPER_RULE
-from opfcore.lessons.lesson import Lesson, Scene, mu_dial
+from opfcore.lessons.lesson import Dial, Frame, Lesson, mu_dial
 from opfcore.lessons.rounds import compute
-from opfcore.lessons.rounds.figure import rounds_figure
-from opfcore.lessons.sketch import Sketch
-from opfcore.models import PAPER_CONES
-from opfcore.report.numbers import listed, rounded_gap
-from opfcore.results import Solution
-from opfcore.results.measures import percent_gap, saving
-from opfcore.settings import CONE_LABELS
+from opfcore.lessons.rounds.figure import rounds_panels
+from opfcore.lessons.sketch import Sketch, network_drawing
+from opfcore.lessons.steps import ALWAYS, Steps
+from opfcore.report.numbers import rounded_gap
+from opfcore.results.measures import percent_gap
 
-_PLACES = ((70, 98), (0, 0), (140, 0), (70, 66), (104, 46), (104, 10), (70, 0), (36, 10), (36, 46))
+_SKETCH = Sketch(
+    compute.CASE,
+    (
+        175 + 156j,
+        47 + 0j,
+        303 + 0j,
+        175 + 104j,
+        303 + 104j,
+        303 + 52j,
+        175 + 52j,
+        47 + 52j,
+        47 + 104j,
+    ),
+)
 
 
-def scene(results: list[Any], mu: float) -> Scene:
+def frame(results: list[Any], mu: float, count: int) -> Frame:
     rivals: compute.Rivals = results[0]
-    runs: dict[str, Solution] = dict(zip(PAPER_CONES, results[1:], strict=True))
-    endings: dict[str, list[str]] = {}
-    for cone, run in runs.items():
-        ending = "no feasible point"
-        if run.feasible:
-            falling = saving(run.rounds[-2].cost, run.rounds[-1].cost) > PAPER_RULE
-            course = "still falling" if falling else "ending"
-            ending = f"feasible from round {run.k_f}, {course} at {run.cost:,.0f} $/h"
-        endings.setdefault(ending, []).append(CONE_LABELS[cone])
-    above = round(rivals.percent_above_best(rivals.optima[-1].cost))
-    as_high = [o for o in rivals.optima if round(rivals.percent_above_best(o.cost)) == above]
-    guesses = sum(optimum.starts for optimum in as_high)
-    reading = f"From {guesses} of {compute.STARTS} first guesses, a local solver stops "
-    reading += f"{above}% too high. "
-    reading += "; ".join(f"{listed(names)}: {ending}" for ending, names in endings.items())
+    runs: dict[str, compute.Run] = dict(zip(compute.SHOWN_CONES, results[1:], strict=True))
+    count = int(count)
+    last = min(count, len(runs["sdp"].points))
+    sentences = {
+        ALWAYS: _round_sentence("SDP", runs["sdp"], count, rivals),
+        Steps("trapped"): _round_sentence("Parabolic", runs["parabolic"], count, rivals),
+    }
+    drawing = network_drawing(_SKETCH, runs["sdp"].snapshots[last - 1], f"SDP round {last}.")
     best, bound = rivals.optima[0].cost, rivals.bound
     numbers = {
         "best": best,
@@ -46,17 +49,36 @@ def scene(results: list[Any], mu: float) -> Scene:
         "mode": "fixed",
         "mu": mu,
         "alpha": compute.ALPHA,
-        "rounds": compute.ROUNDS,
+        "rounds": count,
     }
-    return Scene(rounds_figure(rivals, runs), f"{reading}.", numbers, link)
+    return Frame(rounds_panels(rivals, runs, count), sentences, {ALWAYS: drawing}, numbers, link)
 
+
+def _round_sentence(cone: str, run: compute.Run, count: int, rivals: compute.Rivals) -> str:
+    points = run.points[:count]
+    name = f"{cone} round {len(points)}" + ", the last," * (len(points) < count)
+    if not points[-1].feasible or (cost := points[-1].cost) is None:
+        return f"{name} is not feasible."
+    above = rivals.percent_above_best(cost)
+    return f"{name} is feasible, at {cost:,.0f} $/h: {above:z.1f}% above the star."
+
+
+_ROUNDS = Dial(
+    "rounds",
+    "Rounds",
+    "How many rounds have been run. A run stops earlier once its cost no longer changes.",
+    tuple(range(1, compute.ROUNDS + 1)),
+    compute.ROUNDS,
+)
 
 LESSON = Lesson(
     "rounds",
-    Sketch(compute.CASE, _PLACES),
-    (mu_dial(compute.MUS, 10_000),),
-    lambda mu: [partial(compute.rivals), *(partial(compute.run, cone, mu) for cone in PAPER_CONES)],
-    scene,
+    (mu_dial(compute.MUS, 30_000, Steps("weight")), _ROUNDS),
+    lambda mu, _: [
+        partial(compute.rivals),
+        *(partial(compute.run, cone, mu) for cone in compute.SHOWN_CONES),
+    ],
+    frame,
     "solve",
     leaves_a_gap=True,
 )

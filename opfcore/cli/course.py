@@ -1,0 +1,26 @@
+"""`opfcore course`."""
+
+from pathlib import Path
+
+import click
+
+from opfcore.cli import options
+from opfcore.cli.output import print_json, print_sentences
+from opfcore.cli.progress import showing_progress
+
+
+@click.command()
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@options.as_json
+def course(folder: Path, as_json: bool) -> None:
+    """Solve all lessons and write them as a static site."""
+    from opfcore.lessons.course import LESSONS
+    from opfcore.lessons.site import write_course
+
+    with showing_progress("Solving the lessons", len(LESSONS)) as progress:
+        files = write_course(folder, lambda number: progress.count(number - 1))
+    index, size = folder / "index.html", sum(file.stat().st_size for file in files)
+    if as_json:
+        print_json({"index": str(index), "files": [file.name for file in files], "bytes": size})
+    else:
+        print_sentences([f"Wrote {len(LESSONS)} lessons, {size / 1e6:.1f} MB. Open {index}."])

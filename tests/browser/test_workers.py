@@ -61,4 +61,5 @@ def test_two_browsers_share_the_pool_but_not_their_uploads(app, new_app, server)
     expect(second.page.locator(".st-key-case_picker")).to_contain_text("3 buses")
     second.open("solve", **first.params)
     expect(second.alerts).to_contain_text("stays with the browser tab that uploaded it")
-    wait_until(lambda: sum(not has_ended(worker) for worker in server.workers()) == 2)
+    # Two workers, and at most two spare ones that earlier long tasks called in.
+    wait_until(lambda: sum(not has_ended(worker) for worker in server.workers()) in (2, 3, 4))

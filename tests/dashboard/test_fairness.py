@@ -81,7 +81,7 @@ def test_a_whole_class_of_proofs_delays_a_short_job_by_seconds_and_all_end(head_
     server.step(head_start)
     assert server.seconds_until(server.ask("bound", 1)) <= LONG_SECONDS + 2
     server.seconds_until([entry for (entry,) in proofs])
-    assert max(map(server.starts.count, server.starts)) == 2
+    assert len(server.starts) <= 2 * len(proofs) + 1
 
 
 def test_a_solve_of_some_seconds_is_not_stopped_while_nobody_waits():
@@ -97,8 +97,7 @@ def test_the_last_long_task_gives_way_and_its_page_can_say_why():
     server.step(3)
     assert [entry.running for (entry,) in proofs] == [True, True, True, False]
     assert server.turns.held_back(proofs[3])
-    for tab in ("proof 0", "proof 1"):
-        server.queue.request(tab, [])
+    server.queue.request("proof 0", [])
     server.step(2)
     assert proofs[3][0].running
 

@@ -1,8 +1,11 @@
+import math
 import time
+from contextlib import closing
 
 import psutil
 import pytest
 
+from opfcore.dashboard.work import fairness
 from opfcore.dashboard.work.pool import CRASHED, Pool
 from opfcore.dashboard.work.task_queue import TaskQueue
 from opfcore.dashboard.work.tasks import LATEST, PARTIAL, PROGRESS, Task
@@ -14,6 +17,11 @@ def task_queue():
     pool = Pool(TaskQueue(), workers=1)
     yield pool.task_queue
     pool.close()
+
+
+@pytest.fixture(autouse=True)
+def no_task_is_long(monkeypatch):
+    monkeypatch.setattr(fairness, "LONG_SECONDS", math.inf)
 
 
 def wait_until(condition):
@@ -97,3 +105,17 @@ def test_partial_results_outlast_cancel_and_a_resume_that_reports_nothing(task_q
 def test_errors_and_panics_are_messages(task_queue):
     assert finish(task_queue, Task(chores.refuse)).error == "Bus 7 has no name."
     assert "the solver panicked" in finish(task_queue, Task(chores.panic)).error
+
+
+def test_a_short_task_ends_while_endless_ones_hold_every_worker(monkeypatch):
+    monkeypatch.setattr(fairness, "LONG_SECONDS", 0)
+    with closing(Pool(TaskQueue(), workers=1)) as pool:
+        tasks = (Task(chores.spin, on_start=PARTIAL), Task(chores.report_for_ever, on_tick=LATEST))
+        endless = [pool.task_queue.find(task) for task in tasks]
+        for tab, entry in enumerate(endless):
+            pool.task_queue.request(tab, [entry])
+            wait_until(lambda entry=entry: entry.partials)
+        assert finish(pool.task_queue, Task(abs, -5)).result == 5
+        assert [entry.running for entry in endless] == [True, False]
+        for tab in range(len(endless)):
+            pool.task_queue.request(tab, [])

@@ -6,7 +6,7 @@ With N workers:
 1. Each long task calls in a spare worker, up to N of them. So N stay free for short tasks.
 2. A long job starts a further task only while fewer than N long tasks run.
 3. If all 2N run long tasks and a new task waits, the one that began last gives way. It starts
-   again by rule 2.
+   again once that leaves a worker free.
 
 Nothing here reads a clock or takes a lock: the caller holds the queue's, and says how time passes.
 """
@@ -39,15 +39,17 @@ class Turns:
 
     def take(self) -> QueuedTask | None:
         """Jobs take turns. Once enough long work runs, tasks expected to be short go first."""
-        long_jobs, has_room = self._long_jobs(), self.long_running < self._workers
+        long_jobs, long_running = self._long_jobs(), self.long_running
         heavy = sum(entry in self._long or entry.may_be_long for entry in self._running)
 
         def may_start(entry: QueuedTask) -> bool:
-            return self._is_local(entry) and (has_room or not entry.requesters <= long_jobs)
+            places = 2 * self._workers - 1 if entry in self._long else self._workers
+            is_new = not entry.requesters <= long_jobs
+            return self._is_local(entry) and (is_new or long_running < places)
 
         def is_short(entry: QueuedTask) -> bool:
             is_new = not entry.requesters <= long_jobs
-            return is_new and self._is_local(entry) and not entry.may_be_long
+            return self._is_local(entry) and is_new and not entry.may_be_long
 
         short = self._queue.take(is_short) if heavy >= self._workers else []
         for entry in short or self._queue.take(may_start):
@@ -79,7 +81,7 @@ class Turns:
             self._long.discard(entry)
 
     def held_back(self, entries: Iterable[QueuedTask]) -> bool:
-        """Whether a job with these tasks waits by rule 2."""
+        """Whether a job with these tasks waits by rule 2 or 3."""
         return self.long_running >= self._workers and not self._long.isdisjoint(entries)
 
     def _long_jobs(self) -> set[Hashable]:

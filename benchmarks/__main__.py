@@ -19,6 +19,7 @@ BENCHMARKS = (
     "building",
     "loading",
     "dashboard",
+    "classroom",
     "map_edit",
     "lessons",
     "paper",

@@ -50,9 +50,9 @@ class SealedFile:
     def read(self, source: bytes | FilePath) -> dict[str, Any]:
         """Raises `DamagedError`; or OpfError for a file of another kind, too large or too new."""
         try:
-            file = json.loads(self.limited_text(source), parse_constant=_not_json)
+            file = json.loads(self.limited_text(source), parse_constant=int)  # refuses NaN
         except (ValueError, RecursionError, EOFError, zlib.error, gzip.BadGzipFile):
-            _not_json()
+            raise DamagedError("it is not JSON", "unreadable") from None
         except OSError as error:
             raise OpfError(f"'{source!s}' cannot be opened ({error.strerror}).") from None
         if not isinstance(file, dict) or file.get("format") != f"opfcore-{self.noun}":
@@ -70,7 +70,8 @@ class SealedFile:
 
     def limited_text(self, source: bytes | FilePath) -> bytearray:
         text, items, is_ascii = bytearray(), 0.0, True
-        with _opened(source) as file:
+        raw = io.BytesIO(source) if isinstance(source, bytes) else io.FileIO(expanduser(source))  # noqa: PTH111
+        with io.BufferedReader(raw) as file:
             unpacked = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
             while piece := unpacked.read(MB):
                 text += piece
@@ -89,13 +90,3 @@ class SealedFile:
 
     def _too_large(self, limit: str) -> NoReturn:
         raise OpfError(f"This {self.noun} is too large: the limit is {limit}.")
-
-
-def _opened(source: bytes | FilePath) -> "io.BufferedReader[Any]":
-    if isinstance(source, bytes):
-        return io.BufferedReader(io.BytesIO(source))
-    return open(expanduser(source), "rb")  # noqa: PTH111, PTH123 (Path.expanduser can raise)
-
-
-def _not_json(*_: object) -> NoReturn:
-    raise DamagedError("it is not JSON", "unreadable") from None

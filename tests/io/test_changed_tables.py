@@ -103,3 +103,11 @@ def test_the_fingerprint_is_the_released_one():
         .copy()
         .fingerprint.startswith("a3354197bd742e4e0e1c466a1c25ac81")
     )
+
+
+def test_a_map_follows_coordinates_that_are_written_into():
+    places = np.random.default_rng(0).random((9, 2))
+    case = replace(opfcore.load_case("case9"), coordinates=places)
+    before = opfcore.plots.bus_positions(case)
+    places[:, 0] *= -1
+    assert opfcore.plots.bus_positions(case)[:, 0] == pytest.approx(-before[:, 0])

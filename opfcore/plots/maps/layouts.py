@@ -13,6 +13,7 @@ from opfcore.io.case import Case
 from opfcore.io.coordinates import load_coordinates
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
+from opfcore.network.model import Network
 from opfcore.plots.maps.coordinates import has_places, place_at
 from opfcore.settings import require_choice
 
@@ -89,12 +90,15 @@ def positions_of(case: Case, layout: LayoutName | Floats) -> Floats:
     return np.asarray(layout, float)
 
 
-@lru_cache(maxsize=4)
 def real_positions(case: Case) -> Floats | None:
     """None unless the case has coordinates."""
-    if case.coordinates is None:
-        return None
-    in_service = np.asarray(case.coordinates, float)[network_of(case).buses.rows]
+    return None if case.coordinates is None else _real_positions(case, network_of(case))
+
+
+@lru_cache(maxsize=4)
+def _real_positions(case: Case, network: Network) -> Floats | None:
+    """The network is part of the key, as it changes when the case's tables are written into."""
+    in_service = np.asarray(network.buses.coordinates, float)
     return place_at(in_service, bus_links(case)) if has_places(in_service) else None
 
 

@@ -2,6 +2,7 @@
 // one, each label that meets an earlier one is hidden, until a zoom makes room for it.
 
 const LABEL = "label";
+const MANY_LABELS = 60; // on a phone they would cover the map, and so keep further apart
 
 function mapLabels(plot) {
   const notes = plot._fullLayout.annotations ?? [];
@@ -15,10 +16,11 @@ function hideCollidingLabels(plot) {
   const boxes = labels.map((label) => (label.querySelector(".bg") ?? label).getBoundingClientRect());
   const frame = plot.getBoundingClientRect();
   const shown = [];
+  const gap = frame.width < CRAMPED && labels.length > MANY_LABELS ? 12 : 1;
   boxes.forEach((box, index) => {
-    const slack = box.height / 6; // a row's box is taller than its letters
+    const slack = box.height / 6 - (gap - 1) / 2; // a row's box is taller than its letters
     const meets = (other) =>
-      box.left < other.right + 1 && other.left < box.right + 1 && box.top + slack < other.bottom - slack && other.top + slack < box.bottom - slack;
+      box.left < other.right + gap && other.left < box.right + gap && box.top + slack < other.bottom - slack && other.top + slack < box.bottom - slack;
     const fits = frame.left <= box.left && box.right <= frame.right && !shown.some(meets);
     if (fits) shown.push(box);
     labels[index].style.visibility = fits ? "" : "hidden";

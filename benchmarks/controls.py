@@ -14,6 +14,8 @@ from benchmarks.measuring import Row
 from benchmarks.report import markdown_table
 from opfcore.dashboard.navigation import PAGES
 
+_LAST_CONTROLS_MS = 3000
+"""The browser loads the code of each kind of control when it first meets one."""
 _COUNT = """() => {
   const kinds = 'a[href], button, summary, input, textarea, [role=slider]';
   const counts = {shown: 0, hidden: 0};
@@ -37,6 +39,7 @@ def _counts(checkout: Path) -> Iterator[tuple[str, dict[str, int]]]:
         for name, page in PAGES.items():
             if (checkout / page.script).is_file():
                 app.open("" if page.script == "app.py" else name)
+                app.page.wait_for_timeout(_LAST_CONTROLS_MS)
                 yield page.title, app.page.evaluate(_COUNT)
 
 

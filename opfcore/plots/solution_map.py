@@ -20,7 +20,7 @@ from opfcore.plots.maps.voltage import bus_voltages, point_panel
 from opfcore.plots.prices import bus_prices, price_notes
 from opfcore.plots.ranges import solved
 from opfcore.plots.theme import EDITED, FAILURE, LIMIT
-from opfcore.report.limits import dearest_first, digits, main_causes, shadow_price_text
+from opfcore.report.limits import dearest, dearest_first, digits, main_causes, shadow_price_text
 from opfcore.results import Solution
 from opfcore.results.elements import Limit, limit_place
 from opfcore.results.price_causes import PriceCauses
@@ -35,6 +35,8 @@ _LIMITS_MARKED = {
     "limits": ("voltage", *_ON_BRANCHES, "active_power", "reactive_power"),
 }
 """For each quantity, the kinds of limit that bear on it. The others would only crowd the map."""
+_RINGS_ON_PRICES = 8
+"""More rings would hide the colours of the buses."""
 _LABELS = 5
 
 
@@ -73,11 +75,11 @@ def solution_layer(case: Case, solution: Solution, quantity: str, part: str = ""
     """
     network, state = solved(case, solution)
     whole, branch_scale = point_panel(case, state, solution.binding)
-    limits = _bearing_on(quantity, solution.binding)
+    limits = dearest_first(_bearing_on(quantity, solution.binding))
+    limits = limits[:_RINGS_ON_PRICES] if quantity == "prices" else limits
     layer = Layer(replace(whole, marks={"at a limit": _marked(network, limits)}))
     if quantity in ("flows", "prices", "limits"):
-        priced = [limit for limit in dearest_first(limits) if limit.shadow_price]
-        texts = [(limit, shadow_price_text(limit)) for limit in priced]
+        texts = [(limit, shadow_price_text(limit)) for limit in dearest(limits)]
         layer = layer.with_panel(labels=_limit_labels(network, texts, LIMIT))
     if quantity == "flows":
         return replace(layer, branch_scale=branch_scale)

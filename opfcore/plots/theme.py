@@ -51,7 +51,7 @@ HIGHLIGHT = LIMIT
 SEQUENTIAL = ("#46469B", "#31688E", "#21918C", "#35B779", "#90D743", "#F2D921")
 HEAT = ("#A9B4C2", "#DDA6A6", "#EA7072", FAILURE, "#A8142E")
 """From harmless to bad."""
-LOADING = ("#A9B4C2", "#B4A9C6", "#CD86BC", LIMIT, "#AD1672")
+LOADING = ("#939DAB", "#9D98B4", "#C07DB6", "#DB2796")
 """From idle to the limit."""
 DIVERGING = ("#2166AC", "#67A9CF", "#C3C7CE", "#EF8A62", "#C2281B")
 

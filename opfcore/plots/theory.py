@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from opfcore.arrays import Floats
-from opfcore.plots.theme import CONE_STYLES, HIGHLIGHT, NEUTRAL, new_figure, translucent
+from opfcore.plots.theme import CONE_STYLES, LIMIT, NEUTRAL, VALUE, new_figure, translucent
 from opfcore.results import Theory
 from opfcore.units import units
 
@@ -90,8 +90,8 @@ def jacobian_figure(result: Theory) -> go.Figure:
     equations, cell = rows - sum(result.active.counts.values()), -(-max(rows, columns) // _CELLS)
     figure = new_figure()
     for name, colour, part in (
-        ("equations (above the line)", CONE_STYLES["socp"].colour, entries.row < equations),
-        ("binding limits (below)", HIGHLIGHT, entries.row >= equations),
+        ("equations (above the line)", VALUE, entries.row < equations),
+        ("binding limits (below)", LIMIT, entries.row >= equations),
     ):
         y, x = np.unique(np.array([entries.row[part], entries.col[part]]) // cell, axis=1) * cell
         marker = {"color": colour, "symbol": "square", "size": np.clip(220 * cell / rows, 2, 8)}

@@ -11,6 +11,7 @@ _NAMES = {"flow": "rating", "current": "current rating", "angle": "angle limit",
 _SYMBOLS = {"voltage": "V", "active_power": "P", "reactive_power": "Q"}
 _NOISE = 1e-7
 """A shadow price or a part of a price below this is written as 0."""
+_DEAREST = 3
 _CAUSES_NAMED = 4
 _LEAST_PART = 0.0005
 
@@ -36,6 +37,13 @@ def shadow_price_text(limit: Limit) -> str:
 def dearest_first(limits: Iterable[Limit]) -> list[Limit]:
     """Order limits by the saving from easing each by one percent, since their units differ."""
     return sorted(limits, key=lambda limit: -(limit.shadow_price or 0) * abs(limit.limit))
+
+
+def dearest(limits: Iterable[Limit]) -> list[Limit]:
+    """Return the few limits whose easing saves most."""
+    return [
+        limit for limit in dearest_first(limits)[:_DEAREST] if (limit.shadow_price or 0) > _NOISE
+    ]
 
 
 def limit_rows(limits: Iterable[Limit]) -> list[dict[str, Any]]:

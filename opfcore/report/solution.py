@@ -8,13 +8,6 @@ from opfcore.report.numbers import bound_money, gap_text, money
 from opfcore.results import Point, Solution
 from opfcore.units import units
 
-
-def verdict_of(solution: Solution) -> str:
-    if solution.feasible:
-        return "feasible"
-    return "infeasible" if solution.status == "infeasible" else "undecided"
-
-
 _WITHOUT_A_POINT = {
     "infeasible": "It is proven that no point obeys the AC equations and all limits.",
     "undecided": "No feasible point was found, and it is not proven that there is none.",
@@ -28,8 +21,7 @@ def solution_facts(solution: Solution) -> list[Fact]:
         cost = money(solution.cost)
         first = Fact(units().name, cost, "Of the best feasible point, without the penalty.")
         return [first, *_bound_facts(solution), *three_facts(solution), rounds]
-    verdict = verdict_of(solution)
-    first = Fact("Verdict", verdict, _WITHOUT_A_POINT[verdict], "bad")
+    first = Fact("Verdict", solution.verdict, _WITHOUT_A_POINT[solution.verdict], "bad")
     bound = _bound_facts(solution)[:1] if solution.bound is not None else []
     status, *of_point = map(_without_praise, three_facts(solution))
     return [first, *bound, replace(status, label="Solver, last round"), *of_point, rounds]

@@ -16,6 +16,7 @@ def test_bounds_stand_beside_the_papers_but_not_for_an_edited_case(app):
     assert (edited["Paper ($/h)"], edited["Cost from"]) == ("", "automatic mode")
     assert 5400 < float(edited["Bound ($/h)"]) <= float(edited["Feasible cost ($/h)"]) + 0.01
 
+    app.page.get_by_text("Other cases, and the solver").click()
     app.choose("Beside", "case14")
     assert app.params["cases"] == "case9,case14"
     expect(app.sentence).to_contain_text("the 6 bounds")

@@ -68,8 +68,9 @@ def compare_view() -> None:
     with st.sidebar:
         models = controls.cones() + _other_models()
         cuts = controls.cuts()
-        others = _other_cases()
-        solver = controls.solver()
+        with st.expander("Other cases, and the solver"):
+            others = _other_cases()
+            solver = controls.solver()
     if not models:
         raise SettingsError("Choose at least one cone or other model.")
     entries = _entries(case, others)

@@ -57,7 +57,8 @@ def solve_view() -> None:
         unedited = _unedited_solution(options, seconds) if case.edits else None
     solution = job.result
     rounds: list[Point] = list(solution.rounds) if solution else job.partials
-    show.facts(*(solution_facts(solution) if solution else facts_so_far(rounds)))
+    with st.container(key="solve_facts"):
+        show.facts(*(solution_facts(solution) if solution else facts_so_far(rounds)))
 
     with st.container(horizontal=True, vertical_alignment="center", key="above_map"):
         help = "The quantity on the map, or the course of the run."

@@ -48,13 +48,13 @@ def inspector(
                 _cost_field(case, element)
             _switch(case, element)
     if solution:
-        terms(element_readings(case, solution, *element))
+        _table(element_readings(case, solution, *element))
     if causes:
         total = (f"Price ({units().price})", f"{causes.price_per_mwh:z,.3f}")
-        terms([*price_terms(causes), total], summed=True)
+        _table([*price_terms(causes), total], summed=True)
 
 
-def terms(rows: Sequence[tuple[str, str]], *, summed: bool = False) -> None:
+def _table(rows: Sequence[tuple[str, str]], *, summed: bool = False) -> None:
     """A short table of names and amounts. If `summed`, the last row is the sum of the others."""
     cells = "".join(
         f"<tr><th>{html.escape(name)}</th><td>{html.escape(amount)}</td></tr>"

@@ -11,7 +11,7 @@ from opfcore.dashboard import cases, editing, maps, show, url, widgets
 from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views import solve_selection as selection
-from opfcore.dashboard.views.solve_inspector import inspector, terms
+from opfcore.dashboard.views.solve_inspector import inspector
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import smooth_seconds
 from opfcore.dashboard.work.tasks import Task
@@ -20,8 +20,7 @@ from opfcore.plots import solution_map
 from opfcore.plots.solution_map import Layer
 from opfcore.report.difference import cost_change
 from opfcore.report.findings import solution_sentence
-from opfcore.report.limits import dearest_first, limit_name, shadow_price_text
-from opfcore.report.solution import verdict_of
+from opfcore.report.limits import dearest, limit_name, shadow_price_text
 from opfcore.results import Solution
 from opfcore.results.price_causes import PriceCauses, price_causes
 from opfcore.units import units
@@ -29,7 +28,6 @@ from opfcore.units import units
 PARTS = {"price": "Price", "losses": "Losses", "congestion": "Congestion"}
 PART = url.choice("part", "price", list(PARTS))
 CHANGE = url.flag("change")
-_LIMITS_LISTED = 3
 _SOLVES_FOR_A_REPAIR = 20
 """Its search takes about as long as this many local solves that succeed."""
 
@@ -46,7 +44,7 @@ class Scene:
 
     @property
     def verdict(self) -> str | None:
-        return verdict_of(self.solution) if self.solution else None
+        return self.solution.verdict if self.solution else None
 
     @cached_property
     def selected(self) -> selection.Element | None:
@@ -177,7 +175,7 @@ def _repair(scene: Scene, solution: Solution) -> None:
 def _summary(solution: Solution | None) -> None:
     if solution:
         show.sentence(with_greek(solution_sentence(solution)))
-        if priced := [limit for limit in dearest_first(solution.binding) if limit.shadow_price]:
-            st.markdown("**The limits that cost most**")
-            terms([(limit_name(each), shadow_price_text(each)) for each in priced[:_LIMITS_LISTED]])
+        if limits := dearest(solution.binding):
+            items = (f"- {plain(limit_name(x))}  \n  {plain(shadow_price_text(x))}" for x in limits)
+            st.markdown("\n".join(["**The limits that cost most**", *items]))
     st.caption("Click a bus, a generator or a branch to see its results and to change it.")

@@ -11,13 +11,14 @@ import numpy as np
 
 from opfcore.arrays import Bools, Floats
 from opfcore.plots.maps.panel import Label
+from opfcore.plots.maps.zoom import window
 from opfcore.plots.theme import ink_on
 
-_USUAL_SIZE = np.array([560.0, 370.0])
+_USUAL_SIZE = np.array([590.0, 405.0])
 _FONT = 12
 _LEADER = 8
 """The length of the line that ties a value to its place."""
-_OVERHANG = 22
+_OVERHANG = 26
 """How far a label may reach above or below the buses. Beyond are the legend and the caption."""
 _LETTER_WIDTH = 0.52
 """As a share of the font's size."""
@@ -45,7 +46,7 @@ class Lettering:
     def __init__(self, positions: Floats, paths: Floats, sizes: Floats, panels: int) -> None:
         """`sizes` are those of the buses' symbols, and `paths` those of the branches in view."""
         shown = ~np.isnan(positions[:, 0])
-        extent = np.maximum(np.ptp(positions[shown], axis=0), 1e-9)
+        extent = np.ptp(window(positions), axis=1)
         self._pixels = float((_USUAL_SIZE / (panels, 1) / extent).min())
         self._positions, self._sizes = positions, sizes
         # On a crowded map no place is free, so there a label may cover buses and branches.

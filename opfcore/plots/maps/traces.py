@@ -173,7 +173,8 @@ class MapDrawing:
 
     def _sizes(self, panel: Panel, severity: Floats) -> Floats:
         growth = max(10 - self._size, 0) * _boldness(panel, severity)
-        size = 0.55 * self._size if self._is_about_branches(panel) else self._size
+        is_small = self._is_about_branches(panel) and self.shown_buses.sum() > _NUMBERED_UP_TO
+        size = 0.55 * self._size if is_small else self._size
         sizes: Floats = size + growth * np.nan_to_num(severity) ** 2
         return sizes
 

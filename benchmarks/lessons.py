@@ -1,5 +1,6 @@
 """Milliseconds from a movement of the held pointer to the painted figure, for each lesson, on the
-Learn page and in the static course with the network off. The window is 1920 by 1080.
+Learn page and in the static course with the network off. The window is 1920 by 1080. CPU is
+the mean processor time of the page's main thread for each change of the figure.
 
 The first slider is dragged across on the question's step, where the figure is fullest. The time
 runs from the slider's input event to the first task after the screen has been updated.
@@ -36,9 +37,15 @@ _STOPWATCH = """() => {
 def _waits(page: Any, where: str) -> Row:
     page.locator(".opf-plot[data-drawn=true]").wait_for()
     page.evaluate(_STOPWATCH)
+    browser = page.context.new_cdp_session(page)
+    browser.send("Performance.enable", {"timeDomain": "threadTicks"})
     with drag_across(page, _MOVES):
         waits = page.evaluate("waits")
-    return {f"{where}, median": round(median(waits)), f"{where}, longest": round(max(waits))}
+        metrics = browser.send("Performance.getMetrics")["metrics"]
+    browser.detach()
+    seconds = next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+    figures = {"median": median(waits), "longest": max(waits), "CPU": 1000 * seconds / len(waits)}
+    return {f"{where}, {name}": round(value) for name, value in figures.items()}
 
 
 def measure() -> list[Row]:

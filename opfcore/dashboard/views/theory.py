@@ -36,7 +36,7 @@ _QUANTITY_HELP = (
     "The largest eigenvalue of the penalty matrix.",
 )
 _MARGINS_CAPTION = (
-    "One round at each μ. The certificate tests a matrix S, made of μM and the multipliers of the "
+    "At each μ, the certificate tests a matrix S, made of μM and the multipliers of the "
     "constraints. Where S / μ has a positive margin, the round is proven tight."
 )
 _PRINTING = """\

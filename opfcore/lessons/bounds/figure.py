@@ -39,16 +39,16 @@ def _outputs(now: Bounds) -> Panel:
 
 def _costs(curves: Sequence[Bounds], now: Bounds) -> Panel:
     limits = axis("Least reactive power of G2 (MVAr)", curves[0].q_min - 1, curves[-1].q_min + 1)
-    costs = axis(COST_TITLE, 13_200, 15_050, tickformat=",")
+    costs = axis(COST_TITLE, 13_100, 15_050, tickformat=",")
     panel = Panel("The cost and its lower bound", limits, costs, Steps("bound"))
-    panel.line([(now.q_min, 13_200), (now.q_min, 14_900)], NEUTRAL, width=1, dash="dot")
+    panel.line([(now.q_min, 13_100), (now.q_min, 14_900)], NEUTRAL, width=1, dash="dot")
     best = [(each.q_min, each.best_cost) for each in curves]
     panel.line(best, OPTIMUM, width=4)
     panel.label("<b>best feasible</b>", best[-3], OPTIMUM, side="left")
     bounds = {cone: [(each.q_min, each.bounds[cone]) for each in curves] for cone in now.bounds}
     for cone, points in bounds.items():
         cone_curve(panel, cone, points, Steps("bound" if cone == "sdp" else "weaker"))
-    cone_name(panel, "sdp", bounds["sdp"][-7], side="above")
+    cone_name(panel, "sdp", bounds["sdp"][-4], side="above")
     cone_name(panel, "socp", bounds["socp"][-4], Steps("weaker"), "below")
     cone_name(panel, "parabolic", bounds["parabolic"][4], Steps("weaker"), "below")
 

@@ -37,16 +37,16 @@ def closing_panels(found: Closing, number: int) -> list[Panel]:
 def _regions(found: Closing, number: int) -> Panel:
     now = found.passes[number]
     panel = outputs_panel("The outputs", (110, 400), (185, 435))
-    feasible_set(panel, found.feasible, (160, 415))
+    feasible_set(panel, found.feasible, (150, 420))
     panel.area(found.cheaper, VALUE, Steps(until="region"), opacity=0.2)
     panel.label("cheaper than<br>the cutoff", (265, 305), None, Steps(until="region"))
     panel.label("hole", (345, 200))
     earlier = [point for each in found.passes[:number] for point in (*each.outline, BREAK)]
     panel.line(earlier, translucent(SDP, 0.7), _REGION, 1.5, "dot")
     panel.area(now.outline, SDP, _REGION, edge=2.5)
-    top, name_at = now.outline[now.outline[:, 1].argmax()], (250, 395)
+    top, name_at = now.outline[now.outline[:, 1].argmax()], (275, 385)
     panel.line([top, name_at], SDP, _REGION, width=1)
-    panel.label("<b>region</b>", name_at, SDP, _REGION, "above", yshift=0)
+    panel.label("<b>region</b>: cost ≤ cutoff", name_at, SDP, _REGION, "above", yshift=0)
     star(panel, found.best.outputs.real[1:], f"the best feasible point: {found.cost:,.0f} $/h")
     solution = now.solution.outputs.real[1:]
     panel.marks(solution, SDP, _REGION, "circle-open", 11, "the relaxation's solution")

@@ -18,8 +18,8 @@ from opfcore.lessons.steps import Steps
 from opfcore.models import PAPER_CONES
 from opfcore.plots.theme import CONE_STYLES, FEASIBLE, NEUTRAL, SELECTED
 
-_OUTPUTS = (-40, 560)
-_NAMES_AT = {"sdp": (455, 395), "socp": (420, 525), "parabolic": (70, 20)}
+_OUTPUTS = (-60, 570)
+_NAMES_AT = {"sdp": (455, 395), "socp": (420, 525), "parabolic": (60, 60)}
 
 
 def cones_panels(found: Regions, share: float) -> list[Panel]:
@@ -52,7 +52,7 @@ def _outputs(found: Regions, share: float) -> Panel:
 def _entry(found: Regions, share: float) -> Panel:
     """Draw the plane of W12, close to the arc that true voltages can reach."""
     blend, ends = found.blends[share], in_plane([found.blends[end].real_w12 for end in (0, 1)])
-    real, imaginary = axis("Real part of W₁₂", 0.7, 1.09), axis("Imaginary part of W₁₂", -0.8, 0.75)
+    real, imaginary = axis("Real part of W₁₂", 0.7, 1.09), axis("Imaginary part of W₁₂", -0.8, 0.82)
     panel = Panel("The entry W₁₂ of line 1–2", real, imaginary, Steps("lifting"))
     panel.area(in_plane(CIRCLE), NEUTRAL, Steps("cone", "socp"), opacity=0.18, edge=0)
     for cone, edge, until in (("parabolic", SQUARE, "sdp"), ("socp", CIRCLE, "")):
@@ -66,7 +66,7 @@ def _entry(found: Regions, share: float) -> Panel:
     cone_name(panel, "sdp", leftmost, Steps("sdp"), "left")
 
     panel.line(in_plane(CIRCLE), FEASIBLE, width=4)
-    panel.label("<b>true<br>voltages</b>", (0.83, 0.62), FEASIBLE, side="right")
+    panel.label("<b>true<br>voltages</b>", (0.86, 0.63), FEASIBLE, side="right")
     panel.marks(ends, FEASIBLE, size=9)
     for name, end in zip("AB", ends, strict=True):
         panel.label(f"<b>{name}</b>", end, side="right")

@@ -18,12 +18,12 @@ def landscape_panels(found: Landscape) -> list[Panel]:
 
 
 def _voltages(found: Landscape) -> Panel:
-    magnitudes = axis("Voltage at bus 2 (p.u.)", 0.94, 1.06)
+    magnitudes = axis("Voltage at bus 2 (p.u.)", 0.935, 1.06)
     panel = Panel("The feasible set", axis(_ANGLE, -42, 42), magnitudes)
     panel.area(found.below_limit, LIMIT, Steps("limit"), opacity=0.12, edge=0)
     feasible_set(panel, found.feasible, (-26, 0.975))
     too_low = "G2 below its limit" if len(found.below_limit) else ""
-    panel.label(too_low, (10, 0.945), LIMIT, Steps("limit"))
+    panel.label(too_low, (10, 0.943), LIMIT, Steps("limit"))
 
     runs = [(_place(guess), _place(end.state)) for end in found.optima for guess in end.guesses]
     panel.line([(*run, BREAK) for run in runs], translucent(VALUE, 0.8), _SOLVER, width=1.2)
@@ -36,7 +36,7 @@ def _voltages(found: Landscape) -> Panel:
 
 
 def _costs(found: Landscape) -> Panel:
-    costs = axis(COST_TITLE, 3700, 10_400, tickformat=",")
+    costs = axis(COST_TITLE, 3300, 10_400, tickformat=",")
     panel = Panel("The least cost at each angle", axis(_ANGLE, -42, 48), costs, Steps("cost"))
     panel.line(np.column_stack([DEGREES, found.cheapest.round()]), FEASIBLE, width=4)
     best, *others = ((_place(each.state)[0], each.cost) for each in found.optima)

@@ -33,7 +33,7 @@ def rounds_panels(rivals: Rivals, runs: Mapping[str, Run], count: int) -> list[P
 
 
 def _outputs(rivals: Rivals) -> Panel:
-    panel = outputs_panel("The outputs", (-10, 160), (0, 130))
+    panel = outputs_panel("The outputs", (-10, 160), (0, 140))
     best, *others = rivals.outputs
     star(panel, best, f"the best point found: {rivals.optima[0].cost:,.0f} $/h")
     panel.label("<b>best found</b>", best, OPTIMUM, side="above")
@@ -48,7 +48,7 @@ def _costs(rivals: Rivals, runs: Mapping[str, Run]) -> Panel:
     """Fit the axes to the whole runs, so that the rounds fill the panel."""
     best, last = rivals.optima[0].cost, max(len(run.points) for run in runs.values())
     highest = max(best, *(point.cost or best for run in runs.values() for point in run.points))
-    room = 0.12 * (highest - rivals.bound)
+    room = 0.2 * (highest - rivals.bound)
     rounds = axis("Round", 0.3, last + 0.7, dtick=5 if last > 12 else 1)
     costs = axis(COST_TITLE, rivals.bound - room, highest + room, tickformat=",")
     panel = Panel("The cost of each round", rounds, costs, Steps("rising"))

@@ -29,11 +29,15 @@ _MAP_SHOWS = """load => {
 """The caption names the edit, and a label with a sign gives a change."""
 _START_CLOCK = """([shows, load]) => {
   const isShown = eval(shows);
-  window.waited = new Promise(resolve => document.addEventListener('keydown', () => {
+  window.waited = null;
+  document.addEventListener('keydown', () => {
     const began = performance.now();
-    const look = () => isShown(load) ? resolve(performance.now() - began) : setTimeout(look, 10);
+    const look = () => {
+      if (isShown(load)) window.waited = performance.now() - began;
+      else setTimeout(look, 10);
+    };
     look();
-  }, {capture: true, once: true}));
+  }, {capture: true, once: true});
 }"""
 
 
@@ -41,7 +45,7 @@ def _seconds(page: Any, shows: str, load: int) -> float:
     page.fill(_FIELD, str(load))
     page.evaluate(_START_CLOCK, [shows, load])
     page.press(_FIELD, "Enter")
-    return float(page.evaluate("window.waited")) / 1000
+    return float(page.wait_for_function("window.waited", polling=100).json_value()) / 1000
 
 
 def measure() -> list[Row]:
@@ -56,7 +60,7 @@ def measure() -> list[Row]:
         app.open("solve", case="case118", result="prices", selected="bus@59")
         for load in range(280, 280 + 5 * (_EDITS + 1), 5):
             edits.append(_seconds(app.page, _MAP_SHOWS, load))
-            app.settle()
+            app.settle().press("Undo all")
             reruns.append(_seconds(bare, _BARE_SHOWS, load))
     edit, rerun = median(edits[1:]), median(reruns[1:])  # the first of each warms its server
     return [

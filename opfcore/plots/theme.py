@@ -45,7 +45,6 @@ EDITED = "#0FA3B1"
 """What the user has changed in the case."""
 SELECTED = "#596273"
 """What was clicked, or where a control stands. The dashboard draws it in the colour of its text."""
-HIGHLIGHT = LIMIT
 
 # No scale reaches white or black, so both of its ends show on both pages.
 SEQUENTIAL = ("#46469B", "#31688E", "#21918C", "#35B779", "#90D743", "#F2D921")

@@ -1,10 +1,15 @@
 """Working on the map of the Solve page, without a browser."""
 
+import io
 import json
 
+import numpy as np
 import pytest
+from scipy.io import savemat
 
 from opfcore.dashboard.navigation import PAGES
+from opfcore.io import columns as col
+from opfcore.io.load import load_case
 
 
 def figure(page):
@@ -71,3 +76,26 @@ def test_a_link_to_an_element_that_is_not_there_selects_nothing(dashboard, selec
 def test_the_navigation_has_at_most_six_entries_and_begins_with_sweep():
     entries = list(dict.fromkeys(page.entry for page in PAGES.values()))
     assert len(entries) <= 6 and entries[0] == "Sweep"
+
+
+def test_limits_have_matpowers_shadow_prices_in_the_table_and_on_the_map(dashboard):
+    page = dashboard.open("solve", case="case30", result="limits", bound="none")
+    table = page.app.dataframe[0].value.set_index("Element").iloc[:, -1]
+    assert table["branch 10 (6-8)"] == pytest.approx(2.3868, abs=1e-3)
+    assert table["bus 29"] == pytest.approx(29.810, abs=1e-2)
+    labels = {note["text"] for note in figure(page)["layout"]["annotations"]}
+    assert {"2.39 $/h per MVA", "29.8 $/h per p.u."} <= labels
+    assert "<dt>Penalized SDP tight" in page.text
+
+
+def test_an_upload_is_copied_by_its_files_name_and_may_have_no_limit(dashboard):
+    case = load_case("two_bus").copy()
+    case.gen[:, col.PMAX] = np.inf
+    tables = {"baseMVA": case.base_mva} | {
+        name: getattr(case, name) for name in ("bus", "gen", "branch")
+    }
+    savemat(file := io.BytesIO(), {"mpc": tables})
+    page = dashboard.open("case", solve=False)
+    page.app.file_uploader(key="sidebar_upload_0").upload("mine.mat", file.getvalue()).run()
+    assert 'load_case("./mine.mat")' in page.recipe.python()
+    assert "<dd>unlimited" in page.text and "2 buses · 1 branch" in page.app.sidebar.caption.values

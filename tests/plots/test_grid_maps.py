@@ -12,8 +12,10 @@ from opfcore.algorithms.comparing.difference import difference
 from opfcore.errors import SettingsError
 from opfcore.io import columns as col
 from opfcore.plots.maps.edited import edits_map
+from opfcore.plots.maps.lettering import Lettering
 from opfcore.plots.maps.panel import Marked
 from opfcore.plots.maps.symbols import MARKS, OUTAGE, ROLES
+from opfcore.plots.maps.zoom import close_up
 from opfcore.plots.solution_map import layer_map, solution_layer, with_difference
 from opfcore.plots.theme import HEAT
 
@@ -127,3 +129,31 @@ def test_a_difference_matches_elements_although_an_edit_takes_some_out():
     figure = layer_map(plain, edited, layer, plots.bus_positions(plain), None, Marked())
     assert {"edited", "generator out", "newly at a limit"} < legend(figure)
     assert {"+129 MW", "-40 MW"} < {note.text for note in figure.layout.annotations}
+
+
+def test_every_map_marks_the_branches_that_are_out_of_service():
+    case = opfcore.load_case("three_bus", edits="branch_on@3=0")
+    cross = only(plots.case_map(case, layout=np.array([[0.0, 0], [1, 0], [0, 1]])), "outage")
+    assert list(cross.customdata) == [2] and cross.x[0] + cross.y[0] == pytest.approx(1)
+
+
+def test_an_outage_does_not_move_a_close_up():
+    plain = opfcore.load_case("case39")
+    edited, places = opfcore.load_case(plain, edits="branch_on@26=0"), plots.bus_positions(plain)
+    before, after = (close_up(case, places, [15], small=False) for case in (plain, edited))
+    assert np.array_equal(before, after, equal_nan=True)
+
+
+def test_the_numbers_of_buses_at_one_place_take_different_sides():
+    places = np.array([[0.0, 0], [0, 0], [1, 1]])
+    lettering = Lettering(places, np.zeros((0, 4, 2)), np.full(3, 10.0), panels=1)
+    sides = lettering.numbers_beside({0: "101", 1: "102", 2: "103"})["textposition"]
+    assert len(sides) == 3 and sides[0] != sides[1]
+
+
+def test_the_axis_of_costs_does_not_magnify_noise():
+    (point,) = opfcore.solve("case9", rounds=1, bound="none").rounds
+    rounds = [replace(point, cost=38.1336970), replace(point, cost=38.1336968)]
+    low, high = plots.rounds_figure(rounds).layout.yaxis.range
+    assert low < 38.12 and high > 38.15
+    assert plots.rounds_figure([point, rounds[0]]).layout.yaxis.range is None

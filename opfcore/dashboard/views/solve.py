@@ -65,8 +65,8 @@ def solve_view() -> None:
         more = {"label_visibility": "collapsed", "width": "content"}
         tab = widgets.segments(tab_param, "Show", help, TABS, **more)
         scene = Scene(case, view, tab, solution, unedited)
-        # A case that is infeasible has no rounds to show, but limits to mark.
-        on_map = tab != "rounds" or scene.verdict == "infeasible"
+        # A run without any point has no curves to show, but may have limits to mark.
+        on_map = tab != "rounds" or (solution is not None and solution.state is None)
         if on_map:
             map_controls(scene)
         else:

@@ -8,13 +8,13 @@ from typing import Any
 from opfcore.algorithms.comparing.cases import Approximate, Comparison
 from opfcore.models import MODELS
 from opfcore.report.notes.models import limits_counted
-from opfcore.report.numbers import gap_text, listed, rounded_bound, rounded_gap
+from opfcore.report.numbers import GAP_FORMAT, gap_text, listed, rounded_bound, rounded_gap
 from opfcore.results import Approximation
 from opfcore.solvers.status import Status
 from opfcore.units import units
 
 COMPARISON_FORMATS = {
-    "Gap (%)": "%.3f",
+    "Gap (%)": GAP_FORMAT,
     "Time (s)": "%.2f",
     "Paper (s)": "%.2f",
     "Difference (%)": "%+.2f",
@@ -38,8 +38,7 @@ def _of_bounds(rows: Sequence[Comparison]) -> str:
         if own:
             gap = median(row.gap_percent or 0.0 for row in own)
             seconds = median(row.result.seconds for row in own)
-            shown = "under 0.01%" if gap < 0.01 else gap_text(gap, 2)
-            parts.append(f"{shown} for {model.label} (in {seconds:.2g} s)")
+            parts.append(f"{gap_text(max(gap, 0))} for {model.label} (in {seconds:.2g} s)")
     typical = "median " * (len({row.case for row in rows}) > 1)
     lead = "With cuts, the" if any(row.result.settings.get("cuts") for row in rows) else "The"
     text = (
@@ -105,7 +104,7 @@ def bound_row(row: Comparison, solved_here: bool) -> dict[str, Any]:
         f"Bound ({units(row.result).cost})": row.result.bound
         and rounded_bound(row.result.bound, digits=1),
         f"Paper ({units(row.result).cost})": row.paper_bound,
-        "Gap (%)": row.gap_percent and rounded_gap(row.gap_percent),
+        "Gap (%)": None if row.gap_percent is None else rounded_gap(row.gap_percent),
         f"Feasible cost ({units(row.result).cost})": row.feasible_cost,
         "Cost from": "automatic mode" if solved_here else "best known",
         "Time (s)": row.result.seconds,

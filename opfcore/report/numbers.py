@@ -51,9 +51,14 @@ def _gap_decimals(percent: float, least: int) -> int:
 
 def gap_words(cost: float, bound: float) -> str:
     """Write how far a cost lies above a lower bound, in its unit and in percent, rounded up."""
-    gap = max(cost - bound, 0.0)
-    in_money = money(_rounded(gap, units().decimals if abs(cost) >= 100 else 4, ROUND_CEILING))
-    return f"{in_money} ({gap_text(max(percent_gap(cost, bound) or 0, 0))})" if cost else in_money
+    gap, decimals = max(cost - bound, 0.0), units().decimals if abs(cost) >= 100 else 4
+    in_money = money(_rounded(gap, decimals, ROUND_CEILING))
+    if not cost:
+        return in_money
+    percent = max(percent_gap(cost, bound) or 0, 0)
+    if percent < LEAST_GAP_PERCENT and gap < 10**-decimals:  # rounding up would make it a gap
+        return gap_text(percent)
+    return f"{in_money} ({gap_text(percent)})"
 
 
 def part_money(part: float) -> str:

@@ -57,6 +57,12 @@ def test_the_parts_add_up_with_every_feature(seed):
             assert abs(found.remainder) < 10 * noise
 
 
+def test_cycles_that_are_off_by_more_than_half_a_turn_do_not_spoil_the_fit():
+    found = split("case300", "parabolic").split  # the same program: 732,965 and -707,056
+    assert found.parts["branches"] - found.circulating.sum() == pytest.approx(732_965, rel=0.25)
+    assert found.parts["branches"] < 3 * found.gap
+
+
 def test_the_split_through_cvxpy_is_the_same():
     usual, other = (split("nesta_case5_pjm", **x) for x in ({}, {"solver": "cvxpy:clarabel"}))
     assert other.split.branches == pytest.approx(usual.split.branches, abs=5)

@@ -99,6 +99,6 @@ def test_the_cause_is_the_part_that_saves_most_and_not_the_largest():
 def test_before_and_after_in_words():
     socp, sdp = (opfcore.rank_gaps("case14", opfcore.bound("case14", c)) for c in ("socp", "sdp"))
     text = change_sentence(Outcome(socp, 200.0, 190.0), Outcome(sdp, 200.0, 200.0))
-    assert text.startswith("The gap goes from 10.00 $/h (5.000%) to 0")
+    assert text.startswith("The gap goes from 10.00 $/h (5.000%) to under 0.0001%.")
     assert text.endswith("Nothing above the solver's noise is left.")
     assert gap_words(1000.0, 998.9999) == "1.01 $/h (0.101%)"

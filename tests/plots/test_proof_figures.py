@@ -43,7 +43,7 @@ def test_limits_lie_over_only_those_earlier_ones_that_hold_them():
 def test_the_map_knows_a_branch_by_its_row_when_another_is_out_of_service():
     case = opfcore.load_case("three_bus", edits="branch_on@2=0")
     figure = plots.tightening_map(case, PROOF, step=3, layout=np.array([[0, 0], [2, 0], [2, 2.0]]))
-    assert "branch 3" in [note.text for note in figure.layout.annotations]
+    assert "3" in [note.text for note in figure.layout.annotations]
     (lines,), (marked,) = (figure.select_traces({"meta": m}) for m in ("line", "in this step"))
     assert "Reactive power: not yet limited" in lines.hovertext[0]
     assert "Branch 3" in lines.hovertext[1] and "20.00 to 40.00 MW" in lines.hovertext[1]

@@ -50,5 +50,5 @@ def test_the_paper_is_quoted_for_its_own_cases_only():
     paper, edited = (Comparison(name, result, 6250) for name in ("case9", "case9 (edited)"))
     assert (paper.paper_bound, edited.paper_bound) == (5216.03, None)
     assert comparison_sentence([edited]) == (
-        "The gap to a feasible cost is 20.00% for parabolic (in 0.5 s)."
+        "The gap to a feasible cost is 20.000% for parabolic (in 0.5 s)."
     )

@@ -7,7 +7,7 @@ are zero on all branches exactly when W has a completion of rank one.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import lsqr, spsolve
+from scipy.sparse.linalg import lsqr, splu
 
 from opfcore.algorithms.rank.measures import entries
 from opfcore.arrays import Complexes, Floats, Sparse
@@ -67,19 +67,36 @@ def _fit_angles(network: Network, matrix: Sparse) -> tuple[Floats, Floats, Float
     stiffness = np.maximum(_strengths(network) * abs(between / branches.tap), _LEAST_STIFFNESS)
     difference = selection(branches.from_bus, size) - selection(branches.to_bus, size)
 
-    # Angles along a tree leave only small remainders, which are free of whole turns.
-    parents, children = spanning_tree(network)
-    angles = angles_along_tree(network, np.angle(entries(matrix, children, parents)))
-    remainder = np.angle(between * np.exp(-1j * (difference @ angles)))
+    # An angle is known only up to whole turns, so each fit begins from angles that are near.
+    starts = [_tree_angles(network, matrix), _tree_angles(network, _at_no_load(network))]
+    angles = np.column_stack(starts)
+    remainder = np.angle(between[:, None] * np.exp(-1j * (difference @ angles)))
 
     unknown = np.setdiff1d(np.arange(size), network.buses.references)
     if len(unknown):
         free = difference[:, unknown]
         laplacian = free.T @ sparse.diags_array(stiffness) @ free
-        correction = spsolve(laplacian.tocsc(), free.T @ (stiffness * remainder))
+        correction = splu(laplacian.tocsc()).solve(free.T @ (stiffness[:, None] * remainder))
         angles[unknown] += correction
         remainder = remainder - free @ correction
-    return angles, remainder, stiffness
+    best = np.argmin(stiffness @ remainder**2)
+    return angles[:, best], remainder[:, best], stiffness
+
+
+def _tree_angles(network: Network, matrix: Sparse) -> Floats:
+    """Add up a matrix's angles along a spanning tree.
+
+    For W that is exact at rank one. It miscounts turns where a cycle is off by over 180 degrees.
+    """
+    parents, children = spanning_tree(network)
+    return angles_along_tree(network, np.angle(entries(matrix, children, parents)))
+
+
+def _at_no_load(network: Network) -> Sparse:
+    """Return a matrix with the angles that W has when nothing flows: those of the phase shifts."""
+    branches, size = network.branches, len(network.buses)
+    half = sparse.csr_array((branches.tap, (branches.from_bus, branches.to_bus)), (size, size))
+    return sparse.csr_array(half + half.conj().T)
 
 
 def _strengths(network: Network) -> Floats:

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from opfcore.algorithms.provenance import require_result_of
 from opfcore.arrays import Floats
 from opfcore.errors import SettingsError
+from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.names import row_name
 from opfcore.network.build import network_of
@@ -79,8 +80,7 @@ def tightening_map(
         branch_notes=[_in_words(latest[k]) if k in latest else "No limits" for k in numbers],
         marks={"in this step": Marked(branches=worked_on)},
         labels=[
-            Label("branch", k, as_text(row_name(case, "branch", numbers[k] - 1)), VALUE)
-            for k in worked_on.tolist()
+            Label("branch", k, _short_name(case, numbers[k] - 1), VALUE) for k in worked_on.tolist()
         ],
     )
     scale = _scale(proof.history) if latest else None
@@ -150,6 +150,11 @@ def _bars(row: int, name: str, ranges: Floats, unit: str) -> list[dict[str, Any]
         *(bar | faint | {"x": each.tolist()} for each in earlier[::stride]),
         bar | now | hover | {"x": [low, high], "meta": "limits"},
     ]
+
+
+def _short_name(case: Case, row: int) -> str:
+    """Return "4" for branch 4, which leaves room for all labels. Other names stay whole."""
+    return as_text(row_name(case, "branch", row).removeprefix("branch "))
 
 
 def _up_to(proof: Proof, step: int | None) -> Sequence[ProofStep]:

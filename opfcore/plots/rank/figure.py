@@ -140,6 +140,8 @@ def gap_maps(
         caption=", ".join([subject or case.title, *(settings if len(settings) == 1 else ())]),
         annotations=names,
     )
+    if len(positions) < NAMED_FROM:  # the number of the topmost bus needs room under the title
+        figure.update_yaxes(domain=[figure.layout.yaxis.domain[0], 0.95])
     return figure.update_layout(coloraxis={"colorbar": ticks}) if ticks else figure
 
 

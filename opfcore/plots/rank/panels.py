@@ -26,12 +26,12 @@ NAMED_FROM = 61
 _INVENTED = ("invented", "bus_invented")
 
 
-def worth_scale(shown: Sequence[RankGaps]) -> Scale:
-    """Return a linear scale, as worths add up, which ends at the largest of all these maps."""
+def worth_scale(shown: Sequence[RankGaps]) -> Scale | None:
+    """Return a linear scale, as worths add up, to the largest on these maps, if there is one."""
     largest = max(
         (x.value for gaps in shown if gaps.split for x in gaps.worst("worth", 1)), default=0
     )
-    return Scale(KINDS["worth"].title, 0, largest if largest > 0 else 1, _COLOURS)
+    return Scale(KINDS["worth"].title, 0, largest, _COLOURS) if largest > 0 else None
 
 
 def scale_of(network: Network, measure: str) -> Scale:

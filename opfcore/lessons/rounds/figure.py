@@ -26,7 +26,9 @@ def rounds_panels(rivals: Rivals, runs: Mapping[str, Run], count: int) -> list[P
             panel.marks(path, style.colour, when, symbols, 8, hover)
             if cone == "sdp":
                 panel.marks(path[-1], SELECTED, symbol="circle-open", size=18)
-    outputs.label("round 1", runs["sdp"].snapshots[0].outputs.real[1:], SDP, side="above")
+    outputs.label(
+        "round 1", runs["sdp"].snapshots[0].outputs.real[1:], SDP, side="above", xanchor="right"
+    )
     for row, cone in enumerate(_SHOWN):
         cone_name(outputs, cone, (160, 100 + 10 * row), Steps("trapped"), "left")
     return [outputs, costs]

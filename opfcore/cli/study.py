@@ -43,7 +43,7 @@ def study(file: str, as_json: bool) -> None:
     )
     listed = [result for result in found.results if result.kind not in _ONLY_COUNTED]
     if listed:
-        unit = units(found.edited_case)
+        unit = units(*(result.value for result in listed), found.case)
         title = "Costs are in $/h" if unit is DOLLARS else f"In MW, the costs are {unit.meaning}"
         print_table(_HEADINGS, [_row(result, found) for result in listed], title)
     notify([solvers_word()] * any(result.unchecked for result in listed))

@@ -8,6 +8,7 @@ VIEWS = {
     "sweep": {"cones": "sdp", "points": 2, "mu_min": 10, "mu_max": 100},
     "tuning": {"cones": "sdp", "detail": 1, "mu_min": 10, "mu_max": 100, "alpha_min": 50},
     "solve": {"result": "prices", "selected": "bus@2"},
+    "rank_gaps": {"cones": "socp"},
     "prove": {},
     "compare": {"cones": "socp", "cases": "case14"},
     "theory": {},

@@ -9,7 +9,7 @@ import click
 from opfcore.cli import options
 from opfcore.cli.output import notify, print_blocks, print_json, print_sentences, say
 from opfcore.errors import CaseError
-from opfcore.report.terminal.blocks import Block
+from opfcore.report.terminal.blocks import Block, with_names
 from opfcore.units import DOLLARS, in_units_of, units
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def answer(case: "Case", result: Any, text: Iterable[Block], **more_json: Any) -
         if options.given()["as_json"]:
             print_json(record(case, result) | more_json)
         else:
-            print_blocks(text)
+            print_blocks(with_names(case, block) for block in text)
             if units() is not DOLLARS:
                 print_sentences([f"The objective, in MW, is {units().meaning}."])
     for path in refused:

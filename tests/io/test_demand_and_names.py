@@ -1,10 +1,13 @@
 """A load edit changes demand alone, and an edit picks an element as its owner names it."""
 
+import re
 from dataclasses import replace
 
 import pytest
+from click.testing import CliRunner
 
 import opfcore
+from opfcore.cli.group import group
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
 from opfcore.io.demand import demand, fixed_generation
@@ -13,7 +16,6 @@ from opfcore.io.load import read_case
 from opfcore.io.names import is_transformer, row_name
 from opfcore.io.write import case_text
 from opfcore.report.proof import step_words
-from opfcore.report.terminal.bound import approximation_text
 from opfcore.storage.saved.study import Study
 from opfcore.storage.saved.study_file import read_study, study_json
 from tests.io.samples import sample
@@ -103,9 +105,11 @@ def test_an_elements_name_holds_no_markup():
     assert [row_name(case, "gen", row) for row in (0, 1)] == ["b Dam b 2 x a", "generator 2"]
 
 
-def test_commands_and_proofs_use_the_files_names():
+def test_commands_and_proofs_use_the_files_names(tmp_path):
     case = replace(opfcore.load_case("two_bus"), labels={"branch_source": ("line 7",)})
     steps = [step_words(step) for step in opfcore.prove(case).history]
     assert "Tighter limits on line 7" in steps
-    tables = approximation_text(case, opfcore.dc(case), tables=True)
-    assert list(tables)[-1].rows[0][0] == "line 7"
+    (path := tmp_path / "named.m").write_text(case_text(case))
+    for command in ("solve", "dc"):
+        printed = CliRunner().invoke(group, [command, str(path), "--tables"]).output
+        assert re.search(r"line 7 +1 +2 ", printed)

@@ -1,7 +1,12 @@
 """The parts that a command's text is made of."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from opfcore.io.case import Case
+
+_LISTED_TABLES = {"Generator": "gen", "Branch": "branch"}
 
 
 class Facts(NamedTuple):
@@ -25,3 +30,16 @@ class Heading(NamedTuple):
 
 
 Block: TypeAlias = Facts | Table | Sentences | Heading
+
+
+def with_names(case: "Case", block: Block) -> Block:
+    """Return a table of generators or branches with the file's names for its row numbers."""
+    from opfcore.io.names import short_name  # a command's help loads no NumPy
+
+    if not isinstance(block, Table) or not (table := _LISTED_TABLES.get(block.headings[0])):
+        return block
+    rows = [
+        (short_name(case, table, first - 1) if isinstance(first, int) else first, *others)
+        for first, *others in block.rows
+    ]
+    return block._replace(rows=rows)

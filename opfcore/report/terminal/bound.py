@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from opfcore.io.case import Case
-from opfcore.io.names import short_name
 from opfcore.models import CONES, MODELS
 from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
@@ -48,17 +47,17 @@ def approximation_text(case: Case, found: Approximation, tables: bool) -> Iterat
         return
     yield Sentences(["", found.message])
     violations = limits_table(found.ac_violations, "Limits violated in the AC network")
-    filled = [each for each in (violations, *_tables(case, found)) if each.rows]
+    filled = [each for each in (violations, *_tables(found)) if each.rows]
     shown = [each for each in filled if tables or len(each.rows) <= _SHORT_TABLE]
     yield from shown
     if len(shown) < len(filled):
         yield Sentences(["", "--tables prints every table."])
 
 
-def _tables(case: Case, found: Approximation) -> Iterator[Table]:
+def _tables(found: Approximation) -> Iterator[Table]:
     outputs = [
-        (short_name(case, "gen", row), unit.bus, number(unit.pg_mw, ".3f"))
-        for row, unit in enumerate(found.generators)
+        (row, unit.bus, number(unit.pg_mw, ".3f"))
+        for row, unit in enumerate(found.generators, start=1)
         if unit.in_service
     ]
     yield Table(("Generator", "Bus", "P MW"), outputs, "Generators")
@@ -70,14 +69,8 @@ def _tables(case: Case, found: Approximation) -> Iterator[Table]:
     name = "Name" if any(bus.name for bus in found.buses) else ""
     yield Table(("Bus", "Angle deg", units().price, name), buses, "Buses")
     branches = [
-        (
-            short_name(case, "branch", row),
-            x.from_bus,
-            x.to_bus,
-            number(x.pf_mw, ".3f"),
-            number(x.loading_percent, ".1f"),
-        )
-        for row, x in enumerate(found.branches)
+        (row, x.from_bus, x.to_bus, number(x.pf_mw, ".3f"), number(x.loading_percent, ".1f"))
+        for row, x in enumerate(found.branches, start=1)
         if x.in_service
     ]
     yield Table(("Branch", "From", "To", "P MW", "Loading %"), branches, "Branches")

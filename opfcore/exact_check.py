@@ -3,8 +3,9 @@
     python -I -S exact_check.py PROOF.json
 
 A proof holds a case of AC optimal power flow, and claims that no feasible point of it costs less
-than a bound. This program prints its verdict as JSON, and exits with status 1 unless the claim
-follows. docs/proof-format.md describes the file. No code is shared with the rest of opfcore.
+than a bound. In a proof of loadability, that cost is minus a factor on the loads. This program
+prints its verdict as JSON, and exits with status 1 unless the claim follows. docs/proof-format.md
+describes the file. No code is shared with the rest of opfcore.
 
 The argument is weak duality on each node of a branch-and-bound tree. Add to the cost any multiples
 of the constraints that are at most 0 at a feasible point. That sum, the Lagrangian, is a constant,
@@ -330,6 +331,9 @@ class Branch:
     w: Terms  # |v / tap|^2 at the from end
     series: Terms  # L, the squared current in the series impedance
     most_series: Limit  # of that current
+    most_flow: Limit  # of |P + jQ|
+    impedance: tuple[Fraction, Fraction]  # r and x
+    charging: tuple[Ball, Ball]  # times |v|^2, the power that it draws at each end
     admittance: Fraction  # about |y|
 
 
@@ -337,11 +341,18 @@ class Branch:
 class Output:
     """The active or reactive power x of a unit. It costs c2 x^2 plus the largest of its lines."""
 
-    balance: int  # its bus, plus the number of buses if it is reactive
+    balance: int | None  # its bus, plus the number of buses if it is reactive
     low: Limit
     high: Limit
     c2: Fraction = ZERO
     lines: list[tuple[Fraction, Fraction]] = field(default_factory=lambda: [(ZERO, ZERO)])
+    demand: dict[int, Fraction] = field(default_factory=dict)  # by balance, if x scales the loads
+
+    def supply(self) -> dict[int, Fraction]:
+        """Return the power that x = 1 supplies to each balance."""
+        if self.balance is None:
+            return {balance: -load for balance, load in self.demand.items()}
+        return {self.balance: Fraction(1)}
 
 
 Rule = tuple[dict[int, Fraction], Limit, Limit]  # coefficients of outputs, and limits of the sum
@@ -351,7 +362,8 @@ class Network:
     """What is in service in a case's tables."""
 
     def __init__(self, tables: Any) -> None:
-        self.tables = record(tables, "the tables", f"base_mva dc_lines {TABLES}")
+        demand = "demand" if isinstance(tables, dict) and "demand" in tables else ""
+        self.tables = record(tables, "the tables", f"base_mva dc_lines {TABLES} {demand}")
         require(exact(tables["base_mva"]) > 0, "The base power is not positive.")
         require(type(tables["dc_lines"]) is bool, "Expected true or false as dc_lines.")
         self.per_unit = 1 / exact(tables["base_mva"])
@@ -389,7 +401,10 @@ class Network:
         self.units = len(sources)
         self.outputs = self.outputs_of(sources, list(gens.values()), list(links.values()))
         self.piecewise: list[int] = []  # the outputs with such a cost, in the order of the tables
-        self.add_costs(list(gens), len(gen), list(links), len(dcline))
+        if demand:
+            self.add_load_factor(buses)
+        else:
+            self.add_costs(list(gens), len(gen), list(links), len(dcline))
         self.rules = list(self.rules_of(list(gens.values()), list(links.values())))
 
     def table(self, name: str, width: int, *lengths: int) -> list[list[Any]]:
@@ -457,6 +472,9 @@ class Network:
             w=product(sending, sending),
             series=product(series, series),
             most_series=min(most_series),
+            most_flow=times(min(most_series), most_drop[0]),
+            impedance=(r, x),
+            charging=(ball(0, -charging / ratio**2), ball(0, -charging)),
             admittance=y.size(),
         )
 
@@ -474,6 +492,23 @@ class Network:
             Output(balance, times(low, self.per_unit), times(high, self.per_unit))
             for balance, (low, high) in zip(balances, ranges, strict=True)
         ]
+
+    def add_load_factor(self, buses: dict[float, list[Any]]) -> None:
+        """Add a last unit at no bus. Its p costs -p, and adds (p - 1) demand to the loads."""
+        costs = self.tables["gencost"], self.tables["dclinecost"]
+        require(costs == (None, None), "A proof of loadability cannot have a table of costs.")
+        factor = Output(None, ZERO, INF, lines=[(Fraction(-1), ZERO)])
+        demands = listed(self.tables["demand"], "demand", len(buses))
+        for (number, row), demand in zip(buses.items(), demands, strict=True):
+            p, q = map(self.power, listed(demand, "a row of demand", 2))
+            if (i := self.place.get(number)) is not None:
+                factor.demand |= {i: p, len(self.buses) + i: q}
+                self.buses[i].load = self.power(row[PD]) - p, self.power(row[QD]) - q
+            elif row[BUS_TYPE] != 4:
+                require(p == q == 0, f"Bus {number:g} has load, but no supply.")
+        self.outputs.insert(self.units, factor)
+        self.outputs.append(Output(None, ZERO, ZERO))
+        self.units += 1
 
     def add_costs(self, gens: list[int], all_gens: int, links: list[int], all_links: int) -> None:
         base = 1 / self.per_unit
@@ -668,13 +703,14 @@ def implied_limits(network: Network, balances: list[Row]) -> list[list[Limit]]:
     found = [[output.low, output.high] for output in network.outputs]
     sums: dict[int, dict[int, Fraction]] = defaultdict(dict)
     for x, output in enumerate(network.outputs):
-        sums[output.balance][x] = Fraction(1)
-    rules = list(network.rules)
+        for balance, c in output.supply().items():
+            sums[balance][x] = c
+    rules, by_currents = list(network.rules), drawn_ranges(network)
     for place, outputs in sums.items():
         reactive, bus = divmod(place, len(network.buses))
         load = network.buses[bus].load[reactive]
-        least, most = form_range(balances[place].form, network.buses)
-        rules.append((outputs, load + least, load + most))
+        for least, most in form_range(balances[place].form, network.buses), by_currents[place]:
+            rules.append((outputs, load + least, load + most))
     # Each rule as one or two inequalities: the sum of c x is at most `most`.
     sides = [({x: c for x, c in row.items() if c}, most) for row, _, most in rules]
     sides += [({x: -c for x, c in row.items() if c}, -least) for row, least, _ in rules]
@@ -692,6 +728,31 @@ def implied_limits(network: Network, balances: list[Row]) -> list[list[Limit]]:
             if c < 0 and output.low == -INF:
                 found[x][0] = max(found[x][0], -reach)
     return found
+
+
+def drawn_ranges(network: Network) -> list[tuple[Limit, Limit]]:
+    """Return limits of the power drawn in each balance, from the largest series currents.
+
+    Besides its charging, a from end draws P + jQ, and a to end (r + jx) L - (P + jQ).
+    """
+    shunts = [bus.shunt.conj() for bus in network.buses]
+    for branch in network.branches:
+        for end, charging in zip(branch.ends, branch.charging, strict=True):
+            shunts[end.bus] += charging
+    ranges = [
+        form_range(Form([(i, i, part * shunt)]), network.buses)
+        for part in (UNIT, -J)
+        for i, shunt in enumerate(shunts)
+    ]
+    for branch in network.branches:
+        for first, r_or_x in zip((0, len(shunts)), branch.impedance, strict=True):
+            losses = ZERO, times(r_or_x, branch.most_series**2)
+            for end, loss in zip(branch.ends, losses, strict=True):
+                least, most = ranges[first + end.bus]
+                least += min(loss, ZERO) - branch.most_flow
+                most += max(loss, ZERO) + branch.most_flow
+                ranges[first + end.bus] = least, most
+    return ranges
 
 
 def form_range(form: Form, buses: list[Bus]) -> tuple[Limit, Limit]:
@@ -841,15 +902,16 @@ class Duality:
         ]
         linear = [pair for pair in zip(outputs, marginal, strict=True) if not weight * pair[0].c2]
         for output, cost in linear:
-            if output.high == INF:
+            if output.high == INF and output.balance is not None:
                 prices[output.balance] = min(prices[output.balance], cost)
         for output, cost in linear:
-            if output.low == -INF:
+            if output.low == -INF and output.balance is not None:
                 prices[output.balance] = max(prices[output.balance], cost)
 
         total = sum(down(weight * height) for _, height in lines)
         for output, cost, (low, high) in zip(outputs, marginal, self.ranges, strict=True):
-            c2, c1 = weight * output.c2, cost - Fraction(prices[output.balance])
+            earned = sum(Fraction(prices[balance]) * c for balance, c in output.supply().items())
+            c2, c1 = weight * output.c2, cost - earned
             if c2 or c1:
                 best = min(max(-c1 / (2 * c2), low), high) if c2 else low if c1 > 0 else high
                 if isinstance(best, float):
@@ -987,7 +1049,8 @@ def check_point(network: Network, point: Any, claim: Limit) -> None:
     cost = 0.0
     for output, power in zip(network.outputs, x, strict=True):
         within("a limit on output", output.low, power, output.high)
-        unmet[output.balance % len(v)] -= power if output.balance < len(v) else 1j * power
+        for balance, share in output.supply().items():
+            unmet[balance % len(v)] -= share * power * (1 if balance < len(v) else 1j)
         cost += output.c2 * power**2 + max(slope * power + height for slope, height in output.lines)
     for end in network.ends:
         unmet[end.bus] += value(end.power)
@@ -1063,7 +1126,11 @@ def check(
     tables = proof.get("tables", tables)
     if tables["dcline"] and not tables["dc_lines"] and not left_out:
         left_out = ["DC lines"]
-    shown = {"infeasible": True} if bound == INF else {"bound": bound}
+    shown: dict[str, Any] = {"infeasible": True} if bound == INF else {"bound": bound}
+    if "demand" in tables:
+        excluded = max(0.0, -bound)
+        claim = f"No feasible point has a factor above {excluded} on the loads. No cost is bounded."
+        shown = {"infeasible": bound == INF, "excluded": excluded, "claim": claim}
     return verdict | shown | {"valid": True, "left_out": left_out, "reason": None}
 
 

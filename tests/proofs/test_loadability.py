@@ -8,10 +8,11 @@ import pytest
 from pypower.api import ppoption, runopf
 
 import opfcore
+from opfcore import exact_check
 from opfcore.cli import run
 from opfcore.io import columns as col
-from opfcore.storage.proof_file import checksum
 from tests.planted import planted
+from tests.proofs.forging import resealed
 
 
 def one_line(load=100.0, least_output=0.0):
@@ -49,7 +50,7 @@ def test_the_bracket_is_right_where_the_files_own_load_is_too_small_or_none_will
     assert opfcore.loadability(one_line(10, least_output=90)).reached == pytest.approx(9.6)
     hopeless = opfcore.loadability(one_line(least_output=250), proof=tmp_path / "p.json")
     assert (hopeless.reached, hopeless.excluded) == (None, 0)
-    assert opfcore.verify(one_line(least_output=250), tmp_path / "p.json").excluded == 0
+    assert opfcore.verify(one_line(least_output=250), tmp_path / "p.json", exact=True).excluded == 0
     with pytest.raises(opfcore.CaseError, match="no load"):
         opfcore.loadability(one_line(load=0))
 
@@ -76,20 +77,28 @@ def test_it_never_excludes_the_load_of_a_planted_point(seed, tmp_path):
     case, file = planted(seed).case, tmp_path / "p.json"
     found = opfcore.loadability(case, proof=file, on_step=stop_after_a_pass)
     assert found.excluded is None or found.excluded >= 1 - 1e-6
-    assert opfcore.verify(case, file).excluded == found.excluded
+    exact = "zero_impedance" not in planted(seed).features
+    assert opfcore.verify(case, file, exact=exact).excluded == found.excluded
 
 
 def test_the_commands_save_and_check_both_ends(tmp_path, capsys):
     file = tmp_path / "p.json"
     assert run(["loadability", "case9", "--proof", str(file), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
-    assert run(["verify", "case9", str(file), "--json"]) == 0
+    assert run(["verify", "case9", str(file), "--exact", "--json"]) == 0
     checked = json.loads(capsys.readouterr().out)
     assert (checked["reached"], checked["excluded"]) == (found["reached"], found["excluded"])
     assert checked["bound"] is None and found["binding"]
 
-    forged = json.loads(file.read_text())
-    del forged["sha256"]
-    forged |= {"bound": -2.0, "point": None}
-    file.write_text(json.dumps(forged | {"sha256": checksum(forged)}))
-    assert not opfcore.verify("case9", file).valid
+    alone = exact_check.check(file)
+    assert found["reached"] <= alone["excluded"] <= found["excluded"]
+    assert alone["bound"] is None and "on the loads" in alone["claim"]
+
+    proof = json.loads(file.read_text())
+    for forgery in (
+        {"bound": -2.0, "point": None},
+        {"tables": proof["tables"] | {"gencost": [[2, 0, 0, 1, 0]] * 3}},
+        {"tables": proof["tables"] | {"demand": [[0, 0]] * 9}, "point": None},
+    ):
+        resealed(proof | forgery, file)
+        assert not opfcore.verify("case9", file).valid and not exact_check.check(file)["valid"]

@@ -6,6 +6,7 @@ where the file did. Powers here are in MW + j MVAr, with one for each row of `Ca
 """
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -33,14 +34,13 @@ class ScalableCase(Case):
 
     @classmethod
     def of(cls, case: Case) -> "ScalableCase":
-        held = {each.name: getattr(case, each.name) for each in fields(Case)}
-        return cls(**held | {"gencost": None, "dclinecost": None, "objective": "cost"})
+        return replace(cls(**_held(case)), gencost=None, dclinecost=None, objective="cost")
 
     def scaled(self, factor: float) -> Case:
         """Return the ordinary case at one value of the factor."""
         bus, more = np.array(self.bus), (factor - 1) * constant_power_demand(self)
         bus[:, [col.PD, col.QD]] += np.column_stack([more.real, more.imag])
-        return Case(**{each.name: getattr(self, each.name) for each in fields(Case)} | {"bus": bus})
+        return replace(Case(**_held(self)), bus=bus)
 
     def _content(self) -> list[bytes]:
         return [*super()._content(), b"scalable", constant_power_demand(self).tobytes()]
@@ -97,6 +97,10 @@ def with_shunts_edited(case: Case, rows: Ints, column: int, factor: float) -> Ca
     parts = _parts(case)
     parts[rows, GS_LOAD if column == col.GS else BS_LOAD] *= factor
     return _with_tables(case, case.bus, parts)
+
+
+def _held(case: Case) -> dict[str, Any]:
+    return {each.name: getattr(case, each.name) for each in fields(Case)}
 
 
 def _parts(case: Case) -> Floats:

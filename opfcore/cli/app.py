@@ -2,7 +2,6 @@
 
 import errno
 import os
-import runpy
 import socket
 import sys
 import threading
@@ -13,7 +12,7 @@ import click
 
 from opfcore.cli import options
 from opfcore.cli.progress import showing_progress
-from opfcore.errors import SettingsError
+from opfcore.errors import OpfError, SettingsError
 from opfcore.paths import ROOT
 
 HOST = "127.0.0.1"
@@ -83,8 +82,20 @@ def app(
 
     flags = [f"--{name}={value}" for name, value in _STREAMLIT_FLAGS.items()]
     flags += [f"--server.allowedHosts={name}" for name in (*_OWN_NAMES, *hosts)]
-    sys.argv = ["streamlit", "run", str(ROOT / "serve.py"), f"--server.port={port}", *flags]
-    runpy.run_module("streamlit", run_name="__main__")  # `python -m streamlit`, in this process
+    arguments = ["run", str(ROOT / "serve.py"), f"--server.port={port}", *flags]
+    _streamlit_command().main(arguments, prog_name="streamlit", standalone_mode=False)
+
+
+def _streamlit_command() -> click.Command:
+    """Streamlit has no public way to start a server in this process."""
+    try:
+        from streamlit.web.cli import main
+    except ImportError:
+        raise OpfError(
+            "This version of Streamlit cannot be started by opfcore. Upgrade opfcore, or run: "
+            f'streamlit run "{ROOT / "serve.py"}" --server.address {HOST}'
+        ) from None
+    return main
 
 
 def choose_port(wanted: int | None) -> int:

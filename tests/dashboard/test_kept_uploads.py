@@ -47,3 +47,22 @@ def test_later_tabs_displace_the_oldest(upload, monkeypatch):
     monkeypatch.setattr(uploads, "MOST_BYTES", uploads.SURE_TABS * upload(case).size)
     tabs = [upload(case) for _ in range(100)]
     assert list(uploads._kept.values()) == tabs[-uploads.SURE_TABS :]
+
+
+def test_sixty_tabs_each_get_their_own_upload_back(monkeypatch):
+    def open_tab(key=None):
+        """A new session, whose browser answers with the key that it has kept."""
+        monkeypatch.setattr(
+            uploads.st, "session_state", {uploads._KEEPER: {"answer": {"key": key}}}
+        )
+        uploads._answered()
+        return uploads.tab_uploads()
+
+    monkeypatch.setattr(uploads, "_kept", OrderedDict())
+    uploaded = {}
+    for _ in range(60):
+        tab, case = open_tab(), opfcore.load_case("case300")
+        uploads.keep(tab.cases, "upload:mine", case)
+        uploaded[tab.key] = case
+    assert len(uploaded) == 60
+    assert all(open_tab(key).cases["upload:mine"] is case for key, case in uploaded.items())

@@ -6,12 +6,15 @@ from dataclasses import fields
 import pytest
 from streamlit.runtime import scriptrunner
 
+from opfcore.cli.app import _streamlit_command
+from opfcore.errors import OpfError
 from opfcore.paths import ROOT
 
 KNOWN = {
     "streamlit.components.v1": "public",
     "streamlit.delta_generator": "the type of a container, as Streamlit's reference names it",
     "streamlit.runtime.scriptrunner": "private; tested below",
+    "streamlit.web.cli": "private; tested below",
 }
 
 
@@ -36,3 +39,9 @@ def test_a_page_and_its_address_agree_without_it(dashboard, monkeypatch, replace
     dashboard.app.run()
     assert not dashboard.app.exception and not dashboard.app.error
     assert dashboard.view["case"] == "two_bus" and "two_bus" in dashboard.app.query_params["case"]
+
+
+def test_a_command_that_has_moved_is_a_message(monkeypatch):
+    monkeypatch.delattr("streamlit.web.cli.main")
+    with pytest.raises(OpfError, match="or run: streamlit run"):
+        _streamlit_command()

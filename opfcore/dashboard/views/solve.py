@@ -35,6 +35,8 @@ ACCELERATE = url.flag("accelerate")
 START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
 RESULT = url.choice("result", "voltages", [*TABS, "difference"])
+_MOMENT = 3
+"""In seconds."""
 _FIGURE_OF_TAB = {
     "voltages": "voltage_figure",
     "dispatch": "dispatch_figure",
@@ -64,7 +66,7 @@ def solve_view() -> None:
         help = "The quantity on the map, or the course of the run."
         more = {"label_visibility": "collapsed", "width": "content"}
         tab = widgets.segments(tab_param, "Show", help, TABS, **more)
-        scene = Scene(case, view, tab, solution, unedited)
+        scene = Scene(case, view, tab, solution, unedited, job.running and seconds < _MOMENT)
         # A run without any point has no curves to show, but may have limits to mark.
         on_map = tab != "rounds" or (solution is not None and solution.state is None)
         if on_map:

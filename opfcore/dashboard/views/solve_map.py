@@ -28,6 +28,8 @@ from opfcore.units import units
 PARTS = {"price": "Price", "losses": "Losses", "congestion": "Congestion"}
 PART = url.choice("part", "price", list(PARTS))
 CHANGE = url.flag("change")
+_LAST_MAP = "solve_last_map"
+_FADED = "<style>.st-key-figure_map { opacity: 0.35; pointer-events: none; }</style>"
 _SOLVES_FOR_A_REPAIR = 20
 """Its search takes about as long as this many local solves that succeed."""
 
@@ -41,6 +43,8 @@ class Scene:
     quantity: str
     solution: Solution | None
     unedited: Solution | None
+    solved_soon: bool
+    """Whether the solution is on its way, and will take only a moment."""
 
     @property
     def verdict(self) -> str | None:
@@ -106,17 +110,21 @@ def _figure(scene: Scene) -> None:
     case, view = scene.case, scene.view
     if view.positions is None:
         return
-    mark = selection.mark_of(case, scene.selected)
-    unedited = cases.edited_case(())
-    chart = solution_map.layer_map(unedited, case, _layer(scene), view.positions, view.focus, mark)
+    # Drawing a bare map in between would flash, and keep the browser from the solved one.
+    name, chart = st.session_state.get(_LAST_MAP, (None, None))
+    outdated = scene.solved_soon and name == cases.CASE.get()
+    if not outdated:
+        unedited, mark = cases.edited_case(()), selection.mark_of(case, scene.selected)
+        layer = _layer(scene)
+        chart = solution_map.layer_map(unedited, case, layer, view.positions, view.focus, mark)
+        st.session_state[_LAST_MAP] = cases.CASE.get(), chart
     generator_first = scene.quantity not in ("prices", "voltages")
-    show.figure(
-        chart,
-        "map",
-        height=show.fill_window(248),
-        on_click=partial(selection.select_clicked, case, generator_first=generator_first),
-        caption="This point is not a solution." if scene.verdict == "undecided" else "",
-    )
+    select = partial(selection.select_clicked, case, generator_first=generator_first)
+    caption = "This point is not a solution." if scene.verdict == "undecided" else ""
+    on_click = None if outdated else select
+    show.figure(chart, "map", height=show.fill_window(248), on_click=on_click, caption=caption)
+    if outdated:
+        st.html(_FADED)
 
 
 def _layer(scene: Scene) -> Layer:

@@ -183,7 +183,7 @@ def case_picker() -> Case:
 
 def objective_picker() -> None:
     help = "Losses: the active losses, in MW, take the place of all costs, on every page."
-    labels = {name: f"Least {name}" for name in OBJECTIVES}
+    labels: dict[str, str] = {name: f"Least {name}" for name in OBJECTIVES}
     widgets.segments(OBJECTIVE, "Objective", help, labels)
 
 

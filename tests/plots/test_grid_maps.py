@@ -146,7 +146,7 @@ def test_an_outage_does_not_move_a_close_up():
 
 def test_the_numbers_of_buses_at_one_place_take_different_sides():
     places = np.array([[0.0, 0], [0, 0], [1, 1]])
-    lettering = Lettering(places, np.zeros((0, 4, 2)), np.full(3, 10.0), panels=1)
+    lettering = Lettering(places, np.zeros((0, 2, 2)), np.full(3, 10.0), panels=1)
     sides = lettering.numbers_beside({0: "101", 1: "102", 2: "103"})["textposition"]
     assert len(sides) == 3 and sides[0] != sides[1]
 

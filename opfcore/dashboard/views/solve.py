@@ -11,7 +11,7 @@ from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views.solve_difference import show_difference
-from opfcore.dashboard.views.solve_map import CHANGE, Scene, map_controls, show_map
+from opfcore.dashboard.views.solve_map import CHANGE, Scene, last_map, map_controls, show_map
 from opfcore.dashboard.views.solve_results import RESULTS, exports, paper_measures, show_result
 from opfcore.dashboard.views.solve_rounds import MOST_ROUNDS, ROUND, round_slider, show_rounds
 from opfcore.dashboard.work import jobs
@@ -35,8 +35,8 @@ ACCELERATE = url.flag("accelerate")
 START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
 RESULT = url.choice("result", "voltages", [*TABS, "difference"])
-_MOMENT = 3
-"""In seconds."""
+_BLINK, _MOMENT = 0.6, 3
+"""Seconds of solving that an edit waits for undrawn, and that the earlier map stays for."""
 _FIGURE_OF_TAB = {
     "voltages": "voltage_figure",
     "dispatch": "dispatch_figure",
@@ -54,8 +54,9 @@ def solve_view() -> None:
     _offer_recipe(case, options, tab_param.get())
     view = maps.map_view(case)
     seconds = solve_seconds(view.network, options)
+    wait = _BLINK if seconds < _BLINK and last_map() is not None else 0
     with st.container(key="solve_jobs"):
-        job = jobs.run("solve", _task(case, options), "Solving", seconds=seconds)
+        job = jobs.run("solve", _task(case, options), "Solving", seconds=seconds, wait=wait)
         unedited = _unedited_solution(options, seconds) if case.edits else None
     solution = job.result
     rounds: list[Point] = list(solution.rounds) if solution else job.partials

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from opfcore.algorithms.comparing.difference import Difference, difference
@@ -57,8 +58,9 @@ class Scene:
     @cached_property
     def difference(self) -> Difference | None:
         before, after = self.unedited, self.solution
-        comparable = before and after and before.feasible and after.feasible
-        return difference(before, after) if before and after and comparable else None
+        if before and after and before.feasible and after.feasible:
+            return difference(before, after)
+        return None
 
     @cached_property
     def causes(self) -> PriceCauses | None:
@@ -106,14 +108,20 @@ def show_map(scene: Scene) -> None:
             _summary(feasible)
 
 
+def last_map() -> go.Figure | None:
+    """Return the map that this tab last drew, if it is of the open case."""
+    name, chart = st.session_state.get(_LAST_MAP, (None, None))
+    return chart if name == cases.CASE.get() else None
+
+
 def _figure(scene: Scene) -> None:
     case, view = scene.case, scene.view
     if view.positions is None:
         return
     # Drawing a bare map in between would flash, and keep the browser from the solved one.
-    name, chart = st.session_state.get(_LAST_MAP, (None, None))
-    outdated = scene.solved_soon and name == cases.CASE.get()
-    if not outdated:
+    chart = last_map() if scene.solved_soon else None
+    outdated = chart is not None
+    if chart is None:
         unedited, mark = cases.edited_case(()), selection.mark_of(case, scene.selected)
         layer = _layer(scene)
         chart = solution_map.layer_map(unedited, case, layer, view.positions, view.focus, mark)
@@ -129,7 +137,7 @@ def _figure(scene: Scene) -> None:
 
 def _layer(scene: Scene) -> Layer:
     solution, network, quantity = scene.solution, scene.view.network, scene.quantity
-    if solution and scene.verdict == "infeasible":
+    if solution and solution.verdict == "infeasible":
         return solution_map.fault_layer(network, limits_at_fault(solution, network))
     if solution is None or solution.state is None:
         return Layer()
@@ -146,7 +154,7 @@ def _layer(scene: Scene) -> Layer:
 def _last_edit(scene: Scene) -> None:
     step = editing.last_step()
     text = plain(step[0].describe(scene.case) + f", and {len(step) - 1} more" * (len(step) > 1))
-    before, after = (each and each.cost for each in (scene.unedited, scene.solution))
+    before, after = (each.cost if each else None for each in (scene.unedited, scene.solution))
     if scene.difference and before is not None and after is not None:
         whose = ", by all edits" * (len(scene.case.edits) > len(step))
         text += f"  \n**{plain(f'{units().name} {cost_change(before, after)}')}**{whose}"
@@ -156,7 +164,7 @@ def _last_edit(scene: Scene) -> None:
 
 
 def _no_solution(scene: Scene, solution: Solution) -> None:
-    if scene.verdict == "infeasible":
+    if solution.verdict == "infeasible":
         _repair(scene, solution)
         return
     shown = " The map shows the last point, which is not a solution." * (solution.state is not None)

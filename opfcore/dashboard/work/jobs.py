@@ -48,6 +48,7 @@ def run(
     *,
     seconds: float = 0,
     glance: bool = False,
+    wait: float = 0,
     if_stopped: Callable[[Any], Result] | None = None,
 ) -> Job[Result]:
     """Make `tasks` the page's job `name`, in place of what it was, and return at once.
@@ -56,6 +57,7 @@ def run(
     core. Failures, and the button that heavy work waits for, are drawn where this is called.
     With `if_stopped`, Cancel or leaving the page makes a result of a task's last partial one.
     With `glance`, a job that replaces another waits a moment for its first result.
+    Any new job waits for it up to `wait` seconds.
     """
     tasks = [tasks] if isinstance(tasks, Task) else tasks
     tab = tab_jobs()
@@ -73,9 +75,11 @@ def run(
     tab.active.append(slot)
     tab.submit(slot)
     is_quick = len(tasks) == 1 and seconds < _GLANCE_SECONDS
-    if is_new and (is_quick or (glance and replaces and job.busy)):
+    if is_quick or (glance and replaces and job.busy):
+        wait = max(wait, _GLANCE_SECONDS)
+    if is_new and wait:
         with (changed := shared_pool().task_queue.changed):
-            changed.wait_for(lambda: job.entries[0].finished, _GLANCE_SECONDS)
+            changed.wait_for(lambda: job.entries[0].finished, wait)
 
     job.shown = job.arrived
     done = job.shown[0] == len(job.entries)

@@ -43,8 +43,8 @@ _BUSES_AVOIDED_UP_TO = 150
 class Lettering:
     """The labels of one map. Each takes room from those that follow."""
 
-    def __init__(self, positions: Floats, paths: Floats, sizes: Floats, panels: int) -> None:
-        """`sizes` are those of the buses' symbols, and `paths` those of the branches in view."""
+    def __init__(self, positions: Floats, ends: Floats, sizes: Floats, panels: int) -> None:
+        """`sizes` are those of the buses' symbols, and `ends` the two ends of each branch."""
         shown = ~np.isnan(positions[:, 0])
         extent = np.ptp(window(positions), axis=1)
         self._pixels = float((_USUAL_SIZE / (panels, 1) / extent).min())
@@ -55,8 +55,8 @@ class Lettering:
         self._half_sizes = np.repeat(0.42 * sizes[avoided, None], 2, axis=1)
         self._bottom, self._top = self._pixels * np.quantile(positions[shown, 1], [0, 1])
         self._buses = int(avoided.sum())
-        paths = paths if self._buses else paths[:0]
-        on_branches = paths[:, 0] + _ALONG_A_BRANCH * (paths[:, -1] - paths[:, 0])
+        ends = ends if self._buses else ends[:0]
+        on_branches = ends[:, 0] + _ALONG_A_BRANCH * (ends[:, 1] - ends[:, 0])
         self._on_branches = self._pixels * on_branches.reshape(-1, 2)
 
     def value(self, label: Label, place: Floats) -> dict[str, Any] | None:

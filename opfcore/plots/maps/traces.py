@@ -14,7 +14,7 @@ from opfcore.plots.maps import hover
 from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.maps.geometry import branch_paths, middles, separated
 from opfcore.plots.maps.lettering import Lettering
-from opfcore.plots.maps.outages import outage_traces
+from opfcore.plots.maps.outages import outage_traces, outages_in_view
 from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.maps.symbols import MARKS, ROLES, BranchKind, branch_kinds, bus_roles
 from opfcore.plots.theme import NEUTRAL, translucent
@@ -27,7 +27,8 @@ ARROWS_UP_TO = 60
 _LEAST_FLOW_MW = 1e-3
 _NUMBERED_UP_TO = 60
 _NUMBERED_IF_MAIN = 150
-_CLICKED_ALONG_UP_TO = 300
+_CLICKED_ALONG_UP_TO = 100
+"""With more branches they are short, and the pointer reaches their middles from anywhere."""
 _SHADES = 6
 _SEVERE = 0.7
 _QUIET = "#A9B4C2"
@@ -231,7 +232,9 @@ class MapDrawing:
         marked = [bus for each in panel.marks.values() for bus in each.buses]
         sizes = self._sizes(panel, severity)
         sizes[marked] = 1.8 * self._size
-        lettering = Lettering(self.positions, self._paths[self.shown_branches], sizes, self.panels)
+        _, outages = outages_in_view(self.case, self.positions)
+        ends = np.concatenate([self._paths[self.shown_branches][:, [0, -1]], outages])
+        lettering = Lettering(self.positions, ends, sizes, self.panels)
         places = {"bus": self.positions, "branch": middles(self._paths)}
         labels = [
             lettering.value(label, place)

@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 from opfcore.algorithms.feasibility.repair import with_repair
 from opfcore.algorithms.provenance import numbered
+from opfcore.algorithms.proving.decide import decide
 from opfcore.algorithms.rounds.penalized import Start
 from opfcore.algorithms.rounds.sequential import Run
 from opfcore.algorithms.rounds.solve import Request, solve_case
@@ -141,6 +142,7 @@ def solve(
         time_limit=time_limit,
         bound=bound,
         accelerate=accelerate,
+        decide=decide if solver == DEFAULT_SOLVER else None,
     )
     run = Run(
         lambda point: on_round(worded(point)) if on_round else None, in_words(on_progress), rounds

@@ -1,5 +1,9 @@
 """Automatic mode: reach a local optimum, and show by a round that the relaxation stays there."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
 from opfcore.algorithms.bounds.infeasibility import infeasible_by_data
 from opfcore.algorithms.feasibility.subnetwork import infeasible_subnetwork, least_violation
 from opfcore.algorithms.rounds.chosen_rounds import ChosenRounds
@@ -18,7 +22,7 @@ from opfcore.nonlinear.starts import Starts, ordinary_starts, wide_starts
 from opfcore.notes import Note, note
 from opfcore.results import Bound
 from opfcore.results.measures import saving
-from opfcore.settings import Settings
+from opfcore.settings import OWN_SOLVER, Settings
 from opfcore.solvers.status import Status
 
 _LARGEST_ALPHA = 1e9
@@ -28,6 +32,20 @@ _NEAR_FEASIBLE = 1.0
 """A start that misses by more than this many p.u. is tried after the middle of the limits."""
 _BETTER = 1e-5
 """The share of the cost that another local optimum must save, to count as another."""
+
+
+class Decision(NamedTuple):
+    """What a search for any feasible point came to."""
+
+    point: OperatingPoint | None
+    infeasible: bool
+    """Whether it is proven that there is no point."""
+    reason: Note
+    """What to say if there is no point."""
+
+
+Decider = Callable[[Case, Callable[[], bool], Callable[[Note], object]], Decision]
+"""The type of `proving.decide`, which builds on this package and so is passed in."""
 
 
 def automatic_cone(network: Network, settings: Settings) -> str:
@@ -61,6 +79,7 @@ class AutomaticRun:
         tested = cone or automatic_cone(network, relaxation.settings)
         self.rounds = ChosenRounds(run, relaxation, tested, cone or conic_round_cone(network))
         self.starts_tried = 0
+        self._starts_left = self._other_starts()
         self.nearest_miss: Note | None = None
 
     def descend(self, case: Case) -> None:
@@ -78,11 +97,31 @@ class AutomaticRun:
             self.run.stopped = "stalled"
         self._describe()
 
+    def try_bound_start(self, bound: Bound | None) -> None:
+        """Seek a better local optimum from the bound's solution, where the bound leaves room."""
+        wanted = self.small or self.run.optimum is None
+        if bound and bound.state and wanted and not self._proven_optimal(bound):
+            self._try(note("start_from_bound", cone=bound.cone), bound.state)
+
+    def search(self, case: Case, decide: Decider) -> Bound | None:
+        """Turn to cuts and tightening if there is no point yet. Return a verdict of infeasible."""
+        run = self.run
+        if run.best is not None or not self.small or not run.rounds_left:
+            return None
+        decision = decide(case, self._try_starts_left, run.on_progress)
+        if decision.infeasible:
+            found = Bound("sdp", Status.INFEASIBLE, None, 0.0, reasons=(decision.reason,))
+            return replace(found, solved_by=OWN_SOLVER)
+        if decision.point is not None:
+            self._try(note("start_from_search"), decision.point)
+            run.keep(self.network, decision.point, note("optimum_without_round"))
+        elif not self._try_starts_left():
+            run.notes.append(decision.reason)
+        return None
+
     def try_other_starts(self, bound: Bound | None) -> None:
         """Seek a better local optimum from other starts, where the bound leaves room for one."""
-        if bound and bound.status is Status.INFEASIBLE:
-            return
-        for start, guess in self._other_starts(bound):
+        for start, guess in self._starts_left:
             if not self.run.rounds_left or self._proven_optimal(bound):
                 break
             self._try(start, guess)
@@ -90,6 +129,13 @@ class AutomaticRun:
             self.run.notes.append(note("starts_tried", starts=self.starts_tried))
             if self.run.rounds_left:
                 self.run.notes.append(self.nearest_miss or least_violation(self.network)[1])
+
+    def _try_starts_left(self) -> bool:
+        """Try other starts until one gives a point, and say whether there is one."""
+        run = self.run
+        while run.best is None and run.rounds_left and (left := next(self._starts_left, None)):
+            self._try(*left)
+        return run.best is not None
 
     def _by_rounds(self) -> None:
         point = self.rounds.descend()
@@ -147,9 +193,7 @@ class AutomaticRun:
         point = self.rounds.round_from(optimum)
         return point is not None and point.feasible
 
-    def _other_starts(self, bound: Bound | None) -> Starts:
-        if bound and bound.state and (self.small or self.run.optimum is None):
-            yield note("start_from_bound", cone=bound.cone), bound.state
+    def _other_starts(self) -> Starts:
         if self.small:
             yield from ordinary_starts(self.network)
         if self.run.optimum is None and self.start is not self.network.file_point:

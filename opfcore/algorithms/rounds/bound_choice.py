@@ -3,9 +3,13 @@
 from opfcore.algorithms.bounds.lower_bound import lower_bound
 from opfcore.algorithms.rounds.sequential import CLOSED_GAP, Run
 from opfcore.algorithms.sizes import has_time_for, quick_bound_cone
+from opfcore.certificates.dual_bound import checked_bound
 from opfcore.formulation.cuts import has_cuts
+from opfcore.formulation.opf import formulate
 from opfcore.models import cones_from
 from opfcore.network.model import Network
+from opfcore.network.zero_impedance import zero_impedance_groups
+from opfcore.nonlinear.local_solve import KktPoint
 from opfcore.notes import note
 from opfcore.results import Bound
 from opfcore.results.measures import saving
@@ -14,6 +18,8 @@ from opfcore.solvers.status import Status
 
 _WORTH_NAMING = 1e-6
 """Cuts that raise the bound by a smaller share have only moved it within the tolerance."""
+_CHEAPER_THAN_STARTS_UP_TO = 150
+"""Up to this many buses, an SDP bound takes less time than the other starts that it may spare."""
 
 
 def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound | None:
@@ -37,6 +43,26 @@ def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound 
         if found.status is Status.OPTIMAL and not found.reasons:
             break
     return best
+
+
+def bound_for_starts(run: Run, network: Network, solver: str) -> Bound | None:
+    """Return a bound that only serves to spare other starts, in a run that asks for no bound."""
+    if run.optimum and (value := closing_bound(network, run.optimum)) is not None:
+        return Bound("sdp", Status.OPTIMAL, value, 0.0)
+    if len(network.buses) > _CHEAPER_THAN_STARTS_UP_TO or not run.rounds_left:
+        return None
+    try:
+        return lower_bound(network, "sdp", solver)
+    except Interrupted:
+        raise KeyboardInterrupt from None
+
+
+def closing_bound(network: Network, optimum: KktPoint) -> float | None:
+    """Return the bound from a local optimum's own multipliers, if it closes the gap."""
+    if zero_impedance_groups(network):  # there the check needs multipliers of the rescaled form
+        return None
+    value = checked_bound(formulate(network), optimum.multipliers).value
+    return value if saving(network.cost(optimum.state.dispatch), value) <= CLOSED_GAP else None
 
 
 def bound_with_cuts(run: Run, network: Network, plain: Bound | None, solver: str) -> Bound | None:

@@ -4,8 +4,8 @@ import time
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from opfcore.algorithms.rounds.automatic import AutomaticRun, automatic_cone, choose_alpha
-from opfcore.algorithms.rounds.bound_choice import bound_with_cuts, chosen_bound
+from opfcore.algorithms.rounds.automatic import AutomaticRun, Decider, automatic_cone, choose_alpha
+from opfcore.algorithms.rounds.bound_choice import bound_for_starts, bound_with_cuts, chosen_bound
 from opfcore.algorithms.rounds.penalized import PenalizedRelaxation, Start, start_point
 from opfcore.algorithms.rounds.sequential import Run, run_fixed
 from opfcore.algorithms.rounds.solution import summarize
@@ -33,6 +33,8 @@ class Request:
     time_limit: float | None = None
     bound: str = "auto"
     accelerate: bool = False
+    decide: Decider | None = None
+    """What automatic mode turns to where it finds no point."""
 
 
 def solve_case(case: Case, request: Request, run: Run) -> Solution:
@@ -58,7 +60,7 @@ def solve_case(case: Case, request: Request, run: Run) -> Solution:
             if not run.ended_infeasible:
                 proof = chosen_bound(run, network, request.bound, settings.solver)
             if automatic and not run.ended_infeasible:
-                automatic.try_other_starts(proof)
+                proof = _look_further(case, request, automatic, proof)
                 _own_up_to_time_limit(run)
             if request.bound == "auto":
                 run.bound_with_cuts = bound_with_cuts(run, network, proof, settings.solver)
@@ -71,6 +73,22 @@ def solve_case(case: Case, request: Request, run: Run) -> Solution:
     blank = Point(cone, last_mu, settings.alpha, status, "conic", 0.0)
     seconds = time.perf_counter() - began
     return summarize(case, run, blank, proof, automatic=mu is None, seconds=seconds)
+
+
+def _look_further(
+    case: Case, request: Request, automatic: AutomaticRun, proof: Bound | None
+) -> Bound | None:
+    """Seek a point, or a cheaper one. Return `proof`, or a verdict of infeasible in its place."""
+    guide = proof
+    if request.bound == "none":
+        guide = bound_for_starts(automatic.run, automatic.network, request.settings.solver)
+    if guide and guide.status is Status.INFEASIBLE:
+        return guide if automatic.run.best is None else proof
+    automatic.try_bound_start(guide)
+    if request.decide and (verdict := automatic.search(case, request.decide)):
+        return verdict
+    automatic.try_other_starts(guide)
+    return proof
 
 
 def _cone_and_settings(network: Network, request: Request) -> tuple[str, Settings]:

@@ -72,6 +72,32 @@ def start_from_bound(cone: str) -> str:
 
 
 @wording
+def start_from_search() -> str:
+    return "a point that cuts and tightening led to"
+
+
+@wording
+def deciding(solves: int, budget: int) -> str:
+    return f"No point found yet. Trying cuts and tightening: {solves} of about {budget} solves"
+
+
+@wording
+def infeasible_by_search(solves: int) -> str:
+    return (
+        f"The case is infeasible: cuts and tightening prove it, in {solves} solves. "
+        "`prove` can save that proof."
+    )
+
+
+@wording
+def search_undecided(solves: int) -> str:
+    return (
+        f"Cuts and tightening neither found a point nor ruled one out, in {solves} solves. "
+        "`prove` searches for longer."
+    )
+
+
+@wording
 def start_in_middle() -> str:
     return "the middle of the limits"
 

@@ -7,15 +7,53 @@ from typing import Any
 import casadi
 import numpy as np
 
+from opfcore.arrays import Complexes
 from opfcore.network.model import Network, OperatingPoint
 
 ca: Any = casadi
+_WARM = {
+    "ipopt.warm_start_init_point": "yes",
+    "ipopt.warm_start_bound_push": 1e-9,
+    "ipopt.warm_start_mult_bound_push": 1e-9,
+    "ipopt.mu_init": 1e-6,
+}
 
 
 def solve_with_ipopt(
     network: Network, clock: Callable[[], float] = time.perf_counter
 ) -> tuple[OperatingPoint | None, float]:
     """The optimum from a flat start, if Ipopt converges, and the seconds spent in Ipopt alone."""
+    problem, arguments = _model(network)
+    solver = _solver(network, problem)
+    began = clock()
+    found = solver(**arguments)
+    seconds = clock() - began
+    return _point(network, solver, found), seconds
+
+
+def solve_loads_with_ipopt(
+    network: Network, loads: Complexes
+) -> tuple[list[OperatingPoint | None], float]:
+    """The optimum at each row of loads, each started warm from the last, with its multipliers.
+
+    Also the CPU seconds, without those of building the model.
+    """
+    problem, arguments = _model(network)
+    solver, warm = _solver(network, problem), _solver(network, problem, _WARM)
+    points, began = [], time.process_time()
+    for load in loads:
+        for side in ("lbg", "ubg"):
+            arguments[side][: 2 * len(load)] = np.concatenate([load.real, load.imag])
+        found = solver(**arguments)
+        points.append(_point(network, solver, found))
+        if points[-1] is not None:
+            arguments |= {"x0": found["x"], "lam_x0": found["lam_x"], "lam_g0": found["lam_g"]}
+            solver = warm
+    return points, time.process_time() - began
+
+
+def _model(network: Network) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The problem, and the limits and the flat start that a solve takes."""
     buses, units, branches, cost = network.buses, network.generators, network.branches, network.cost
     if len(cost.segment_entry) or network.rules.labels:
         raise ValueError("This model has polynomial costs and plain generator limits only.")
@@ -58,21 +96,30 @@ def solve_with_ipopt(
         "f": ca.dot(ca.DM(cost.linear), dispatch) + ca.dot(ca.DM(cost.quadratic), dispatch**2),
         "g": ca.vertcat(*(row[0] for row in rows))[kept],
     }
-    quiet = {"print_time": False, "ipopt.print_level": 0, "ipopt.sb": "yes"}
-    patience = {"ipopt.max_cpu_time": max(20.0, n / 75)}  # it can wander for many minutes
-    solver = ca.nlpsol("opf", "ipopt", problem, quiet | patience)
-
     swing = np.where(np.isin(np.arange(n), buses.references), 0.0, np.inf)
-    least = np.concatenate([-swing, buses.v_min, units.p_min, units.q_min])
-    most = np.concatenate([swing, buses.v_max, units.p_max, units.q_max])
-    flat = np.repeat([0.0, 1.0, 0.0], [n, n, 2 * count])
-    began = clock()
-    found = solver(x0=flat, lbx=least, ubx=most, lbg=lower[kept], ubg=upper[kept])
-    seconds = clock() - began
+    return problem, {
+        "x0": np.repeat([0.0, 1.0, 0.0], [n, n, 2 * count]),
+        "lbx": np.concatenate([-swing, buses.v_min, units.p_min, units.q_min]),
+        "ubx": np.concatenate([swing, buses.v_max, units.p_max, units.q_max]),
+        "lbg": lower[kept],
+        "ubg": upper[kept],
+    }
+
+
+def _solver(network: Network, problem: dict[str, Any], more: dict[str, Any] | None = None) -> Any:
+    quiet = {"print_time": False, "ipopt.print_level": 0, "ipopt.sb": "yes"}
+    seconds = max(20.0, len(network.buses) / 75)  # it can wander for many minutes
+    return ca.nlpsol(
+        "opf", "ipopt", problem, quiet | {"ipopt.max_cpu_time": seconds} | (more or {})
+    )
+
+
+def _point(network: Network, solver: Any, found: Any) -> OperatingPoint | None:
     if not solver.stats()["success"]:
-        return None, seconds
+        return None
+    n, count = len(network.buses), len(network.generators)
     va, vm, p, q = np.split(found["x"].full().ravel(), [n, 2 * n, 2 * n + count])
-    return OperatingPoint(vm * np.exp(1j * va), p, q), seconds
+    return OperatingPoint(vm * np.exp(1j * va), p, q)
 
 
 def _flow(own: Any, mutual: Any, squared: Any, real: Any, imaginary: Any) -> tuple[Any, Any]:

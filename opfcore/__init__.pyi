@@ -6,6 +6,7 @@ from opfcore.results.bound import Bound as Bound
 from opfcore.io.case import Case as Case
 from opfcore.errors import CaseError as CaseError
 from opfcore.io.catalog import CatalogEntry as CatalogEntry
+from opfcore.results.flow import Flow as Flow
 from opfcore.results.info import Info as Info
 from opfcore.results.loadability import Loadability as Loadability
 from opfcore.notes import Note as Note
@@ -15,6 +16,8 @@ from opfcore.results.proof import Proof as Proof
 from opfcore.results.proof import ProofStep as ProofStep
 from opfcore.algorithms.rank.result import RankGaps as RankGaps
 from opfcore.storage.saved.study import SavedResult as SavedResult
+from opfcore.results.scan import Scan as Scan
+from opfcore.results.scan import ScanRow as ScanRow
 from opfcore.errors import SettingsError as SettingsError
 from opfcore.results.solution import Solution as Solution
 from opfcore.solvers.status import Status as Status
@@ -29,12 +32,14 @@ from opfcore.studies.bound import bound as bound
 from opfcore.io.catalog import catalog
 from opfcore.studies.dc import dc as dc
 from opfcore.storage.exports.results import export as export
+from opfcore.studies.flow import flow as flow
 from opfcore.studies.info import info as info
 from opfcore.io.load import load_case as load_case
 from opfcore.studies.loadability import loadability as loadability
 from opfcore.studies.saved import open_study as open_study
 from opfcore.studies.prove import prove as prove
 from opfcore.studies.rank import rank_gaps as rank_gaps
+from opfcore.studies.scan import scan as scan
 from opfcore.studies.solve import solve as solve
 from opfcore.studies.sweep import sweep as sweep
 from opfcore.studies.theory import theory as theory

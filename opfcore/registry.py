@@ -38,6 +38,7 @@ STUDIES = (
     StudyRecord("studies.batch.batch", ("results.sweep.Batch",)),
     StudyRecord("studies.bound.bound", ("results.bound.Bound",), {"bound": "bound"}),
     StudyRecord("studies.dc.dc", ("results.approximation.Approximation",), {"dc": "approximation"}),
+    StudyRecord("studies.flow.flow", ("results.flow.Flow",)),
     StudyRecord("studies.info.info", ("results.info.Info",)),
     StudyRecord(
         "studies.loadability.loadability",
@@ -50,6 +51,11 @@ STUDIES = (
         {"studies.live_proof.prove_live": "proof"},
     ),
     StudyRecord("studies.rank.rank_gaps", ("algorithms.rank.result.RankGaps",)),
+    StudyRecord(
+        "studies.scan.scan",
+        ("results.scan.Scan", "results.scan.ScanRow"),
+        {"scan_block": "scan_rows"},
+    ),
     StudyRecord("studies.solve.solve", ("results.solution.Solution",), {"solve": "solution"}),
     StudyRecord(
         "studies.sweep.sweep",

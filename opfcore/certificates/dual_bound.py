@@ -24,7 +24,7 @@ _OTHER_STEPS = 16
 """More operations than any one product or row takes to form, for the allowance for rounding."""
 _PRICE_MARGIN = 1e-12
 """A price stays this share short of a marginal cost that is a sum, as that sum may be rounded."""
-_ABOVE_UNDERFLOW = 1e-100
+ABOVE_UNDERFLOW = 1e-100
 """Near the least double, rounding is no longer a small share of a number, and so is not covered."""
 
 
@@ -37,7 +37,7 @@ class Checked:
 
     @property
     def is_positive(self) -> bool:
-        return self.value > _ABOVE_UNDERFLOW
+        return self.value > ABOVE_UNDERFLOW
 
 
 def checked_bound(
@@ -49,7 +49,7 @@ def checked_bound(
     """Bound `objective`, by default the cost. A known `shift` is tested, not sought."""
     objective = objective or formulation.cost
     with np.errstate(all="ignore"):
-        rows, flows = _usable(formulation, multipliers, objective)
+        rows, flows = usable_multipliers(formulation, multipliers, objective)
         return _least_lagrangian(formulation, objective, rows, flows, shift)
 
 
@@ -120,7 +120,7 @@ def _is_one_difference(priced_rows: Sparse) -> Bools:
     return np.asarray((entries <= 1) & (abs(priced_rows).sum(axis=0) == entries))
 
 
-def _usable(
+def usable_multipliers(
     formulation: Formulation, multipliers: Multipliers, objective: Objective
 ) -> tuple[Floats, Complexes]:
     """Repair the multipliers. Any give a bound; this only keeps it from being minus infinity."""

@@ -54,7 +54,7 @@ class Case:
     labels : mapping of str to tuple of str
         Text for each row of a table: `gentype`, `genfuel`, `gen_name` and `branch_name`; and
         `bus_source`, `gen_source`, `branch_source` and `dcline_source`, which name a row's element
-        as its file does, such as "line 3".
+        as its file does, such as "line 3"; and `gen_set_mw`, a set point where `PG` is not it.
     edits : tuple of str
         The what-if edits that were made to the file's tables, such as "load*1.1".
     load_parts : array or None

@@ -114,17 +114,17 @@ def _features(text: str) -> _Table:
         column = _headings(list(properties)).get("bus")
         if column is None:
             raise CaseError(f"Feature {number} needs a property named bus, id or name.")
-        rows.append((number, [_trimmed(list(properties.values())[column]), point]))
+        rows.append((number, [trimmed(list(properties.values())[column]), point]))
     return _Table(rows, (0, 1, 1), False, ",", 2, "Feature")
 
 
 def _rows(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    rows = ((reader.line_num, [_trimmed(cell) for cell in cells]) for cells in reader)
+    rows = ((reader.line_num, [trimmed(cell) for cell in cells]) for cells in reader)
     return [(line, cells) for line, cells in rows if any(cells)]
 
 
-def _trimmed(cell: str) -> str:
+def trimmed(cell: str) -> str:
     """Without unseen characters, and without what makes a spreadsheet keep a number as text."""
     seen = "".join(c for c in unicodedata.normalize("NFKC", cell) if c.isprintable()).strip()
     return re.sub(r'^="(.*)"$', r"\1", seen).removeprefix("'")
@@ -152,13 +152,13 @@ def _columns(cells: list[str]) -> tuple[tuple[int, int, int], bool] | None:
 
 
 def _placed(case: Case, table: _Table) -> Placed:
-    row_of = _rows_by_bus(case)
+    row_of = rows_by_bus(case)
     rows, cells, unknown = [], [], []
     for line, texts in table.rows:
         bus, x, y = ((texts + [""] * table.width)[column] for column in table.columns)
         if table.columns[1] == table.columns[2]:
             x, y = point_in(x, f"{table.place} {line}")
-        if (row := row_of.get(_bus_key(bus))) is not None:
+        if (row := row_of.get(bus_key(bus))) is not None:
             if any(texts[table.width :]):  # so the columns may have slipped
                 raise CaseError(
                     f"Line {line} has more cells than the header. Put quotes round a name or a "
@@ -194,15 +194,15 @@ def _placed(case: Case, table: _Table) -> Placed:
     return Placed(replace(case, coordinates=coordinates), len(placed), tuple(unknown))
 
 
-def _rows_by_bus(case: Case) -> dict[str, int]:
+def rows_by_bus(case: Case) -> dict[str, int]:
     """By number, and by each name that only one bus has."""
-    names = [_bus_key(_trimmed(name)) for name in case.bus_names or ()]
+    names = [bus_key(trimmed(name)) for name in case.bus_names or ()]
     counts = Counter(names)
     by_name = {name: row for row, name in enumerate(names) if name and counts[name] == 1}
     return by_name | {f"{number:.0f}": row for row, number in enumerate(case.bus[:, col.BUS_I])}
 
 
-def _bus_key(text: str) -> str:
+def bus_key(text: str) -> str:
     """A number may come as 007, 7.0, 7,023 or "Bus 7"."""
     text = text.casefold()
     if whole := re.fullmatch(r"(?:bus ?)?\+?0*(\d+)(?:[.,]0{1,2})?", text):

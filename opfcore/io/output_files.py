@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from opfcore.errors import OpfError
 
@@ -47,9 +47,16 @@ def require_writable(path: FilePath) -> None:
 
 
 def write_atomically(path: FilePath, data: bytes) -> None:
+    with replacing(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
+    """Yield a file that takes the place of `path` once it is whole."""
     with writing(path) as target, _draft_beside(target) as draft:
         with draft.open("wb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         with suppress(OSError):  # there may be no earlier file

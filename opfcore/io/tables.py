@@ -23,6 +23,7 @@ ATTACHED = {
 }
 """Our own tables: the table whose rows each follows, and its number of columns."""
 LABELS = {"gentype": "gen", "genfuel": "gen", "gen_name": "gen", "branch_name": "branch"}
+LABELS |= {"gen_set_mw": "gen"}
 LABELS |= {f"{table}_source": table for table in ("bus", "gen", "branch", "dcline")}
 _GEN_COLUMNS, _BRANCH_COLUMNS = col.APF + 1, col.ANGMAX + 1
 _READ_AS_VERSION_1 = (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from opfcore.arrays import Floats
+from opfcore.arrays import Complexes, Floats
 from opfcore.network.angles import angle_differences
 from opfcore.network.equations import branch_currents, equations_of, power_mismatch
 from opfcore.network.kirchhoff import terms_at
@@ -59,8 +59,12 @@ def _currents(network: Network, terms: Floats) -> Range:
     return Range(currents[ends], np.full(limits.shape[1], -np.inf), limits[ends])
 
 
-def max_violation(network: Network, point: OperatingPoint) -> float:
+def max_violation(network: Network, point: OperatingPoint, load: Complexes | None = None) -> float:
+    """Return the largest violation in p.u., with `load` in place of the network's if given."""
     terms = terms_at(network, point)
+    mismatch = power_mismatch(network, point, terms)
+    if load is not None:
+        mismatch += network.buses.load - load
     excesses = [limit.excess for limit in lifted_ranges(network, terms, point.dispatch).values()]
-    worst = np.concatenate([abs(power_mismatch(network, point, terms)), *excesses]).max()
+    worst = np.concatenate([abs(mismatch), *excesses]).max()
     return float(worst) if np.isfinite(worst) else np.inf

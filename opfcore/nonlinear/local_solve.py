@@ -25,6 +25,7 @@ class _Effort(NamedTuple):
 
 
 _COLD, _NEAR, _WARM = _Effort(1e-1, 400), _Effort(1e-4, 200), _Effort(1e-8, 60)
+_CONTINUED = _Effort(1e-11, 60)
 _LEAST_MAGNITUDE = 0.1
 _ABOVE_CURVE = 0.1
 """A piecewise cost starts this share above its curve, however steep that is."""
@@ -137,3 +138,18 @@ class LocalSolver:
             multipliers=multipliers,
             wide_angle_prices=wide_angle_prices,
         )
+
+
+class LoadSolver(LocalSolver):
+    """Solves one network at many loads, with its matrices and its symbolic work done once."""
+
+    def set_loads(self, load: Complexes) -> None:
+        self._program.set_loads(load)
+
+    def from_other_loads(self, previous: KktPoint) -> KktPoint | None:
+        """Return the local optimum that continues one at similar loads."""
+        cost, old = self.formulation.cost, previous.iterate
+        assert old.inequality_duals is not None
+        ratio = previous.scale / cost.scale
+        start = Iterate(old.x, ratio * old.equality_duals, ratio * old.inequality_duals)
+        return self._run(cost, start, _CONTINUED)

@@ -16,14 +16,17 @@ _WIDEST_RANGE = 1e3
 """Stands for a missing reactive limit, in p.u., when generators at one bus share their output."""
 
 
-def power_flow(network: Network, start: OperatingPoint, holding: Bools) -> OperatingPoint | None:
+def power_flow(
+    network: Network, start: OperatingPoint, holding: Bools, slack: Ints | None = None
+) -> OperatingPoint | None:
     """By Newton's method; None if that does not converge.
 
     The generators marked as `holding` keep the magnitude of `start` at their bus, and supply the
-    reactive power that this takes. In each island one generator also supplies the losses.
+    reactive power that this takes. In each island one generator also supplies the losses:
+    those of `slack`, if given.
     """
     units, buses = network.generators, np.arange(len(network.buses))
-    slack = _slack_generators(network, start.p, holding)
+    slack = _slack_generators(network, start.p, holding) if slack is None else slack
     holding = holding | np.isin(np.arange(len(units)), slack)
     free = np.setdiff1d(buses, units.bus[slack]), np.setdiff1d(buses, units.bus[holding])
     injected = equations_of(network).generation @ (start.p + 1j * start.q) - network.buses.load

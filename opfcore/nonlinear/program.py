@@ -80,6 +80,10 @@ class OpfProgram:
         )
         self._at: Floats | None = None
 
+    def set_loads(self, load: Complexes) -> None:
+        """Change the constants of the balance rows, which are the first equalities."""
+        self._bound[: 2 * len(load)] = -np.concatenate([load.real, load.imag])
+
     def aim_at(self, objective: Objective, x: Floats) -> None:
         """Without a penalty nothing fixes the angles, so a spring holds one per island as in x."""
         formulation, scale = self.formulation, objective.scale

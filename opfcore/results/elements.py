@@ -14,6 +14,7 @@ from opfcore.network.kirchhoff import terms_at
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.nonlinear.price_parts import price_parts
 from opfcore.nonlinear.shadow_prices import LimitPrices
+from opfcore.settings import FEASIBILITY_TOLERANCE
 
 BINDING_TOLERANCE = 1e-5
 
@@ -177,6 +178,13 @@ def binding_limits(
 ) -> tuple[Limit, ...]:
     """List the limits that are reached to within `BINDING_TOLERANCE`, but not fixed values."""
     return tuple(limits_beyond(network, limit_ranges(network, point), -BINDING_TOLERANCE, prices))
+
+
+def violated_limits(network: Network, point: OperatingPoint) -> tuple[Limit, ...]:
+    """List the limits that a point violates, the largest violation in p.u. first."""
+    ranges = limit_ranges(network, point)
+    found = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
+    return tuple(sorted(found, key=lambda limit: -ranges[limit.kind].excess[limit.index]))
 
 
 def limits_beyond(

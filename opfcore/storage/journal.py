@@ -1,12 +1,14 @@
-"""A batch's results on disk: one JSON object to a line, appended as each point finishes."""
+"""Results on disk: one JSON object to a line, appended as each result is finished."""
 
 import hashlib
 import json
+import os
 import sys
+from abc import ABC, abstractmethod
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, ClassVar, TypeAlias
 
 from opfcore.errors import OpfError, SettingsError
 from opfcore.io.case import Case
@@ -40,31 +42,40 @@ def batch_point(values: dict[str, Any]) -> BatchPoint:
     return BatchPoint(**known)
 
 
-class Journal:
-    """Opening one locks it until it is closed, and drops a line that a kill cut short."""
+class LockedLines(ABC):
+    """Opening one locks it until it is closed, and drops a line that a kill cut short.
+
+    Each line is a JSON object whose first key is "case".
+    """
+
+    study: ClassVar[str]
+    """The study that writes it, for messages."""
 
     def __init__(self, path: FilePath) -> None:
         if Path(path).suffix.lower() != ".jsonl":
-            raise SettingsError(f"A batch writes JSON Lines: '{path}' must end in .jsonl.")
+            raise SettingsError(f"A {self.study} writes JSON Lines: '{path}' must end in .jsonl.")
         self.path = path
-        self.points: dict[Key, BatchPoint] = {}
         with writing(path) as target, ExitStack() as on_failure:
             self._file = on_failure.enter_context(target.open("a+b"))
             if not _take_lock(self._file):
                 raise OpfError(
-                    f"Another batch is writing to '{path}'. Wait for it to end, or choose another "
-                    "output."
+                    f"Another {self.study} is writing to '{path}'. Wait for it to end, or choose "
+                    "another output."
                 )
             self._read_lines()
             on_failure.pop_all()
 
-    def add(self, problem: str, point: BatchPoint, settings: dict[str, Any]) -> None:
-        row = {"case": point.case, **plain(point), "objective": point.objective}
-        row |= {"settings": settings, "problem": problem}
+    @abstractmethod
+    def _take(self, row: Any, offset: int) -> None:
+        """Take up the line that starts at `offset`. Raise as a faulty row would, if it is one."""
+
+    def _append(self, row: dict[str, Any]) -> int:
+        """Write a line, and return where it starts."""
         with writing(self.path):
+            offset = self._file.seek(0, os.SEEK_END)
             self._file.write(json_text(row, indent=None).encode())
             self._file.flush()
-        self.points[problem, point.cone, point.mu] = point
+        return offset
 
     def close(self) -> None:
         with suppress(OSError):  # `add` has reported a full disk already
@@ -81,18 +92,35 @@ class Journal:
                 file.truncate(file.tell() - len(line))
             elif line.strip():
                 raise OpfError(
-                    f"Line {number} of '{self.path}' is not a result of a batch. The file was "
-                    "left as it is: remove that line, or choose another output."
+                    f"Line {number} of '{self.path}' is not a result of a {self.study}. The file "
+                    "was left as it is: remove that line, or choose another output."
                 )
         file.flush()
 
     def _read(self, line: bytes) -> bool:
         try:
-            row = json.loads(line)
-            self.points[row["problem"], row["cone"], row["mu"]] = batch_point(row)
+            self._take(json.loads(line), self._file.tell() - len(line))
         except (ValueError, TypeError, KeyError, RecursionError):
             return False
         return True
+
+
+class Journal(LockedLines):
+    """The points of a batch."""
+
+    study = "batch"
+
+    def __init__(self, path: FilePath) -> None:
+        self.points: dict[Key, BatchPoint] = {}
+        super().__init__(path)
+
+    def add(self, problem: str, point: BatchPoint, settings: dict[str, Any]) -> None:
+        row = {"case": point.case, **plain(point), "objective": point.objective}
+        self._append(row | {"settings": settings, "problem": problem})
+        self.points[problem, point.cone, point.mu] = point
+
+    def _take(self, row: Any, offset: int) -> None:
+        self.points[row["problem"], row["cone"], row["mu"]] = batch_point(row)
 
 
 def _take_lock(file: IO[bytes]) -> bool:

@@ -114,6 +114,7 @@ def _settings(arguments: Mapping[str, Any]) -> dict[str, Any]:
 def _kept(value: Any) -> Any:
     if isinstance(value, Point | Solution | Proof):  # as a start: only its point counts
         return value.state
-    if isinstance(value, Iterable) and not isinstance(value, str):
+    is_table = hasattr(value, "iloc")  # a tuple of pandas would lose the index
+    if isinstance(value, Iterable) and not isinstance(value, str) and not is_table:
         return tuple(value)
     return value

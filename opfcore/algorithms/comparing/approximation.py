@@ -12,7 +12,6 @@ from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.equations import branch_flows
-from opfcore.network.feasibility import limit_ranges
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.nonlinear.power_flow import power_flow
 from opfcore.notes import note
@@ -23,9 +22,8 @@ from opfcore.results.elements import (
     branch_results,
     bus_results,
     generator_results,
-    limits_beyond,
+    violated_limits,
 )
-from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.conic.registry import general_solver
 
 
@@ -78,9 +76,7 @@ def _in_the_ac_network(
 def _judged(result: Approximation, network: Network, flow: OperatingPoint | None) -> Approximation:
     if flow is None:
         return replace(result, reasons=(note("no_ac_power_flow"),))
-    ranges = limit_ranges(network, flow)
-    passed = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
-    passed.sort(key=lambda limit: -ranges[limit.kind].excess[limit.index])
+    passed = violated_limits(network, flow)
     losses = float(network.base_mva * np.add(*branch_flows(network, flow.voltage)).real.sum())
     counts = Counter(limit.kind for limit in passed)
     finding = note("ac_within_limits", losses_mw=losses)
@@ -97,7 +93,7 @@ def _judged(result: Approximation, network: Network, flow: OperatingPoint | None
         result,
         ac_feasible=not passed,
         ac_losses_mw=losses,
-        ac_violations=tuple(passed),
+        ac_violations=passed,
         reasons=(finding,),
     )
 

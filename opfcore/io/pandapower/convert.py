@@ -39,6 +39,7 @@ def net_fields(original: Any) -> dict[str, Any]:
         fields["load_parts"] = _load_parts(net, fields["bus"])
         number_of = _number_buses(net, fields)
         fields |= _labels("gen", original, [(*unit, "") for unit in units])
+        fields["gen_set_mw"] = _moved_set_points(original, units, fields["gen"])
         fields |= _labels("branch", original, _branches(net))
         fields["current_scale"] = _current_scale(net, len(wide))
         fields["gencost"] = gencost(original, units, remarks)
@@ -188,6 +189,19 @@ def _units(original: Any, net: Any) -> list[Element]:
         table = live_slacks(original) if key == "ext_grid" else original[key]
         units += [(key, index) for index in table.index[net._is_elements[group]].tolist()]
     return units
+
+
+def _moved_set_points(original: Any, units: list[Element], gen: Floats) -> list[str]:
+    """Keep the set points that the converter has moved into their limits, for the power flow.
+
+    `PG` itself stays as it is, since saved proofs and journals hold its digest.
+    """
+    wanted = original.gen.p_mw * original.gen.scaling
+    texts = [
+        repr(float(wanted[index])) if key == "gen" and wanted[index] != converted else ""
+        for (key, index), converted in zip(units, gen[:, col.PG], strict=True)
+    ]
+    return texts if any(texts) else []
 
 
 def _branches(net: Any) -> list[tuple[str, int, str]]:

@@ -125,17 +125,19 @@ def csv_sheets(files: Mapping[str, bytes]) -> tuple[dict[str, Sheet], bool]:
         except CaseError as error:
             raise CaseError(f"{name!r:.80}: {error}") from None
     check_size("".join(each.text for each in texts.values()), "CSV")
-    sheets = {name: _csv_rows(name, each.text) for name, each in texts.items()}
+    sheets = {name: list(csv_rows(name, each.text)) for name, each in texts.items()}
     return sheets, any(each.guessed for each in texts.values())
 
 
-def _csv_rows(name: str, text: str) -> Sheet:
+def csv_rows(name: str, text: str) -> Iterator[list[Any]]:
+    """Yield the cells of each line, without holding all of them."""
     if stated := re.match(r'(?i)"?sep=(.)"?\n', text):  # Excel's own hint
         separator, text = stated[1], text[stated.end() - 1 :]
     else:
         separator = _separator(text)
+    lines = (line[0] for line in re.finditer(r".*\n|.+", text))
     try:
-        return list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True))
+        yield from csv.reader(lines, delimiter=separator, skipinitialspace=True)
     except (csv.Error, ValueError):
         raise CaseError(f"{name!r:.80} is not valid CSV; is a quotation mark left open?") from None
 

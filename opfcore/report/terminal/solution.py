@@ -8,6 +8,7 @@ from opfcore.report.terminal.numbers import bound_money, cost_text, number, smal
 from opfcore.report.terminal.points import points_text
 from opfcore.results import Point, Solution
 from opfcore.results.elements import Limit
+from opfcore.results.flow import Flow
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 from opfcore.units import units
@@ -28,14 +29,14 @@ def solution_text(name: str, found: Solution, tables: bool) -> Iterator[Block]:
         yield from points_text(found.rounds, "Rounds", rounds=True)
     caveat = "" if found.feasible else " (not a solution)"
     if found.buses and (tables or (found.feasible and len(found.generators) <= _SHORT_TABLE)):
-        yield _generators(found, f"Generators{caveat}")
+        yield generators_table(found, f"Generators{caveat}")
     if found.binding and (tables or (found.feasible and len(found.binding) <= _SHORT_TABLE)):
         yield limits_table(
             found.binding, "Binding limits" if found.feasible else "Limits reached or passed"
         )
     if found.buses and tables:
         yield _buses(found, f"Buses{caveat}")
-        yield _branches(found, f"Branches{caveat}")
+        yield branches_table(found, f"Branches{caveat}")
     elif found.feasible:
         yield Sentences(["", "--tables prints every table; --output writes them to a file."])
 
@@ -88,7 +89,7 @@ def _run(found: Solution) -> list[tuple[str, str]]:
     return [("Relaxation", relaxation), ("Rounds", rounds), ("Time", f"{found.seconds:.2f} s")]
 
 
-def _generators(found: Solution, title: str) -> Table:
+def generators_table(found: Solution | Flow, title: str) -> Table:
     rows = [
         (row, unit.bus, number(unit.pg_mw, ".3f"), number(unit.qg_mvar, ".3f"))
         for row, unit in enumerate(found.generators, start=1)
@@ -131,7 +132,7 @@ def _buses(found: Solution, title: str) -> Table:
     )
 
 
-def _branches(found: Solution, title: str) -> Table:
+def branches_table(found: Solution | Flow, title: str) -> Table:
     rows = [
         (
             row,

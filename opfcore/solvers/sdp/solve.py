@@ -40,6 +40,8 @@ class SdpSolver:
 
     def __init__(self, blocks: tuple[Blocks, ...]) -> None:
         self._blocks = blocks
+        self.warm_endings = {Status.OPTIMAL}
+        """The statuses after which the next solve may start near this one's last iterate."""
         self._built: tuple[Sparse, PredictorCorrector] | None = None
         self._last: _Run | None = None
 
@@ -50,10 +52,15 @@ class SdpSolver:
                 self._last = None
             self._built = program.matrix, PredictorCorrector(matrix_program(program, self._blocks))
         method = self._built[1]
-        method.program = replace(method.program, linear=program.linear, quadratic=program.quadratic)
+        method.program = replace(
+            method.program,
+            linear=program.linear,
+            quadratic=program.quadratic,
+            equal_to=program.offset[: program.row_cones.zero],
+        )
         run = self._warm_run(program, method, stop)
         run = run or _follow(program, method, method.cold_start(), stop)
-        self._last = run if run.status is Status.OPTIMAL else None
+        self._last = run if run.status in self.warm_endings else None
         return _solution(program, run.best, run.status)
 
     def _warm_run(
@@ -68,7 +75,7 @@ class SdpSolver:
         )
         start = Iterate(*(near + _STEP_BACK * (far - near) for near, far in pairs))
         run = _follow(program, method, start, stop)
-        ended = run.status in (Status.OPTIMAL, Status.LIMIT)
+        ended = run.status in (*self.warm_endings, Status.LIMIT)
         return replace(run, anchor=self._last.anchor) if ended else None
 
 

@@ -10,6 +10,7 @@ from opfcore.errors import SettingsError
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.output_files import FilePath, require_writable, write_atomically
+from opfcore.io.profile import Profile
 from opfcore.io.records import csv_bytes, json_text, plain
 from opfcore.io.write import case_text
 from opfcore.network.build import network_of
@@ -126,12 +127,14 @@ def record(case: Case, result: Result) -> dict[str, Any]:
 
 
 def settings_record(result: object) -> dict[str, Any]:
-    """Return a result's settings for JSON. A start that was given as a point is called "given"."""
-    settings = getattr(result, "settings", {})
-    return {
-        name: "given" if isinstance(value, OperatingPoint) else plain(value)
-        for name, value in settings.items()
-    }
+    """Return a result's settings for JSON. A point or a table among them is called "given"."""
+    return {name: _setting(value) for name, value in getattr(result, "settings", {}).items()}
+
+
+def _setting(value: Any) -> Any:
+    if isinstance(value, OperatingPoint | Profile) or hasattr(value, "iloc"):
+        return "given"
+    return str(value) if isinstance(value, Path) else plain(value)
 
 
 def case_cells(case: Case) -> dict[str, str]:

@@ -48,7 +48,8 @@ def columns_of(case: Case, headings: list[str]) -> tuple[list[int], list[Column]
     row_of, labels, columns = rows_by_bus(case), [], []
     for place, heading in enumerate(headings):
         column, rest = _column(place, heading, row_of)
-        is_label = _LABEL.fullmatch(re.sub(r"[(\[].*|[^a-z]", "", heading.lower()))
+        letters = re.sub(r"[(\[].*|[^a-z]", "", heading.lower())
+        is_label = letters and _LABEL.fullmatch(letters)
         is_unnamed = heading == "0" and len(headings) <= 2  # as pandas heads a lone column
         if column.bus_row is None and re.fullmatch("[0-9]+", rest) and not is_unnamed:
             raise CaseError(f"The column {heading!r:.40} is of a bus that {case.name} lacks.")

@@ -24,6 +24,8 @@ _OF_ONE_CASE = (
     "pins",
     "advice",
     "step",
+    "scenario",
+    "loads",
 )
 _KEPT_BY_A_STUDY = (
     *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),

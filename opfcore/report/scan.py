@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from opfcore.report.numbers import gap_text, listed, money
+from opfcore.report.numbers import gap_text, listed, money, rounded_gap
 from opfcore.results.scan import VERDICTS, ScanRow
+from opfcore.units import units
 
 
 def counted(rows: Sequence[ScanRow]) -> str:
@@ -20,8 +21,29 @@ def findings(rows: Sequence[ScanRow]) -> list[str]:
     gaps = [row.gap_percent for row in rows if row.cost is not None]
     if not costs:
         return []
-    lines = [f"The highest is {money(max(costs))}, at {costs[max(costs)]}."]
+    lines = [f"The most that one takes is {money(max(costs))}: {costs[max(costs)]}."]
     if known := [gap for gap in gaps if gap is not None]:
         of_bounded = "" if len(known) == len(gaps) else " of the rows that have a bound"
         lines.append(f"The widest proven gap{of_bounded} is {gap_text(max(known))}.")
     return lines
+
+
+def row_words(row: ScanRow) -> str:
+    """Say a row in one line, as in "load*1.2: feasible at 7,003 $/h"."""
+    if row.cost is not None:
+        return f"{row.scenario}: feasible at {money(row.cost)}"
+    cut_off = f", with {row.cut_off_mw:,.6g} MW cut off" if row.verdict == "islanded" else ""
+    return f"{row.scenario}: {row.verdict}{cut_off}"
+
+
+def table_row(row: ScanRow) -> dict[str, object]:
+    return {
+        "Scenario": row.scenario,
+        "Verdict": row.verdict,
+        "Load (MW)": row.load_mw,
+        "Cut off (MW)": row.cut_off_mw,
+        f"{units().name} ({units().cost})": row.cost,
+        "Proven gap (%)": None if row.gap_percent is None else rounded_gap(row.gap_percent),
+        "Lowest voltage (p.u.)": row.lowest_voltage,
+        "Binding limits, or why there is no point": "; ".join(row.binding) or row.message,
+    }

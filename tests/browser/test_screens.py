@@ -8,6 +8,7 @@ from tests.browser.legibility import faults, faults_by_width, resize
 
 LESS_WORK = {
     "prove": {"case": "two_bus"},
+    "scenarios": {"case": "two_bus", "loads": "0.9:1:2"},
     "tuning": {"detail": "coarse"},
     "compare": {"cases": "case9,case14"},
 }

@@ -61,7 +61,7 @@ class SettingsError(OpfError, ValueError):
 
 
 def with_notices(error: CaseError, notices: list[str]) -> CaseError:
-    """A refusal with the notices given so far, since one of them may be its cause."""
+    """Return a refusal with the notices given so far, since one of them may be its cause."""
     if not notices:
         return error
     return CaseError(f"{error} Noticed before that: {' '.join(notices[:8])}")

@@ -12,23 +12,23 @@ class Can(Flag):
     """What a model can do, and what its module must then define."""
 
     BOUND = auto()
-    """No feasible point costs less than its optimum. Unless it is a cone: `relax`."""
+    """Its optimum is a lower bound. Unless it is a cone, its module defines `relax`."""
     TAKE_PENALTY = auto()
-    """It can be penalized towards a start: `lift` and `blocks`."""
+    """It can be penalized towards a start. Its module defines `lift` and `blocks`."""
     BE_CERTIFIED = auto()
-    """A smooth solve can prove it tight: `dual_test_matrix`."""
+    """A local solve can prove it tight. Its module defines `dual_test_matrix`."""
     APPROXIMATE = auto()
-    """Its optimum may lie on either side of the true one: `approximate`."""
+    """Its optimum may lie on either side of the true one. Its module defines `approximate`."""
     SOLVE_BOUND = auto()
-    """Our own solver is the faster one for its bound. If it is semidefinite: `decomposition`."""
+    """Our solver is the faster for its bound. If semidefinite, it defines `decomposition`."""
     SOLVE_PENALIZED = auto()
-    """The same with a penalty."""
+    """Our solver is the faster for its penalized rounds."""
 
     CONE = BOUND | TAKE_PENALTY | BE_CERTIFIED
 
 
 class Growth(NamedTuple):
-    """The time of one solve: enough to tell seconds from minutes."""
+    """A power law for the time of one solve, good enough to tell seconds from minutes."""
 
     seconds_at_1000_buses: float
     power: float
@@ -47,7 +47,7 @@ class Model:
     can: Can
     time: Growth
     penalized_time: Growth | None = None
-    """Where it differs from `time`."""
+    """The time of a penalized solve, where that differs from `time`."""
     strength: int = 0
     """A model of higher strength usually gives a higher bound."""
     semidefinite: bool = False
@@ -67,7 +67,7 @@ class Model:
 
 ConeName = Literal["sdp", "socp", "parabolic"]
 BoundingModel = Literal["sdp", "qc", "socp", "parabolic"]
-"""For editors and type checkers. At run time the records decide."""
+"""The names, for editors and type checkers. At run time the records decide."""
 
 # The colours are Okabe and Ito's; the blue is lightened to show on a dark page too.
 _RECORDS = (
@@ -146,4 +146,4 @@ def cones_from(strongest: str) -> tuple[str, ...]:
 
 CONES = models_that(Can.CONE)
 PAPER_CONES = tuple(name for name in CONES if MODELS[name].in_paper)
-"""The three that the lessons teach."""
+"""The paper's three cones, which the lessons teach."""

@@ -27,7 +27,7 @@ class Units:
     meaning: str
     """What is minimized, in words."""
     decimals: int = 4
-    """How many a cost is written with."""
+    """The number of decimals that a cost is written with."""
 
     @property
     def title(self) -> str:

@@ -1,4 +1,4 @@
-"""What ties a result to its case: the numbers of the elements, and a check that it belongs."""
+"""What links a result to its case: the numbers of the elements, and a check that it belongs."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ WithArrays = TypeVar("WithArrays", Bound, Point, Proof, Solution, Theory)
 
 
 def numbered(result: WithArrays, network: Network) -> WithArrays:
-    """The result with the bus and the generator that each entry of its arrays belongs to.
+    """Return the result with the bus and the generator that each entry of its arrays belongs to.
 
     One that says whether it is feasible also says what of the case that leaves out.
     """
@@ -24,7 +24,7 @@ def numbered(result: WithArrays, network: Network) -> WithArrays:
 
 
 def require_result_of(network: Network, result: Bound | Point | Proof | Solution) -> None:
-    """Its cost and its violation must come out the same on this network."""
+    """Refuse a result unless its cost and its violation come out the same on this network."""
     if not isinstance(result, Bound | Point | Proof | Solution):
         raise SettingsError(f"Give a bound, a point or a solution, not a {type(result).__name__}.")
     if result.state is not None and (reason := _difference(network, result, result.state)):

@@ -1,4 +1,4 @@
-"""The DC approximation, as in MATPOWER: voltages of 1 p.u., no losses and no reactive power.
+"""The DC approximation, as in MATPOWER (Zimmerman et al., 2011): 1 p.u. voltages and no losses.
 
 It is no relaxation. Its cost can lie on either side of the true optimum, and it can have no
 solution where the AC network has one. Its variables are x = [angles; flows; p; piecewise costs].
@@ -26,7 +26,7 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Approximated:
-    """In per unit and radians. The values are None unless the solver converged."""
+    """A DC solution, in per unit and radians. The values are None unless the solver converged."""
 
     status: Status
     ending: Note
@@ -35,7 +35,7 @@ class Approximated:
     flows: Floats | None = None
     prices: Floats | None = None
     ran_solver: bool = True
-    """False where sums of the data decided it."""
+    """Whether a solver ran. It does not where sums of the data prove infeasibility."""
 
 
 def approximate(network: Network, solver: str) -> Approximated:
@@ -111,7 +111,7 @@ class _Model:
         )
 
     def proves_infeasible(self, multipliers: dict[str, Floats]) -> bool:
-        """Whether the rows, weighted so and summed, ask for more than any x within reach gives."""
+        """Check a Farkas certificate: no x within the implied bounds obeys the weighted rows."""
         rows, reach = self.rows, self._reach()
         weights = rows.stacked(multipliers)
         weights[rows.places["cost_segments"]] = 0.0
@@ -123,7 +123,7 @@ class _Model:
             return bool(-weights @ limits - _ROUNDING * abs(weights) @ abs(limits) > slopes @ reach)
 
     def _reach(self) -> Floats:
-        """No angle, flow or output of a solution is larger. Infinite where nothing shows that."""
+        """Bound the size of each angle, flow and output. A bound may be infinite."""
         units, rating = self.network.generators, self.network.branches.nominal_rating
         supply = abs(_demand(self.network)).sum() - np.minimum(units.p_min, 0).sum()
         # Over positive reactances no flow runs in a circle, so none exceeds all that is fed in.
@@ -139,19 +139,19 @@ class _Model:
 
 
 def _demand(network: Network) -> Floats:
-    """At 1 p.u., a shunt's conductance is a load."""
+    """Return each bus's net load, with what its shunt conductance draws at 1 p.u."""
     return np.asarray(network.buses.load.real + network.buses.shunt.real)
 
 
 def _price(network: Network) -> float:
-    """The solver's unit of cost. A price that is never paid must not set its tolerance."""
+    """Choose the solver's unit of cost, so that a price never paid does not set its tolerance."""
     cost = network.cost
     prices = abs(np.concatenate([cost.linear, cost.segment_slope, cost.quadratic]))
     return float(max(abs(system_price(network)), prices[prices > 0].min())) if prices.any() else 1.0
 
 
 def _imbalance(network: Network) -> Note | None:
-    """The first island whose generators cannot give as much, or as little, as its load."""
+    """Name the first island whose generators cannot give as much, or as little, as its net load."""
     buses, units, base = network.buses, network.generators, network.base_mva
     count, demand = len(buses.references), np.bincount(buses.island, _demand(network))
     for sign, limit in ((1, units.p_max), (-1, units.p_min)):

@@ -1,4 +1,4 @@
-"""A lower bound from any multipliers, by weak duality. No solver's word is taken.
+"""A lower bound from any multipliers, by weak duality: the check of a dual certificate.
 
 At a feasible point each constraint, times its multiplier, adds nothing or less to the objective.
 So the least value of that sum, the Lagrangian, is a lower bound. It falls into three parts: a
@@ -33,7 +33,7 @@ class Checked:
     value: float
     """No operating point has a smaller objective. Minus infinity where nothing was shown."""
     shift: float = 0.0
-    """What had to be added to S to make it positive definite."""
+    """The multiple of the norm matrix N that had to be added to S to make it positive definite."""
 
     @property
     def is_positive(self) -> bool:

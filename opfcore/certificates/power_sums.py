@@ -11,14 +11,14 @@ from opfcore.network.zero_impedance import largest_currents
 from opfcore.notes import Note, note
 
 _TOLERANCE = 1e-6
-"""In p.u. for each bus: as much as the feasibility check lets pass, and far more than rounding."""
+"""The slack in p.u. for each bus: what the feasibility check allows, and far above rounding."""
 _TRACED_UP_TO = 3000
-"""Tracing the currents back to the loads takes one linear solve for each bus."""
+"""Above this many buses currents are not traced, as that takes a linear solve for each bus."""
 
 
 @dataclass(frozen=True, eq=False)
 class _Power:
-    """Active or reactive power, element by element."""
+    """The data of one kind of power, active or reactive, element by element."""
 
     reactive: bool
     load: Floats
@@ -37,7 +37,7 @@ def infeasible_by_sums(network: Network) -> Note | None:
 
 
 def capacity_shortfall(network: Network) -> Note | None:
-    """Name the first island whose load is more than its generators can supply, or None."""
+    """Name the first island whose net load is more than its generators can supply, or None."""
     buses, by_island = network.buses, _Islands(network)
     for power in _powers(network):
         demand, supply = by_island.buses(power.load), by_island.generators(power.capacity)

@@ -64,7 +64,7 @@ class Node:
 class ProofTree:
     fingerprint: str
     bound: float
-    """The claim. Infinity says that the case is infeasible."""
+    """The lower bound that is claimed. Infinity says that the case is infeasible."""
     nodes: tuple[Node, ...]
     point: OperatingPoint | None = None
     """The cheapest feasible point known."""

@@ -14,7 +14,7 @@ from opfcore.solvers.spectrum import is_positive_definite, lowest_eigenpair
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
-    """If it holds, the relaxation is tight. If not, that alone proves nothing."""
+    """The test of S against the dual cone. A pass proves tightness; a failure proves nothing."""
 
     holds: bool
     margin: float

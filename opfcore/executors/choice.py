@@ -13,7 +13,7 @@ def usable_cores() -> int:
 
 
 def executor_for(workers: int = 1, scheduler: str | None = None) -> Executor:
-    """The cluster at `scheduler` if one is given, else `workers` processes; 1 means this one."""
+    """Return the cluster at `scheduler`, if given, else `workers` processes; 1 means this one."""
     require_count("The number of workers", workers)
     if scheduler:
         return DaskCluster(scheduler)

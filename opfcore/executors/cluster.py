@@ -28,14 +28,14 @@ _this_thread = threading.local()
 
 
 def _run_on_worker(run: str, job: bytes, task: bytes) -> Any:
-    """Jobs hold state, so each thread of a worker gets a copy of its own."""
+    """Run a task on this thread's own copy of the job, since jobs hold state."""
     if getattr(_this_thread, "run", None) != run:
         _this_thread.job, _this_thread.run = pickle.loads(job), run
     return _this_thread.job(pickle.loads(task))
 
 
 class DaskCluster(Executor):
-    """Under `time_limited`, no wait for the cluster outlasts the limit: it ends in an OpfError."""
+    """Runs tasks on Dask. Under `time_limited`, a wait beyond the limit ends in an OpfError."""
 
     def __init__(self, address: str) -> None:
         self.address = address
@@ -128,7 +128,7 @@ class DaskCluster(Executor):
             ) from error
 
     def _threads(self, client: Any) -> int:
-        """How many tasks the cluster runs at once. Waits a while for a cluster without workers."""
+        """Return how many tasks the cluster runs at once. Wait a while if it has no workers."""
         began = time.monotonic()
         end = min(began + NO_WORKER_SECONDS, self._deadline - _GRACE_SECONDS)
         while not (threads := sum(self._ask(client.nthreads).values())):
@@ -160,7 +160,7 @@ class DaskCluster(Executor):
         self._deadline = time.monotonic() + (1 + _GRACE_SHARE) * seconds_left() + _GRACE_SECONDS
 
     def _patience(self, most: float) -> float:
-        """How long the next wait may take."""
+        """Return how long the next wait may take, or raise if the time is up."""
         if (left := self._deadline - time.monotonic()) <= 0:
             raise self._too_late()
         return min(most, left)
@@ -181,7 +181,7 @@ def _close(client: Any) -> None:
 
 
 def _within(seconds: float, call: Callable[[], Result]) -> Result:
-    """Raises TimeoutError. Dask's own timeouts miss a process that accepts calls but hangs."""
+    """Call, or raise TimeoutError. Dask's own timeouts miss a process that answers but hangs."""
     if seconds == math.inf:
         return call()
     answer: Future[Result] = Future()

@@ -15,7 +15,7 @@ class Lost:
 
 
 class Executor(ABC):
-    """Inside `with`, it keeps its workers or its connection from one run to the next."""
+    """Runs independent tasks. Inside `with`, it keeps its workers from one run to the next."""
 
     @abstractmethod
     def run(

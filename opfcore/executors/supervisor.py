@@ -33,7 +33,7 @@ class Listener(Protocol):
     def report(self, value: Any) -> None: ...
 
     def crashed(self) -> None:
-        """The task starts again, and so do its reports."""
+        """Take note that the task starts again, and its reports with it."""
 
 
 class Supervisor:
@@ -52,7 +52,7 @@ class Supervisor:
     def perform(
         self, task: Any, wanted: Callable[[], bool], listener: Listener | None = None
     ) -> Any:
-        """`job(task)`, or with a listener `job(task, report)`; `Lost` if it keeps crashing.
+        """Return `job(task)`, or with a listener `job(task, report)`; `Lost` if it keeps crashing.
 
         Raises what the job raises, and `Stopped` if the task was ended since it was not `wanted`.
         """
@@ -82,7 +82,7 @@ class Supervisor:
     def _attempt(
         self, request: Message, wanted: Callable[[], bool], listener: Listener | None
     ) -> Message:
-        """Leaves the process idle or ended, so that no late reply passes for the next task's."""
+        """Try a task once. The process is left idle or ended, so no late reply can mislead."""
         process = self._live_process()
         process.requests.put(request)
         reply = None
@@ -104,7 +104,7 @@ class Supervisor:
 def _last_reply(
     process: "_Process", wanted: Callable[[], bool], listener: Listener | None
 ) -> Message | None:
-    """None if the task did not end within its grace."""
+    """Wait for the reply that ends a task. Return None if an unwanted one outlasts its grace."""
     wanted_at, told_to_stop = time.monotonic(), False
     while True:
         if wanted():

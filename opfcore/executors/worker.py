@@ -45,7 +45,7 @@ class _Worker:
         self._job: Any = None
 
     def listen(self) -> None:
-        """The pipe closes however the parent ends, and takes this process along, even mid-task."""
+        """Queue the requests. When the parent ends, the pipe closes and this process exits."""
         try:
             while True:
                 request = receive(self._requests)

@@ -61,14 +61,14 @@ class FlowBox:
 
 @dataclass(frozen=True, eq=False)
 class SeriesFlows:
-    """Matrices that act on z."""
+    """The flows and currents of the branches' series elements, as matrices that act on z."""
 
     power: Sparse
-    """P of each branch, then Q of each."""
+    """The map to P of each branch, then Q of each."""
     voltage: Sparse
     """The w that goes with each row of `power`."""
     current: Sparse
-    """L of each branch."""
+    """The map to the squared current L of each branch."""
 
     def beyond(self, flows: Ints, limits: Floats) -> Sparse:
         """Return P - limit w, or Q - limit w, for the given flows."""

@@ -19,7 +19,7 @@ _WIDENING = 1e-9
 """Implied limits are widened by this share, far more than the rounding of their sums."""
 _PASSES = 2
 _LARGEST_VOLTAGE = 10.0
-"""Stands for a missing voltage limit, in p.u., in the allowance for rounding and nowhere else."""
+"""A missing voltage limit counts as this many p.u., but only in the allowance for rounding."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,7 @@ _LARGEST_DROP = 0.25
 """In p.u. An auxiliary has about this drop at its branch's largest current."""
 _AUXILIARY_IMPEDANCES = (1e-4, 1e-2)
 _TRACED_IMPEDANCE = 1e-3
-"""Its voltages hardly limit the current of a shorter branch, so that is traced to the buses."""
+"""A shorter branch's current is bounded by its buses' injections, as voltages hardly limit it."""
 _SQUARED_DROP_PLAY = 1e-9
 """Conic solvers need an interior, so a relaxation lets the two values of |d|^2 differ by this."""
 _ROUNDED_RATIOS = 2e-14
@@ -53,7 +53,7 @@ class RescaledForm:
         self._term_count = len(self.network.buses) + 3 * len(self.network.branches)
         self._width = self._term_count + len(original.cost.linear) - original.term_count
         self.to_original = self._to_original()
-        """The restated z to the original one."""
+        """The map from the rescaled z to the original one."""
         self._last_start: tuple[Complexes, Complexes] | None = None
 
     def exact(self, loop_errors: Complexes) -> Formulation:

@@ -10,7 +10,7 @@ from opfcore.io.case import Case
 
 
 def shunts_by_bus(bus: Floats, branch: Floats, shunts: Floats) -> Floats:
-    """GS and BS that the branches in service add to each row of `bus`."""
+    """Return the GS and BS that the branches in service add to each row of `bus`."""
     row_of = {number: row for row, number in enumerate(bus[:, col.BUS_I].tolist())}
     total = np.zeros((len(bus), 2))
     for k in np.flatnonzero((branch[:, col.BR_STATUS] != 0) & shunts.any(axis=1)):
@@ -21,7 +21,7 @@ def shunts_by_bus(bus: Floats, branch: Floats, shunts: Floats) -> Floats:
 
 
 def with_shunts_switched(before: Case, after: Case) -> Case:
-    """A branch that goes in or out of service takes its shunts along."""
+    """Return `after` with the shunts of each branch that was switched added or taken away."""
     if after.branch_shunts is None:
         return after
     old, new = (shunts_by_bus(c.bus, c.branch, after.branch_shunts) for c in (before, after))

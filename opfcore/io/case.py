@@ -106,7 +106,7 @@ class Case:
         return f"{self.name} with {', '.join(named)}" + f" and {others} more" * (others > 0)
 
     def copy(self) -> "Case":
-        """A copy with writable tables of its own, and without a best known cost."""
+        """Return a copy with writable tables of its own, and without a best known cost."""
         return replace(deepcopy(self), best_known_cost=None)
 
     @property

@@ -101,7 +101,7 @@ def find_recipe(name: str) -> Recipe | None:
 
 
 def near_names(name: str) -> list[str]:
-    """Up to three catalog names that `name` may have been meant for."""
+    """Return up to three catalog names that `name` may have been meant for."""
     typed, recipes = name.casefold()[:100], _recipes()
     containing = sorted((key for key in recipes if typed and typed in key), key=len)
     similar = difflib.get_close_matches(typed, recipes, n=3, cutoff=0.65)
@@ -113,7 +113,7 @@ def _text(entry: CatalogEntry) -> str:
 
 
 def _folder(package: str | None) -> Path | None:
-    """Found without importing the package."""
+    """Find a package's folder without importing the package."""
     if package is None:
         return CASES
     spec = find_spec(package)

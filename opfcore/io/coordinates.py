@@ -43,14 +43,14 @@ _EXPECTED = "It needs the columns bus, x and y, or bus, latitude and longitude."
 
 class _Table(NamedTuple):
     rows: list[tuple[int, list[str]]]
-    """Each with its line in the file."""
+    """The rows of cells, each with its line in the file."""
     columns: tuple[int, int, int]
-    """Of the bus, of x or the longitude, and of y or the latitude. A point's one cell has both."""
+    """The columns of the bus, of x or longitude, and of y or latitude. A point's cell has both."""
     degrees: bool
     delimiter: str
     width: int
     place: str = "Line"
-    """What the numbers of the rows count."""
+    """What a message calls a row: "Line" or "Feature"."""
 
 
 class Placed(NamedTuple):
@@ -71,7 +71,7 @@ def load_coordinates(case: Case, path: str | PathLike[str]) -> Case:
 
 
 def read_coordinates(case: Case, data: bytes, name: str) -> Placed:
-    """The case with these coordinates in place of its own. `name` is the file's, for messages."""
+    """Give the case these coordinates in place of its own. `name` is the file's, for messages."""
     try:
         text = _text(data)
         is_json = re.match(r'\s*\{\s*"', text)
@@ -90,7 +90,7 @@ def _text(data: bytes) -> str:
 
 
 def _table(text: str) -> _Table:
-    """The delimiter is the one that reveals a header, or else lines of a bus and two numbers."""
+    """Split the text by a delimiter that reveals a header, or else a bus and two numbers."""
     lines = text.split("\n")
     for delimiter in _DELIMITERS + " ":
         for position, (_, cells) in enumerate(_rows(lines[:_HEADER_WITHIN], delimiter)):
@@ -108,7 +108,7 @@ def _table(text: str) -> _Table:
 
 
 def _features(text: str) -> _Table:
-    """GeoJSON's points. The property that names the bus is found as a heading would be."""
+    """Read GeoJSON's points. The property that names the bus is found as a heading would be."""
     rows = []
     for number, properties, point in point_features(text):
         column = _headings(list(properties)).get("bus")
@@ -125,13 +125,13 @@ def _rows(lines: list[str], delimiter: str) -> list[tuple[int, list[str]]]:
 
 
 def trimmed(cell: str) -> str:
-    """Without unseen characters, and without what makes a spreadsheet keep a number as text."""
+    """Strip unseen characters, and the marks that make a spreadsheet keep a number as text."""
     seen = "".join(c for c in unicodedata.normalize("NFKC", cell) if c.isprintable()).strip()
     return re.sub(r'^="(.*)"$', r"\1", seen).removeprefix("'")
 
 
 def _headings(cells: list[str]) -> dict[str, int]:
-    """The column of each kind of heading that is among the cells."""
+    """Return the column of each kind of heading that is among the cells."""
     words = [re.sub(r"[(\[].*|[^a-z]", "", cell.lower()).removesuffix("deg") for cell in cells]
     found: dict[str, int] = {}
     for heading, patterns in _HEADINGS.items():
@@ -195,7 +195,7 @@ def _placed(case: Case, table: _Table) -> Placed:
 
 
 def rows_by_bus(case: Case) -> dict[str, int]:
-    """By number, and by each name that only one bus has."""
+    """Return the row of each bus by its number, and by its name if no other bus has that."""
     names = [bus_key(trimmed(name)) for name in case.bus_names or ()]
     counts = Counter(names)
     by_name = {name: row for row, name in enumerate(names) if name and counts[name] == 1}
@@ -203,7 +203,7 @@ def rows_by_bus(case: Case) -> dict[str, int]:
 
 
 def bus_key(text: str) -> str:
-    """A number may come as 007, 7.0, 7,023 or "Bus 7"."""
+    """Return a key under which 007, 7.0 and "Bus 7" are the same bus, as are 7,023 and 7023."""
     text = text.casefold()
     if whole := re.fullmatch(r"(?:bus ?)?\+?0*(\d+)(?:[.,]0{1,2})?", text):
         return whole[1]

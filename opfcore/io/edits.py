@@ -131,7 +131,7 @@ class Edit:
         return f"{self.quantity}{element}{'=*'[self.scale]}{value}"
 
     def describe(self, case: Case | None = None) -> str:
-        """One line. With the case, it also says where a generator or a branch is."""
+        """Describe the edit in one line. With the case, also say where its element is."""
         quantity = QUANTITIES[self.quantity]
         noun = NOUNS[quantity.owner]
         if self.element is None:
@@ -170,14 +170,14 @@ def edits_text(edits: Iterable[Edit]) -> str:
 
 
 def parse_edits(text: str) -> tuple[Edit, ...]:
-    """The edits in a comma-separated text, as `edits_text` writes it."""
+    """Read the edits in a comma-separated text, as `edits_text` writes it."""
     if not isinstance(text, str):
         raise CaseError("Edits must be a text such as load*1.1,rating@3=120.")
     return tuple(Edit.parse(part) for part in text.split(",") if part.strip())
 
 
 def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
-    """A changed copy, with the edits made in order. Its best known cost is unknown."""
+    """Return a copy with the edits made in order. Its best known cost is unknown."""
     if not (edits := tuple(edits)):
         return case
     edited = case = with_all_columns(case)
@@ -200,7 +200,7 @@ def _changed(case: Case, rows: Ints, edit: Edit) -> Case:
 
 
 def present_value(case: Case, quantity: str, element: int) -> float | None:
-    """The value that an edit would replace. None unless that is one finite number of a table."""
+    """Return the value that an edit would replace, if that is one finite number of a table."""
     name, columns = QUANTITIES[quantity].table, QUANTITIES[quantity].columns
     if not columns or quantity == "load":
         return None
@@ -218,7 +218,7 @@ def present_value(case: Case, quantity: str, element: int) -> float | None:
 
 
 def changed_rows(plain: Case, edited: Case, edit: Edit) -> Ints:
-    """The rows that an edit names, less those where it changed nothing, such as a load of 0."""
+    """Return the rows that an edit names, less those it left unchanged, such as a load of 0."""
     name, columns = QUANTITIES[edit.quantity].table, QUANTITIES[edit.quantity].columns
     rows = _rows(edited, edit)
     if not columns:

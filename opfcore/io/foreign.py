@@ -45,7 +45,7 @@ def refuse_by_start(data: bytes) -> None:
 
 
 def refuse_by_suffix(suffix: str) -> None:
-    """For a file whose content shows no format that is read."""
+    """Explain by its suffix, where possible, why a file of unknown content is not read."""
     if suffix == ".mat":
         raise CaseError(SAVE_AGAIN)
     if suffix == ".csv":
@@ -58,7 +58,7 @@ def refuse_by_suffix(suffix: str) -> None:
 
 
 def refuse_if_pypsa(names: list[str]) -> None:
-    """By the names of its sheets or CSV files."""
+    """Refuse a PyPSA network, which shows in the names of its sheets or CSV files."""
     stems = {name.lower().rpartition("/")[2].removesuffix(".csv") for name in names}
     if "buses" in stems and stems & {"network", "generators", "lines", "snapshots"}:
         raise CaseError(f"It is {PYPSA}.")

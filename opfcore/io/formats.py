@@ -36,7 +36,7 @@ _POWERWORLD_BINARY = (15000).to_bytes(8, "little")
 
 
 def read_fields(data: bytes, suffix: str, catalog: Catalog) -> Fields:
-    """The content decides the format, then the suffix. Other text is tried as MATLAB."""
+    """Read a file, in the format of its content or else its suffix. Other text is MATLAB."""
     if len(data) > MAX_FILE_BYTES:
         raise CaseError(f"The file is larger than {MAX_FILE_BYTES // 10**6} MB, the limit.")
     if not data or data.isspace():
@@ -67,7 +67,7 @@ def csv_fields(files: Mapping[str, bytes]) -> Fields:
 
 
 def object_fields(source: Mapping[str, Any]) -> Fields:
-    """Of a pandapower network, or of a dictionary as PYPOWER, `to_ppc` or `to_mpc` makes it."""
+    """Read a pandapower network, or a dictionary as PYPOWER, `to_ppc` or `to_mpc` makes it."""
     if "ext_grid" in source:
         if not hasattr(source, "ext_grid"):
             raise CaseError("Give the pandapower network itself, not a dictionary of its tables.")
@@ -130,13 +130,13 @@ def _has_records(rows: list[Any]) -> bool:
 
 
 def _whole_if_possible(text: str) -> float | int:
-    """A bus number written as 1.0 is still a bus number."""
+    """Read a whole number as an int, so that a bus number written as 1.0 is still one."""
     number = float(text)
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _without_nulls(key: str, value: Any) -> Any:
-    """MATLAB writes NaN and Inf alike as null. As NaN, it is refused by row where it matters."""
+    """Turn each null, as MATLAB writes NaN and Inf, into NaN, which is refused where it matters."""
     if key.endswith("_name") or not isinstance(value, list):
         return value
     return [
@@ -169,7 +169,7 @@ def _case_among(variables: dict[str, Any]) -> Fields:
 
 
 def _plain_case(fields: Mapping[str, Any]) -> Fields:
-    """Notices are ours to give, so a field of that name is dropped."""
+    """Read a struct of matrices. A field named `notices` is dropped, as those are ours to give."""
     own = {key: value for key, value in fields.items() if key != "notices"}
     if not is_from_pandapower(own):
         return own

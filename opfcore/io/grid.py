@@ -39,7 +39,7 @@ class Grid:
         shift: float = 0.0,
         shunts: tuple[complex, complex] = (0, 0),
     ) -> None:
-        """All in per unit, but for ratings in MVA and the shift in degrees."""
+        """Add a branch. All is in per unit, but for ratings in MVA and the shift in degrees."""
         if abs(impedance) < 1e-12:
             impedance = 1j * SMALLEST_REACTANCE
             self.notice(f"Branches without impedance get a reactance of {SMALLEST_REACTANCE} p.u.")

@@ -6,13 +6,13 @@ from opfcore.errors import CaseError
 
 MAX_FILE_BYTES = 100_000_000
 MAX_TOKENS = 300_000
-"""Words and symbols. Five table rows of plain numbers or names count as one."""
+"""The most words and symbols in a file. Five table rows of literals count as one."""
 MAX_NESTING = 32
 MAX_STEPS = 500_000
-"""Values and operators evaluated inside loops."""
+"""The most values and operators that may be evaluated inside loops."""
 MAX_ARRAY = 10_000_000
 MAX_ALLOCATED = 60_000_000
-"""Numbers in all the values a file makes, intermediate ones included."""
+"""The most numbers in all the values that a file makes, intermediate ones included."""
 
 OBJECT_SIZE = 32
 """What a text in a cell array or a field of a struct counts for, in numbers."""
@@ -58,7 +58,7 @@ TEXT_LIMITS = {
     "Octave": TextLimit(100, 10_000_000, " \t\n"),
 }
 MAX_CELLS = 3_000_000
-"""Of a workbook."""
+"""The most cells in a workbook."""
 
 
 def check_size(text: str, kind: str) -> None:

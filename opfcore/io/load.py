@@ -96,7 +96,7 @@ def _opened(source: CaseSource, dc_lines: bool) -> Case:
 
 
 def _has_outdated_cost(case: Case) -> bool:
-    """Whether a case has other tables than the catalog case whose best known cost it carries."""
+    """Say whether a case's tables differ from the catalog case whose best known cost it carries."""
     recipe = find_recipe(case.name) if case.best_known_cost is not None else None
     if recipe is None or recipe.entry.best_known_cost != case.best_known_cost:
         return False
@@ -118,7 +118,7 @@ def read_case(data: bytes, filename: str, *, dc_lines: bool = False) -> Case:
 
 
 def _named(filename: str, stem: str, read: Callable[[Catalog], Fields]) -> Case:
-    """Reads a case, and puts its file's name before any error."""
+    """Read a case, and put its file's name before any error."""
     borrowed: dict[str, Case] = {}
 
     def catalog(name: str) -> Fields | None:
@@ -151,7 +151,7 @@ def _from_dictionary(source: Mapping[str, Any]) -> Case:
 
 
 def _from_recipe(recipe: Recipe) -> Case:
-    """A copy, so that nothing its holder does to it can reach the catalog."""
+    """Return a copy of a catalog case, so that no change to it can reach the catalog."""
     return with_all_columns(deepcopy(_catalog_case(recipe)))
 
 

@@ -82,7 +82,7 @@ def _matches(names: tuple[str, ...], wanted: str) -> list[int]:
 
 
 def _names(case: Case, table: str) -> list[tuple[str, ...]]:
-    """Each way to name all rows of the table."""
+    """Return each set of names that the rows of the table go by."""
     if table == "bus":
         return [case.bus_names or (), tuple(f"bus {n:.0f}" for n in case.bus[:, col.BUS_I])]
     own = tuple(row_name(case, table, row) for row in range(len(getattr(case, table))))
@@ -90,7 +90,7 @@ def _names(case: Case, table: str) -> list[tuple[str, ...]]:
 
 
 def _branches_between(case: Case, wanted: str) -> set[int]:
-    """A bus's name may hold a hyphen too, so each hyphen is tried as the one between the buses."""
+    """Find the branches that "A-B" means. Each hyphen is tried, as a bus's name may hold one."""
     found: set[int] = set()
     start, end = case.branch[:, col.F_BUS], case.branch[:, col.T_BUS]
     for hyphen in re.finditer("[-–]", wanted):

@@ -16,7 +16,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 
 @contextmanager
 def writing(path: FilePath) -> Iterator[Path]:
-    """Yields the path with links followed, and words what goes wrong with it."""
+    """Yield the path with links followed, and turn an OSError into a clear message."""
     try:
         yield Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 (never raises)
     except OSError as error:

@@ -1,7 +1,7 @@
 """The figures printed in the paper's tables, for comparison with our own.
 
-Zohrizadeh, Kheirandishfard, Quarm and Madani, Penalized Parabolic Relaxation for Optimal Power Flow
-Problem.
+Zohrizadeh, Kheirandishfard, Quarm and Madani (2018), Penalized Parabolic Relaxation for Optimal
+Power Flow Problem.
 """
 
 import csv
@@ -21,7 +21,7 @@ class PaperBound:
     cone: ConeName
     bound: float
     seconds: float
-    """With MOSEK 8.0 on a 12-core machine at 3.0 GHz."""
+    """The paper's time, with MOSEK 8.0 on a 12-core machine at 3.0 GHz."""
 
 
 @dataclass(frozen=True)
@@ -36,22 +36,22 @@ class PaperRun:
     case: str | None
     """The catalog's name, where it holds the very same problem."""
     namesake: str | None
-    """Otherwise PGLib-OPF's successor: a different problem, to which the figures do not apply."""
+    """PGLib-OPF's successor, if `case` is None. The figures do not apply to that problem."""
     cone: ConeName
     mu: float
     alpha: float
     first_feasible_round: int
-    """k_f."""
+    """The paper's k_f."""
     first_gap_to_best: float | None
-    """GFB%."""
+    """The paper's GFB%."""
     first_gap_to_sdp: float | None
-    """GFS%."""
+    """The paper's GFS%."""
     last_round: int
-    """k_p."""
+    """The paper's k_p."""
     last_gap_to_best: float | None
-    """GPB%."""
+    """The paper's GPB%."""
     last_gap_to_sdp: float | None
-    """GPS%."""
+    """The paper's GPS%."""
     sdp_bound: float | None
     """c_s, in Table II."""
     first_cost: float | None
@@ -64,7 +64,7 @@ class PaperRun:
 
 @cache
 def table1() -> tuple[PaperBound, ...]:
-    """Lower bounds without a penalty."""
+    """Return Table I: lower bounds without a penalty."""
     return tuple(
         PaperBound(
             row["case"], cast(ConeName, row["cone"]), float(row["bound"]), float(row["seconds"])
@@ -75,13 +75,13 @@ def table1() -> tuple[PaperBound, ...]:
 
 @cache
 def table2() -> tuple[PaperRun, ...]:
-    """Rounds until the cost improves by at most 0.01%."""
+    """Return Table II: rounds until the cost improves by at most 0.01%."""
     return tuple(map(_run, _rows("paper_table2.csv")))
 
 
 @cache
 def table3() -> tuple[PaperRun, ...]:
-    """Twenty rounds on the 13659-bus cases."""
+    """Return Table III: twenty rounds on the 13659-bus cases."""
     return tuple(map(_run, _rows("paper_table3.csv")))
 
 

@@ -40,7 +40,7 @@ def point_features(text: str) -> Iterator[tuple[int, dict[str, str], str]]:
 
 
 def _properties(feature: dict[str, Any]) -> dict[str, str]:
-    """A feature's own id often only counts the features, so it serves where nothing else does."""
+    """Return a feature's properties as text. Its id, often a mere count, is the last resort."""
     stated = (feature.get("properties") or {}).items()
     texts = {key: str(value) for key, value in stated if isinstance(value, str | int | float)}
     return texts | ({"feature": str(feature["id"])} if "id" in feature else {})

@@ -46,7 +46,7 @@ class _Reader:
         self.variables: dict[str, Any] = {}
 
     def read(self, body: list[ast.stmt]) -> dict[str, Any]:
-        """What is returned, or else the variables."""
+        """Evaluate the statements. Return what they return, or else the variables."""
         for statement in body:
             try:
                 with np.errstate(all="ignore"):
@@ -160,7 +160,7 @@ class _Reader:
 
 
 def _bare_name(node: ast.expr) -> str:
-    """Of `array` and of `np.array` alike."""
+    """Return a name without its module: "array" for `array` and for `np.array` alike."""
     match node:
         case ast.Name(name):
             return name

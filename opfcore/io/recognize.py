@@ -20,7 +20,7 @@ _BY_CONTENT = {
         r"""(?:[^\n]*\n){2}[\s\S]{0,20000}?['"]"""
     ),
 }
-"""In the order tried."""
+"""The pattern that shows each format, in the order tried."""
 _BY_SUFFIX = {
     ".json": "json",
     ".rawx": "json",

@@ -13,7 +13,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")  # noqa: RUF0
 
 
 def plain(value: Any) -> Any:
-    """`value` in JSON's types. A number that is not finite becomes None.
+    """Return `value` in JSON's types. A number that is not finite becomes None.
 
     Of a dataclass, only the fields that its repr shows: the others are arrays for plotting.
     """
@@ -44,7 +44,7 @@ def spreadsheet_safe(cell: Any) -> Any:
 
 
 def csv_bytes(rows: Iterable[Any], columns: Sequence[str] | None = None) -> bytes:
-    """Dictionaries or dataclasses, one to a row; for a DataFrame pass `to_dict("records")`.
+    """Write dictionaries or dataclasses, one to a row; of a DataFrame, `to_dict("records")`.
 
     UTF-8 with a byte order mark, without which Excel garbles names.
     """

@@ -104,7 +104,7 @@ def case_from_fields(fields: Mapping[str, Any], name: str) -> Case:
 
 
 def fields_of(case: Case) -> dict[str, Any]:
-    """The struct that MATPOWER's `loadcase` would give."""
+    """Return the struct that MATPOWER's `loadcase` would give."""
     tables = {key: getattr(case, key) for key in (*_FEWEST_COLUMNS, *ATTACHED)}
     texts = {"bus_name": case.bus_names, **case.labels, "left_out": case.left_out}
     return {
@@ -116,7 +116,7 @@ def fields_of(case: Case) -> dict[str, Any]:
 
 
 def with_all_columns(case: Case) -> Case:
-    """The case with read-only tables of checked shape, optional input columns filled in."""
+    """Return the case with read-only tables of checked shape, and optional columns filled in."""
     branch = _table("branch", case.branch)
     no_angle_limits = np.tile([-360.0, 360.0], (len(branch), 1))
     gen = _table("gen", case.gen)
@@ -150,7 +150,7 @@ def _numbers(key: str, value: Any) -> Floats:
 
 
 def _without_text(key: str, value: Any, depth: int = 0) -> Any:
-    """NumPy would give every cell of a table the room of its longest text."""
+    """Refuse text in a table early: NumPy would give every cell the room of the longest."""
     if isinstance(value, list):
         check_nesting(depth)
         for item in value:
@@ -188,7 +188,7 @@ def _attached(key: str, value: Any, shape: tuple[int, int]) -> Floats | None:
 
 
 def _if_it_fits(key: str, value: Any, shape: tuple[int, int] | None = None) -> Floats | None:
-    """A table that the OPF does not need is never a reason to refuse a case."""
+    """Return a table that the OPF does not need, or None if it is faulty: it refuses no case."""
     try:
         return _optional_table(key, value) if shape is None else _attached(key, value, shape)
     except CaseError:
@@ -206,7 +206,7 @@ def _version(fields: Mapping[str, Any], gen: Floats) -> str:
 
 
 def _from_version_1(gen: Floats, branch: Floats) -> tuple[Floats, Floats]:
-    """Version 1 has its results where version 2 has capability curves and angle limits."""
+    """Convert version 1's tables, whose results stand where version 2 has further limits."""
     if gen.shape[1] > _GEN_COLUMNS:
         raise CaseError("The case says version 1, but its gen table has the columns of version 2.")
     prices = gen[:, 10:14] if gen.shape[1] >= 14 else gen[:, :0]
@@ -237,7 +237,7 @@ def _text(value: Any) -> str:
 
 
 def _unmodelled(fields: Mapping[str, Any]) -> dict[str, list[str]]:
-    """What the case holds that is not modelled, and in which of its fields."""
+    """Return what the case holds that is not modelled, and in which of its fields."""
     return {
         meaning: present
         for meaning, keys in _NOT_MODELLED.items()

@@ -17,7 +17,7 @@ _PADDING = "\0\x1a"  # what DOS editors and some copying tools leave at the end
 
 class Decoded(NamedTuple):
     text: str
-    """With every line end as a line feed."""
+    """The text, with every line end as a line feed."""
     guessed: bool
     """Whether letters outside ASCII rest on a guess of the code page."""
 
@@ -38,7 +38,7 @@ def decode(data: bytes) -> Decoded:
 
 
 def printable(name: str) -> str:
-    """With a question mark for each character that would steer a terminal or end a line."""
+    """Put a question mark for each character that would steer a terminal or end a line."""
     steering = ("Cc", "Cf", "Cs", "Zl", "Zp")
     return "".join("?" if unicodedata.category(letter) in steering else letter for letter in name)
 

@@ -9,7 +9,7 @@ from opfcore.errors import CaseError
 
 _MISSING = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "none", "null"}
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-"""1,234 is a thousand and more in one country, and little more than one in another."""
+"""Matches a number such as 1,234, which is a little over one or over a thousand."""
 
 
 class Cell(NamedTuple):
@@ -18,14 +18,14 @@ class Cell(NamedTuple):
 
 
 def read_numbers(cells: Sequence[Cell], delimiter: str, degrees: bool) -> list[float]:
-    """NaN for an empty cell. `degrees` are too small to have a thousands separator."""
+    """Read the numbers; NaN for an empty cell. `degrees` have no thousands separator."""
     bare = [Cell(cell.line, _bare(cell.text)) for cell in cells]
     mark = "" if degrees else _decimal_mark(bare, delimiter)
     return [_number(cell, typed.text, mark) for cell, typed in zip(bare, cells, strict=True)]
 
 
 def _bare(text: str) -> str:
-    """Without spaces and degree signs, and with every way to write a minus as a hyphen."""
+    """Strip spaces and degree signs, and turn every way to write a minus into a hyphen."""
     if text.lower() in _MISSING:
         return ""
     text = re.sub(r"[\s°'\u2019]", "", text).replace("−", "-").replace("–", "-")

@@ -26,7 +26,7 @@ _CURRENT_LIMITS = [
 
 
 def function_name(name: str) -> str:
-    """A valid MATLAB name, which is also the stem to save the file under."""
+    """Return a valid MATLAB name, which is also the stem to save the file under."""
     word = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_") or "unnamed"
     if not word[0].isalpha() or _KEYWORDS.fullmatch(word):
         word = f"case_{word}"
@@ -34,7 +34,7 @@ def function_name(name: str) -> str:
 
 
 def case_text(case: Case) -> str:
-    """The text of a version 2 `.m` file, to be saved as UTF-8."""
+    """Return the text of a version 2 `.m` file, to be saved as UTF-8."""
     name = function_name(case.name)
     lines = [f"function mpc = {name}", f"%{name.upper()}  Written by opfcore."]
     lines += [f"%   {_comment(notice)}" for notice in case.notices]
@@ -74,7 +74,7 @@ def _number(value: float) -> str:
 
 
 def _string(text: str) -> str:
-    """A character that cannot stand in a line of text is spelled char(n)."""
+    """Quote a text for MATLAB. A character that cannot stand in a line is spelled char(n)."""
     if text.isprintable():
         return "'" + text.replace("'", "''") + "'"
     parts = (_string(letter) if letter.isprintable() else f"char({ord(letter)})" for letter in text)

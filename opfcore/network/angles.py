@@ -1,4 +1,4 @@
-"""Angles that may pass 180 degrees, as behind a transformer with a shift of 210.
+"""Angles that may exceed 180 degrees, as behind a transformer with a shift of 210.
 
 A complex voltage gives its angle only up to whole turns. MATPOWER keeps the turns, and so do the
 angle limits in its files.
@@ -12,14 +12,14 @@ from opfcore.network.model import Branches, Network
 
 
 def wide_limits(branches: Branches) -> Bools:
-    """Where limits can bind, but span more than half a turn, so that relaxations leave them out."""
+    """Mark the angle limits that can bind but span over half a turn. Relaxations omit them."""
     lower, upper, centres = branches.angle_min, branches.angle_max, angle_centres(branches)
     can_bind = (lower > centres - np.pi) | (upper < centres + np.pi)
     return np.asarray(can_bind & (upper - lower > np.pi + 1e-12))
 
 
 def angle_centres(branches: Branches) -> Floats:
-    """Each angle difference is read within half a turn of this: mid-range, or else the shift."""
+    """Return mid-range, or else the shift. A difference is read within half a turn of this."""
     centres = np.array(np.angle(branches.tap) if branches.shift is None else branches.shift)
     narrow = branches.angle_max - branches.angle_min <= np.pi + 1e-12
     centres[narrow] = (branches.angle_min[narrow] + branches.angle_max[narrow]) / 2
@@ -27,12 +27,12 @@ def angle_centres(branches: Branches) -> Floats:
 
 
 def angle_differences(branches: Branches, cross: Complexes) -> Floats:
-    """From v_from conj(v_to) on each branch; further axes may hold further points."""
+    """Return the angle differences from v_from conj(v_to). Further axes hold further points."""
     return _nearest(np.angle(cross).T, angle_centres(branches)).T
 
 
 def bus_angles(network: Network, voltage: Complexes) -> Floats:
-    """The voltages' angles, with the turns that the angle differences add up to."""
+    """Return the voltages' angles, with the whole turns that the angle differences add up to."""
     branches, (parents, children) = network.branches, spanning_tree(network)
     across = angle_differences(
         branches, voltage[branches.from_bus] * voltage[branches.to_bus].conj()

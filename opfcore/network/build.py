@@ -33,7 +33,7 @@ class _Content:
 
 
 def network_of(case: Case) -> Network:
-    """The in-service network. Cases of equal content share one object: do not change it."""
+    """Return the in-service network. Cases of equal content share one object: do not change it."""
     places = b"" if case.coordinates is None else np.asarray(case.coordinates).tobytes()
     labels = tuple((key, tuple(texts)) for key, texts in case.labels.items())
     return _cached(_Content(case.fingerprint, tuple(case.left_out), places, labels, case))
@@ -156,7 +156,7 @@ def _branches(case: Case, on: InService, notices: list[str]) -> Branches:
 
 
 def _limits_by_kind(case: Case, branch: Table, limit: Floats) -> tuple[Floats, Floats | None]:
-    """Each rating as a limit on apparent power, or else on the current at the two ends."""
+    """Sort the ratings into limits on apparent power, and limits on the current at both ends."""
     if case.current_scale is None:
         return limit, None
     scale = case.current_scale[branch.rows].T

@@ -18,13 +18,13 @@ def number_text(value: float) -> str:
 
 
 def listing(singular: str, plural: str, numbers: Ints | Floats) -> str:
-    """Such as "bus 4" or "buses 1, 2, 3, 4, 5 and 7 more"."""
+    """Return a text such as "bus 4" or "buses 1, 2, 3, 4, 5 and 7 more"."""
     words = [number_text(number) for number in numbers[:_SHOWN]]
     return f"{singular if len(numbers) == 1 else plural} {_joined(words, len(numbers))}"
 
 
 def _joined(words: list[str], count: int) -> str:
-    """`words` are the first of `count` items."""
+    """Join `words`, the first of `count` items, and say how many more there are."""
     *others, last = [*words, f"{count - len(words)} more"] if count > len(words) else words
     return f"{', '.join(others)} and {last}" if others else last
 
@@ -62,7 +62,7 @@ class Table:
         return Table(self.name, self.values[kept], self.rows[kept], self.sources)
 
     def element(self, position: int) -> str:
-        """Such as "generator 2", or "gen 1" of a pandapower network."""
+        """Name a row's element, such as "generator 2", or "gen 1" of a pandapower network."""
         row = self.rows[position]
         return (
             without_markup(self.sources[row]) if self.sources else f"{NOUNS[self.name]} {row + 1}"

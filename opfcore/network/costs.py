@@ -98,7 +98,7 @@ def _check_layout(table: Table) -> None:
 
 
 def _coefficients(table: Table) -> tuple[Floats, Floats, Floats]:
-    """The constant, linear and quadratic coefficient of each row."""
+    """Return the constant, linear and quadratic coefficient of each row."""
     data = table.values[:, col.COST :]
     power = table[col.NCOST][:, None] - 1 - np.arange(data.shape[1])
     problem = "the cost is cubic or higher; use a quadratic or piecewise-linear one"
@@ -122,7 +122,7 @@ def _segments(row: Table) -> tuple[Floats, Floats]:
 
 
 def _allowed_dips(power: Floats, cost: Floats, slopes: Floats) -> Floats:
-    """How far rounding the points to their last digit can lower each slope from the one before."""
+    """Return how far rounding the points can lower each slope below the one before."""
     errors = (_last_digit(cost) + abs(slopes) * _last_digit(power)) / np.diff(power)
     size = np.maximum(abs(slopes[1:]), abs(slopes[:-1]))
     dips: Floats = np.clip(errors[1:] + errors[:-1], _ALWAYS_ALLOWED * size, _NEVER_ALLOWED * size)
@@ -130,6 +130,6 @@ def _allowed_dips(power: Floats, cost: Floats, slopes: Floats) -> Floats:
 
 
 def _last_digit(values: Floats) -> float:
-    """0.01 for numbers with two decimals. Whole numbers are taken to be as they were meant."""
+    """Return the unit of the last decimal, such as 0.01, or 0 for whole numbers, taken as exact."""
     decimals = next((k for k in range(12) if np.array_equal(values, values.round(k))), 0)
     return 10.0**-decimals if decimals else 0.0

@@ -20,7 +20,7 @@ from opfcore.network.model import Network, OperatingPoint
 
 
 def selection(columns: Ints, width: int, weights: Floats | Complexes | complex = 1.0) -> Sparse:
-    """The matrix whose row k holds `weights[k]` in column `columns[k]`."""
+    """Return the matrix whose row k holds `weights[k]` in column `columns[k]`."""
     count = len(columns)
     data = np.broadcast_to(weights, count).copy()
     return sparse.csr_array((data, columns.copy(), np.arange(count + 1)), shape=(count, width))
@@ -29,25 +29,25 @@ def selection(columns: Ints, width: int, weights: Floats | Complexes | complex =
 @dataclass(frozen=True, eq=False)
 class Equations:
     sending: Sparse
-    """Voltages to v_from / tap."""
+    """The map from the voltages to v_from / tap."""
     drop: Sparse
-    """Voltages to d."""
+    """The map from the voltages to the drops d."""
     magnitude: Sparse
-    """Terms to |v|^2. The matrices that follow also act on the terms."""
+    """The map from the terms to |v|^2. All but the last of the maps below act on the terms too."""
     drop_squared: Sparse
     cross: Sparse
-    """v_from conj(v_to), whose argument is the branch's angle difference."""
+    """The map to v_from conj(v_to), whose argument is the branch's angle difference."""
     from_flow: Sparse
     to_flow: Sparse
     current_squared: Sparse
-    """|i|^2 at each from end, then at each to end."""
+    """The map to |i|^2 at each from end, then at each to end."""
     injection: Sparse
-    """Complex power that leaves each bus into its branches and its shunt."""
+    """The map to the complex power that leaves each bus into its branches and its shunt."""
     generation: Sparse
-    """Generator outputs to their sum per bus."""
+    """The map from the generators' outputs to their sum at each bus."""
 
     def terms(self, voltage: Complexes, drop: Complexes | None = None) -> Floats:
-        """`drop` may give d more precisely than the voltages do."""
+        """Return the terms at these voltages. `drop` may give d more precisely than they do."""
         drop = self.drop @ voltage if drop is None else drop
         through = (self.sending @ voltage) * drop.conj()
         return np.concatenate([abs(voltage) ** 2, through.real, through.imag, abs(drop) ** 2])
@@ -75,7 +75,7 @@ def equations_of(network: Network) -> Equations:
     sending = scaled(1 / branches.tap, at_from)
 
     def current_squared(own: Complexes, voltage_squared: Sparse, with_drop: Sparse) -> Sparse:
-        """|own u + y d|^2, for an end's voltage u; `with_drop` is u conj(d)."""
+        """Return the map to |own u + y d|^2, for an end's voltage u. `with_drop` is u conj(d)."""
         mixed = scaled(2 * own * series, with_drop).real
         in_series = scaled(abs(series) ** 2, drop_squared)
         return scaled(abs(own) ** 2, voltage_squared) + mixed + in_series
@@ -106,20 +106,20 @@ def _generation(network: Network) -> Sparse:
 
 
 def branch_flows(network: Network, voltage: Complexes) -> tuple[Complexes, Complexes]:
-    """Complex power entering each branch at its from end and at its to end."""
+    """Return the complex power that enters each branch at its from end, and at its to end."""
     equations = equations_of(network)
     terms = equations.terms(voltage)
     return equations.from_flow @ terms, equations.to_flow @ terms
 
 
 def branch_currents(network: Network, terms: Floats) -> Floats:
-    """The magnitude of the current, in two rows: from ends and to ends."""
+    """Return the magnitudes of the currents, in two rows: from ends and to ends."""
     squared: Floats = equations_of(network).current_squared @ terms
     return np.sqrt(np.maximum(squared, 0)).reshape(2, -1)
 
 
 def branch_loading(network: Network, voltage: Complexes, terms: Floats | None = None) -> Floats:
-    """The share of its limit, on apparent power or current, that each branch uses; else NaN."""
+    """Return the share of its limit on power or current that each branch uses; NaN without one."""
     branches, equations = network.branches, equations_of(network)
     terms = equations.terms(voltage) if terms is None else terms
     flows = np.maximum(abs(equations.from_flow @ terms), abs(equations.to_flow @ terms))
@@ -131,7 +131,7 @@ def branch_loading(network: Network, voltage: Complexes, terms: Floats | None = 
 def power_mismatch(
     network: Network, point: OperatingPoint, terms: Floats | None = None
 ) -> Complexes:
-    """Generation less load less injection at each bus: zero at a power flow solution."""
+    """Return generation less load less injection at each bus: zero at a power flow solution."""
     equations = equations_of(network)
     injected = equations.injection @ (equations.terms(point.voltage) if terms is None else terms)
     mismatch: Complexes = equations.generation @ (point.p + 1j * point.q) - injected
@@ -139,7 +139,7 @@ def power_mismatch(
 
 
 def hermitian_form(network: Network, weights: Floats) -> Sparse:
-    """The Hermitian matrix H for which v* H v equals `weights @ terms(v)`."""
+    """Return the Hermitian matrix H for which v* H v equals `weights @ terms(v)`."""
     n, m, branches = len(network.buses), len(network.branches), network.branches
     on_magnitude, on_real, on_imag, on_drop = np.split(weights, [n, n + m, n + 2 * m])
     each, start, end = np.arange(n), branches.from_bus, branches.to_bus

@@ -21,7 +21,7 @@ class Range:
 
     @property
     def excess(self) -> Floats:
-        """Positive outside the range."""
+        """How far each value lies outside its range; negative inside."""
         return np.maximum(self.lower - self.value, self.value - self.upper)
 
 
@@ -30,7 +30,7 @@ def limit_ranges(network: Network, point: OperatingPoint) -> dict[str, Range]:
 
 
 def lifted_ranges(network: Network, terms: Floats, dispatch: Floats) -> dict[str, Range]:
-    """The limited quantities for any terms, also those of a W that no voltages give."""
+    """Return the limited quantities for any terms, also those of a W that no voltages give."""
     buses, generators, branches = network.buses, network.generators, network.branches
     equations = equations_of(network)
     magnitude = np.sqrt(np.maximum(equations.magnitude @ terms, 0))
@@ -50,7 +50,7 @@ def lifted_ranges(network: Network, terms: Floats, dispatch: Floats) -> dict[str
 
 
 def _currents(network: Network, terms: Floats) -> Range:
-    """Of each branch, at the end that is nearer to its limit."""
+    """Return each branch's current and its limit, at the end that is nearer to that limit."""
     limits = network.branches.current_limits
     if limits is None:
         return Range(*np.zeros((3, 0)))

@@ -40,7 +40,7 @@ def bus_pairs(network: Network) -> BusPairs:
 
 @lru_cache(maxsize=8)
 def spanning_tree(network: Network) -> tuple[Ints, Ints]:
-    """The strongest lines that span each island, as (parents, children), parents first."""
+    """Return (parents, children) along each island's strongest tree (Prim, 1957), parents first."""
     pairs = bus_pairs(network)
     neighbours: list[list[tuple[float, int, int]]] = [[] for _ in range(len(network.buses))]
     for i, j, strength in zip(
@@ -62,7 +62,7 @@ def spanning_tree(network: Network) -> tuple[Ints, Ints]:
 
 
 def angles_along_tree(network: Network, differences: Floats) -> Floats:
-    """Bus angles, 0 at the references, from angle(child) - angle(parent) on the spanning tree."""
+    """Return bus angles, 0 at the references, from angle(child) - angle(parent) on the tree."""
     parents, children = spanning_tree(network)
     angles = [0.0] * len(network.buses)
     for parent, child, step in zip(
@@ -73,7 +73,7 @@ def angles_along_tree(network: Network, differences: Floats) -> Floats:
 
 
 def island_hubs(network: Network) -> Ints:
-    """The bus with the most neighbours in each island. A reference may hang on a weak line."""
+    """Return each island's bus with the most neighbours. A reference may hang on a weak line."""
     pairs, island = bus_pairs(network), network.buses.island
     degree = np.bincount(np.concatenate([pairs.first, pairs.second]), minlength=len(island))
     order = np.argsort(-degree, kind="stable")

@@ -25,7 +25,7 @@ from opfcore.network.zero_impedance import (
 )
 
 DROP_TOLERANCE = 1e-14
-"""In p.u. It covers the rounding of two voltages, also after their export in degrees."""
+"""Drops agree within this many p.u.: the rounding of two voltages, even exported in degrees."""
 _SETTLING_STEPS = 3
 
 

@@ -15,7 +15,7 @@ from opfcore.network.model import Network
 
 _TURN = 2 * np.pi
 _MARGIN = 1e-9
-"""Far more than the rounding of these sums."""
+"""A margin of safety, far more than the rounding of these sums."""
 _PASSES = 2
 
 
@@ -33,7 +33,7 @@ class AngleLinks:
 
 
 def angle_links(size: int, ends: Ints, centre: Floats, half_width: Floats) -> AngleLinks:
-    """`ends` has a row for each branch, and no two join the same buses."""
+    """Find the branches whose loops cannot hold a whole turn. `ends` has no parallel branches."""
     graph, sure = nx.empty_graph(size), nx.empty_graph(size)
     for branch, (i, j) in enumerate(ends.tolist()):
         graph.add_edge(i, j, branch=branch, weight=half_width[branch])
@@ -63,7 +63,7 @@ def angle_links(size: int, ends: Ints, centre: Floats, half_width: Floats) -> An
 
 
 def largest_swings(network: Network) -> Floats:
-    """How far each angle difference can be from its centre, at any operating point.
+    """Bound how far each angle difference can be from its centre, at any operating point.
 
     A short branch seldom reaches its angle limit: that would take more active power than its
     rating allows, or than the other branches at its buses can bring.
@@ -94,7 +94,7 @@ def largest_swings(network: Network) -> Floats:
 
 
 def _injected(network: Network) -> Floats:
-    """The most active power that each bus can give to its branches, or take from them."""
+    """Return the most active power that each bus can give to its branches, or take from them."""
     buses, units = network.buses, network.generators
     least, most = (np.bincount(units.bus, p, len(buses)) for p in (units.p_min, units.p_max))
     shunts = abs(buses.shunt.real) * np.where(buses.shunt.real == 0, 0, buses.v_max) ** 2

@@ -8,7 +8,7 @@ _STEPS = 64
 
 
 def system_price(network: Network) -> float:
-    """In $/h per p.u. Each generator offers its range in equal steps; the cheapest are taken."""
+    """Return the merit-order price in $/h per p.u. Each generator bids its range in equal steps."""
     units, cost, load = network.generators, network.cost, network.buses.load.real
     if not (count := len(units)):
         return 0.0

@@ -53,7 +53,7 @@ class Branches:
     from_bus: Ints
     to_bus: Ints
     admittance: Complexes
-    """Of the series element: 1 / (r + jx)."""
+    """The admittance of the series element: 1 / (r + jx)."""
     charging: Floats
     """Total line charging susceptance."""
     tap: Complexes
@@ -65,9 +65,9 @@ class Branches:
     current_limits: Floats | None = None
     """The limits on current, in two rows: from ends and to ends. None if no branch has one."""
     end_shunts: Complexes | None = None
-    """In the same two rows, the part of `Buses.shunt` whose current counts as the branch's."""
+    """The part of `Buses.shunt` whose current counts as the branch's, at from ends and to ends."""
     shift: Floats | None = None
-    """The tap's angle as the file gives it, which may pass half a turn."""
+    """The tap's angle as the file gives it, which may exceed half a turn."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -104,7 +104,7 @@ class Cost:
     segment_intercept: Floats
 
     def piecewise(self, dispatch: Floats) -> Floats:
-        """The value of each piecewise cost, in the order of the dispatch."""
+        """Return the value of each piecewise cost, in the order of the dispatch."""
         entries, curve = np.unique(self.segment_entry, return_inverse=True)
         values = np.full(len(entries), -np.inf)
         lines = self.segment_slope * dispatch[self.segment_entry] + self.segment_intercept
@@ -154,6 +154,6 @@ class Network:
     left_out: tuple[str, ...] = ()
     """What the case holds that affects the OPF and is not modelled, such as "DC lines"."""
     labels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """The case's, by row of its tables. `io.names.row_name` names an element from them."""
+    """The case's labels, by row of its tables. `io.names.row_name` names an element from them."""
     demand: Complexes | None = None
-    """Set where the last unit's output is a factor on this further load: see `load_factor`."""
+    """The further load on which the last unit's output is a factor, if any: see `load_factor`."""

@@ -9,7 +9,7 @@ from opfcore.network.model import Cost, Network
 
 
 def capped_cost(network: Network, cap: float) -> Cost:
-    """No slope passes `cap` in size. The cost stays the same where no higher price is paid."""
+    """Cap the size of the cost's slopes. The cost stays the same where no higher price is paid."""
     units, cost = network.generators, network.cost
     lowest, highest = np.append(units.p_min, units.q_min), np.append(units.p_max, units.q_max)
     cheapest = np.where(cost.linear > 0, lowest, highest)
@@ -30,7 +30,7 @@ def capped_cost(network: Network, cap: float) -> Cost:
 
 
 def segment_shares(cost: Cost, marginal: Floats) -> Floats:
-    """Weights on each curve's segments whose mean slope is nearest to its entry of `marginal`."""
+    """Weight each curve's segments so that their mean slope is nearest to its `marginal` cost."""
     shares = np.zeros(len(cost.segment_slope))
     for entry in np.unique(cost.segment_entry):
         own = np.flatnonzero(cost.segment_entry == entry)
@@ -42,7 +42,7 @@ def segment_shares(cost: Cost, marginal: Floats) -> Floats:
 
 
 def _corners(cost: Cost, entry: int, lowest: float, highest: float) -> tuple[Floats, Floats]:
-    """The outputs at the ends and the bends of one curve, and their costs."""
+    """Return the outputs at the ends and the bends of one curve, and their costs."""
     own = cost.segment_entry == entry
     slopes, intercepts = cost.segment_slope[own], cost.segment_intercept[own]
     with np.errstate(all="ignore"):

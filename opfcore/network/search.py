@@ -6,7 +6,7 @@ from opfcore.network.model import Network
 
 
 def find_buses(network: Network, text: str) -> list[int]:
-    """The bus with that number; else those with that name; else those with all its words."""
+    """Find the bus with that number; else those with that name; else those with all its words."""
     wanted = _simplified(text)
     if not wanted:
         return []
@@ -22,6 +22,6 @@ def find_buses(network: Network, text: str) -> list[int]:
 
 
 def _simplified(text: str) -> str:
-    """Without capitals, accents and repeated spaces."""
+    """Return the text without capitals, accents and repeated spaces."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())

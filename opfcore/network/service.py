@@ -15,7 +15,7 @@ from opfcore.io.grid import CONVERTERS, DC_LOSSES
 from opfcore.network.checks import Table, listing
 
 DC_LINES = "DC lines"
-"""The entry of `left_out` for those that are not switched on."""
+"""The entry of `left_out` for DC lines that are not switched on."""
 _LARGEST_BUS_NUMBER = 2.0**53
 
 
@@ -25,15 +25,15 @@ class InService:
     gen: Table
     branch: Table
     dcline: Table
-    """Empty unless DC lines are modelled."""
+    """The DC lines in service. It is empty unless DC lines are modelled."""
 
     def positions(self, numbers: Floats) -> Ints:
-        """Where the buses with these numbers stand in `bus`."""
+        """Return the positions in `bus` of the buses with these numbers."""
         order = np.argsort(self.bus[col.BUS_I])
         return order[np.searchsorted(self.bus[col.BUS_I], numbers, sorter=order)]
 
     def source_buses(self) -> Ints:
-        """The bus of each generator, then of each DC line's from end, then of each to end."""
+        """Return the buses of the generators, of the DC lines' from ends, and of their to ends."""
         numbers = [self.gen[col.GEN_BUS], self.dcline[col.F_BUS], self.dcline[col.T_BUS]]
         return self.positions(np.concatenate(numbers))
 
@@ -43,7 +43,7 @@ class InService:
         return np.asarray(connected_components(links, directed=False)[1], dtype=np.intp)
 
     def at(self, kept: Bools) -> "InService":
-        """These buses and what is attached to them alone."""
+        """Keep only these buses, and what is attached to them alone."""
         numbers = self.bus[col.BUS_I][kept]
 
         def attached(table: Table, ends: int) -> Table:
@@ -86,7 +86,7 @@ def in_service(case: Case, notices: list[str]) -> InService:
 
 
 def reference_buses(on: InService, island: Ints, notices: list[str]) -> Ints:
-    """Each island's first bus of type 3, or else its first bus with a generator."""
+    """Return each island's first bus of type 3, or else its first bus with a generator."""
     marked = on.bus[col.BUS_TYPE] == col.REF
     has_source = np.isin(np.arange(len(on.bus)), on.source_buses())
     order = np.lexsort((~(marked | has_source), ~marked, island))
@@ -106,7 +106,7 @@ def reference_buses(on: InService, island: Ints, notices: list[str]) -> Ints:
 
 
 def left_out_of(case: Case, on: InService) -> tuple[str, ...]:
-    """What the file holds and the network does not model."""
+    """List what the file holds and the network does not model."""
     found = [what for what in case.left_out if case.dc_lines or what not in (CONVERTERS, DC_LOSSES)]
     if case.dcline is not None and not case.dc_lines and (case.dcline[:, col.DC_STATUS] > 0).any():
         found.append(DC_LINES)

@@ -17,7 +17,7 @@ from opfcore.network.equations import equations_of
 from opfcore.network.model import Network
 
 ZERO_IMPEDANCE = 0.999e-6
-"""In p.u. Below this, a difference of two voltages is too coarse a measure of a branch's flow."""
+"""Below this many p.u., a difference of two voltages is too coarse a measure of a branch's flow."""
 _SHORT_IMPEDANCE = 0.999e-4
 """Next to a zero-impedance branch, one below this counts too, as the two may share a loop."""
 _SAME_RATIO = 1e-14
@@ -37,7 +37,7 @@ class ZeroImpedanceGroups:
     loops: Sparse
     """Kirchhoff's voltage law: `loops @ drops` is `mismatch` times the closing branch's v_from."""
     mismatch: Complexes
-    """Zero unless the taps around a loop disagree."""
+    """How far the taps around each loop disagree; zero where they agree."""
     injections: Floats
     """The most current that each bus can send into its group's branches, within the limits."""
 

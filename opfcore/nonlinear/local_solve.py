@@ -20,7 +20,7 @@ from opfcore.solvers.refinement import largest
 
 class _Effort(NamedTuple):
     barrier: float
-    """The nearer the start, the smaller the first barrier."""
+    """The first barrier, which is the smaller the nearer the start is to a solution."""
     iterations: int
 
 
@@ -36,18 +36,18 @@ _SCALE_STEP = 100.0
 class KktPoint:
     state: OperatingPoint
     dual_matrix: Sparse
-    """S: the gradient of the Lagrangian in W, in $/h."""
+    """The dual matrix S: the gradient of the Lagrangian in W, in $/h."""
     prices: Complexes
-    """Multipliers of active (real part) and reactive power balance, in $/h per p.u."""
+    """The locational marginal prices (LMPs), active + j reactive, in $/h per p.u."""
     iterate: Iterate
     scale: float
-    """The multipliers in `iterate` are in units of this."""
+    """The unit, in $/h, of the multipliers in `iterate`."""
     mu: float
     """The weight of the penalty in the objective that it minimizes."""
     multipliers: Multipliers
-    """Of the formulation's rows and ratings, in $/h."""
+    """The multipliers of the formulation's rows and ratings, in $/h."""
     wide_angle_prices: Floats
-    """By branch, in $/h per radian: multipliers of the angle limits that have no row."""
+    """The multipliers of the wide angle limits, which have no row, by branch in $/h per radian."""
 
 
 class LocalSolver:
@@ -61,11 +61,11 @@ class LocalSolver:
         return found or self._from_highest_price(objective, guess)
 
     def from_point(self, objective: Objective, guess: OperatingPoint) -> KktPoint | None:
-        """The local solution near `guess`, whose multipliers are unknown."""
+        """Find the local solution near `guess`, whose multipliers are unknown."""
         return self._run(objective, self._cold(guess, objective), _NEAR)
 
     def from_solution(self, objective: Objective, previous: KktPoint) -> KktPoint | None:
-        """The local solution that continues one of a similar objective."""
+        """Find a local solution, warm-started from that of a similar objective."""
         old, ratio = previous.iterate, previous.scale / objective.scale
         assert old.inequality_duals is not None
         start = Iterate(old.x, ratio * old.equality_duals, ratio * old.inequality_duals)
@@ -76,7 +76,7 @@ class LocalSolver:
         return self._run(objective, start, _WARM) or self.from_point(objective, previous.state)
 
     def least_violation(self) -> OperatingPoint:
-        """A point that misses the equations and limits by about as little as a descent can find."""
+        """Return a point that violates the equations and limits as little as a descent can."""
         formulation, program = self.formulation, self._program
         x = self._cold(default_start(formulation.network), formulation.cost).x
         program.aim_at(formulation.cost, x)
@@ -85,7 +85,7 @@ class LocalSolver:
         return formulation.point(program.polar.voltage(x), x[2 * program.polar.buses :])
 
     def _from_highest_price(self, objective: Objective, guess: OperatingPoint) -> KktPoint | None:
-        """Where load must be shed, its price sets the scale. Lower that as far as prices allow."""
+        """Solve at the scale of the highest price, as of shed load, then refine that scale."""
         cost = self.formulation.network.cost
         highest = max(largest(cost.linear), largest(cost.segment_slope))
         if highest < _SCALE_STEP * objective.scale:

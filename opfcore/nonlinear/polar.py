@@ -9,7 +9,7 @@ from opfcore.network.model import Network
 
 
 class PolarMap:
-    """z = `basis` @ y with y = [|v|^2; Re, Im of v_from conj(v_to); the rest], easy to derive."""
+    """The map z = `basis` @ y(x), with y = [|v|^2; Re, Im of v_from conj(v_to); the rest]."""
 
     def __init__(self, network: Network, rest: int) -> None:
         branches = network.branches
@@ -55,7 +55,7 @@ class PolarMap:
         return np.concatenate([x[n : 2 * n] ** 2, cross.real, cross.imag, x[2 * n :]])
 
     def jacobian(self, x: Floats, y: Floats) -> Floats:
-        """The values of dy/dx in `jacobian_pattern`."""
+        """Return the values of dy/dx in `jacobian_pattern`."""
         magnitude, cross = x[self.buses : 2 * self.buses], self._complex(y)
         slopes = np.empty((self.branches, 4), dtype=complex)
         slopes[:, 0] = 1j * cross
@@ -65,7 +65,7 @@ class PolarMap:
         return np.concatenate([2 * magnitude, slopes.real.ravel(), slopes.imag.ravel(), self._ones])
 
     def hessian(self, x: Floats, y: Floats, weights: Floats) -> Floats:
-        """The second derivatives of `weights @ y` at `hessian_positions`."""
+        """Return the second derivatives of `weights @ y` at `hessian_positions`."""
         magnitude = x[self.buses : 2 * self.buses]
         at_from, at_to = magnitude[self.from_bus], magnitude[self.to_bus]
         weighted = self._complex(weights).conj() * self._complex(y)

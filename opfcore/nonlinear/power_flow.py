@@ -11,7 +11,7 @@ from opfcore.network.model import Network, OperatingPoint
 
 _MOST_STEPS = 30
 _LAST_STEP = 1e-9
-"""In p.u. and radians. The mismatch is no test: across a tie, rounding alone makes it large."""
+"""Newton's method ends at a step this small. Rounding inflates a short branch's mismatch."""
 _WIDEST_RANGE = 1e3
 """Stands for a missing reactive limit, in p.u., when generators at one bus share their output."""
 
@@ -42,7 +42,7 @@ def power_flow(
 
 
 def _slack_generators(network: Network, p: Floats, holding: Bools) -> Ints:
-    """In each island, one that holds a voltage: at the reference bus, and with the most room."""
+    """Pick each island's slack: best one that holds the reference bus, with the most room."""
     units, buses = network.generators, network.buses
     elsewhere = ~np.isin(units.bus, buses.references)
     ends_dc_line = units.rows < 0
@@ -65,7 +65,7 @@ def admittance_matrix(network: Network) -> Sparse:
 
 
 def injection_slopes(matrix: Sparse, voltage: Complexes, angles: Ints, magnitudes: Ints) -> Sparse:
-    """Of each bus's complex injection: by some angles, then by relative changes of magnitudes."""
+    """Differentiate each bus's injection by some angles, then by some relative magnitudes."""
     power = sparse.diags_array(voltage * (matrix @ voltage).conj())
     coupling = sparse.diags_array(voltage) @ (matrix @ sparse.diags_array(voltage)).conj()
     by_angle, by_share = (
@@ -78,7 +78,7 @@ def injection_slopes(matrix: Sparse, voltage: Complexes, angles: Ints, magnitude
 def _newton(
     matrix: Sparse, injected: Complexes, voltage: Complexes, angles: Ints, magnitudes: Ints
 ) -> Complexes | None:
-    """`angles` and `magnitudes` are the buses at which those are unknown."""
+    """Solve for the angles and the magnitudes at the buses `angles` and `magnitudes`."""
     for _ in range(_MOST_STEPS if len(angles) else 0):
         slopes = injection_slopes(matrix, voltage, angles, magnitudes)
         jacobian = sparse.vstack([slopes[angles].real, slopes[magnitudes].imag], format="csc")
@@ -98,7 +98,7 @@ def _newton(
 
 
 def _shared(network: Network, holding: Bools, needed: Floats) -> Floats:
-    """The generators at a bus stand at the same place within their reactive ranges."""
+    """Share each bus's reactive power among its generators, in proportion to their ranges."""
     units = network.generators
     bus, low = units.bus[holding], np.maximum(units.q_min[holding], -_WIDEST_RANGE)
     room = np.maximum(np.minimum(units.q_max[holding], _WIDEST_RANGE) - low, 1e-12)

@@ -1,4 +1,4 @@
-"""Each price of active power, split into energy, losses and congestion.
+"""Each locational marginal price (LMP), split into energy, losses and congestion.
 
 Energy is the price at the reference bus of the island. Losses are that price times the extra loss
 when the reference bus serves one more MW at this bus, while every bus with a generator holds its
@@ -24,7 +24,7 @@ class PriceParts(NamedTuple):
 
 
 def price_parts(network: Network, voltage: Complexes, prices: Floats) -> PriceParts | None:
-    """In the unit of `prices`. None where the power flow has no unique answer to more load."""
+    """Split the prices. Return None where the power flow has no unique answer to more load."""
     try:
         extra_losses = _loss_factors(network, voltage)
     except RuntimeError:  # SciPy's word for a singular matrix
@@ -49,7 +49,7 @@ def response_to_load(network: Network, voltage: Complexes, bus: int) -> Floats:
 
 
 def _loss_factors(network: Network, voltage: Complexes) -> Floats:
-    """Per bus, the MW that the network loses for each further MW of load there."""
+    """Return the marginal loss factors: the MW lost for each further MW of load at each bus."""
     free_angle, factors = _unknowns(network)[0], np.zeros(len(voltage))
     if not len(free_angle):
         return factors
@@ -61,7 +61,7 @@ def _loss_factors(network: Network, voltage: Complexes) -> Floats:
 
 
 def _unknowns(network: Network) -> tuple[Ints, Ints]:
-    """The buses whose angle a power flow finds, and those whose magnitude it finds."""
+    """Return the buses whose angle a power flow finds, and those whose magnitude it finds."""
     buses = np.arange(len(network.buses))
     return np.setdiff1d(buses, network.buses.references), np.setdiff1d(
         buses, network.generators.bus
@@ -69,7 +69,7 @@ def _unknowns(network: Network) -> tuple[Ints, Ints]:
 
 
 def _linearized(network: Network, voltage: Complexes) -> tuple[sparse.csc_array, Floats]:
-    """The Jacobian of the power flow, and the slopes of the reference buses' active power."""
+    """Return the power flow's Jacobian, and the slopes of the reference buses' active power."""
     free_angle, free_magnitude = _unknowns(network)
     slopes = injection_slopes(admittance_matrix(network), voltage, free_angle, free_magnitude)
     jacobian = sparse.vstack([slopes[free_angle].real, slopes[free_magnitude].imag])

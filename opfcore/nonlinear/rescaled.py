@@ -20,7 +20,7 @@ def local_solver(formulation: Formulation, penalizes_flows: bool = False) -> Loc
 
 
 class _RescaledSolver(LocalSolver):
-    """Takes and gives the network's own objectives and points."""
+    """A local solver that works in rescaled form, on the network's own objectives and points."""
 
     def __init__(self, rescaled: RescaledForm, penalizes_flows: bool) -> None:
         self.formulation = rescaled.original

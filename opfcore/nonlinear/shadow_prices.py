@@ -92,7 +92,7 @@ def limit_prices_fit(network: Network, prices: LimitPrices) -> bool:
 
 
 def _angle_prices(network: Network, terms: Floats, multipliers: Multipliers) -> Floats:
-    """The rows limit |W_ft| sin(angle - limit), whose slope is |W_ft| cos(angle - limit)."""
+    """Convert the multipliers of the rows |W_ft| sin(angle - limit) to prices per radian."""
     branches, prices = network.branches, np.zeros(len(network.branches))
     limited = convex_angle_limits(branches)
     cross = (equations_of(network).cross @ terms)[limited]

@@ -52,7 +52,7 @@ def default_start(network: Network) -> OperatingPoint:
 Starts: TypeAlias = Iterator[tuple[Note, OperatingPoint]]
 
 _RANDOM_STARTS, _ALL_STARTS_UP_TO = 12, 50
-"""Above that many buses there are fewer, in proportion."""
+"""Above `_ALL_STARTS_UP_TO` buses, the number of random starts falls in proportion."""
 _LEVELS = (0.9, 1.1)
 _ANGLE_SPREAD = 0.1
 _WIDE_ANGLE = np.pi / 2

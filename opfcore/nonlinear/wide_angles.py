@@ -1,4 +1,4 @@
-"""Angle limits whose range passes 180 degrees. No relaxation holds them, but a local solve can."""
+"""Angle limits that span over 180 degrees. No relaxation holds them, but a local solve can."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from opfcore.network.model import Branches
 
 
 class WideAngleLimits:
-    """Rows that are at most 0, on a vector that begins with the buses' angles."""
+    """The wide angle limits as rows h(x) <= 0, where x begins with the buses' angles."""
 
     def __init__(self, branches: Branches, width: int) -> None:
         wide, centres = ~convex_angle_limits(branches), angle_centres(branches)

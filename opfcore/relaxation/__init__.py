@@ -1,1 +1,1 @@
-"""The lifted problem, its cones, the penalty and the certificate."""
+"""The convex relaxations of the OPF. Begin at `solve`; the cones are in `cones`."""

@@ -32,7 +32,7 @@ Runner = Callable[[ConicProgram, Sparse], ConicSolution]
 
 
 class ConicRelaxation:
-    """The cone's rows are built once, the network's once per start; mu is in the objective."""
+    """A formulation in one cone. Its rows are built once for each start, and serve every mu."""
 
     def __init__(self, formulation: Formulation, cone: str, penalized: bool) -> None:
         self._formulation = formulation

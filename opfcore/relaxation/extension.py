@@ -29,7 +29,7 @@ _ROUNDING = 1e-13
 @dataclass(frozen=True, eq=False)
 class Variables:
     matrix: Sparse
-    """Picks them from [z; y]."""
+    """The map that picks these variables from [z; y]."""
     lower: Floats
     upper: Floats
 
@@ -71,7 +71,7 @@ class Extension:
         objective: Objective,
         solver: str,
     ) -> Relaxed:
-        """`cuts` are rows on z alone."""
+        """Solve the extended relaxation with `cuts`, which are further rows on z alone."""
         relaxation = conic_relaxation(formulation.with_rows(cuts), "socp", penalized=False)
         stack, own_duals, interrupted = Stack(self.rows), None, False
 
@@ -102,7 +102,7 @@ class Extension:
     def _extended(
         self, program: ConicProgram, to_z: Sparse, stack: Stack
     ) -> tuple[ConicProgram, Ints]:
-        """The program with our rows after its own, and the order that then sorts them by cone."""
+        """Return the program with our rows after its own, and the order that sorts them by cone."""
         added, squares = len(self._y.lower), len(self._offsets)
         # x^2 <= r is the second-order cone |(r - 1, 2x)| <= r + 1.
         by_cone = np.arange(3 * squares).reshape(3, -1).T.ravel()

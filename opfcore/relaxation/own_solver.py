@@ -34,7 +34,7 @@ EarlyStop = Callable[[Progress], bool]
 
 
 class OwnRelaxation(ConicRelaxation):
-    """Its `program` lacks the semidefinite blocks, which are in `blocks`."""
+    """A relaxation for our own solver. Its semidefinite blocks are in `blocks`, not `program`."""
 
     def __init__(self, formulation: Formulation, cone: str, penalized: bool = False) -> None:
         super().__init__(formulation, cone, penalized)

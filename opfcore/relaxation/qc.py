@@ -52,7 +52,7 @@ def _rated_currents(formulation: Formulation) -> Ranges:
 
 
 def _enveloped(network: Network) -> Ints:
-    """Of each pair of buses, the branch with the narrowest angle range, if all limits are there."""
+    """Pick for each pair of buses the branch with the narrowest angle range, if it has limits."""
     branches, v_max = network.branches, network.buses.v_max
     capped = np.isfinite(v_max[branches.from_bus] + v_max[branches.to_bus])
     usable = np.flatnonzero(convex_angle_limits(branches) & capped)
@@ -105,7 +105,7 @@ def _envelopes(formulation: Formulation) -> Extension:
 
 
 def _product(x: Variables, y: Variables, xy: Sparse) -> Ranges:
-    """McCormick's envelope: (x - a)(y - b) has a known sign for each corner (a, b)."""
+    """Return McCormick's (1976) envelope: (x - a)(y - b) has a known sign at each corner (a, b)."""
     corners = (
         (x.lower, y.lower, 1),
         (x.upper, y.upper, 1),

@@ -30,14 +30,14 @@ _FIRST_GAP = 3.0
 @dataclass(frozen=True, eq=False)
 class RatioStep:
     ratio: float
-    """n / d at this iterate."""
+    """The value of n / d at this iterate."""
     aim: float
     """The a of the objective that its multipliers belong to."""
     duality_gap: float
     is_feasible: bool
     z: Callable[[], Floats]
     multipliers: Callable[[], tuple[Multipliers, float]]
-    """Returns those of the rows, and that of the cutoff."""
+    """Returns the multipliers of the rows, and that of the cutoff."""
 
 
 class RatioSolver:

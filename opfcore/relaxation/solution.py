@@ -47,7 +47,7 @@ class Relaxed:
     bus_gap: Floats | None = None
     """W_ii - |v_i|^2; None without a penalty, where there is no v."""
     multipliers: Multipliers | None = None
-    """The last ones, whatever the status; if infeasible, the solver's certificate of that."""
+    """The last multipliers, whatever the status; if infeasible, a Farkas certificate."""
     cuts: Mapping[str, Ranges] = field(default_factory=dict)
     """Rows that the model added and the multipliers name. Every operating point obeys them."""
     z: Floats | None = None

@@ -112,7 +112,7 @@ def _by_own_solver(
     workspace: Workspace,
     stop: EarlyStop | None,
 ) -> Relaxed | None:
-    """Return None where a general solver has to take over."""
+    """Solve with our own solver. Return None where a general solver has to take over."""
     failures = workspace.failures.get(cone, 0)
     if failures >= _MOST_FAILURES:
         return None

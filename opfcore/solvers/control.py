@@ -28,13 +28,13 @@ def seconds_left() -> float:
 
 
 _INTERVAL = 2.0
-"""Seconds between two reports."""
+"""The least time between two reports of progress, in seconds."""
 _LISTENER: ContextVar[Callable[[int, float], None] | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
 def listening(listener: Callable[[int, float], object]) -> Iterator[None]:
-    """`listener` gets the number of the iteration and its largest violation, now and then."""
+    """Now and then, give `listener` the number of an iteration and its largest violation."""
     last = time.monotonic()
 
     def now_and_then(iteration: int, violation: float) -> None:

@@ -7,12 +7,12 @@ from opfcore.arrays import Complexes, Floats, Ints, Sparse
 
 
 def entry_rows(matrix: Sparse) -> Ints:
-    """The row of each stored entry of a CSR matrix."""
+    """Return the row of each stored entry of a CSR matrix."""
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def entries_of_rows(matrix: Sparse, rows: Ints) -> tuple[Ints, Ints]:
-    """Every stored entry of the given CSR rows, as (position in `rows`, position in the data)."""
+    """List the stored entries of some CSR rows, as (position in `rows`, position in the data)."""
     counts = np.diff(matrix.indptr)[rows]
     which = np.repeat(np.arange(len(rows)), counts)
     within = np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
@@ -20,7 +20,7 @@ def entries_of_rows(matrix: Sparse, rows: Ints) -> tuple[Ints, Ints]:
 
 
 def pairs_within_rows(matrix: Sparse) -> tuple[Ints, Ints, Ints]:
-    """Each unordered pair of entries that share a CSR row, as (row, first entry, second entry)."""
+    """List each unordered pair of entries in one CSR row, as (row, first entry, second entry)."""
     rows = entry_rows(matrix)
     first, second = entries_of_rows(matrix, rows)
     once = first <= second
@@ -28,14 +28,14 @@ def pairs_within_rows(matrix: Sparse) -> tuple[Ints, Ints, Ints]:
 
 
 def merged_pattern(rows: Ints, columns: Ints, shape: tuple[int, int]) -> tuple[Sparse, Ints]:
-    """The CSR pattern that holds these positions, and the place of each in its data."""
+    """Return the CSR pattern that holds these positions, and the place of each in its data."""
     keys, place = np.unique(rows.astype(np.int64) * shape[1] + columns, return_inverse=True)
     starts = np.searchsorted(keys, np.arange(shape[0] + 1) * shape[1])
     return sparse.csr_array((np.ones(len(keys)), keys % shape[1], starts), shape=shape), place
 
 
 class FixedProduct:
-    """`left @ right` for a constant `left` and a `right` of constant pattern."""
+    """The product `left @ right`, for a constant `left` and a `right` of constant pattern."""
 
     def __init__(self, left: Sparse, right_pattern: Sparse) -> None:
         left = sparse.csr_array(left)

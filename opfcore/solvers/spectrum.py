@@ -14,7 +14,7 @@ def is_positive_definite(matrix: Sparse) -> bool:
 
 
 def lowest_eigenpair(matrix: Sparse) -> tuple[float, Floats]:
-    """The lowest eigenvalue, and the squared magnitudes of its unit eigenvector."""
+    """Return the lowest eigenvalue, and the squared magnitudes of its unit eigenvector."""
     size = matrix.shape[0]
     if size < _DENSE_BELOW:
         from scipy.linalg import eigh

@@ -29,7 +29,7 @@ _FIRST_CAP, _CAP_STEP = 30.0, 100.0
 class CheckedSolve:
     found: Relaxed
     bound: float
-    """Checked. Minus infinity where the multipliers show nothing."""
+    """The bound that our check shows. Minus infinity where the multipliers show nothing."""
     interrupted: bool = False
 
 

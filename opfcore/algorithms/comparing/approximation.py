@@ -58,7 +58,7 @@ def _without_reactive_costs(case: Case) -> Case:
 def _in_the_ac_network(
     case: Case, network: Network, point: OperatingPoint
 ) -> OperatingPoint | None:
-    """As in MATPOWER, generators at PV and reference buses hold the file's voltage setpoints."""
+    """Solve the AC power flow. As in MATPOWER, PV and reference buses hold their setpoints."""
     units, stored = network.generators, network.file_point
     is_load = (units.p_min < 0) & (units.p_max == 0) & (units.rows >= 0)
     holding = (case.bus[network.buses.rows, col.BUS_TYPE] != col.PQ)[units.bus] & ~is_load

@@ -35,7 +35,7 @@ class Comparison:
 
     @property
     def difference_from_paper(self) -> float | None:
-        """Relative."""
+        """Our bound over the paper's, less 1."""
         ours, theirs = self.result.bound, self.paper_bound
         return None if ours is None or theirs is None else ours / theirs - 1
 
@@ -60,6 +60,6 @@ class Approximate:
 
     @property
     def difference_percent(self) -> float | None:
-        """Of its cost from the feasible one: negative where it is lower."""
+        """The model's cost less the feasible one, in percent of the latter."""
         ours, feasible = self.result.cost, self.feasible_cost
         return None if ours is None or not feasible else 100 * (ours - feasible) / abs(feasible)

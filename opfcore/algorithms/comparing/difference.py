@@ -1,4 +1,4 @@
-"""How the solution of an edited case differs from that of the plain case."""
+"""How the solution of an edited case differs from that of the unedited case."""
 
 from dataclasses import dataclass
 
@@ -11,22 +11,22 @@ from opfcore.results.elements import Limit
 
 @dataclass(frozen=True, eq=False)
 class Difference:
-    """Edited less plain. Arrays follow the rows of the case's tables, which edits keep."""
+    """Edited less unedited values. Arrays follow the case's rows, which edits keep."""
 
     dispatch_mw: Floats
     flow_mw: Floats
-    """Of the size of the active flow, whichever its direction."""
+    """The change in the size of each active flow, whichever its direction."""
     voltage: Floats
     price: Floats
-    """This and `voltage` are NaN where either solution has none."""
+    """The change in each LMP. This and `voltage` are NaN where either solution has none."""
     reached: tuple[Limit, ...]
     """The limits that bind only in the edited case."""
     released: tuple[Limit, ...]
-    """Those that bind only in the plain case."""
+    """The limits that bind only in the unedited case."""
 
 
 def difference(plain: Solution, edited: Solution) -> Difference:
-    """Both must have a point."""
+    """Compare two solutions, each of which must have a point."""
 
     def both(table: str, column: str) -> Floats:
         rows = (getattr(solution, table) for solution in (plain, edited))
@@ -47,6 +47,6 @@ def difference(plain: Solution, edited: Solution) -> Difference:
 
 
 def _only_in(one: Solution, other: Solution) -> tuple[Limit, ...]:
-    """By name: an edit that takes an element out moves the positions of the others."""
+    """Return the limits that bind in `one` alone. Names are compared, as outages move positions."""
     shared = {(limit.kind, limit.element, limit.side) for limit in other.binding}
     return tuple(each for each in one.binding if (each.kind, each.element, each.side) not in shared)

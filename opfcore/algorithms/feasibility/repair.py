@@ -23,9 +23,9 @@ from opfcore.results.elements import Limit, element_name
 from opfcore.settings import FEASIBILITY_TOLERANCE
 
 _MOST_BUSES = 300
-"""On larger networks, a local solve that fails keeps the user waiting."""
+"""No repair is sought on a larger network, where a failed local solve keeps the user waiting."""
 _FACTORS = (1.25, 3.0)
-"""Multiples of what the relaxation needs."""
+"""A limit is widened by these multiples of what the relaxation needs, in turn."""
 _DIGITS = 3
 _FIELDS = {
     "voltage": ("buses", "v_min", "v_max"),
@@ -37,7 +37,7 @@ _FIELDS = {
 _EDITED = {"voltage": "v", "active_power": "p", "reactive_power": "q"}
 """With "min" or "max", the quantity of the edit that sets such a limit."""
 _LOAD_PERCENTS = (100, 96, 88, 72, 50, 25)
-"""These are tried in turn, and the first step that reaches a feasible point is bisected."""
+"""The loads tried in turn. The first step that reaches a feasible point is bisected."""
 
 
 def with_repair(solution: Solution, network: Network) -> Solution:
@@ -103,7 +103,7 @@ def limits_at_fault(solution: Solution, network: Network) -> list[Limit]:
 
 
 def _output_limits(network: Network, cause: Note, side: str) -> Iterator[Limit]:
-    """Where the generators of an island cannot match its load, all their limits are at fault."""
+    """Yield the output limits of all generators of an island that cannot match its load."""
     buses, units = network.buses, network.generators
     named = cause.values["island_bus"]
     islands = buses.island if named is None else buses.island[buses.ids == named]
@@ -128,7 +128,7 @@ def _notes_within(value: object, code: str) -> Iterator[Note]:
 
 
 def _position(network: Network, kind: str, element: str) -> int | None:
-    """A note knows an element by name. One saved by an earlier release may use another."""
+    """Find an element by its name in a note. A note of an earlier release may match none."""
     if kind == "rule":
         return None
     part = getattr(network, _FIELDS.get(kind, _FIELDS["flow"])[0])
@@ -136,7 +136,7 @@ def _position(network: Network, kind: str, element: str) -> int | None:
 
 
 def _named_limits(reasons: Sequence[Note]) -> tuple[Note, ...]:
-    """Nothing unless all that must give are named, and of kinds that can be widened here."""
+    """Return the limits that must give, if all are named and can be widened here."""
     causes = [each.values["cause"] for each in reasons if each.code == "infeasible"]
     if not causes or causes[0].code != "limits_must_give" or causes[0].values["others"]:
         return ()
@@ -145,7 +145,7 @@ def _named_limits(reasons: Sequence[Note]) -> tuple[Note, ...]:
 
 
 def _change(passed: Note, factor: float) -> Note:
-    """The new limit is rounded outwards first, so that the printed one is the one tested."""
+    """Widen a violated limit, rounded outwards so that the printed value is the one tested."""
     value, limit = passed.values["value"], passed.values["limit"]
     wanted, upper = limit + factor * (value - limit), value > limit
     wanted = max(wanted, 0.0) if passed.values["kind"] == "voltage" else wanted

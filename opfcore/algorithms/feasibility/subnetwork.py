@@ -1,7 +1,7 @@
-"""A proof that a large network is infeasible, from the small part of it where the trouble lies.
+"""A proof that a large network is infeasible, from a small infeasible subnetwork.
 
-The part is cut out, and any power may enter where it was joined to the rest. Every feasible point
-of the whole gives one of the part. So if the part has none, the whole has none.
+The subnetwork is cut out, and any power may enter where it was joined to the rest. Every feasible
+point of the whole gives one of the subnetwork. So if that has none, the whole has none.
 """
 
 from dataclasses import replace
@@ -44,7 +44,7 @@ def least_violation(network: Network) -> tuple[int, Note]:
 
 
 def infeasible_subnetwork(case: Case, worst: int) -> Relaxed | None:
-    """Try ever larger parts around the bus at position `worst`."""
+    """Seek an infeasible subnetwork among ever larger ones around the bus at position `worst`."""
     network = network_of(case)
     branches, n = network.branches, len(network.buses)
     links = sparse.csr_array((np.ones(len(branches)), (branches.from_bus, branches.to_bus)), (n, n))

@@ -28,13 +28,13 @@ _ALPHA_FACTORS = (10.0, 0.1, 100.0, 1000.0)
 _ABOVE_LEAST_ALPHA = 4.0
 _MOST_ROUNDS = 10
 _MU_FOR_ROUNDS = (1.0, 10.0)
-"""As multiples of the typical marginal cost."""
+"""The values of mu at which several rounds are tried, as multiples of the typical price."""
 
 
 def ways_out(
     case: Case, settings: Settings, cone: str, automatic_rounds: int, on_progress: Progress
 ) -> tuple[Note, ...]:
-    """For a cone that is not tight at the values of mu tried so far, from a flat start."""
+    """Find what gives a feasible point where one round from a flat start has not been tight."""
     network = network_of(case)
     on_progress(note("trying_other_mu"))
     if point := _tight_round(network, settings, cone):
@@ -62,7 +62,7 @@ def ways_out(
 def _tight_round(
     network: Network, settings: Settings, cone: str, start: str = "flat"
 ) -> Point | None:
-    """The round at the least mu that the certificate accepts, if it is tight and feasible."""
+    """Return the round at the least mu that the certificate accepts, if tight and feasible."""
     relaxation = PenalizedRelaxation(network, settings, start_point(network, start))
     search = scan(relaxation, [cone], 2 if len(network.buses) <= SMALL_NETWORK else 1)[cone]
     if not search.tight:
@@ -72,7 +72,7 @@ def _tight_round(
 
 
 def _infeasibility(network: Network, settings: Settings, on_progress: Progress) -> tuple[Note, ...]:
-    """A weak cone can be feasible on a case that a stronger one proves infeasible."""
+    """Try to prove the case infeasible, as a stronger cone may where a weak one is feasible."""
     on_progress(note("trying_to_prove_infeasible"))
     strongest = lower_bound(network, affordable_cone(network), settings.solver, cuts=True)
     if strongest.status is not Status.INFEASIBLE:
@@ -106,7 +106,7 @@ def _more_rounds(
 
 
 def _cuts(network: Network, settings: Settings, cone: str, on_progress: Progress) -> Iterator[Note]:
-    """Cuts change the lower bound only: the rounds are solved without them."""
+    """Yield a note if cuts raise the lower bound. The rounds are solved without them."""
     if len(network.buses) > SMALL_NETWORK:
         return
     on_progress(note("trying_cuts"))

@@ -10,7 +10,7 @@ _ROUNDS_TESTED = 6
 
 
 def lasting_mu(relaxation: PenalizedRelaxation, cone: str, mu: float) -> float | None:
-    """The first of mu, 2 mu, 4 mu and so on that the certificate accepts throughout, if any."""
+    """Return the first of mu, 2 mu, 4 mu ... that the certificate accepts in all rounds tested."""
     start = relaxation.start
     raised = (float(f"{mu * 2**step:.2g}") for step in range(1, _DOUBLINGS))
     return next((x for x in (mu, *raised) if _lasts(relaxation, cone, x, start)), None)

@@ -12,7 +12,7 @@ _ROUNDING = 1e-12
 
 
 def least_alpha(network: Network, cone: str, eta: float, less: float = 0.0) -> float:
-    """M - `less` I is inside for every larger alpha, and for no other. 0 if any alpha will do."""
+    """Return the alpha above which M - `less` I is inside the dual cone; 0 if any will do."""
     test, degree, noise = _test_without_alpha(network, cone, eta, less)
     # Alpha adds to the diagonal alone, which every test matrix keeps as it is. So the least
     # alpha is an eigenvalue, and needs no search.
@@ -24,7 +24,7 @@ def least_alpha(network: Network, cone: str, eta: float, less: float = 0.0) -> f
 def penalty_margin(
     network: Network, cone: str, alpha: float, eta: float, less: float = 0.0
 ) -> float:
-    """The largest multiple of I that M - `less` I can lose before it leaves the dual cone."""
+    """Return the largest multiple of I that M - `less` I can lose and stay in the dual cone."""
     test, degree, noise = _test_without_alpha(network, cone, eta, less)
     margin = lowest_eigenvalue(test + alpha * sparse.diags_array(degree))
     return 0.0 if abs(margin) < noise else margin
@@ -37,7 +37,7 @@ def lowest_eigenvalue(matrix: Sparse) -> float:
 def _test_without_alpha(
     network: Network, cone: str, eta: float, less: float
 ) -> tuple[Sparse, Floats, float]:
-    """The cone's test matrix at alpha = 0, what a unit of alpha adds to it, and its rounding."""
+    """Return the test matrix at alpha = 0, what a unit of alpha adds to it, and its rounding."""
     losses = penalty_matrix(network, 0.0, eta)
     degree = (penalty_matrix(network, 1.0, eta) - losses).diagonal().real
     test = CONE_BY_NAME[cone].dual_test_matrix(losses - less * sparse.eye_array(len(degree)))

@@ -120,7 +120,7 @@ class ThresholdSearch:
         return mu in self.tight
 
     def climb_peaks(self, grid: list[float]) -> None:
-        """A narrow tight range may hide between grid points, under a peak of the margin."""
+        """Search each peak of the margin, where a tight range may hide between grid points."""
         margins = [self.margins.get(mu, -math.inf) for mu in grid]
         for k in range(1, len(grid) - 1):
             rise = margins[k] - min(margins[k - 1], margins[k + 1])
@@ -161,7 +161,7 @@ class ThresholdSearch:
         return Status.OPTIMAL, (cause,)
 
     def try_larger_alpha(self, least: float) -> Note:
-        """Test the certificate once in each decade of the range that was searched."""
+        """Say whether a larger alpha is tight at some power of ten in the range searched."""
         old, alpha = self.relaxation, float(f"{_ABOVE_LEAST_ALPHA * least:.2g}")
         relaxation = PenalizedRelaxation(old.network, replace(old.settings, alpha=alpha), old.start)
         search = ThresholdSearch(relaxation, self.cone, self.on_progress)

@@ -39,7 +39,7 @@ def narrow(
 def certified_edge(
     relaxation: PenalizedRelaxation, cone: str, tight: float, loose: float, precision: float
 ) -> float | None:
-    """Where the certificate stops holding. None unless it holds at `tight` and not at `loose`."""
+    """Find where the certificate fails. None unless it holds at `tight` and not at `loose`."""
     margins: dict[float, float] = {}
 
     def holds(mu: float) -> bool:
@@ -55,7 +55,7 @@ def certified_edge(
 def edge(
     relaxation: PenalizedRelaxation, cone: str, tight: float, loose: float, precision: float
 ) -> float:
-    """The certificate's edge, if the conic solver agrees that tightness ends there.
+    """Find where tightness ends: at the certificate's edge, if the conic solver agrees.
 
     A failed certificate proves nothing, so otherwise the conic solver decides.
     """

@@ -30,11 +30,11 @@ class Tightened:
     z: Floats
     """The relaxed point that the solve ended at."""
     found: tuple[FlowLimit, DualCertificate] | None
-    """None where no tighter limit was shown."""
+    """The tighter limit with its dual certificate, or None if none was shown."""
 
 
 class Tightener:
-    """Only the `watched` ratings are imposed. Leaving one out is safe, and saves time."""
+    """Tightens flows within one box. It imposes only the `watched` ratings: safe, and quicker."""
 
     def __init__(self, whole: Formulation, box: FlowBox, cutoff: float, watched: Bools) -> None:
         self._box, self._cutoff, self._formulation = box, cutoff, within(whole, box)

@@ -32,7 +32,7 @@ UNSOLVED = NodeBound(-np.inf, None)
 
 
 def certified(formulation: Formulation, multipliers: Multipliers) -> NodeBound:
-    """Return the more that these multipliers show: that the node is empty, or a bound."""
+    """Return what these multipliers prove: that the node is empty, or else a bound."""
     empty = checked_bound(formulation, multipliers, weighted(formulation.cost, 0.0))
     if empty.is_positive:
         return NodeBound(np.inf, DualCertificate(multipliers, 0.0, empty.shift))

@@ -28,7 +28,7 @@ from opfcore.solvers.control import seconds_left
 
 _AUTOMATIC_ROUNDS = 200
 _SHARE_FOR_FIRST_POINT = 0.5
-"""Of the time limit. The rest is kept for the bound."""
+"""The share of the time limit for finding a first point. The rest is kept for the bound."""
 _SPARE = 1e-10
 """The bound is set back by this share, so that another processor's check passes too."""
 
@@ -52,7 +52,7 @@ class ProofRun:
         self._failure: Note | None = None
 
     def run(self, start: Start | None, for_a_file: bool = True) -> Proof:
-        """Ctrl-C, the time limit and lost workers end it early, with what is proven by then."""
+        """Prove what can be. Ctrl-C, the time limit or lost workers end it early, with a result."""
         try:
             if verdict := infeasible_by_data(self._network):
                 self._by_data = verdict.ending

@@ -17,7 +17,7 @@ class Leaf:
     number: int
     box: FlowBox
     solved: NodeBound
-    """Its own relaxation."""
+    """The result of this node's own relaxation."""
     bound: float
     """The best bound of it and its ancestors."""
     history: History

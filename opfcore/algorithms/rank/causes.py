@@ -14,7 +14,7 @@ from opfcore.network.kirchhoff import terms_at
 from opfcore.results.elements import Limit, limit_place, limits_beyond
 
 _REACHED = 1e-4
-"""In p.u. A conic solver comes less close to a limit than a local one."""
+"""A limit counts as reached within this many p.u., as a conic solver stays a little inside."""
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class Cause:
     loss: complex
     """The invented loss in MW and MVAr; 0 if it is noise. A negative one creates power."""
     circulating: float
-    """In MVA; 0 if it is noise."""
+    """The circulating flow in MVA; 0 if it is noise."""
     limits: tuple[Limit, ...]
-    """Those that the relaxation reaches on the branch and at its ends, likely causes first."""
+    """The limits that the relaxation reaches on the branch and at its ends, likely causes first."""
     mostly_loss: bool
     """Whether the loss matters more than the circulating flow: by worth if known, else by size."""
 

@@ -10,18 +10,18 @@ from opfcore.io.case import Case
 from opfcore.io.edits import Edit
 
 RESISTANCE_SHARE = 0.1
-"""Of the reactance: usual for a line."""
+"""The resistance that is proposed, as a share of the reactance: usual for a line."""
 VOLTAGE_STEP = 0.02
 RATING_FACTOR = 1.2
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """One side of a before and after."""
+    """The result of a relaxation before a remedy, or after it."""
 
     gaps: RankGaps
     cost: float | None
-    """Of the relaxation's own point if that is feasible, and else of the best one known."""
+    """The cost of the relaxation's own point if that is feasible, else of the best one known."""
     bound: float | None
     bound_unchecked: bool = False
     """Whether the bound is a solver's word, from an old saved study."""
@@ -41,7 +41,7 @@ def _absorbs(cause: Cause) -> bool:
 
 
 def _reactor(case: Case, gaps: RankGaps, causes: Sequence[Cause]) -> Iterator[Edit]:
-    """A shunt absorbs the same reactive power for real, at the end nearer to its upper limit."""
+    """Propose a shunt that absorbs the invented MVAr, at the end nearer to its upper limit."""
     buses, voltage = gaps.network.buses, relaxed_voltages(gaps)
     absorbed: dict[int, float] = {}
     for cause in filter(_absorbs, causes):
@@ -54,7 +54,7 @@ def _reactor(case: Case, gaps: RankGaps, causes: Sequence[Cause]) -> Iterator[Ed
 
 
 def _resistance(case: Case, gaps: RankGaps, causes: Sequence[Cause]) -> Iterator[Edit]:
-    """With resistance, an invented loss burns active power, which has a price."""
+    """Propose more resistance, so that an invented loss burns active power, which has a price."""
     for cause in filter(_absorbs, causes):
         row = int(gaps.network.branches.rows[cause.branch])
         wanted = _short(RESISTANCE_SHARE * abs(case.branch[row, col.BR_X]))
@@ -70,7 +70,7 @@ def _voltage(_: Case, gaps: RankGaps, causes: Sequence[Cause]) -> Iterator[Edit]
 
 
 def _rating(_: Case, gaps: RankGaps, causes: Sequence[Cause]) -> Iterator[Edit]:
-    """Power circulates to get past a full branch, which may lie elsewhere on the cycle."""
+    """Propose higher ratings for full branches, here or on a cycle where power circulates."""
     branches = {cause.branch for cause in causes}
     ends = {bus for branch in branches for bus in gaps.element("branch", branch)[1]}
     on_cycles: set[int] = set()
@@ -85,7 +85,7 @@ def _rating(_: Case, gaps: RankGaps, causes: Sequence[Cause]) -> Iterator[Edit]:
 
 
 def _outage(_: Case, gaps: RankGaps, causes: Sequence[Cause]) -> Iterator[Edit]:
-    """An open cycle carries nothing round. Several outages at once could cut the network."""
+    """Propose to open the cycle, but for one branch only: several outages could cut the network."""
     if len(causes) == 1 and not causes[0].mostly_loss:
         yield Edit("branch_on", 0, int(gaps.network.branches.rows[causes[0].branch]) + 1)
 

@@ -108,7 +108,7 @@ class RankGaps(Result):
         return float(self.measures["invented"].values[found].sum()) if found else 0.0
 
     def count(self, measure: str) -> int:
-        """How many elements stand out from the noise."""
+        """Count the elements that stand out from the noise."""
         return len(self._findings(measure))
 
     def worst(self, measure: str = "distance", count: int | None = 10) -> tuple[Finding, ...]:
@@ -144,7 +144,7 @@ class RankGaps(Result):
         return bool(np.ptp(values, axis=0).max() <= SAME_SHARE * size)
 
     def element(self, kind: str, index: int) -> tuple[str, tuple[int, ...]]:
-        """The name of a branch, bus, clique or cycle, and its buses."""
+        """Return the name of a branch, bus, clique or cycle, and its buses."""
         branches, ids = self.network.branches, self.network.buses.ids
         if kind == "bus":
             return element_name(self.network, "voltage", index), (index,)
@@ -162,7 +162,7 @@ class RankGaps(Result):
         return solved | {"invented_mva": self.invented_mva, "objective": self.objective}
 
     def _tables(self) -> dict[str, list[Row]]:
-        """One table for each measure: what stands out, worst first."""
+        """Return a table for each measure, of what stands out, worst first."""
         return {
             name: [
                 {"element": each.element, "value": each.value} for each in self.worst(name, None)

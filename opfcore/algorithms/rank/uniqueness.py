@@ -16,7 +16,7 @@ from opfcore.results import Bound
 from opfcore.results.measures import LEAST_GAP_PERCENT, percent_gap
 
 _NUDGE = 1e-5
-"""That price, as a share of a typical marginal cost."""
+"""The tiny price on reactive output, as a share of a typical marginal cost."""
 
 
 def nudged_solutions(network: Network, cone: str, solver: str, cuts: bool) -> tuple[Bound, ...]:

@@ -53,7 +53,7 @@ class LimitPart:
 
 @dataclass(frozen=True, eq=False)
 class GapSplit:
-    """All values are in the unit of the cost."""
+    """The gap and its parts, all in the unit of the cost."""
 
     cost: float
     bound: float
@@ -65,7 +65,7 @@ class GapSplit:
     """The part of that which its circulating flow saves. The rest is from its invented loss."""
     voltages: float
     limits: tuple[LimitPart, ...]
-    """The most negative first."""
+    """What each limit gives back, the most negative first."""
 
     @property
     def gap(self) -> float:
@@ -147,7 +147,7 @@ def _lagrangian_slopes(formulation: Formulation, multipliers: Multipliers) -> tu
 def _slack_parts(
     formulation: Formulation, multipliers: Multipliers, z: Floats
 ) -> Iterator[LimitPart]:
-    """Each multiplier times the slack that the relaxation's variables z leave at its limit."""
+    """Yield each multiplier times the slack that the relaxation's z leaves at its limit."""
     assert multipliers.flows is not None
     network, branches = formulation.network, formulation.network.branches
 
@@ -177,7 +177,7 @@ def _slack_parts(
 def _cost_parts(
     cost: Cost, marginal: Floats, optimal: Floats, relaxed: Floats
 ) -> Iterator[LimitPart]:
-    """How far each generator's cost, at the relaxed dispatch, lies above its tangent."""
+    """Yield how far each generator's tangent lies from its cost, at the relaxed dispatch."""
     rise = cost.linear * (relaxed - optimal) + cost.quadratic * (relaxed**2 - optimal**2)
     rise[np.unique(cost.segment_entry)] += cost.piecewise(relaxed) - cost.piecewise(optimal)
     above = rise - marginal * (relaxed - optimal)

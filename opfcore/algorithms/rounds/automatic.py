@@ -64,7 +64,7 @@ def choose_alpha(network: Network, cone: str, eta: float) -> float:
 
 
 class AutomaticRun:
-    """`start` is the user's, or None for the flat one."""
+    """One solve in automatic mode. `start` is the user's, or None for the flat one."""
 
     def __init__(
         self,

@@ -23,7 +23,7 @@ _CHEAPER_THAN_STARTS_UP_TO = 150
 
 
 def chosen_bound(run: Run, network: Network, choice: str, solver: str) -> Bound | None:
-    """The bound asked for; for `auto`, weaker cones follow while one could give a higher bound."""
+    """Return the bound asked for. With `auto`, weaker cones follow a solve that fell short."""
     if choice == "none":
         return None
     cones = cones_from(quick_bound_cone(network, solver)) if choice == "auto" else (choice,)
@@ -66,7 +66,7 @@ def closing_bound(network: Network, optimum: KktPoint) -> float | None:
 
 
 def bound_with_cuts(run: Run, network: Network, plain: Bound | None, solver: str) -> Bound | None:
-    """The same relaxation with its cuts, if `plain` leaves a gap that they narrow."""
+    """Return the same relaxation's bound with cuts, if they narrow a gap that it leaves."""
     if plain is None or plain.bound is None or run.best is None or not has_cuts(network):
         return None
     cost = network.cost(run.optimum.state.dispatch) if run.optimum else run.best.cost

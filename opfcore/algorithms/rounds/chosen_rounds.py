@@ -17,14 +17,14 @@ from opfcore.results.measures import saving
 from opfcore.solvers.control import seconds_left
 
 _FIRST_MU = 0.01
-"""As a share of the typical marginal cost."""
+"""The first mu, as a share of the typical marginal cost."""
 _MU_STEP, _MU_TRIES = 4.0, 6
 _LADDER = 2.0 ** np.arange(-8, 40)
 """The multiples of the first mu among which the least that holds a point is sought."""
 _PATIENT_CONIC_ROUNDS = 3
 """Where they are quick, this many conic rounds come before a jump to a local solution."""
 _QUICK_CONIC_ROUNDS, _SLOW_CONIC_ROUNDS = 4, 2
-"""The most that are spent on finding a feasible point."""
+"""The most conic rounds that are spent on finding a feasible point."""
 _ROUNDS_BEFORE_LIMIT = 8
 
 
@@ -33,7 +33,7 @@ def _rounded(mu: float) -> float:
 
 
 class ChosenRounds:
-    """`cone` is the one that the certificate tests; `conic_cone` is solved where that fails."""
+    """Rounds that choose their mu. The certificate tests `cone`; `conic_cone` is the fallback."""
 
     def __init__(
         self, run: Run, relaxation: PenalizedRelaxation, cone: str, conic_cone: str
@@ -47,7 +47,7 @@ class ChosenRounds:
         self.matrix = penalty_matrix(network, settings.alpha, settings.eta)
 
     def descend(self) -> Point | None:
-        """Raise mu until a round is tight, then lower it as rounds allow. The last feasible one."""
+        """Raise mu until a round is tight, then lower it. Return the last feasible round."""
         point, run = self._first_feasible_round(), self.run
         while self.small and point and run.rounds_left > 1:
             local = self.relaxation.local_solution(point.mu)
@@ -108,7 +108,7 @@ class ChosenRounds:
         return point
 
     def _tight_round(self, mu: float, tries: int) -> Point | None:
-        """A round at the first of a rising series of mu that the certificate accepts."""
+        """Solve a round at the first of a rising series of mu that the certificate accepts."""
         run = self.run
         for _ in range(tries):
             local = self.relaxation.local_solution(mu) if run.rounds_left else None

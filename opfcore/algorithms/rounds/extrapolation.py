@@ -27,7 +27,7 @@ def not_dropped(rounds: Sequence[Point]) -> list[Point]:
 
 
 def accelerated_rounds(relaxation: PenalizedRelaxation, cone: str, mu: float) -> Iterator[Point]:
-    """Every round that is solved, dropped ones too, until a plain round gives no point."""
+    """Yield every round, dropped ones too, until one without extrapolation gives no point."""
     path: list[Point] = []
     slow, pause, plain_left = False, 1, 1
     while True:
@@ -57,7 +57,7 @@ def _are_slow(last: list[Point]) -> bool:
 def _extrapolated_rounds(
     relaxation: PenalizedRelaxation, before: Point, last: Point
 ) -> Iterator[Point]:
-    """Rounds with growing momentum, up to the first that is dropped."""
+    """Yield rounds with growing momentum, up to the first that is dropped."""
     streak = 1
     while before.state and last.state:
         relaxation.retarget(start=further_on(before.state, relaxation.start, last.state, streak))
@@ -73,10 +73,10 @@ def _extrapolated_rounds(
 def further_on(
     before: OperatingPoint, start: OperatingPoint, last: OperatingPoint, streak: int
 ) -> OperatingPoint:
-    """The next start, after the round that went from `start` to `last`.
+    """Return the next start, after the round that went from `start` to `last`.
 
-    A round is a proximal step. The first weight is Nesterov's momentum; the second repeats part of
-    the step itself, as in Güler's second accelerated proximal point method.
+    A round is a proximal step. The first weight is Nesterov's (1983) momentum; the second repeats
+    part of the step itself, as in Güler's (1992) second accelerated proximal point method.
     """
     momentum, repeat = streak / (streak + 3), (streak + 1) / (streak + 3)
     parts = ((point.voltage, point.p, point.q) for point in (before, start, last))

@@ -65,7 +65,7 @@ def start_point(network: Network, start: str | Start) -> OperatingPoint:
 
 
 class PenalizedRelaxation:
-    """Keeps assembled matrices and warm starts. One smooth solve at a mu serves every cone."""
+    """Solves rounds, keeping matrices and warm starts. One local solve serves every cone."""
 
     def __init__(self, network: Network, settings: Settings, start: OperatingPoint) -> None:
         require_solver(settings.solver)

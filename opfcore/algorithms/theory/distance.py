@@ -20,7 +20,7 @@ from opfcore.settings import FEASIBILITY_TOLERANCE, Settings
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """A feasible point that is nearest to the start among its neighbours."""
+    """A projection of the start: a feasible point that is locally nearest to it."""
 
     point: OperatingPoint
     distance: float
@@ -32,7 +32,7 @@ class Projection:
 def distance_between(
     network: Network, matrix: Sparse, one: OperatingPoint, other: OperatingPoint
 ) -> float:
-    """Voltages in the norm of `matrix`; dispatch and flows in the Euclidean norm."""
+    """Return the distance: of voltages in the norm of `matrix`, and Euclidean for the rest."""
     step = one.voltage - other.voltage
     flows = np.subtract(branch_flows(network, one.voltage), branch_flows(network, other.voltage))
     square = np.vdot(step, matrix @ step).real + (abs(flows) ** 2).sum()
@@ -64,7 +64,7 @@ def project(network: Network, start: OperatingPoint, settings: Settings) -> Proj
 
 
 def least_distance(jacobians: Jacobians, lowest_eigenvalue: float) -> float:
-    """A lower bound on delta: no shorter step can mend what the start violates.
+    """Return a lower bound on delta: no shorter step can mend what the start violates.
 
     Each violated limit gives one, and so does the power mismatch taken along its own direction.
     `lowest_eigenvalue` is that of M, in whose norm a step may be shorter than in the Euclidean.
@@ -82,7 +82,7 @@ def least_distance(jacobians: Jacobians, lowest_eigenvalue: float) -> float:
 
 
 def _step_to_close(excess: Floats, slope: Floats | float, curvature: Floats | float) -> Floats:
-    """The d at which `slope * d + curvature * d**2` reaches `excess`; 0 where it never does."""
+    """Return the d at which `slope * d + curvature * d**2` is `excess`, or 0 if it never is."""
     divisor = slope + np.sqrt(slope**2 + 4 * curvature * excess)
     steps: Floats = np.divide(2 * excess, divisor, out=np.zeros(len(excess)), where=divisor > 0)
     return steps

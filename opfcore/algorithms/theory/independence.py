@@ -69,7 +69,7 @@ def _constraint(network: Network, kind: str, index: int) -> Note:
 
 
 def smallest_singular_pair(matrix: Sparse) -> tuple[float, Floats]:
-    """The unit combination y of a wide matrix's rows that is shortest, and its length |J'y|."""
+    """Return the least singular value of a wide matrix J, and the unit y with |J'y| that small."""
     from scipy.sparse.linalg import LinearOperator, eigsh, splu
 
     rows, columns = matrix.shape

@@ -30,7 +30,7 @@ class Constraints:
 
     @property
     def excess(self) -> Floats:
-        """Positive outside the range."""
+        """How far each value lies outside its range; negative inside."""
         excess: Floats = np.maximum(self.lower - self.value, self.value - self.upper)
         return excess
 
@@ -40,7 +40,7 @@ class Constraints:
         return lengths
 
     def within(self, distance: float, tolerance: float) -> Bools:
-        """Which limits a step of this length might reach: the sets B of Definition 5."""
+        """Mark the limits that a step of this length might reach: the sets B of Definition 5."""
         return self.excess + self.slope * distance + self.curvature * distance**2 >= -tolerance
 
 
@@ -136,7 +136,7 @@ def _each(
 
 
 def _term_slopes(network: Network, voltage: Complexes, variable: Sparse) -> Sparse:
-    """The Jacobian of `Equations.terms`, where `variable` is that of the voltages."""
+    """Return the Jacobian of `Equations.terms`, where `variable` is that of the voltages."""
     equations, bus = equations_of(network), sparse.eye_array(len(voltage))
 
     def product(left: Sparse, right: Sparse) -> Sparse:

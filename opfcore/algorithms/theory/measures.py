@@ -19,7 +19,7 @@ from opfcore.settings import FEASIBILITY_TOLERANCE, Settings
 
 @dataclass(frozen=True, eq=False)
 class Measures:
-    """Delta is known only between two bounds, so what depends on it is measured at both."""
+    """The theorems' quantities. What depends on delta is measured at both of its bounds."""
 
     max_violation: float
     sensitivity: float
@@ -29,9 +29,9 @@ class Measures:
     projection: Projection | None
     reached: ActiveSet
     narrow: ActiveSet
-    """At the lower bound on delta: part of the true generalized set, so its sigma is no smaller."""
+    """The active set at delta's lower bound. It is within the true one, so sigma is no smaller."""
     wide: ActiveSet | None
-    """At the upper bound: it holds the true generalized set, so its sigma is no larger."""
+    """The active set at delta's upper bound. It holds the true one, so sigma is no larger."""
 
     @property
     def feasible(self) -> bool:

@@ -6,7 +6,7 @@ from opfcore.network.model import Network
 
 
 def sensitivity(network: Network) -> float:
-    """It bounds how fast the constraints' Jacobian changes, and depends on admittances alone.
+    """Return P of Definition 1, which bounds how fast the constraints' Jacobian changes.
 
     The 1-norm of a branch's four 2x2 flow matrices is taken as the largest column sum. Each has
     one entry on its diagonal, and |y| / (2 tap) in both places off it.

@@ -34,7 +34,7 @@ def theorems(measures: Measures, wide: WideLimit | None = None) -> tuple[Theorem
 
 
 def largest_delta(measures: Measures, sigma: float) -> float:
-    """The distance up to which M is below sigma / (4 delta P) times I, as Theorem 2 asks."""
+    """Return the delta up to which M is below sigma / (4 delta P) times I, as Theorem 2 asks."""
     return sigma / (4 * measures.sensitivity * measures.penalty_norm)
 
 
@@ -58,7 +58,7 @@ def _feasible(measures: Measures) -> Hypothesis:
 
 
 def _limits_left_out(wide: WideLimit | None, stays_near: bool) -> list[Hypothesis]:
-    """The theorems are about the limits in the relaxation. Others hold only if out of reach."""
+    """State the hypothesis that the limits which the relaxation leaves out do not bind."""
     if wide is None:
         return []
     evidence = note("wide_angle_limit", **wide._asdict(), stays_near=stays_near)

@@ -13,7 +13,7 @@ from opfcore.io.matlab.values import Value, copy_of, numbers, one_number, scalar
 
 Struct = dict[str, Any]
 Catalog = Callable[[str], Struct | None]
-"""The struct of a catalog case, by its name."""
+"""Returns the struct of a catalog case by its name, or None."""
 
 
 def call_on_case(
@@ -36,7 +36,7 @@ def call_on_case(
 
 
 def _loaded(source: Value, catalog: Catalog, budget: Budget) -> Struct:
-    """A copy of a struct, or of the catalog case that a text names."""
+    """Return a copy of a struct, or of the catalog case that a text names."""
     found = catalog(source.removesuffix(".m")) if isinstance(source, str) else source
     if found is None:
         raise CaseError(
@@ -57,14 +57,14 @@ def _toggle_dcline(case: Struct, word: str) -> Value:
 
 
 def _scale_load_of_tables(amounts: Value, tables: list[Value], budget: Budget) -> list[Value]:
-    """`[bus, gen, gencost] = scale_load(load, bus, gen, zones, options, gencost)`."""
+    """Do `[bus, gen, gencost] = scale_load(load, bus, gen, zones, options, gencost)`."""
     bus, gen, zones, options, gencost = [*tables, *[np.zeros((0, 0))] * 4][:5]
     case: Any = copy_of({"bus": bus, "gen": gen, "gencost": gencost}, budget)
     return list(_scale_load(amounts, case, [zones, options]).values())
 
 
 def _scale_load(amounts: Value, case: Struct, arguments: list[Value]) -> Struct:
-    """`scale_load(load, mpc, zones, options)`. Changes `case` in place."""
+    """Do `scale_load(load, mpc, zones, options)`, changing `case` in place."""
     zones, options = [*arguments, *[np.zeros((0, 0))] * 2][:2]
     options = options if isinstance(options, dict) else {}
     reactive = _option(options, "pq", ("PQ", "P")) == "PQ"
@@ -126,7 +126,7 @@ def _zones(bus: Floats, given: Value, count: int) -> Any:
 
 
 def _scale_costs(costs: Floats, factors: Floats, scaled: Bools) -> None:
-    """A load k times as large has the cost k f(p / k)."""
+    """Scale the costs of loads in place: a load k times as large has the cost k f(p / k)."""
     for row in np.flatnonzero(scaled[: len(costs)]):
         terms = costs[row, col.COST :]
         if costs[row, col.MODEL] == col.PW_LINEAR:

@@ -125,7 +125,7 @@ class Evaluator:
         return values.joined(rows, 0, self.budget)
 
     def _check_widths(self, node: syntax.Matrix, rows: list[Value]) -> None:
-        """Blames the row that differs from most, which may be the first."""
+        """Refuse rows of unequal width, blaming one that differs from most: maybe the first."""
         shapes = [
             (*value.shape, row.position)
             for row, value in zip(node.rows, rows, strict=True)

@@ -33,7 +33,7 @@ _OF_SHAPE_ALONE = ("size", "numel", "length", "isempty")
 def call(
     name: str, arguments: list[Value], outputs: int, budget: Budget, catalog: Catalog
 ) -> list[Value]:
-    """At least `outputs` values."""
+    """Call a function, and return at least `outputs` values."""
     for argument in () if name in _OF_SHAPE_ALONE else arguments:
         budget.spend(*shape_of(argument))
     if name in INDEX_FUNCTIONS and not arguments:
@@ -136,7 +136,7 @@ def _find(_: Budget, value: Value, most: Value | None = None) -> Array:
 
 
 def _round(array: Array) -> Array:
-    """Halves go away from zero, not to the even number as in NumPy."""
+    """Round halves away from zero, as MATLAB does, and not to the even number as NumPy does."""
     whole = np.trunc(array)
     return np.asarray(whole + np.sign(array) * (abs(array - whole) >= 0.5))
 
@@ -148,7 +148,7 @@ def _struct(_: Budget, *pairs: Value) -> Value:
 
 
 def _sparse(budget: Budget, i: Value, j: Value, entries: Value, m: Value, n: Value) -> Array:
-    """As MATPOWER's savecase writes user-defined constraints."""
+    """Build `sparse(i, j, entries, m, n)` densely. `savecase` writes user constraints so."""
     matrix = _filled(0.0, budget, m, n)
     rows, columns, values = (numbers(part).ravel(order="F") for part in (i, j, entries))
     try:

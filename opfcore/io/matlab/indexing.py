@@ -13,7 +13,7 @@ Subscripts = Sequence[Value | None]
 
 
 def extents(array: Array, count: int) -> tuple[int, ...]:
-    """What `end` means in each of `count` subscripts."""
+    """Return what `end` means in each of `count` subscripts."""
     if count not in (1, 2):
         raise CaseError("one or two subscripts are needed")
     return (array.size,) if count == 1 else array.shape
@@ -37,7 +37,7 @@ def select(array: Array, subscripts: Subscripts, budget: Budget) -> Array:
 
 
 def assign(array: Array, subscripts: Subscripts, value: Array, budget: Budget) -> Array:
-    """Works in place unless the array has to grow or change its type."""
+    """Assign to part of an array: in place, unless it has to grow or change its type."""
     if array.size and is_cell(array) != is_cell(value):
         raise CaseError("cells and numbers cannot be mixed")
     if array.dtype != value.dtype and (array.dtype == bool or not array.size):
@@ -84,7 +84,7 @@ def delete(array: Array, subscripts: Subscripts, budget: Budget) -> Array:
 
 
 def _cells(array: Array, places: Ints) -> tuple[Ints, Ints]:
-    """MATLAB counts down the columns."""
+    """Turn linear indices, which count down the columns, into rows and columns."""
     column, row = np.divmod(places, max(len(array), 1))
     return row, column
 

@@ -25,7 +25,7 @@ _CLEARING = ("clear", "clearvars")
 
 
 def run(text: str, catalog: Catalog = lambda _: None) -> dict[str, Value]:
-    """A script's variables, or a function's outputs, which version 1 tells apart by their order."""
+    """Return a script's variables, or a function's outputs, named by their order in version 1."""
     source, budget = Source(text), Budget()
     program = parse(source, budget)
     interpreter = _Interpreter(source, budget, catalog)
@@ -41,7 +41,7 @@ def run(text: str, catalog: Catalog = lambda _: None) -> dict[str, Value]:
 
 class _Interpreter(Evaluator):
     def execute(self, body: Sequence[syntax.Statement]) -> str | None:
-        """The word that ended it early, if any: `return`, `break` or `continue`."""
+        """Run the statements. Return `return`, `break` or `continue` if one ended them early."""
         for statement in body:
             jump = None
             self.steps += bool(self.open_loops)

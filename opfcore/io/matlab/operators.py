@@ -12,7 +12,7 @@ from opfcore.io.matlab.values import Array, Value, logical, numbers, one_number,
 
 
 def real_only(function: Callable[..., Any]) -> Callable[..., Array]:
-    """NumPy gives NaN where MATLAB would go on with a complex number."""
+    """Wrap a function to refuse where it gives NaN and MATLAB would give a complex number."""
 
     def checked(*arguments: Array) -> Array:
         result: Array = function(*arguments)

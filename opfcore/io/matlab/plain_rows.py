@@ -23,7 +23,7 @@ Rows = NDArray[Any]
 
 
 def number_rows(source: Source, start: int) -> tuple[Rows | None, int]:
-    """The rows from `start` and where they end. None leaves that stretch to the tokenizer."""
+    """Return the rows from `start` and where they end. None leaves them to the tokenizer."""
     match = _NUMBER_ROWS.match(source.code, start)
     if match is None or match.end() - start > _LONGEST_RUN:
         return None, match.end() if match else start

@@ -16,14 +16,14 @@ _EXCERPT = 90
 class Source:
     def __init__(self, text: str) -> None:
         self.text = text
-        """As written. Strings and messages quote this."""
+        """The text as written, which strings and messages quote."""
         for character, plain in _PLAIN.items():
             text = text.replace(character, plain)
         self.code = self._without_block_comments(text) if "%{" in text or "#{" in text else text
-        """Of the same length, with plain spaces and minus signs and no block comments."""
+        """The text at the same length, with ASCII spaces and minus signs and no block comments."""
 
     def fault(self, position: int, problem: object) -> CaseError:
-        """The error that names the line at `position` and quotes it."""
+        """Return the error that names the line at `position` and quotes it."""
         position = min(position, len(self.text.rstrip()))
         start = max(self.text.rfind("\n", 0, position) + 1, position - _EXCERPT // 2)
         line = self.text[start : start + 4 * _EXCERPT].partition("\n")[0]

@@ -65,7 +65,7 @@ Expression: TypeAlias = Constant | Everything | Reference | Unary | Chain | Rang
 
 @dataclass(frozen=True)
 class Assignment:
-    """No target is a bare expression; a target of None is MATLAB's ~."""
+    """An assignment, or without targets a bare expression. A target of None is MATLAB's ~."""
 
     targets: tuple[Reference | None, ...]
     value: Expression
@@ -113,5 +113,5 @@ Statement: TypeAlias = Assignment | If | Loop | Jump | Command
 @dataclass(frozen=True)
 class Program:
     outputs: tuple[str, ...]
-    """Empty for a script."""
+    """The names of the function's outputs. A script has none."""
     body: tuple[Statement, ...]

@@ -126,7 +126,7 @@ class _Tokenizer:
         return Token(_OCTAVE.get(match[0], match[0]), start)
 
     def _starts_value(self, token: Token) -> bool:
-        """[1 -2] has two cells, [1 - 2] has one."""
+        """Say whether a token after a space starts a cell: [1 -2] has two, and [1 - 2] has one."""
         if token.kind in ("+", "-"):
             return not self.source.code.startswith((" ", "\t", "..."), self.position)
         return token.kind in _VALUE_STARTS
@@ -141,7 +141,7 @@ class _Tokenizer:
             raise self._unclosed()
 
     def _in_loop_header(self, token: Token) -> bool:
-        """As in `for (k = 1:3)`."""
+        """Say whether a token is the = of a bracketed loop header, as in `for (k = 1:3)`."""
         start = self.open[-1].position
         before = self.source.code[max(start - 20, 0) : start]
         return token.kind == "=" and before.rstrip().endswith("for")

@@ -73,7 +73,7 @@ def shape_text(array: Array) -> str:
 
 
 def copy_of(value: Value, budget: Budget, depth: int = 0) -> Value:
-    """Variables never share an array, so assigning to a part can work in place."""
+    """Copy a value. Variables never share an array, so assigning to a part can work in place."""
     if isinstance(value, dict):
         check_nesting(depth)
         budget.spend(len(value) + 1, 4 * OBJECT_SIZE)
@@ -85,7 +85,7 @@ def copy_of(value: Value, budget: Budget, depth: int = 0) -> Value:
 
 
 def cell_of(value: Value, budget: Budget) -> Array:
-    """A cell array of one element."""
+    """Return a cell array that holds this one value."""
     if isinstance(value, dict) or is_cell(value):
         raise CaseError("a cell array may hold only texts and numbers")
     cell = np.empty((1, 1), dtype=object)
@@ -94,7 +94,7 @@ def cell_of(value: Value, budget: Budget) -> Array:
 
 
 def joined(parts: Sequence[Value], axis: int, budget: Budget) -> Value:
-    """The parts one above another (axis 0) or side by side (axis 1)."""
+    """Join the parts one above another (axis 0) or side by side (axis 1)."""
     filled = [part for part in parts if size_of(part)]
     if len(filled) <= 1:
         return (filled or parts or [np.zeros((0, 0))])[0]

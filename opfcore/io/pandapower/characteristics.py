@@ -43,7 +43,7 @@ def _decoded(value: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
-    """NumPy's arrays and numbers, and tuples, are written as objects that hold plain values."""
+    """Unwrap the objects as which NumPy's arrays and numbers, and tuples, are written."""
     if isinstance(value, dict):
         return _plain(value["_object"])
     return [_plain(item) for item in value] if isinstance(value, list) else value

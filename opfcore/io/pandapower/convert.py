@@ -17,7 +17,7 @@ from opfcore.io.pandapower.prepare import Remarks, flags, in_service, live_slack
 
 _WINDINGS = ("hv", "mv", "lv")
 _ROUNDING = 1e-12
-"""Of the largest load: what sums of the same loads in another order may differ by."""
+"""Sums of the same loads in another order may differ by this share of the largest load."""
 
 
 def net_fields(original: Any) -> dict[str, Any]:
@@ -49,7 +49,7 @@ def net_fields(original: Any) -> dict[str, Any]:
 
 
 def _converted(net: Any) -> dict[str, Any]:
-    """With the rows out of service too, which `to_ppc` drops."""
+    """Convert the network, keeping the rows out of service, which `to_ppc` drops."""
     from pandapower.auxiliary import _init_runopp_options
     from pandapower.pd2ppc import _pd2ppc
 
@@ -70,12 +70,12 @@ def _converted(net: Any) -> dict[str, Any]:
 
 
 def _rows_of(net: Any, buses: Any) -> Ints:
-    """Buses that closed switches join share one row of the converter's table."""
+    """Return these buses' rows in the converter's table. Buses joined by switches share one."""
     return np.asarray(net._pd2ppc_lookups["bus"][np.asarray(buses, dtype=int)])
 
 
 def _tighten_joined_buses(net: Any, bus: Floats) -> None:
-    """The converter keeps the limits of one of them only."""
+    """Give joined buses the tightest of their voltage limits. The converter keeps any one's."""
     rows = _rows_of(net, net.bus.index)
     free = bus[rows, col.VMIN] < bus[rows, col.VMAX]
     np.maximum.at(bus[:, col.VMIN], rows[free], net.bus.min_vm_pu.to_numpy()[free])
@@ -83,7 +83,7 @@ def _tighten_joined_buses(net: Any, bus: Floats) -> None:
 
 
 def _open_dead_branches(bus: Floats, branch: Floats, base_mva: float) -> None:
-    """Those at a bus without supply, and those whose ends are joined, which act as a shunt."""
+    """Open the branches at a bus without supply, and turn those with joined ends into shunts."""
     ends = branch[:, :2].astype(int)
     branch[(bus[ends, col.BUS_TYPE] == col.NONE).any(axis=1), col.BR_STATUS] = 0
     for k in np.flatnonzero((ends[:, 0] == ends[:, 1]) & (branch[:, col.BR_STATUS] != 0)):
@@ -108,7 +108,7 @@ def _note_supply(original: Any, net: Any, bus: Floats, remarks: Remarks) -> None
 
 
 def _load_parts(net: Any, bus: Floats) -> Floats:
-    """Loads and motors are the demand. Static generators, storage and wards make up the rest."""
+    """Return `Case.load_parts`: all but loads and motors counts as fixed generation."""
     from pandapower.build_bus import _get_motor_pq
 
     load, motor = net.load[net._is_elements["load"]], net.motor
@@ -182,7 +182,7 @@ def _places(net: Any) -> dict[int, tuple[float, float]]:
 
 
 def _units(original: Any, net: Any) -> list[Element]:
-    """The element behind each row of the generator table."""
+    """Return the element behind each row of the generator table."""
     units = []
     for group in net._gen_order:
         key = group.removesuffix("_controllable")
@@ -205,7 +205,7 @@ def _moved_set_points(original: Any, units: list[Element], gen: Floats) -> list[
 
 
 def _branches(net: Any) -> list[tuple[str, int, str]]:
-    """The element behind each row of the branch table, and its winding if it has three."""
+    """Return the element behind each row of the branch table, and its winding if it has three."""
     found = []
     for key in net._pd2ppc_lookups["branch"]:
         table = net.switch[net._impedance_bb_switches] if key == "switch" else net[key]
@@ -224,10 +224,10 @@ def _labels(table: str, net: Any, elements: list[tuple[str, int, str]]) -> dict[
 
 
 def _current_scale(net: Any, count: int) -> Floats:
-    """`runopp` limits the current in per unit of the bus's voltage.
+    """Return `Case.current_scale`. `runopp` limits current in per unit of the bus's voltage.
 
     pandapower reports loading on the element's own voltage. Where that is higher, the limit is
-    lowered, so that no reported loading passes it.
+    lowered, so that no reported loading exceeds it.
     """
     scale, first_rows = np.ones((count, 2)), net._pd2ppc_lookups["branch"]
 

@@ -24,7 +24,7 @@ TERMS = {
 }
 _FREE = [col.POLYNOMIAL, 0.0, 0.0, 3.0, 0.0, 0.0, 0.0]
 _IS_EVEN = np.array([True, False, True])
-"""Of `TERMS`, those that a mirror leaves as they are."""
+"""Marks the `TERMS` of even degree, which mirroring leaves as they are."""
 _NAMED = 5
 
 
@@ -108,7 +108,7 @@ def _piecewise(
 
 
 def _require_convex(element: Element, slope: Floats) -> None:
-    """The later check of all costs would quote the slopes of the mirrored curve."""
+    """Refuse a cost that is not convex now, as the later check would quote mirrored slopes."""
     for k in np.flatnonzero(np.diff(slope) < 0):
         raise CaseError(
             f"At {element[0]} {element[1]}: the cost is not convex: as it draws more, its slope "
@@ -123,7 +123,7 @@ def _named(costs: Any) -> str:
 
 
 def dc_lines(net: Any, number_of: dict[int, float], remarks: Remarks) -> dict[str, Any]:
-    """Power flows one way: forward if `p_mw` is above 0, else backward."""
+    """Convert the DC lines. Each carries power one way: forward if `p_mw` is above 0, else back."""
     table, costs = [], []
     priced = net.poly_cost[net.poly_cost.et == "dcline"]
     slopes = dict(zip(priced.element, priced.cp1_eur_per_mw, strict=True))

@@ -73,7 +73,7 @@ def _write_buses(pandapower: Any, net: Any, plain: Case, edited: Case) -> None:
 
 
 def _write_demand(pandapower: Any, net: Any, buses: list[int], old: complex, new: complex) -> None:
-    """The loads there are scaled. An added load makes up the rest, such as a motor's share."""
+    """Scale the loads at these buses, and add a load for the rest, such as a motor's share."""
     loads = net.load[net.load.bus.isin(buses) & ~flags(net.load, "controllable")]
     weights = loads.scaling * loads.in_service
     rest = {}
@@ -183,7 +183,7 @@ def _write_line(net: Any, index: int, new: Floats, changed: set[int]) -> None:
 
 
 def _write_transformer(net: Any, index: int, old: Floats, new: Floats) -> None:
-    """pandapower refers the impedance to the low side, so the high side takes a new ratio."""
+    """Write a ratio, shift and impedance. The high side takes the ratio, to keep the ohms."""
     trafo = net.trafo
     trafo.loc[index, "vn_hv_kv"] *= new[col.TAP] / old[col.TAP]
     trafo.loc[index, "shift_degree"] += new[col.SHIFT] - old[col.SHIFT]

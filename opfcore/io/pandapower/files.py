@@ -29,7 +29,7 @@ _HARMLESS = re.compile(
 
 
 def is_net_json(data: Any) -> bool:
-    """Older versions wrote the tables without the wrapper that names the class."""
+    """Say whether JSON holds a network. Older versions wrote no wrapper that names the class."""
     if not isinstance(data, dict):
         return False
     return "_module" in data or ("ext_grid" in data and "bus" in data)
@@ -71,7 +71,7 @@ def net_from_workbook(sheets: Mapping[str, Sheet]) -> Any:
 
 
 def _refuse_foreign_code(value: Any, depth: int = 0) -> None:
-    """Nothing would be run here, but such a file was not made by pandapower alone."""
+    """Refuse a file that names foreign code. None would run, but pandapower did not write it."""
     check_nesting(depth)
     if isinstance(value, str) and ("_module" in value or "\\u" in value):
         try:
@@ -97,7 +97,7 @@ def _is_input(key: str) -> bool:
 
 
 def _is_table(stored: Any) -> bool:
-    """Up to version 1.5, a table is a plain mapping from each column to its cells by index."""
+    """Say whether a value is a table: a DataFrame, or up to version 1.5, a mapping of columns."""
     if not isinstance(stored, dict) or "_class" in stored:
         return isinstance(stored, dict) and stored["_class"] == "DataFrame"
     return bool(stored) and all(
@@ -107,7 +107,7 @@ def _is_table(stored: Any) -> bool:
 
 
 def _unwrapped(value: Any) -> Any:
-    """A NumPy number is written as an object."""
+    """Return a setting as a number, if it is written as a NumPy object."""
     if isinstance(value, dict) and value.get("_module") == "numpy":
         return float(value["_object"])
     return value
@@ -150,7 +150,7 @@ def _typed(frame: Any, types: Mapping[str, Any]) -> Any:
 
 
 def _points(text: str) -> Any:
-    """A sheet holds Python's text for the lists or tuples of a piecewise cost."""
+    """Read the points of a piecewise cost from Python's text for lists or tuples."""
     return json.loads(
         re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text).replace("(", "[").replace(")", "]")
     )

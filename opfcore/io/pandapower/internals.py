@@ -24,7 +24,7 @@ _TESTED = "3.5"
 
 @contextmanager
 def changes_named() -> Iterator[None]:
-    """Tells a private name that is gone from a fault of the user's network."""
+    """Blame pandapower's version, not the user's network, where a private name is gone."""
     try:
         yield
     except (ImportError, AttributeError, KeyError, TypeError) as error:
@@ -36,7 +36,7 @@ def changes_named() -> Iterator[None]:
 def require_known_layout(
     original: Any, net: Any, ppc: dict[str, Any], units: Sequence[tuple[str, int]]
 ) -> None:
-    """The converter's columns and rows must be those that opfcore takes them for."""
+    """Refuse unless the converter's columns and rows are those that opfcore takes them for."""
     from pandapower.pypower import idx_brch
 
     if any(getattr(idx_brch, name, None) != column for name, column in _OWN_COLUMNS.items()):

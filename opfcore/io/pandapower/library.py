@@ -11,7 +11,7 @@ from opfcore.errors import CaseError, OpfError
 
 @contextmanager
 def using_pandapower(failure: str) -> Iterator[Any]:
-    """Yields the package, keeps it quiet, and words its errors after `failure`."""
+    """Yield the package, keep it quiet, and word its errors after `failure`."""
     logger = logging.getLogger("pandapower")
     quiet = logging.NullHandler()
     logger.addHandler(quiet)

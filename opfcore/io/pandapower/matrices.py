@@ -15,19 +15,19 @@ _JUST_ABOVE_ZERO = 1e-9
 
 
 def is_from_pandapower(fields: Mapping[str, Any]) -> bool:
-    """Whether `to_ppc` or `to_mpc` made these fields. PYPOWER has no `internal`."""
+    """Say whether `to_ppc` or `to_mpc` made these fields. PYPOWER has no `internal`."""
     internal = fields.get("internal")
     has_its_keys = isinstance(internal, Mapping) and "branch_is" in internal
     return has_its_keys or (internal is not None and "svc" in fields)
 
 
 def from_matrices(fields: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields that `to_ppc` or `to_mpc` made, as ours. Raises ValueError if they do not fit."""
+    """Convert the fields that `to_ppc` or `to_mpc` made. Raise ValueError if they do not fit."""
     wide = np.atleast_2d(np.array(fields["branch"], dtype=complex))
     count, found = len(wide), dict(fields)
 
     def column(key: str) -> Any:
-        """One that does not fit stays among the fields, to be reported as not modelled."""
+        """Take out a field of the branches. A misfit stays, to be reported as not modelled."""
         return np.ravel(found.pop(key)).real if np.size(found.get(key, ())) == count > 0 else 0.0
 
     at_from = column("branch_g") - wide[:, col.BR_B].imag + 0j  # up to version 2, B is complex
@@ -40,7 +40,7 @@ def from_matrices(fields: Mapping[str, Any]) -> dict[str, Any]:
 def our_tables(
     base_mva: float, bus: Floats, gen: Floats, branch: Floats, extra: tuple[Complexes, Complexes]
 ) -> dict[str, Any]:
-    """`extra` is the admittance that pandapower adds to the charging, for each of the two ends."""
+    """Convert the tables. `extra` is the admittance that pandapower adds at each branch end."""
     bus, branch = bus[:, : col.VMIN + 1].copy(), branch[:, : col.ANGMAX + 1].copy()
     branch[:, col.RATE_A] = np.nan_to_num(branch[:, col.RATE_A], posinf=0.0)
     ratio = np.where(branch[:, col.TAP] == 0, 1.0, branch[:, col.TAP])

@@ -51,7 +51,7 @@ def prepared(original: Any, remarks: Remarks) -> Any:
 
 
 def with_numbers_as_floats(net: Any) -> None:
-    """A column of numbers that holds None has the type `object`, on which the converter fails."""
+    """Convert columns of numbers that hold None, on whose type `object` the converter fails."""
     for key in ("bus", *_ATTACHED, *_BRANCHES):
         table = net[key]
         for column in table.columns[table.dtypes == "object"]:
@@ -70,14 +70,14 @@ def live_slacks(net: Any) -> Any:
 
 
 def flags(table: Any, column: str, default: bool = False) -> Any:
-    """A column of truth values that may be absent or have gaps."""
+    """Return a column of truth values, with `default` where it is absent or has gaps."""
     if column not in table:
         return np.full(len(table), default)
     return np.array(table[column].astype(object).where(table[column].notna(), default), dtype=bool)
 
 
 def _check_indices(net: Any) -> None:
-    """The converter makes arrays as long as the largest index, and trusts each bus number."""
+    """Check indices and bus numbers: the converter sizes arrays by them, and trusts them."""
     for key in ("bus", "bus_dc", *_ATTACHED, *_BRANCHES):
         table = net[key]
         fits = table.index.is_unique and ((table.index >= 0) & (table.index <= LARGEST_INDEX)).all()
@@ -92,7 +92,7 @@ def _check_indices(net: Any) -> None:
 
 
 def _check_limits(net: Any) -> None:
-    """A later check would quote MATPOWER's columns, which have the opposite sign for a load."""
+    """Refuse crossed limits now, as the later check would quote a load's with the opposite sign."""
     for key in UNITS:
         free = in_service(net[key][flags(net[key], "controllable") | (key == "ext_grid")])
         limits = free[free.bus.isin(in_service(net.bus).index)].reindex(columns=_LIMITS)

@@ -20,7 +20,7 @@ def is_profile_name(name: str) -> bool:
 
 
 def is_model(data: bytes) -> bool:
-    """Whether a ZIP file may be one. Workbooks and OpenDocument files are zipped XML too."""
+    """Say whether a ZIP file may be a CGMES model. Workbooks are zipped XML too."""
     with opened_zip(data) as archive:
         names = archive.namelist()
     others = any(name.lower().endswith(_NOT_A_MODEL) for name in names)

@@ -24,7 +24,7 @@ class _End(NamedTuple):
 
 
 def correct_bases(network: dict[str, Any], archive: bytes) -> None:
-    """A branch is changed only if it shows the fault, so that a mended powerio does no harm."""
+    """Correct in place the branches that show the fault, so that a mended powerio does no harm."""
     ends_of = _transformer_ends(archive)
     kv = {bus["id"]: bus["base_kv"] for bus in network["buses"]}
     for branch in network["branches"]:
@@ -45,7 +45,7 @@ def correct_bases(network: dict[str, Any], archive: bytes) -> None:
 
 
 def _is_symmetric(branch: dict[str, Any]) -> bool:
-    """Unequal shunts are the other way to join two base voltages."""
+    """Say whether both ends have equal charging. Unequal shunts can join two base voltages too."""
     charging = branch.get("charging")
     return not charging or charging["b_fr"] == charging["b_to"]
 
@@ -59,7 +59,7 @@ def _rebase(branch: dict[str, Any], ratio: float) -> None:
 
 
 def _transformer_ends(archive: bytes) -> dict[str, list[_End]]:
-    """By the identity of their transformer."""
+    """Return the ends of each transformer, by its identity."""
     stated: dict[str, dict[str, str]] = defaultdict(dict)
     changed = set()
     for profile in unzipped(archive, bool).values():

@@ -33,11 +33,11 @@ _OPTIONAL = re.compile(
     r"(gen_|br_)?status|[bg]_(fr|to)|tap|shift|ang(min|max)|model|ncost|pc[12]|qc[12]m..|loss[01]"
 )
 _LIMIT = re.compile(r"[pq]m(in|ax)[ft]?|rate_[abc]")
-"""These may also be infinite, which PowerModels writes as null."""
+"""The fields that may also be infinite, which PowerModels writes as null."""
 
 
 def powerio_fields(data: Any, text: str) -> dict[str, Any]:
-    """`data` is the decoded `text`."""
+    """Read a JSON case through powerio. `data` is the decoded `text`."""
     if not (isinstance(data, dict) and "baseMVA" in data and isinstance(data.get("bus"), dict)):
         return _converted(text)  # not PowerModels; powerio says whether it knows the layout
     _check(data)
@@ -88,7 +88,7 @@ def _check(data: dict[str, Any]) -> None:
 
 
 def _move_line_shunts(data: dict[str, Any]) -> bool:
-    """MATPOWER's branch has equal susceptances at its ends. Other shunts go to the buses."""
+    """Move unequal shunts and conductances of branches to their buses. Say whether any moved."""
     unit = 1 if data.get("per_unit", True) or not _is_finite(data["baseMVA"]) else data["baseMVA"]
     shunts = data.setdefault("shunt", {})
     free = (index for index in itertools.count(1) if str(index) not in shunts)

@@ -25,7 +25,7 @@ _FREE = [col.POLYNOMIAL, 0.0, 0.0, 1.0, 0.0]
 
 
 class NetworkTables:
-    """`has_own_names` says that the file knows its elements by names, and not by their buses."""
+    """Fills the tables. With `has_own_names`, the file names its elements, not only its buses."""
 
     def __init__(self, network: Element, has_own_names: bool) -> None:
         self.grid = Grid(float(network["base_mva"]), [])
@@ -258,6 +258,6 @@ def _in_service(elements: list[Element]) -> list[Element]:
 
 
 def _numbers(element: Element, *keys: str) -> list[float]:
-    """Java's largest number stands for no limit."""
+    """Return these fields as numbers. Java's largest number, for no limit, becomes infinite."""
     values = [float(element[key]) for key in keys]
     return [value * math.inf if abs(value) > _NO_LIMIT else value for value in values]

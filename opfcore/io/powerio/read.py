@@ -20,7 +20,7 @@ FORMATS = {
     "jiidm": "a JIIDM file",
     "cgmes": "a CGMES model",
 }
-"""By powerio's name for each."""
+"""What messages call each format, by powerio's name for it."""
 
 _ASSUMED = {
     "ieee-cdf": "The format has no limits on voltage or active power. Buses get 0.9 to 1.1 p.u., "
@@ -36,7 +36,7 @@ _NUMBERED_HERE = (
 _DAMAGE = re.compile(r"(?i)(bus|branch)[ \w]* section is not closed|record outside a section")
 """The warnings which mean that a CDF file is cut short or has lost a line."""
 _DOUBTS = ("RECORD_TRUNCATED", "SOURCE_MALFORMED", "VALUE_SUBSTITUTED")
-"""How the codes end of the warnings about a record that is not as its format asks."""
+"""The endings of the codes of warnings about a malformed record."""
 _DOUBTS_SHOWN = 5
 _UNREAD = re.compile(r"PowerWorld \.aux DATA (\w+) has|\d+ (\S+) object\(s\) state no electrical")
 _AFFECTS_THE_OPF = re.compile(
@@ -48,7 +48,7 @@ _AFFECTS_THE_OPF = re.compile(
 
 
 def converted_fields(data: bytes, kind: str) -> dict[str, Any]:
-    """`kind` is a key of `FORMATS`. Text must be in UTF-8."""
+    """Read a file through powerio. `kind` is a key of `FORMATS`, and text must be in UTF-8."""
     network, warnings = _parsed(data, kind)
     try:
         if kind == "cgmes":
@@ -66,14 +66,14 @@ def converted_fields(data: bytes, kind: str) -> dict[str, Any]:
 
 
 def cdf_bytes(text: str) -> bytes:
-    """The standard ends a bus's load MVAr in column 59; the public files, and powerio, in 58."""
+    """Move a load's MVAr that ends in column 59, as in the standard, to 58, as powerio expects."""
     buses, mark, rest = text.partition("BRANCH DATA FOLLOWS")
     buses = re.sub(r"(?m)^([ \d]{4} .{44}) (.{8}\d)(?= )", r"\1\2 ", buses)
     return (buses + mark + rest).encode()
 
 
 def _parsed(data: bytes, kind: str) -> tuple[dict[str, Any], list[tuple[str, str]]]:
-    """powerio's own record of the network, and the code and the text of each of its warnings."""
+    """Return powerio's record of the network, and the code and text of each of its warnings."""
     try:
         import powerio
     except ImportError:
@@ -94,7 +94,7 @@ def _parsed(data: bytes, kind: str) -> tuple[dict[str, Any], list[tuple[str, str
 
 
 def _pass_on(warnings: list[tuple[str, str]], grid: Grid) -> None:
-    """Most warnings are about what powerio could not write back, which is no concern here."""
+    """Pass on the warnings about what was read. Most others are about writing it back."""
     doubts = [message for code, message in warnings if code.endswith(_DOUBTS)]
     for message in doubts[:_DOUBTS_SHOWN]:
         grid.notice(f"powerio: {printable(message):.200}.")
@@ -114,7 +114,10 @@ def _unreadable(kind: str, reason: str) -> CaseError:
 
 
 def _check_against_stored_flow(fields: dict[str, Any], kind: str) -> None:
-    """powerio finds no status, phase shift or base power in a binary file, so that must pass."""
+    """Note whether the stored voltages balance the buses as read.
+
+    A binary file must pass, as powerio finds no status, phase shift or base power in it.
+    """
     is_binary = kind == "pwb"
     miss = stored_flow_miss(fields, with_generators=is_binary)
     if miss is None:

@@ -15,7 +15,7 @@ _FINEST_DECIMALS = 5
 
 class Miss(NamedTuple):
     buses: int
-    """How many are unbalanced by more than the rounding of the voltages explains."""
+    """How many buses are unbalanced by more than the rounding of the voltages explains."""
     bus: float
     mva: float
     """The worst of those, and its imbalance."""
@@ -23,7 +23,7 @@ class Miss(NamedTuple):
 
 @np.errstate(all="ignore")  # a faulty number is refused later, by its row
 def stored_flow_miss(fields: Mapping[str, Any], with_generators: bool) -> Miss | None:
-    """Return None if no bus can be checked.
+    """Measure the imbalance of the buses at the stored voltages. None if none can be checked.
 
     Most files hold the set points of generators and DC lines, not their solved output. So their
     buses are skipped, unless `with_generators` asks for their active power to be checked.
@@ -75,7 +75,7 @@ def _bus_admittance(branch: Floats, start: Ints, end: Ints, shunts: Any) -> Spar
 
 
 def _rounding(magnitudes: Floats, degrees: Floats) -> float:
-    """The error in p.u. that a voltage may have from the last digits that the file gives."""
+    """Return the error in p.u. that a voltage may have from the last digits that the file gives."""
 
     def last_digit(values: Floats) -> float:
         exact = (k for k in range(2, _FINEST_DECIMALS) if np.allclose(values, values.round(k), 0))

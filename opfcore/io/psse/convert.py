@@ -29,7 +29,7 @@ _NOT_MODELLED = {
 
 
 def raw_fields(raw: RawFile) -> dict[str, Any]:
-    """Some programs mark a whole case as changes to another, so it is tried as a whole one."""
+    """Convert a RAW file. One marked as changes is tried too, as some programs mark all so."""
     if raw.header.number(0, "IC, the first field of a RAW file,", 0) == 0:
         return _fields(raw)
     as_changes = "IC is not 0, so the file holds changes to a case, and they are no whole case"
@@ -98,7 +98,7 @@ def _add_buses(raw: RawFile, grid: RawGrid) -> None:
 
 
 def _add_loads(raw: RawFile, grid: RawGrid) -> dict[float, Floats]:
-    """Returns the row of `Case.load_parts` for each bus number."""
+    """Add the loads, and return the row of `Case.load_parts` for each bus number."""
     parts: dict[float, Floats] = defaultdict(lambda: np.zeros(4))
     for record in raw.records("load"):
         bus, number = grid.bus(record, 0), record.number
@@ -212,7 +212,7 @@ def _leave_out_the_rest(raw: RawFile, grid: RawGrid) -> None:
 
 
 def _coordinates(raw: RawFile, grid: RawGrid) -> Floats | None:
-    """Each substation gives its place, then its nodes, switches and terminals."""
+    """Read the buses' places. Each substation is followed by its nodes, switches and terminals."""
     places, records = {}, raw.records("substation")
     for station in records:
         if station.text(0) == "0":

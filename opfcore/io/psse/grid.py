@@ -11,7 +11,7 @@ class RawGrid(Grid):
     revision: int
 
     def bus(self, record: Record, index: int) -> list[float]:
-        """The row of the bus that a field names. A minus sign only marks the metered end."""
+        """Return the row of the bus that a field names. A minus sign only marks the metered end."""
         number = abs(record.number(index, "the bus number"))
         if number not in self.by_number:
             raise record.fault(f"bus {number:.15g} is not in the bus data")

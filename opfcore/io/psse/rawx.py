@@ -51,7 +51,7 @@ _LAYOUTS = {
 }
 
 _Row = tuple[str, dict[str, Any]]
-"""Where it stands, for messages, and its cells by field."""
+"""A row's place, for messages, and its cells by field."""
 
 
 def is_rawx(data: Any) -> bool:
@@ -83,7 +83,7 @@ class _RawxFile(RawFile):
                 yield from records[:-1] if has_two_windings else records
 
     def _corrections(self) -> Iterator[Record]:
-        """RAWX has a row for each point. RAW has the points of a table in turn, then zeros."""
+        """Gather RAWX's row for each point into RAW's record for each table, ended by zeros."""
         points: dict[str, list[str]] = defaultdict(list)
         for row in _rows(self.tables, "impcor"):
             number, *point = _record(row, "itable tap refact imfact").fields

@@ -16,7 +16,7 @@ _FIELD = re.compile(r"""\s*+(?:'([^']*+)'|"([^"]*+)"|([^\s,'"]*+))\s*+,?""")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?")
 _STATED_REVISION = re.compile(r"(?i)PSS.{0,4}E[- ]*([0-9]{2})\b")
 _BUS_OF_REVISION_23 = re.compile(r"""(?:[-+.\deE]++[\s,]++){9}['"]""")
-"""It holds the bus's load, and has its name in the tenth field and not in the second."""
+"""A bus record of revision 23, which holds the load, and has the name in its tenth field."""
 
 # Each section in order, the revisions that have it there, and its name in a comment.
 _SECTIONS = (
@@ -67,7 +67,7 @@ class Record(NamedTuple):
         return value
 
     def choice(self, index: int, name: str, choices: range) -> int:
-        """A code, which is 1 by default."""
+        """Return a field that must be one of `choices`, and is 1 by default."""
         if (value := self.number(index, name, 1)) not in choices:
             raise self.fault(f"{name} is {value:g}; it must be from {choices[0]} to {choices[-1]}")
         return int(value)
@@ -123,12 +123,12 @@ def _split_comment(number: int, line: str) -> tuple[str, str]:
 
 
 def _record(number: int, data: str) -> Record:
-    """Commas or spaces separate the fields."""
+    """Split a line into its fields, at commas or spaces."""
     return Record(f"Line {number}", ["".join(groups) for groups in _FIELD.findall(data)][:-1])
 
 
 _Line = tuple[int, str, str]
-"""Its number, its data and its comment."""
+"""A line's number, its data and its comment."""
 
 
 def _revision(header: Record, first_line: str, body: list[_Line], notices: list[str]) -> int:
@@ -152,7 +152,7 @@ def _revision(header: Record, first_line: str, body: list[_Line], notices: list[
 
 
 def _without_solver_settings(body: list[_Line]) -> list[_Line]:
-    """From revision 34, a section of lines that begin with a keyword may precede the buses."""
+    """Drop the section of keyword lines that may precede the buses from revision 34 on."""
     first = next((k for k, line in enumerate(body) if not line[1][0].isalpha()), 0)
     return body[first + 1 :] if body and body[first][1] == "0" else body
 
@@ -185,7 +185,7 @@ def _sections(
 
 
 def _following(section: str, order: list[str], comment: str) -> str:
-    """Some programs skip sections, so a comment that names the next one is believed."""
+    """Return the next section. A comment that names it is believed, as some programs skip some."""
     for name, _, _, pattern in _SECTIONS:
         if re.search(rf"(?i)BEGIN(NING OF)? +({pattern})", comment):
             return name

@@ -25,7 +25,7 @@ _Corrections = dict[float, list[tuple[float, complex]]]
 class _Winding(NamedTuple):
     bus: list[float]
     ratio: float
-    """In per unit of the bus's base voltage."""
+    """The turns ratio, in per unit of the bus's base voltage."""
     shift: float
     ratings: list[float]
     correction: complex
@@ -126,7 +126,7 @@ def _base_kv(bus: list[float], record: Record) -> float:
 
 
 def _nominal(winding: Record, bus: list[float]) -> float:
-    """The winding's nominal voltage, in per unit of its bus's."""
+    """Return the winding's nominal voltage, in per unit of its bus's."""
     kv = winding.number(1, "NOMV", 0)
     return kv / _base_kv(bus, winding) if kv > 1e-6 else 1.0
 
@@ -139,7 +139,7 @@ def _own_mva(impedances: Record, pair: int, grid: RawGrid) -> float:
 
 
 def _impedance(first: Record, impedances: Record, pair: int, grid: RawGrid) -> complex:
-    """Between two windings, on the system's base. The ratios carry any change of voltage base."""
+    """Return the impedance between two windings, on the system's MVA and their own voltages."""
     r, x = impedances.number(3 * pair, "R", 0), impedances.number(3 * pair + 1, "X")
     if (unit := first.choice(5, "CZ", range(1, 4))) == 1:
         return complex(r, x)
@@ -165,7 +165,7 @@ def _magnetizing(lines: list[Record], grid: RawGrid) -> complex:
 
 
 def _corrections(raw: RawFile) -> _Corrections:
-    """From revision 34 the factors are complex, and a table runs on until a point of zeros."""
+    """Read the correction tables. From revision 34 they are complex, and end in zeros."""
     tables: _Corrections = {}
     records, width = raw.records("impedance correction"), 3 if raw.revision >= 34 else 2
     for first in records:

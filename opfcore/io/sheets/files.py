@@ -26,7 +26,7 @@ def is_zip(data: bytes) -> bool:
 
 @contextmanager
 def opened_zip(data: bytes) -> Iterator[zipfile.ZipFile]:
-    """Yields an archive that is within the limits, and words any error in reading it."""
+    """Yield an archive that is within the limits, and word any error in reading it."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             _check_members(archive.infolist())
@@ -43,7 +43,7 @@ def unzipped(data: bytes, is_wanted: Callable[[str], bool]) -> dict[str, bytes]:
 
 
 def zip_sheets(data: bytes) -> tuple[dict[str, Sheet], bool]:
-    """The sheets of a workbook or of zipped CSV files, and whether a code page was guessed."""
+    """Return the sheets of a workbook or zipped CSV files, and whether a code page was guessed."""
     with opened_zip(data) as archive:
         if "xl/workbook.xml" in archive.namelist():
             _check_markup(archive)
@@ -56,12 +56,12 @@ def zip_sheets(data: bytes) -> tuple[dict[str, Sheet], bool]:
 
 
 def is_csv_name(name: str) -> bool:
-    """Not the hidden twins that macOS adds."""
+    """Say whether a file is CSV, and not one of the hidden twins that macOS adds."""
     return name.lower().endswith(".csv") and not name.rpartition("/")[2].startswith(".")
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
-    """Several files as one file, which opens as their case."""
+    """Pack several files into one ZIP file, which opens as their case."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name in sorted(files):
@@ -82,7 +82,7 @@ def _check_members(members: list[zipfile.ZipInfo]) -> None:
 
 
 def _check_markup(archive: zipfile.ZipFile) -> None:
-    """openpyxl makes an object of each XML element. A cell is two, with two tags each."""
+    """Refuse too many XML elements, as openpyxl makes an object of each. A cell has four tags."""
     tags = 0
     for member in archive.infolist():
         with archive.open(member) as file:
@@ -117,7 +117,7 @@ def _workbook(data: bytes) -> dict[str, Sheet]:
 
 
 def csv_sheets(files: Mapping[str, bytes]) -> tuple[dict[str, Sheet], bool]:
-    """By file name, and whether a code page was guessed."""
+    """Return the sheets by file name, and whether a code page was guessed."""
     texts = {}
     for name, data in files.items():
         try:
@@ -143,7 +143,7 @@ def csv_rows(name: str, text: str) -> Iterator[list[Any]]:
 
 
 def _separator(text: str) -> str:
-    """A comma may also be a decimal mark, so another that most lines have comes first."""
+    """Guess the separator. The comma comes last, as it may be a decimal mark."""
     lines = [re.sub(r'"[^"]*"', "", line) for line in text[:20_000].split("\n") if line.strip()]
     share = {mark: sum(mark in line for line in lines) for mark in _SEPARATORS}
     return next((mark for mark in _SEPARATORS[1:] if 2 * share[mark] > len(lines)), ",")

@@ -10,14 +10,14 @@ from opfcore.io.sheets.tables import set_of
 
 
 def csv_folder(path: Path) -> Path | None:
-    """The folder of the CSV files that `path` stands for, if it does."""
+    """Return the folder of the CSV files that `path` stands for, or None."""
     if path.is_dir():
         return path if _csv_names(path) else None
     return path.parent if is_csv_name(path.name) and path.is_file() else None
 
 
 def csv_contents(path: Path, folder: Path) -> dict[str, bytes]:
-    """Only the files of the set are read."""
+    """Read the files of one case's set, and no others in the folder."""
     names = _csv_names(folder)
     refuse_if_pypsa(names)
     files = [

@@ -13,7 +13,7 @@ _PLAIN = str.maketrans(
 _WORDS = {"inf": math.inf, "infinity": math.inf, "∞": math.inf, "nan": math.nan}
 _WORDS |= {"true": 1.0, "false": 0.0}
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-"""1,025 is a little over one, or over a thousand."""
+"""Matches a number such as 1,025, which is a little over one or over a thousand."""
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -29,7 +29,7 @@ def cleaned(cell: Any) -> str:
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:
-    """The mark that the first number to show it uses; None if none shows it."""
+    """Return the decimal mark of the first number that shows one, or None."""
     for text in (cleaned(cell) for cell in cells if isinstance(cell, str)):
         fitting = [mark for mark, pattern in _BY_MARK.items() if pattern.fullmatch(text)]
         if len(fitting) == 1:
@@ -38,7 +38,7 @@ def decimal_mark(cells: Iterable[Any]) -> str | None:
 
 
 def number_in(cell: Any, mark: str | None) -> float:
-    """NaN for an empty cell. Raises ValueError with the rest of a sentence about the cell."""
+    """Read a cell's number; NaN if it is empty. A ValueError holds the rest of a sentence on it."""
     if isinstance(cell, int | float):
         return float(str(cell + 0))  # an integer too large for a float is infinite
     text = cleaned(cell)

@@ -32,7 +32,7 @@ _COST_TERM = re.compile(r"([CXY])([0-9]{1,4})")
 
 
 def set_of(names: list[str], member: str | None = None) -> dict[str, str]:
-    """Each table's sheet or file. The names of one set share a prefix and a suffix."""
+    """Find each table's sheet or file. The names of one set share a prefix and a suffix."""
     stems = {re.sub(r"\.csv$", "", name.strip().lower()): name for name in names}
     sets = []
     for stem in stems:
@@ -63,7 +63,7 @@ class _Table:
     """The sheet or file, for messages."""
     columns: dict[str, int]
     rows: list[tuple[int, list[Any]]]
-    """With their row numbers in the sheet."""
+    """The rows of cells, each with its number in the sheet."""
 
     def cells(self, heading: str) -> list[Any]:
         k = self.columns[heading]
@@ -107,7 +107,7 @@ def _heading(cell: Any) -> str:
 
 
 def _located(place: str, sheet: Sheet, headings: tuple[str, ...]) -> _Table:
-    """Titles above the headings are skipped, and so are empty rows and repeated headings."""
+    """Find the table in a sheet, skipping titles, empty rows and repeated headings."""
     start = next((k for k, row in enumerate(sheet) if headings[0] in map(_heading, row)), None)
     if start is None:
         raise CaseError(f"{place} has no row of MATPOWER's column names, such as {headings[0]}.")
@@ -151,7 +151,7 @@ def _info(sheet: Sheet, mark: str | None) -> dict[str, Any]:
 
 
 def _headings(key: str, table: _Table) -> list[str]:
-    """MATPOWER's columns in its order, as far as the table has them."""
+    """Return MATPOWER's columns in its order, as far as the table has them."""
     every = col.HEADINGS[key]
     last = max(k for k, name in enumerate(every) if name in table.columns)
     last += every[last] == "ANGMIN"  # half a pair of limits is a mistake
@@ -197,7 +197,7 @@ def _costs_by_heading(costs: Floats, headings: list[str], table: _Table) -> Floa
 
 
 def _in_order_of_generators(costs: Floats, tables: Mapping[str, _Table]) -> Floats:
-    """Both tables are indexed by generator, and a user may have sorted one of them."""
+    """Sort the costs as the generators are, since a user may have sorted one table alone."""
     units, priced = (tables[key].labels("GEN", "GEN_NAME") for key in ("gen", "gencost"))
     row_of = {label: row for row, label in enumerate(priced[: len(units)])}
     if not units or len(row_of) != len(units) or set(row_of) != set(units):

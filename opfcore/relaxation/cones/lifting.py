@@ -93,7 +93,7 @@ class LiftedTerms:
         self._factors = [(bus, bus), (sending, drop), (drop, drop)]
         self._values = [(lifting.value(a), lifting.value(b)) for a, b in self._factors]
         self.of_spread: Sparse = self._stacked([lifting.product(*pair) for pair in self._factors])
-        """The terms of U."""
+        """The map from the variables to the terms of U."""
 
     def around(self, start: Complexes) -> Sparse:
         """Return the terms of W = U + u v0* + v0 u* + v0 v0*, less those of v0 v0*."""

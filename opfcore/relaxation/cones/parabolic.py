@@ -1,4 +1,7 @@
-"""The parabolic cone: |v_i + k v_j|^2 is at most its lifted value, for k = 1, -1, i and -i."""
+"""The parabolic cone (Zohrizadeh, Kheirandishfard, Quarm and Madani, 2018).
+
+It asks that |v_i + k v_j|^2 be at most its lifted value, for k = 1, -1, i and -i.
+"""
 
 import numpy as np
 from scipy import sparse
@@ -14,7 +17,7 @@ from opfcore.solvers.conic.program import Cones
 from opfcore.solvers.patterns import entry_rows
 
 _TYPICAL_STEP = 0.5
-"""Any c > 0 gives the same cone below; one near the size of a voltage step converges fastest."""
+"""The c of the second-order cones below. Any c > 0 will do; a typical voltage step is fastest."""
 
 
 class ParabolicLifting(Lifting):

@@ -1,4 +1,4 @@
-"""The SDP cone, on the maximal cliques of a chordal extension of the network.
+"""The SDP cone (Bai et al., 2008), on the maximal cliques of a chordal extension of the network.
 
 On a chordal graph, W can be completed to a semidefinite matrix exactly if it is semidefinite on
 each maximal clique (Grone, Johnson, Sá and Wolkowicz, 1984; for the OPF, Jabr, 2012).

@@ -21,9 +21,9 @@ from opfcore.solvers.sdp.program import Blocks
 from opfcore.solvers.sdp.stacks import laid_out
 
 _COST_OF_A_GROUP = 60_000
-"""In the units of `_work`: what handling one more order of blocks costs in each iteration."""
+"""What one more order of blocks costs in each iteration, in the units of `_work`."""
 _SMALL_SUBTREE = 100
-"""In variables."""
+"""A subtree of cliques with at most this many variables is one supernode."""
 
 
 class SharedLifting(Lifting):

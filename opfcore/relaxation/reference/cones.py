@@ -23,7 +23,7 @@ class LiftedVariables:
     def __init__(self, network: Network, blocks: list[list[int]], start: Complexes | None) -> None:
         self.network, self.blocks, self.start = network, blocks, start
         self.border = n = len(network.buses)
-        """The last row and column."""
+        """The index of the last row and column, which hold v."""
         pairs = sorted({pair for block in blocks for pair in combinations(block, 2)})
         self.first, self.second = np.array(pairs, dtype=int).reshape(-1, 2).T
         self.diagonal = cp.Variable(n)
@@ -35,7 +35,7 @@ class LiftedVariables:
         self._place = {entry: place for place, entry in enumerate(order)}
 
     def w(self, i: Ints, j: Ints) -> Any:
-        """The entries in the rows `i` and the columns `j`, pair by pair."""
+        """Return the entries in the rows `i` and the columns `j`, pair by pair."""
         places = [self._place[entry] for entry in zip(i.tolist(), j.tolist(), strict=True)]
         return self._entries[np.array(places, dtype=int)]
 
@@ -47,7 +47,7 @@ class LiftedVariables:
 def in_cone(
     network: Network, cone: str, start: Complexes | None
 ) -> tuple[LiftedVariables, list[Any]]:
-    """W - vv* lies in the cone. Without a penalty, v = 0 is as good as any."""
+    """Constrain W - vv* to the cone. Without a penalty, v = 0 is as good as any."""
     if cone not in _STATEMENTS:
         raise SettingsError(f"The CVXPY model lacks the {MODELS[cone].label} cone; use clarabel.")
     blocks, constraints = _STATEMENTS[cone]
@@ -56,7 +56,7 @@ def in_cone(
 
 
 def _parabolic(lifted: LiftedVariables) -> list[Any]:
-    """|v_i + k v_j|^2 is at most its lifted value, for k = 0, 1, -1, i and -i."""
+    """Keep |v_i + k v_j|^2 at most its lifted value, for k = 0, 1, -1, i and -i."""
     i, j, v, diagonal = lifted.first, lifted.second, lifted.v, lifted.diagonal
     sides = [(v, diagonal)] + [
         (v[i] + k * v[j], diagonal[i] + diagonal[j] + 2 * cp.real(np.conj(k) * lifted.w(i, j)))
@@ -68,7 +68,7 @@ def _parabolic(lifted: LiftedVariables) -> list[Any]:
 
 
 def _semidefinite(lifted: LiftedVariables) -> list[Any]:
-    """On each block, W is semidefinite; with a penalty, [[W, v], [v*, 1]] is.
+    """Keep W semidefinite on each block, or with a penalty, [[W, v], [v*, 1]].
 
     Any invertible T leaves that as it is, in the form T W T*. The T here takes the differences of
     neighbouring voltages, and of v and the start, without which solvers stop short.
@@ -90,7 +90,7 @@ def _semidefinite(lifted: LiftedVariables) -> list[Any]:
 
 
 def _semidefinite_matrices(sizes: list[int]) -> Any:
-    """The entries of Hermitian semidefinite matrices, each made from a real one of twice its size.
+    """Return the entries of Hermitian semidefinite matrices, made from real ones of twice the size.
 
     With X = [I, iI], X R X* is semidefinite if R is, and every such matrix has that form. CVXPY's
     own complex cone holds each eigenvalue twice, which stalls interior-point solvers.
@@ -112,7 +112,7 @@ def _pairs(graph: nx.Graph) -> list[list[int]]:
 
 
 def _cliques(graph: nx.Graph) -> list[list[int]]:
-    """Those of a chordal extension: W is semidefinite if it can be so on each."""
+    """Return the maximal cliques of a chordal extension, found by minimum degree."""
     _, tree = nx.approximation.treewidth_min_degree(graph)
     return [sorted(bag) for bag in tree if not any(bag < other for other in tree[bag])]
 

@@ -20,7 +20,7 @@ class _Side(NamedTuple):
     name: str
     rows: Any
     factor: Floats | float
-    """By which the rows were multiplied: negative for a lower limit."""
+    """The factor by which the rows were multiplied: negative for a lower limit."""
     constraint: Any
 
 
@@ -44,7 +44,7 @@ class Limits:
         return Limits(self._named, self._flows, self._ratings, widening)
 
     def multipliers(self, scale: float) -> Multipliers | None:
-        """After a solve of the objective divided by `scale`; None if it left none."""
+        """Return the multipliers, if any, after a solve of the objective divided by `scale`."""
         if any(dual.value is None for each in self.constraints for dual in each.dual_variables):
             return None
         rows = {side.name: np.zeros(self._named[side.name].value.size) for side in self._sides}

@@ -1,4 +1,4 @@
-"""The paper's equations in CVXPY, line by line. The cones are in `reference_cones`.
+"""The paper's equations in CVXPY, line by line. The cones are in `cones`.
 
 It shares no equation with the direct assembly, so the tests use it as an oracle. It is also the way
 to other solvers, such as MOSEK. Expect far less speed on large networks.
@@ -24,7 +24,7 @@ from opfcore.solvers.status import Status
 
 
 class ReferenceModel:
-    """Penalized where `start` is given. `mu` may be a `cvxpy.Parameter`.
+    """A relaxation in CVXPY, penalized if `start` is given. `mu` may be a `cvxpy.Parameter`.
 
     `cuts` are further rows of the formulation, on the terms alone. `scale` divides the objective.
     """
@@ -78,7 +78,7 @@ class ReferenceModel:
         return Relaxed(status, ending, value, state, lifted, gap, multipliers)
 
     def _bus_limits(self) -> dict[str, Limit]:
-        """Named as the rows of `formulation`, so that the same arithmetic checks the bound."""
+        """State the limits at buses, named as in `formulation`, so that one check serves both."""
         network, diagonal = self.network, self.lifted.diagonal
         buses, units, branches = network.buses, network.generators, network.branches
         at, rules = sparse.eye_array(len(buses), format="csc"), network.rules
@@ -112,7 +112,7 @@ class ReferenceModel:
         }
 
     def _cost(self) -> tuple[Any, dict[str, Limit]]:
-        """A piecewise cost is a variable, in units of `price`, that lies above all its segments."""
+        """Return the cost, and rows that keep each piecewise cost above all its segments."""
         cost, dispatch = self.network.cost, self.dispatch
         polynomial = cost.constant + cost.linear @ dispatch + cost.quadratic @ cp.square(dispatch)
         curves, curve = np.unique(cost.segment_entry, return_inverse=True)
@@ -126,7 +126,7 @@ class ReferenceModel:
 
     @cached_property
     def _admittances(self) -> tuple[Complexes, Complexes, Complexes, Complexes]:
-        """MATPOWER's branch model: y_ff, y_ft, y_tf and y_tt."""
+        """MATPOWER's branch admittances y_ff, y_ft, y_tf and y_tt."""
         y, tap = self.network.branches.admittance, self.network.branches.tap
         y_tt: Complexes = y + 0.5j * self.network.branches.charging
         return np.asarray(y_tt / abs(tap) ** 2), -y / tap.conj(), -y / tap, y_tt
@@ -145,12 +145,12 @@ class ReferenceModel:
         return cp.hstack([self._squared(y_ff, y_ft), self._squared(y_tf, y_tt)])
 
     def _squared(self, a: Complexes, b: Complexes) -> Any:
-        """The lifted value of |a v_f + b v_t|^2, on each branch."""
+        """Return the lifted value of |a v_f + b v_t|^2, on each branch."""
         ends = cp.multiply(abs(a) ** 2, self.w_ff) + cp.multiply(abs(b) ** 2, self.w_tt)
         return ends + 2 * cp.real(cp.multiply(a * b.conj(), self.w_ft))
 
     def _cuts(self, cuts: Mapping[str, Ranges]) -> dict[str, Limit]:
-        """They act on the terms that `network.equations` defines."""
+        """State the cuts, which act on the terms that `network.equations` defines."""
         tap = self.network.branches.tap
         # CVXPY 1.7 divides wrongly by a complex number.
         through = self.w_ff / abs(tap) ** 2 - cp.multiply(1 / tap, self.w_ft)
@@ -187,7 +187,7 @@ class ReferenceModel:
         return penalty + cp.sum_squares(cp.hstack(moves))
 
     def _certificate(self) -> Multipliers | None:
-        """CVXPY passes on none. The multipliers of the least widening of all limits are one."""
+        """Find a Farkas certificate, as CVXPY gives none: the least widening's multipliers."""
         widening = cp.Variable(nonneg=True)
         widened = self.limits.widened(widening)
         problem = cp.Problem(cp.Minimize(widening), widened.constraints + self.cone)
@@ -196,5 +196,5 @@ class ReferenceModel:
 
 
 def _times(matrix: Sparse, vector: Any) -> Any:
-    """The product, also of a matrix without rows."""
+    """Multiply a vector by a matrix, which may have no rows."""
     return matrix @ vector if matrix.shape[0] else np.zeros(0)

@@ -1,4 +1,4 @@
-"""Clarabel, called directly."""
+"""The interior-point solver Clarabel (Goulart and Chen, 2024), called directly."""
 
 import signal
 import threading
@@ -53,7 +53,7 @@ _WITH_MATRICES = (
 )
 _WITHOUT_MATRICES = (_Attempt(False, 1e-8), _Attempt(True, 1e-8), _Attempt(True, 1e-7))
 _QUICK = _Attempt(False, 1e-10, refine_steps=False)
-"""A third faster, and seldom short of the tolerance on programs of up to `_QUICK_ROWS` rows."""
+"""This form is a third faster, and seldom falls short on up to `_QUICK_ROWS` rows."""
 _QUICK_ROWS = 10_000
 
 

@@ -61,7 +61,7 @@ def solve_problem(problem: Any, solver: str) -> tuple[Status, Note]:
 
 
 def _run(problem: Any, solver: str) -> None:
-    """The steps of `problem.solve`, so that the solver gets only the time left after compiling."""
+    """Take the steps of `problem.solve`, giving the solver the time left after compiling."""
     options = dict(_OPTIONS.get(solver, {}))
     _require_time()
     data, chain, inverse = problem.get_problem_data(solver, solver_opts=options)

@@ -48,7 +48,7 @@ class ConicProgram:
     """Asks for a few steps beyond the tolerance: a checked bound is as good as its multipliers."""
 
     def rows_with_variable_cones(self) -> tuple[Sparse, Floats]:
-        """`matrix` and `offset`, extended by rows whose slacks are the cone variables."""
+        """Return `matrix` and `offset`, with further rows whose slacks are the cone variables."""
         count = self.variable_cones.size
         if not count:
             return self.matrix.tocsc(), self.offset
@@ -61,11 +61,11 @@ class ConicProgram:
 class ConicSolution:
     status: Status
     ending: Note
-    """The solver's own word."""
+    """How the solve ended, in the solver's own word."""
     x: Floats | None = None
     lower_objective: float = np.nan
     """The smaller of the primal and the dual objective."""
     duals: Floats | None = None
     """The last multipliers of the rows, whatever the status; if infeasible, its certificate."""
     form: int = 0
-    """Which of an adapter's equivalent forms of the program gave it."""
+    """Which of an adapter's equivalent forms of the program gave this solution."""

@@ -1,4 +1,4 @@
-"""SCS, a first-order solver, on the same program. It is slower and less accurate here."""
+"""The first-order solver SCS (O'Donoghue et al., 2016). It is slower and less accurate here."""
 
 import math
 

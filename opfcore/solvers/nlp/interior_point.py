@@ -17,11 +17,11 @@ from opfcore.solvers.refinement import largest
 # Convergence. The error is the largest of the primal one and two others, which are weighted.
 TOLERANCE = 1e-9
 ACCEPTABLE = 1e-7
-"""Taken for converged when rounding stops further progress: after `_ACCEPTABLE_ITERATES`."""
+"""An error that counts as converged once `_ACCEPTABLE_ITERATES` iterates have met it."""
 _ACCEPTABLE_ITERATES = 6
 _DUAL_WEIGHT, _COMPLEMENTARITY_WEIGHT = 0.1, 10.0
 _DIVERGED = 1e12
-"""Multipliers of this size."""
+"""Multipliers of this size mean that the iterates diverge."""
 
 # The barrier falls, by a factor or to a power, once the error is within `_CENTRED` times it.
 _CENTRED, _CENTRED_DUAL_WEIGHT = 10.0, 0.01
@@ -39,9 +39,9 @@ _FORCED_STEPS, _FORCED_SHARE = 8, 0.25
 
 # Restoration
 _SHORT_STEP, _SHORT_STEPS = 1e-2, 10
-"""The search is wedged after this many steps in a row that are shorter than this."""
+"""The search has stalled after `_SHORT_STEPS` steps in a row below `_SHORT_STEP`."""
 _STRAINED, _FAR = 10.0, 0.1
-"""Such a shift, this far from feasible, means that multipliers lead the search astray."""
+"""A Hessian shift above `_STRAINED`, at a violation above `_FAR`, calls for restoration."""
 _INFEASIBLE = 1e-4
 _RESTORATIONS = 3
 _RESTORED_BARRIER = 1e-2

@@ -25,7 +25,7 @@ _ROUNDING = 1e-15
 _REFINEMENTS = 8
 _RESIDUAL = 1e-7
 _USEFUL_REFINEMENT = 0.1
-"""A refinement that removes less of the residual than this has met rounding."""
+"""Refinement stops at a step that removes less than this share of the residual."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,10 @@ class Structure:
 
 
 class KktSystem:
-    """[[H + Jh' diag(w) Jh + shift G, Jg'], [Jg, -dual_shift I]], for g = 0 and h <= 0."""
+    """The matrix [[H + Jh' diag(w) Jh + shift G, Jg'], [Jg, -dual_shift I]].
+
+    It belongs to the constraints g = 0 and h <= 0. H is the Hessian of the Lagrangian.
+    """
 
     def __init__(self, structure: Structure) -> None:
         equality, inequality = structure.equality, structure.inequality

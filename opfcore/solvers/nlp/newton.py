@@ -23,7 +23,7 @@ _LONG_ENOUGH = 0.8
 _STRETCH, _STRETCH_OFFSET = 1.5, 0.2
 """A corrector aims at a step this much longer."""
 _SPREAD = 10.0
-"""It pulls each product of slack and multiplier to within this factor of their mean."""
+"""A corrector pulls each product of slack and multiplier to within this factor of the mean."""
 _LEAST_GAIN = 1.02
 
 
@@ -42,7 +42,7 @@ class Direction(NamedTuple):
 class Residuals(NamedTuple):
     equalities: Floats
     inequalities: Floats
-    """With their slacks added."""
+    """The values of the inequalities plus their slacks."""
 
 
 class NewtonSystem:

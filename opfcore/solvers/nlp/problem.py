@@ -33,4 +33,4 @@ class Iterate:
     x: Floats
     equality_duals: Floats
     inequality_duals: Floats | None = None
-    """None for a cold start."""
+    """The multipliers of the inequalities, or None for a cold start."""

@@ -11,10 +11,10 @@ from opfcore.solvers.control import seconds_left
 from opfcore.solvers.nlp.problem import SmoothProgram, Values
 
 _GOAL, _ALL_BUT_ROUNDING = 1e-3, 1e-9
-"""The share of the violation that may remain."""
+"""The share of the violation that may remain: after a restoration, and at the least violation."""
 _MAX_STEPS = 60
 _PATIENCE, _LEAST_PROGRESS = 8, 0.9
-"""A local minimum of the violation: that many steps leave more than this share of it."""
+"""Descent has stalled if `_PATIENCE` steps leave more than `_LEAST_PROGRESS` of the violation."""
 _FIRST_DAMPING, _DAMPING_STEP, _MAX_DAMPING = 1.0, 5.0, 1e12
 _CORNER = 0.1
 """The width over which a limit's corner is rounded, as a share of the typical violation."""
@@ -31,7 +31,7 @@ def restore(program: SmoothProgram, x: Floats) -> Floats | None:
 
 
 def least_violation(program: SmoothProgram, x: Floats, goal: float = _ALL_BUT_ROUNDING) -> Floats:
-    """Go on until only the share `goal` of the violation is left, or it no longer falls."""
+    """Descend until only the share `goal` of the violation is left, or it no longer falls."""
     values, damping = program.values(x), _FIRST_DAMPING
     history = [_violation(values)]
     while _goes_on(history, goal) and damping < _MAX_DAMPING and seconds_left():

@@ -12,7 +12,7 @@ _ROUNDING = 1e-13
 _NOISE = 1e-6
 """Below this, infeasibility and the predicted change of the objective are both rounding."""
 _NEARLY_FEASIBLE = 1e-4
-"""From here on, a step that promises a lower objective must deliver `_DELIVERED` of that."""
+"""Below this infeasibility, a descent step must meet Armijo's condition with `_DELIVERED`."""
 _DELIVERED = 1e-6
 _FEASIBILITY_MARGIN, _OBJECTIVE_MARGIN = 1e-5, 1e-8
 """The least gains that count, as shares of the infeasibility."""
@@ -21,7 +21,7 @@ _FEASIBILITY_MARGIN, _OBJECTIVE_MARGIN = 1e-5, 1e-8
 class Merit(NamedTuple):
     infeasibility: float
     objective: float
-    """With the barrier."""
+    """The objective with its barrier term."""
 
 
 class StepFilter:
@@ -35,7 +35,7 @@ class StepFilter:
         self._passed.clear()
 
     def accepts(self, current: Merit, trial: Merit, predicted: float) -> bool:
-        """`predicted` is the change of the objective that the step's slope promises."""
+        """Say whether to take a trial step, whose slope promises the change `predicted`."""
         infeasibility = trial.infeasibility
         objective = trial.objective - _ROUNDING * max(1.0, abs(current.objective))
         if not (infeasibility < self._cap and math.isfinite(objective)):

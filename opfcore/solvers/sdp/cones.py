@@ -20,11 +20,11 @@ from opfcore.solvers.sdp.stacks import (
 )
 
 _FULL_STEP = -0.5
-"""A relative change above this never shortens a step."""
+"""A relative change above this never shortens a step, so its exact value is not needed."""
 
 
 class SignsAt:
-    """Slacks that must not be negative."""
+    """The cone of non-negative slacks, linearized at one point."""
 
     def __init__(self, slacks: Floats, duals: Floats) -> None:
         self._slacks, self._duals = slacks, duals
@@ -51,7 +51,7 @@ class SignsAt:
 
 
 class BlocksAt:
-    """Slack matrices that must be positive definite. Raises LinAlgError if one is not."""
+    """Semidefinite blocks, linearized at one point. Raises LinAlgError unless all are definite."""
 
     def __init__(self, blocks: Blocks, slacks: Floats, duals: Floats) -> None:
         self._order, self._basis = blocks.order, blocks.basis

@@ -28,12 +28,12 @@ class _Front:
     places: Ints
     """Where those entries of the matrix go in the front, column by column."""
     children: list[tuple[int, Ints]] = field(default_factory=list)
-    """The fronts that leave it their remainder, and where their unknowns are in it."""
+    """The fronts whose Schur complements it takes, and where their unknowns are in it."""
 
 
 class MultifrontalLdl:
     def __init__(self, upper: Sparse, supernodes: Ints, is_positive: Bools) -> None:
-        """`upper` is the upper triangle, by columns. Its pattern must stay as it is."""
+        """Analyse the pattern of `upper`, an upper triangle by columns. It must not change."""
         self._order = np.lexsort((~is_positive, supernodes))
         self._signs = np.where(is_positive[self._order], 1.0, -1.0)
         position, pattern = np.argsort(self._order), upper.tocoo()

@@ -18,7 +18,7 @@ _ROW, _COLUMN = 2 * _A + _B, 2 * _C + _D
 
 
 class PairsAt:
-    """Raises LinAlgError unless all slacks and multipliers are positive definite."""
+    """Blocks of order 2, linearized at one point. Raises LinAlgError unless all are definite."""
 
     def __init__(self, slacks: Floats, duals: Floats) -> None:
         self._duals = _columns(duals)

@@ -27,7 +27,7 @@ from opfcore.solvers.sdp.program import Blocks, MatrixProgram
 
 _REFINEMENTS = 6
 _EQUALITY_REGULARIZATION = 1e-3
-"""As a share of the barrier."""
+"""The static regularization of the equalities, as a share of the barrier."""
 _FIRST_DUALS = 3.0
 _CAUTIOUS, _BOLD = 0.9, 0.99
 """The share of the way to the boundary that is taken, after a short and after a full predictor."""
@@ -40,7 +40,7 @@ class Iterate:
     """The slacks of the inequalities, then those of each set of blocks."""
     equality_duals: Floats
     duals: Floats
-    """In the order of the slacks."""
+    """The multipliers of the cones, in the order of the slacks."""
 
 
 class _Residuals(NamedTuple):
@@ -59,7 +59,7 @@ class Measured:
     complementarity: float
     primal_residual: float
     dual_residual: float
-    """As a share of the largest term in its equations."""
+    """The largest error in stationarity, as a share of the largest term of the equalities."""
 
 
 class PredictorCorrector:

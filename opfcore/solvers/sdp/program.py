@@ -25,7 +25,7 @@ class Blocks:
 
     @cached_property
     def in_basis(self) -> tuple[Sparse, Floats]:
-        """`matrix` and `offset` for T X T*."""
+        """The `matrix` and the `offset` that give T X T*."""
         if self.basis is None:
             return self.matrix, self.offset
         change = _congruence(self.basis)
@@ -41,7 +41,7 @@ class Blocks:
 
 @dataclass(frozen=True, eq=False)
 class MatrixProgram:
-    """Minimize `quadratic @ x**2 + linear @ x`."""
+    """Minimize `quadratic @ x**2 + linear @ x` under linear rows and semidefinite blocks."""
 
     quadratic: Floats
     linear: Floats
@@ -82,7 +82,10 @@ def row_duals(program: ConicProgram, equality_duals: Floats, cone_duals: Floats)
 
 @lru_cache(maxsize=4)
 def _from_cones(sizes: tuple[int, ...]) -> Sparse:
-    """|(c, a, b)| <= t exactly when [[t + c, a + jb], [a - jb, t - c]] is positive semidefinite."""
+    """Return the map from second-order cones to blocks of order 2.
+
+    |(c, a, b)| <= t exactly when [[t + c, a + jb], [a - jb, t - c]] is positive semidefinite.
+    """
     whole = sparse.csr_array([[1.0, 1, 0, 0], [0, 0, 1, 1], [0, 0, 1, -1], [1, -1, 0, 0]])
     present = np.ones((len(sizes), 4), dtype=bool)
     present[:, 1] = np.array(sizes) == 4

@@ -21,7 +21,7 @@ _STEP_BACK = 1e-2
 """The share of the way from the last solution to the anchor at which a solve begins."""
 _MAX_ITERATIONS = 150
 _PATIENCE, _PATIENCE_AT_THE_END = 12, 3
-"""It gives up after this many steps without a better iterate, as on an infeasible program."""
+"""A solve gives up after this many steps without a better iterate, as when it is infeasible."""
 
 
 StopRule = Callable[[Measured, Callable[[], Floats]], bool]

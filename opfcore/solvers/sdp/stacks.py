@@ -15,7 +15,7 @@ from opfcore.arrays import Complexes, Floats
 
 _TINY_ORDER, _MANY = 4, 24
 _CANDIDATES = (6, 40)
-"""The likeliest matrices get their eigenvalues first; a bound then rules most others out."""
+"""The sizes of the first batches, lowest bound first. Their eigenvalues rule most others out."""
 
 
 def _is_tiny(matrices: Complexes | Floats) -> bool:

@@ -15,7 +15,7 @@ MuRange: TypeAlias = tuple[float, float]
 
 FIGURE_2_RANGE: MuRange = (10.0, 14000.0)
 _SEARCHED: MuRange = (1e-2, 1e8)
-"""As `threshold` does by default."""
+"""The least range of mu that is searched, which is the default of `threshold` too."""
 _LEAST_DECADES = 3
 _ROOM = 1.3
 """The least factor between a threshold and the end of a curve."""
@@ -29,7 +29,7 @@ def searched_range(network: Network) -> MuRange:
 def scan(
     relaxation: PenalizedRelaxation, cones: Sequence[str], per_decade: int
 ) -> dict[str, ThresholdSearch]:
-    """Test the certificate all over the searched range. One smooth solve serves every cone."""
+    """Test the certificate all over the searched range. One local solve serves every cone."""
     low, high = (round(per_decade * math.log10(end)) for end in searched_range(relaxation.network))
     grid = [float(f"{10 ** (step / per_decade):.2g}") for step in range(low, high + 1)]
     searches = {cone: ThresholdSearch(relaxation, cone, lambda _: None) for cone in cones}
@@ -43,7 +43,7 @@ def scan(
 
 
 def threshold_brackets(relaxation: PenalizedRelaxation, rough: bool) -> dict[str, MuRange]:
-    """By cone, two values of mu with its threshold between them.
+    """Return, by cone, two values of mu with its threshold between them.
 
     A cone is left out if the certificate holds nowhere, or already at the smallest mu.
     """
@@ -57,7 +57,7 @@ def threshold_brackets(relaxation: PenalizedRelaxation, rough: bool) -> dict[str
 
 
 def curve_range(brackets: Iterable[MuRange]) -> MuRange:
-    """That of the paper's Figure 2, unless a threshold would be out of view."""
+    """Return the range of the paper's Figure 2, unless a threshold would be out of view."""
     wanted = [(low / _ROOM, high * _ROOM) for low, high in brackets]
     if all(FIGURE_2_RANGE[0] <= low and high <= FIGURE_2_RANGE[1] for low, high in wanted):
         return FIGURE_2_RANGE
@@ -65,14 +65,14 @@ def curve_range(brackets: Iterable[MuRange]) -> MuRange:
 
 
 def map_range(network: Network, brackets: Sequence[MuRange]) -> MuRange:
-    """From the lowest threshold to a decade past the highest, where the costs begin to rise."""
+    """Return whole decades that hold all thresholds, or the usual range if there are none."""
     if not brackets:
         return usual_mu_range(network)
     return whole_decades([(low, high * _ROOM) for low, high in brackets])
 
 
 def whole_decades(ranges: Sequence[MuRange]) -> MuRange:
-    """Powers of ten around all the ranges."""
+    """Return the powers of ten around all the ranges, at least `_LEAST_DECADES` apart."""
     first = math.floor(math.log10(min(low for low, _ in ranges)) + 1e-9)
     last = math.ceil(math.log10(max(high for _, high in ranges)) - 1e-9)
     return float(f"1e{first}"), float(f"1e{max(last, first + _LEAST_DECADES)}")

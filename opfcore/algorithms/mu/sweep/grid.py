@@ -13,7 +13,7 @@ MAX_POINTS = 100_000
 
 
 def mu_values(mu_min: float, mu_max: float, points: int, scale: str = "log") -> tuple[float, ...]:
-    """Rising values from `mu_min` to `mu_max`, both included. One point is `mu_min`."""
+    """Return rising values from `mu_min` to `mu_max`, both included. One point is `mu_min`."""
     require_mu_range(mu_min, mu_max)
     require_count("The number of points", points)
     if points > MAX_POINTS:
@@ -30,7 +30,7 @@ def mu_values(mu_min: float, mu_max: float, points: int, scale: str = "log") -> 
 
 
 def coarse_to_fine(mus: Sequence[float]) -> list[list[float]]:
-    """The values in batches: about four that span the range, then those halfway between.
+    """Split the values into batches: about four that span the range, then those halfway between.
 
     Each batch falls, since the largest mu is the quickest to solve and warms the next.
     """

@@ -1,4 +1,4 @@
-"""The unit of work of sweeps and batches: every cone at one mu, since they share a smooth solve."""
+"""The unit of work of sweeps and batches: every cone at one mu, since they share a local solve."""
 
 import time
 from collections.abc import Generator, Sequence
@@ -24,12 +24,12 @@ _NO_ARRAYS: dict[str, Any] = dict.fromkeys(
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Holds the case itself, not its name: a worker may be on a machine without the file."""
+    """One mu of one case. It holds the case itself, as a worker may lack the file."""
 
     case: Case
     settings: Settings
     start: OperatingPoint
-    """The same in all steps of one case."""
+    """The start, which must be the same in all steps of one case."""
     mu: float
     cones: tuple[str, ...]
 

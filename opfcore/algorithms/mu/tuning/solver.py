@@ -15,7 +15,7 @@ from opfcore.results import Bracket, Cell, Edge, Point, Tuning
 from opfcore.settings import Settings
 
 _PRECISION = 1e-3
-"""Of the mu at an edge, relatively."""
+"""The relative precision of the mu at an edge."""
 
 
 class TuningSolver:
@@ -26,7 +26,7 @@ class TuningSolver:
         self._later = PenalizedRelaxation(network, settings, start)
 
     def fill(self, tuning: Tuning) -> Iterator[Tuning]:
-        """The map after each row of its grid, with the edges that its cells show so far."""
+        """Yield the map after each row of its grid, with the edges that its cells show so far."""
         edges: dict[Bracket, Edge] = {}
         for _, row in groupby(tuning.grid.settings, key=lambda setting: setting[2]):
             cells = tuple(self.cell(*setting, tuning.max_rounds) for setting in row)
@@ -71,7 +71,7 @@ class TuningSolver:
 
 
 def just_inside(edge: float, tight: float) -> float:
-    """A mu of three digits, clear of the edge on the side of the tight mu, and not past that."""
+    """Return a mu of three digits just on the tight side of an edge, and not beyond `tight`."""
     upwards = tight > edge
     clear = edge * (1 + _PRECISION if upwards else 1 - _PRECISION)
     unit = 10.0 ** (math.floor(math.log10(clear)) - 2)

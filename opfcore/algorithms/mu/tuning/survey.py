@@ -21,13 +21,13 @@ _PRINTED_DIGITS = 1e-4
 
 
 def usual_mu_range(network: Network) -> tuple[float, float]:
-    """Six decades around the case's marginal costs, which set the scale of mu."""
+    """Return six decades around the case's marginal costs, which set the scale of mu."""
     decade = math.floor(math.log10(typical_price(network)) + 1e-9)
     return float(f"1e{decade - 4}"), float(f"1e{decade + 2}")
 
 
 def fitted_alpha_range(known: Survey, cones: Iterable[str]) -> tuple[float, float]:
-    """The usual range, extended until M is well inside the dual of each cone."""
+    """Return the usual range of alpha, extended until M is well inside each dual cone."""
     needed = _WELL_INSIDE * max(known.least_alpha[cone] for cone in cones)
     return ALPHA_RANGE[0], 10.0 ** math.ceil(math.log10(max(needed, ALPHA_RANGE[1])))
 
@@ -38,7 +38,7 @@ def survey(case: Case, eta: float) -> Survey:
 
 
 def known_cost(case: Case) -> float | None:
-    """The cost of a local optimum, unless the catalog knows a lower one."""
+    """Return the cost of a local optimum, unless the catalog knows a lower one."""
     network, listed = network_of(case), case.best_known_cost
     formulation = formulate(network)
     local = local_solver(formulation).from_scratch(formulation.cost)

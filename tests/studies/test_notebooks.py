@@ -26,6 +26,8 @@ def results(case):
         bound,
         opfcore.info(case),
         opfcore.dc(case),
+        opfcore.flow(case),
+        opfcore.scan(case, loads=[1, 3], cone_gaps=True, points=True),
         opfcore.solve(case),
         opfcore.prove(case),
         opfcore.rank_gaps(case, bound),

@@ -43,6 +43,7 @@ def solved_case(case: Case, solution: Solution | Proof) -> Case:
         branch=np.hstack([case.branch[:, : col.PF], np.reshape(flows, (-1, 4))]),
         dcline=_dc_lines(case, network, point),
         notices=(summary, *case.notices),
+        labels={key: texts for key, texts in case.labels.items() if key != "gen_set_mw"},
     )
     prices = getattr(solution, "limit_prices", None)
     return _with_shadow_prices(solved, network, prices) if prices else solved

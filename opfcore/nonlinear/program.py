@@ -19,7 +19,7 @@ _POWER_METRIC = 1e-4
 
 
 def _metric(formulation: Formulation) -> Floats:
-    """How much a step in each variable counts. A steep piecewise cost takes large steps."""
+    """Return how much a step in each variable counts. A steep piecewise cost takes large steps."""
     network, cost = formulation.network, formulation.network.cost
     entries, curve = np.unique(cost.segment_entry, return_inverse=True)
     steepness = np.ones(len(entries))
@@ -29,7 +29,7 @@ def _metric(formulation: Formulation) -> Floats:
 
 
 class OpfProgram:
-    """Patterns are built once; `aim_at` changes the objective between solves.
+    """The OPF as a smooth program. Its patterns are built once; `aim_at` sets the objective.
 
     A rating r reads sqrt(|s|^2 + r^2) <= sqrt(2) r: smooth at s = 0 like the usual square, but
     growing only linearly, which keeps a far start well scaled.
@@ -85,7 +85,7 @@ class OpfProgram:
         self._bound[: 2 * len(load)] = -np.concatenate([load.real, load.imag])
 
     def aim_at(self, objective: Objective, x: Floats) -> None:
-        """Without a penalty nothing fixes the angles, so a spring holds one per island as in x."""
+        """Set the objective. Without a penalty, a spring holds one angle in each island as in x."""
         formulation, scale = self.formulation, objective.scale
         network, terms = formulation.network, formulation.term_count
         self._weight = objective.mu / scale
@@ -150,7 +150,7 @@ class OpfProgram:
         return gradient, self._equality, self._inequality
 
     def hessian(self, x: Floats, equality_duals: Floats, inequality_duals: Floats) -> Floats:
-        """At the point of the last call to `derivatives`."""
+        """Return the Lagrangian's Hessian at the point of the last call to `derivatives`."""
         n = self.polar.buses
         linear_duals, thermal_duals = self._duals(equality_duals, inequality_duals)
         on_y = self._on_y + self._linear_adjoint @ linear_duals
@@ -168,7 +168,7 @@ class OpfProgram:
         return np.concatenate([self.polar.hessian(x, self._y, on_y), flows, *diagonal, mixed])
 
     def term_gradient(self, x: Floats, equality_duals: Floats, inequality_duals: Floats) -> Floats:
-        """The gradient of the Lagrangian in the terms, which defines the dual matrix S."""
+        """Return the gradient of the Lagrangian in the terms, which defines the dual matrix S."""
         self._move_to(x)
         linear_duals, thermal_duals = self._duals(equality_duals, inequality_duals)
         gradient: Floats = self._on_z + linear_duals @ self._linear_on_z
@@ -203,11 +203,11 @@ class OpfProgram:
         return linear, inequality_duals[split : split + self._rated]
 
     def _rating_duals(self, thermal_duals: Floats) -> Complexes:
-        """What the ratings add to the gradient of the Lagrangian in each rated flow."""
+        """Return what the ratings add to the gradient of the Lagrangian in each rated flow."""
         return thermal_duals * self._rating_scale * self._flow[: self._rated] / self._radius
 
     def _flow_duals(self, thermal_duals: Floats) -> Complexes:
-        """The gradient of the Lagrangian in each flow, as a complex number."""
+        """Return the gradient of the Lagrangian in each flow, as a complex number."""
         duals = np.zeros(len(self._ends), dtype=complex)
         duals[: self._rated] = self._rating_duals(thermal_duals)
         if self._target is not None:

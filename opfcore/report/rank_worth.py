@@ -29,7 +29,7 @@ class Step(NamedTuple):
     label: str
     value: float
     part: str
-    """"branches", "voltages", "limits" or "remainder"."""
+    """One of "branches", "voltages", "limits" or "remainder"."""
     branch: int | None = None
 
 
@@ -37,7 +37,8 @@ def waterfall_steps(gaps: RankGaps) -> list[Step]:
     """List the steps from the bound up to the cost, with the largest branches and limits named."""
     split = gaps.split
     assert split is not None
-    least = max(split.floor, _VISIBLE_SHARE * split.gap)
+    visible = _VISIBLE_SHARE * split.gap
+    least = max(split.floor, visible)
     branches = [
         Step(each.element, each.value, "branches", each.index)
         for each in gaps.worst("worth", _NAMED_BRANCHES)
@@ -51,16 +52,15 @@ def waterfall_steps(gaps: RankGaps) -> list[Step]:
 
     def with_rest(named: list[Step], part: str) -> list[Step]:
         rest = split.parts[part] - sum(step.value for step in named)
-        shown = not named or abs(rest) > _VISIBLE_SHARE * split.gap / 2
-        return [*named, *[Step(f"other {part}" if named else part, rest, part)] * shown]
+        if not named:
+            return [Step(part, rest, part)]
+        return [*named, Step(f"other {part}", rest, part)] if abs(rest) > visible / 2 else named
 
-    return [
-        *with_rest(branches, "branches"),
-        Step("voltages", split.voltages, "voltages"),
-        *with_rest(limits, "limits"),
-        *[Step("margin of the proof", split.remainder, "remainder")]
-        * (abs(split.remainder) > _VISIBLE_SHARE * split.gap),
-    ]
+    steps = with_rest(branches, "branches")
+    steps += [Step("voltages", split.voltages, "voltages"), *with_rest(limits, "limits")]
+    if abs(split.remainder) > visible:
+        steps.append(Step("margin of the proof", split.remainder, "remainder"))
+    return steps
 
 
 def limit_name(network: Network, part: LimitPart) -> str:

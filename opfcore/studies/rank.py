@@ -87,10 +87,10 @@ def rank_gaps(
         return gaps
     if not isinstance(result, Bound):
         raise SettingsError("Only a relaxation without a penalty has a gap to split.")
-    return with_worth(gaps, with_prices(case, optimum))
+    return with_worth(gaps, _with_prices(case, optimum))
 
 
-def with_prices(case: CaseSource, optimum: Solution) -> Solution:
+def _with_prices(case: CaseSource, optimum: Solution) -> Solution:
     """Return a solution that has shadow prices: this one, or the local optimum that it leads to."""
     if not isinstance(optimum, Solution) or not optimum.feasible:
         raise SettingsError("The optimum must be a feasible solution, from solve.")

@@ -74,7 +74,7 @@ def test_the_code_that_the_equations_are_mapped_to_exists():
     assert files
     assert [file for file in files if not (ROOT / "opfcore" / file).is_file()] == []
 
-    sources = (ROOT / "opfcore" / "relaxation").glob("reference*.py")
+    sources = (ROOT / "opfcore" / "relaxation" / "reference").glob("*.py")
     model = "".join(path.read_text(encoding="utf-8") for path in sources)
     names = re.findall(r"`(_\w+)`", section)
     assert names

@@ -14,7 +14,6 @@ from opfcore.notes import note
 from opfcore.report.notes import worded
 from opfcore.results import Point, Proof, Solution
 from opfcore.settings import require_positive
-from opfcore.solvers.conic.registry import require_solver
 from opfcore.solvers.control import Interrupted
 from opfcore.units import in_units_of, units
 
@@ -64,6 +63,9 @@ def _check_common_arguments(arguments: Mapping[str, Any]) -> None:
         if arguments.get(name) is not None:
             require_positive(label, arguments[name])
     if "solver" in arguments:
+        # Imported here, so that `verify` loads no solver.
+        from opfcore.solvers.conic.registry import require_solver
+
         require_solver(arguments["solver"])
 
 

@@ -45,9 +45,10 @@ def summary(result: Theory) -> str:
     neither = "Neither theorem " + ("applies" if refuted else "is known to apply")
     text = f"{_apply(numbers) if numbers else neither} at this start."
     if worked := [trial for trial in result.trials if trial.point.feasible]:
-        trial = worked[0]
+        trial, cost = worked[0], worked[0].point.cost
+        assert cost is not None  # a feasible point has one
         text += f" {'Indeed' if numbers else 'Yet'} one round with the {trial.penalty} penalty and "
-        text += f"mu = {trial.point.mu:g} gives a feasible point, at {money(trial.point.cost)}"
+        text += f"mu = {trial.point.mu:g} gives a feasible point, at {money(cost)}"
         if result.start_cost is not None:
             return f"{text} against the start's {money(result.start_cost)}."
         return f"{text}." if numbers else f"{text}: the hypotheses are sufficient, not necessary."

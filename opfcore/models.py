@@ -14,13 +14,13 @@ class Can(Flag):
     BOUND = auto()
     """Its optimum is a lower bound. Unless it is a cone, its module defines `relax`."""
     TAKE_PENALTY = auto()
-    """It can be penalized towards a start. Its module defines `lift` and `blocks`."""
+    """It can be penalized towards a start. Its module defines `lift` and `decomposition`."""
     BE_CERTIFIED = auto()
     """A local solve can prove it tight. Its module defines `dual_test_matrix`."""
     APPROXIMATE = auto()
     """Its optimum may lie on either side of the true one. Its module defines `approximate`."""
     SOLVE_BOUND = auto()
-    """Our solver is the faster for its bound. If semidefinite, it defines `decomposition`."""
+    """Our solver is the faster for its bound."""
     SOLVE_PENALIZED = auto()
     """Our solver is the faster for its penalized rounds."""
 

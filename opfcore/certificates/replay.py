@@ -7,7 +7,6 @@ exact arithmetic and without any of this code.
 import math
 from collections import defaultdict
 from collections.abc import Callable
-from itertools import count
 
 import numpy as np
 
@@ -58,11 +57,10 @@ def _check_nodes(
 ) -> None:
     """Go down from the root. Each node shows the claim itself, or leaves it to its children."""
     children = _children(tree.nodes)
-    waiting = [(0, FlowBox.unlimited(whole.network))]
-    for checked in count():
-        if not waiting:
-            return
+    waiting, checked = [(0, FlowBox.unlimited(whole.network))], 0
+    while waiting:
         on_node(checked, len(tree.nodes))
+        checked += 1
         number, box = waiting.pop()
         node, shown = tree.nodes[number], -np.inf
         if node.parent is not None:
@@ -95,9 +93,8 @@ def _children(nodes: tuple[Node, ...]) -> dict[int, list[int]]:
         sides = first and [FlowLimit(first.flow, side, first.value) for side in (LOWER, UPPER)]
         if branchings != [None] and branchings != sides:
             raise Refused(note("proof_does_not_cover", part=parent))
-        numbers.sort(
-            key=lambda child: -sizes[child]
-        )  # the smaller is checked first: few boxes wait
+        # The last is checked first. With the smaller subtree there, few boxes wait.
+        numbers.sort(key=lambda child: -sizes[child])
     return children
 
 

@@ -16,7 +16,7 @@ from scipy import sparse
 from opfcore.arrays import Complexes, Floats, Ints, Sparse
 from opfcore.formulation.opf import Formulation, Objective
 from opfcore.formulation.rows import Ranges, at_most, between, equal
-from opfcore.network.equations import equations_of, selection
+from opfcore.network.equations import equations_of, scaled, selection
 from opfcore.network.kirchhoff import settled, terms_at, traced_currents
 from opfcore.network.model import Branches, Buses, Network, OperatingPoint
 from opfcore.network.zero_impedance import (
@@ -71,12 +71,12 @@ class RescaledForm:
         own = self._term(2, self.groups.branches) - self._read(2)
         play, allowance = LINK_ADMITTANCE * _SQUARED_DROP_PLAY, np.tile(self._loop_allowance(), 2)
         limited = np.flatnonzero(np.isfinite(self._currents))
-        loading = _scaled((self._impedance * self._currents) ** -2.0, self._read(2))[limited]
+        loading = scaled((self._impedance * self._currents) ** -2.0, self._read(2))[limited]
         loops = sparse.vstack([self._loops.real, self._loops.imag], format="csr")
         return self._restated(
             self._links,
             np.zeros(len(self._gain), dtype=complex),
-            {
+            {  # proof files name these rows, and call a zero-impedance branch a tie
                 "tie_loops": between(-allowance, loops, allowance),
                 "tie_squared_drop": between(-play, LINK_ADMITTANCE * own, play),
                 "largest_tie_current": at_most(loading, 1.0),
@@ -123,7 +123,7 @@ class RescaledForm:
     def restricted_form(self, matrix: Sparse) -> Sparse:
         """Turn a Hermitian form in all voltages into one in the network's own."""
         equations, short = equations_of(self.original.network), self.groups.branches
-        auxiliaries = equations.sending[short] - _scaled(self._gain, equations.drop[short])
+        auxiliaries = equations.sending[short] - scaled(self._gain, equations.drop[short])
         extend = sparse.vstack([sparse.eye_array(auxiliaries.shape[1]), auxiliaries], format="csr")
         return (extend.conj().T @ matrix @ extend).tocsr()
 
@@ -192,8 +192,8 @@ class RescaledForm:
         sending = groups.ratio[branches.from_bus[groups.branches]] / branches.tap[groups.branches]
         at = branches.from_bus[groups.closing]
         driven = selection(at, width, groups.mismatch / groups.ratio[at].conj())
-        sums = groups.loops @ _scaled(1 / sending.conj(), through) - driven
-        return _scaled(abs(branches.admittance[groups.closing]), sums)
+        sums = groups.loops @ scaled(1 / sending.conj(), through) - driven
+        return scaled(abs(branches.admittance[groups.closing]), sums)
 
     @property
     def _links(self) -> Sparse:
@@ -252,10 +252,6 @@ def for_conic_solvers(formulation: Formulation) -> Formulation:
     """Return the formulation to which the multipliers of a relaxation belong."""
     rescaled = rescaled_form(formulation)
     return rescaled.relaxed if rescaled else formulation
-
-
-def _scaled(weights: Floats | Complexes, matrix: Sparse) -> Sparse:
-    return sparse.csr_array(sparse.diags_array(weights) @ matrix)
 
 
 def _with_auxiliaries(network: Network, short: Ints, gain: Floats, drops: Floats) -> Network:

@@ -95,6 +95,3 @@ class Stack:
         """Find where the rows of these names are among `equalities`, and among `inequalities`."""
         named = self.stacked(dict.fromkeys(names, np.ones(1)))
         return np.flatnonzero(named[self._fixed]), np.flatnonzero(named[self._limited])
-
-    def equality_duals(self, by_name: Mapping[str, Floats]) -> Floats:
-        return self.stacked(by_name)[self._fixed]

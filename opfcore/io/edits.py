@@ -17,9 +17,9 @@ import numpy as np
 from opfcore.arrays import Floats, Ints
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
-from opfcore.io.branch_shunts import with_shunts_switched
 from opfcore.io.case import Case
 from opfcore.io.demand import demand, scale_demand, set_demand, with_shunts_edited
+from opfcore.io.grid import with_shunts_switched
 from opfcore.io.names import NOUNS, row_name, rows_named, spellable
 from opfcore.io.tables import with_all_columns
 

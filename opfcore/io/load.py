@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from opfcore.errors import CaseError, SettingsError, with_notices
+from opfcore.errors import CaseError, with_notices
 from opfcore.io.case import Case
 from opfcore.io.catalog import Recipe, find_recipe, near_names
 from opfcore.io.edits import Edit, apply_edits, parse_edits
@@ -21,6 +21,7 @@ from opfcore.io.powerio import cgmes
 from opfcore.io.sheets.folder import csv_contents, csv_folder
 from opfcore.io.tables import case_from_fields, fields_of, with_all_columns
 from opfcore.io.text import printable
+from opfcore.settings import require_choice
 from opfcore.units import OBJECTIVES, ObjectiveName
 
 CaseSource: TypeAlias = Case | str | os.PathLike[str] | Mapping[str, Any]
@@ -67,8 +68,7 @@ def load_case(
 
 def _with_objective(case: Case, objective: str | None) -> Case:
     objective = case.objective if objective is None else objective
-    if objective not in OBJECTIVES:
-        raise SettingsError(f"objective must be one of {', '.join(OBJECTIVES)}, not {objective!r}.")
+    require_choice("objective", objective, OBJECTIVES)
     if objective == case.objective and (objective == "cost" or case.best_known_cost is None):
         return case
     return replace(case, objective=objective, best_known_cost=None)

@@ -28,7 +28,7 @@ _COMPLEX_FLAG = 0x800
 _DEEPEST = 2  # a name, in a cell array, in the case's struct
 
 _Element = tuple[int, memoryview]
-_UNREAD = object()
+UNREAD = object()
 """Stands for a value that is there, but is of no use to a case."""
 
 
@@ -96,12 +96,12 @@ class _Reader:
         flag = int(self._numbers(flags)[0])
         kind = flag & 0xFF
         if kind not in (_CELL, _STRUCT, _CHAR, _SPARSE, *_NUMERIC):
-            return "", _UNREAD
+            return "", UNREAD
         sizes, (_, name), *parts = parts
         shape = [int(size) for size in self._numbers(sizes)[:32]]
         if min(shape) < 0:
             raise ValueError
-        value: Any = _UNREAD
+        value: Any = UNREAD
         if 0 in shape:
             value = "" if kind == _CHAR else np.zeros((0, 0))
         elif kind in _NUMERIC:

@@ -9,9 +9,7 @@ import numpy as np
 
 from opfcore.errors import CaseError
 from opfcore.io.limits import OBJECT_SIZE, Budget, check_nesting
-
-_UNREAD = object()
-"""Stands for a value that is there, but is of no use to a case."""
+from opfcore.io.matfile import UNREAD
 
 
 def is_octave_text(text: str) -> bool:
@@ -70,7 +68,7 @@ class _Reader:
             if kind == "struct":  # an array of structs holds each field as a cell array
                 return name, {
                     key: np.ravel(v)[0] for key, v in fields.items()
-                } if single else _UNREAD
+                } if single else UNREAD
             return name, fields
         if kind == "cell":
             cells = (self.value(depth + 1)[1] for _ in range(math.prod(self._shape())))
@@ -80,7 +78,7 @@ class _Reader:
             return name, rows[0] if len(rows) == 1 else [row.rstrip() for row in rows]
         if kind.startswith("null_"):
             return name, np.zeros((0, 0))
-        return name, _UNREAD if "complex" in kind or "sparse" in kind else self._numbers(kind)
+        return name, UNREAD if "complex" in kind or "sparse" in kind else self._numbers(kind)
 
     def _string(self) -> str:
         self.budget.spend(OBJECT_SIZE)
@@ -91,7 +89,7 @@ class _Reader:
         if kind.endswith(("scalar", "bool")):
             return np.array([[float(self._advance().replace("NA", "nan"))]])
         if not kind.endswith("matrix") or "diagonal" in kind or "permutation" in kind:
-            return _UNREAD
+            return UNREAD
         by_columns = self.line.startswith("# ndims:")
         shape, rows = self._shape(), []
         while self.line.strip() and not self.line.startswith("#"):

@@ -26,6 +26,11 @@ def selection(columns: Ints, width: int, weights: Floats | Complexes | complex =
     return sparse.csr_array((data, columns.copy(), np.arange(count + 1)), shape=(count, width))
 
 
+def scaled(weights: Floats | Complexes, matrix: Sparse) -> Sparse:
+    """Return the matrix with row k multiplied by `weights[k]`."""
+    return sparse.diags_array(weights) @ matrix
+
+
 @dataclass(frozen=True, eq=False)
 class Equations:
     sending: Sparse
@@ -34,7 +39,6 @@ class Equations:
     """The map from the voltages to the drops d."""
     magnitude: Sparse
     """The map from the terms to |v|^2. All but the last of the maps below act on the terms too."""
-    drop_squared: Sparse
     cross: Sparse
     """The map to v_from conj(v_to), whose argument is the branch's angle difference."""
     from_flow: Sparse
@@ -58,9 +62,6 @@ def equations_of(network: Network) -> Equations:
     buses, branches = network.buses, network.branches
     n, m = len(buses), len(branches)
     width, each = n + 3 * m, np.arange(m)
-
-    def scaled(weights: Floats | Complexes, matrix: Sparse) -> Sparse:
-        return sparse.diags_array(weights) @ matrix
 
     at_from, at_to = selection(branches.from_bus, n), selection(branches.to_bus, n)
     magnitude = selection(np.arange(n), width)
@@ -88,7 +89,6 @@ def equations_of(network: Network) -> Equations:
         sending=sending,
         drop=sending - at_to,
         magnitude=magnitude,
-        drop_squared=drop_squared,
         cross=scaled(branches.tap, sending_squared - through),
         from_flow=from_flow,
         to_flow=to_flow,
@@ -140,6 +140,7 @@ def power_mismatch(
 
 def hermitian_form(network: Network, weights: Floats) -> Sparse:
     """Return the Hermitian matrix H for which v* H v equals `weights @ terms(v)`."""
+    # d = v_from / tap - v_to is multiplied out, as sparse products would slow every local solve.
     n, m, branches = len(network.buses), len(network.branches), network.branches
     on_magnitude, on_real, on_imag, on_drop = np.split(weights, [n, n + m, n + 2 * m])
     each, start, end = np.arange(n), branches.from_bus, branches.to_bus

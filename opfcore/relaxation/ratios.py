@@ -15,9 +15,8 @@ from opfcore.arrays import Floats, Sparse
 from opfcore.formulation.opf import Formulation
 from opfcore.formulation.rows import Multipliers
 from opfcore.relaxation.own_solver import OwnRelaxation
-from opfcore.solvers.sdp.cutoff import with_cutoff
 from opfcore.solvers.sdp.predictor_corrector import Iterate, PredictorCorrector
-from opfcore.solvers.sdp.program import matrix_program, row_duals, widened
+from opfcore.solvers.sdp.program import matrix_program, row_duals, widened, with_cutoff
 
 _CENTRING_STEPS, _STEPS = 50, 30
 _FEASIBLE = 1e-5

@@ -4,9 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from opfcore.algorithms.provenance import require_result_of
-from opfcore.algorithms.rank.gaps import measure_rank, with_alternatives, with_worth
+from opfcore.algorithms.rank.gaps import (
+    measure_rank,
+    nudged_solutions,
+    with_alternatives,
+    with_worth,
+)
 from opfcore.algorithms.rank.result import RankGaps
-from opfcore.algorithms.rank.uniqueness import nudged_solutions
 from opfcore.errors import SettingsError
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import CONES, MODELS

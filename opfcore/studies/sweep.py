@@ -10,8 +10,7 @@ from opfcore.algorithms.mu.sweep.grid import (
     distinct_cones,
     mu_values,
 )
-from opfcore.algorithms.mu.sweep.point import first_round
-from opfcore.algorithms.mu.sweep.steps import Step, solve_steps
+from opfcore.algorithms.mu.sweep.steps import Step, first_round, solve_steps
 from opfcore.algorithms.rounds.penalized import Start, start_point
 from opfcore.executors.choice import executor_for
 from opfcore.io.case import Case

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from opfcore.algorithms.mu.advice import ways_out
-from opfcore.algorithms.mu.lasting_mu import lasting_mu
 from opfcore.algorithms.mu.sweep.fitting import MuRange, threshold_brackets
 from opfcore.algorithms.mu.threshold import find_threshold
+from opfcore.algorithms.mu.tight_mu import lasting_mu
 from opfcore.algorithms.rounds.penalized import PenalizedRelaxation, Start, start_point
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case

@@ -9,10 +9,9 @@ from pypower.makeYbus import makeYbus
 from scipy import sparse
 
 from opfcore.algorithms.theory.distance import least_distance, project
-from opfcore.algorithms.theory.dual_cone import dual_cone_test
 from opfcore.algorithms.theory.independence import active_set, smallest_singular_pair
 from opfcore.algorithms.theory.jacobians import jacobians
-from opfcore.algorithms.theory.sensitivity import sensitivity
+from opfcore.algorithms.theory.measures import dual_cone_test, sensitivity
 from opfcore.formulation.penalty import flat_start, penalty_matrix
 from opfcore.io.edits import apply_edits, parse_edits
 from opfcore.io.load import load_case

@@ -1,11 +1,11 @@
-"""Where a solved relaxation departs from rank one, element by element."""
+"""Where a solved relaxation departs from rank one, and whether equally cheap solutions agree."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from opfcore.algorithms.bounds.lower_bound import beside_point
+from opfcore.algorithms.bounds.lower_bound import beside_point, lower_bound
 from opfcore.algorithms.rank.invented import circulating_flows, invented_losses, summed_at_buses
 from opfcore.algorithms.rank.measures import (
     BusSets,
@@ -17,19 +17,23 @@ from opfcore.algorithms.rank.measures import (
 )
 from opfcore.algorithms.rank.noise import against_noise, floors_of
 from opfcore.algorithms.rank.result import Measure, RankGaps
-from opfcore.algorithms.rank.uniqueness import as_cheap_as
 from opfcore.algorithms.rank.worth import split_gap
 from opfcore.arrays import Floats, Sparse
+from opfcore.formulation.opf import typical_price
 from opfcore.network.equations import power_mismatch
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.relaxation.cones.interface import CONE_BY_NAME
 from opfcore.results import Bound, Point, Solution
+from opfcore.results.measures import LEAST_GAP_PERCENT, percent_gap
+
+_NUDGE = 1e-5
+"""The tiny price on reactive output, as a share of a typical marginal cost."""
 
 
 def measure_rank(network: Network, result: Point | Bound) -> RankGaps:
     if result.state is None:
         return RankGaps(result, network)
-    cliques: BusSets = CONE_BY_NAME[result.cone].blocks(network)
+    cliques: BusSets = CONE_BY_NAME[result.cone].decomposition(network).blocks
     cycles = basis_cycles(network)
     if result.lifted is None:
         values, spectra = _of_rank_one(network, result.state, cliques, cycles)
@@ -72,7 +76,7 @@ def with_alternatives(gaps: RankGaps, nudged: Sequence[Bound]) -> RankGaps:
     """Add the measures of those nudged solutions that are as cheap as the measured one."""
     if not isinstance(gaps.result, Bound):
         return gaps
-    others = as_cheap_as(gaps.network, gaps.result, nudged)
+    others = _as_cheap_as(gaps.network, gaps.result, nudged)
     return replace(gaps, alternatives=tuple(measure_rank(gaps.network, each) for each in others))
 
 
@@ -105,3 +109,28 @@ def _of_rank_one(
     sizes = dict.fromkeys(("distance", "loss", "circulating"), len(network.branches))
     sizes |= {"gap": len(squares), "cycle": len(cycles), "clique": len(cliques)}
     return {key: np.zeros(size) for key, size in sizes.items()}, spectra
+
+
+def nudged_solutions(network: Network, cone: str, solver: str, cuts: bool) -> tuple[Bound, ...]:
+    """Solve the relaxation with each sign of the tiny price. Their bounds mean nothing.
+
+    Where reactive power is free, a relaxation can invent more or less of it at the same cost. A
+    tiny price on all reactive output, of either sign, picks the two ends of that range.
+    """
+    on_reactive = np.repeat([0, _NUDGE * typical_price(network)], len(network.generators))
+    costs = (replace(network.cost, linear=network.cost.linear + s * on_reactive) for s in (1, -1))
+    return tuple(lower_bound(replace(network, cost=cost), cone, solver, cuts) for cost in costs)
+
+
+def _as_cheap_as(network: Network, result: Bound, nudged: Sequence[Bound]) -> list[Bound]:
+    """Keep the nudged solutions that cost what `result` costs, and give them its bound."""
+    if result.state is None:
+        return []
+    cost = network.cost(result.state.dispatch)
+    return [
+        replace(other, bound=result.bound)
+        for other in nudged
+        if other.state is not None
+        and other.status is result.status
+        and abs(percent_gap(network.cost(other.state.dispatch), cost) or 0) <= LEAST_GAP_PERCENT
+    ]

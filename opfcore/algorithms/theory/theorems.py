@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from opfcore.algorithms.theory.dual_cone import DualConeTest
-from opfcore.algorithms.theory.measures import Measures
+from opfcore.algorithms.theory.measures import DualConeTest, Measures
 from opfcore.notes import Note, note
 from opfcore.results import ActiveSet, Hypothesis, Theorem, Verdict
 

@@ -10,8 +10,7 @@ import numpy as np
 
 from opfcore.errors import CaseError
 from opfcore.io.limits import Budget
-from opfcore.io.matlab.case_functions import Catalog, call_on_case
-from opfcore.io.matlab.constants import INDEX_FUNCTIONS, dcline_columns
+from opfcore.io.matlab.case_functions import INDEX_FUNCTIONS, Catalog, call_on_case, dcline_columns
 from opfcore.io.matlab.operators import elementwise, real_only
 from opfcore.io.matlab.texts import char, num2str, sprintf, text_of
 from opfcore.io.matlab.values import (

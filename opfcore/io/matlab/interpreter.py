@@ -7,8 +7,7 @@ import numpy as np
 from opfcore.errors import CaseError
 from opfcore.io.limits import MAX_STEPS, Budget, check_nesting
 from opfcore.io.matlab import indexing, operators, syntax, values
-from opfcore.io.matlab.case_functions import Catalog
-from opfcore.io.matlab.constants import defined_constants
+from opfcore.io.matlab.case_functions import Catalog, defined_constants
 from opfcore.io.matlab.evaluation import Evaluator
 from opfcore.io.matlab.parser import parse
 from opfcore.io.matlab.source import Source

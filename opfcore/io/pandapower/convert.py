@@ -9,9 +9,8 @@ import numpy as np
 from opfcore.arrays import Floats, Ints
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
-from opfcore.io.pandapower import internals as private
+from opfcore.io.pandapower import library
 from opfcore.io.pandapower.costs import Element, dc_lines, gencost
-from opfcore.io.pandapower.library import using_pandapower
 from opfcore.io.pandapower.matrices import our_tables
 from opfcore.io.pandapower.prepare import Remarks, flags, in_service, live_slacks, prepared
 
@@ -22,18 +21,19 @@ _ROUNDING = 1e-12
 
 def net_fields(original: Any) -> dict[str, Any]:
     remarks = Remarks()
-    with using_pandapower("pandapower cannot convert this network"), private.changes_named():
+    failure = "pandapower cannot convert this network"
+    with library.using_pandapower(failure), library.changes_named():
         net = prepared(original, remarks)
         ppc = _converted(net)
         units = _units(original, net)
-        private.require_known_layout(original, net, ppc, units)
+        library.require_known_layout(original, net, ppc, units)
         wide = ppc["branch"].real.copy()
-        if wide[wide[:, col.BR_STATUS] != 0][:, [private.R_ASYM, private.X_ASYM]].any():
+        if wide[wide[:, col.BR_STATUS] != 0][:, [library.R_ASYM, library.X_ASYM]].any():
             remarks.leave_out("the difference between the two directions of impedances")
         _tighten_joined_buses(net, ppc["bus"])
         _open_dead_branches(ppc["bus"], wide, net.sn_mva)
-        at_from = wide[:, private.G] + 0j
-        extra = at_from, at_from + wide[:, private.G_ASYM] + 1j * wide[:, private.B_ASYM]
+        at_from = wide[:, library.G] + 0j
+        extra = at_from, at_from + wide[:, library.G_ASYM] + 1j * wide[:, library.B_ASYM]
         fields = our_tables(float(net.sn_mva), ppc["bus"], ppc["gen"], wide, extra)
         _note_supply(original, net, fields["bus"], remarks)
         fields["load_parts"] = _load_parts(net, fields["bus"])
@@ -90,7 +90,7 @@ def _open_dead_branches(bus: Floats, branch: Floats, base_mva: float) -> None:
         row = branch[k]
         tap = (row[col.TAP] or 1) * np.exp(1j * np.radians(row[col.SHIFT]))
         series = abs(1 / tap - 1) ** 2 / complex(row[col.BR_R], row[col.BR_X])
-        shunt = series + complex(row[private.G], row[col.BR_B]) * (1 + abs(tap) ** -2) / 2
+        shunt = series + complex(row[library.G], row[col.BR_B]) * (1 + abs(tap) ** -2) / 2
         bus[ends[k, 0], [col.GS, col.BS]] += np.array([shunt.real, shunt.imag]) * base_mva
         row[col.BR_STATUS] = 0
 

@@ -14,9 +14,9 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.errors import OpfError
 from opfcore.io import columns as col
-from opfcore.io.branch_shunts import with_shunts_switched
 from opfcore.io.case import Case
 from opfcore.io.demand import demand
+from opfcore.io.grid import with_shunts_switched
 from opfcore.io.pandapower.costs import CONSUMERS, TERMS
 from opfcore.io.pandapower.prepare import flags
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from opfcore.arrays import Complexes, Floats
 from opfcore.io import columns as col
-from opfcore.io.branch_shunts import shunts_by_bus
+from opfcore.io.grid import shunts_by_bus
 
 CURRENT_LIMITS = "As in pandapower, the branch ratings limit current, not apparent power."
 _NO_LIMIT = 1e9

@@ -10,9 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from opfcore.arrays import Floats
 from opfcore.io import columns as col
-from opfcore.io.branch_shunts import shunts_by_bus
 from opfcore.io.demand import BS_LOAD, GS_LOAD, PG_FIXED, QG_FIXED
 from opfcore.io.grid import CONVERTERS, STAR_VOLTAGES, Grid
 from opfcore.io.powerio.ratings import Ratings
@@ -36,7 +34,6 @@ class NetworkTables:
             for each in self._details.get("component_metadata", ())
         }
         self._ratings = Ratings(self._details, self.grid)
-        self._parts: dict[float, Floats] = defaultdict(lambda: np.zeros(4))
         self._gen: list[list[float]] = []
         self._costs: list[list[float] | None] = []
         self._current_scale: list[tuple[float, float]] = []
@@ -53,31 +50,18 @@ class NetworkTables:
         self._leave_out_the_rest()
 
     def fields(self) -> dict[str, Any]:
-        grid, unknown = self.grid, {"x": math.nan, "y": math.nan}
-        bus = np.array(grid.buses, dtype=float).reshape(-1, col.VMIN + 1)
-        branch = np.array(grid.branches, dtype=float).reshape(-1, col.ANGMAX + 1)
-        shunts = np.array(grid.branch_shunts, dtype=float).reshape(-1, 4)
-        bus[:, [col.GS, col.BS]] += shunts_by_bus(bus, branch, shunts)
-        parts = np.array([self._parts[number] for number in bus[:, col.BUS_I]])
+        unknown = {"x": math.nan, "y": math.nan}
         places = [each.get("location") for each in self._network["buses"]]
         places += [None] * len(self._stars)
         coordinates = [[(place or unknown)[axis] for axis in "xy"] for place in places]
         return {
-            "version": "2",
-            "baseMVA": grid.base_mva,
-            "bus": bus,
             "gen": np.array(self._gen, dtype=float).reshape(-1, col.PMIN + 1),
-            "branch": branch,
             "gencost": self._gencost(),
             "dcline": np.array(self._dcline, dtype=float).reshape(-1, col.LOSS1 + 1),
-            "bus_name": grid.bus_names if any(grid.bus_names) else None,
-            "branch_shunts": shunts if shunts.any() else None,
             "current_scale": self._current_scale if np.any(self._current_scale) else None,
-            "load_parts": parts if parts.any() else None,
             "coordinates": coordinates if any(places) else None,
             "star_buses": self._stars,
-            "left_out": grid.left_out,
-            "notices": grid.notices,
+            **self.grid.fields(),
             **self._labels,
         }
 
@@ -117,7 +101,7 @@ class NetworkTables:
             bus[col.PD] += power.real - z_mw
             bus[col.QD] += power.imag - z_mvar
             self._add_shunt(load["bus"], complex(z_mw, -z_mvar))
-            self._parts[load["bus"]][[GS_LOAD, BS_LOAD]] += z_mw, -z_mvar
+            self.grid.load_parts[load["bus"]][[GS_LOAD, BS_LOAD]] += z_mw, -z_mvar
         for shunt in _in_service(self._network["shunts"]):
             self._add_shunt(shunt["bus"], complex(*_numbers(shunt, "g", "b")))
 
@@ -128,7 +112,7 @@ class NetworkTables:
     def _add_fixed_generation(self, number: float, power: complex) -> None:
         self.grid.by_number[number][col.PD] -= power.real
         self.grid.by_number[number][col.QD] -= power.imag
-        self._parts[number][[PG_FIXED, QG_FIXED]] += power.real, power.imag
+        self.grid.load_parts[number][[PG_FIXED, QG_FIXED]] += power.real, power.imag
 
     def _add_generators(self) -> None:
         is_cdf = self._network["source_format"] == "ieee-cdf"
@@ -200,10 +184,8 @@ class NetworkTables:
             star += [1, 1, 0, unit["windings"][0]["nominal_kv"], 1, *STAR_VOLTAGES]
             self.grid.add_bus(star, f"{self._name(unit)} star")
             self._stars.append(star[col.BUS_I])
-            between = np.array(
-                [complex(*_numbers(z, "r", "x")) for z in unit["z"]]
-            )  # 1-2, 2-3, 3-1
-            legs = between.sum() / 2 - np.roll(between, -1)
+            between = np.array([complex(*_numbers(z, "r", "x")) for z in unit["z"]])
+            legs = between.sum() / 2 - np.roll(between, -1)  # from those of 1-2, 2-3 and 3-1
             connected = unit.get("extras", {}).get("winding_in_service", [True] * 3)
             magnetizing = complex(*_numbers(unit, "mag_g", "mag_b"))
             for k, winding in enumerate(unit["windings"]):

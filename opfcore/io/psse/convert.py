@@ -1,7 +1,6 @@
 """A RAW file as the fields of a MATPOWER struct."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,10 +9,8 @@ import numpy as np
 from opfcore.arrays import Floats
 from opfcore.errors import CaseError
 from opfcore.io import columns as col
-from opfcore.io.branch_shunts import shunts_by_bus
 from opfcore.io.grid import CONVERTERS, DC_LOSSES
-from opfcore.io.psse.grid import RawGrid, ratings_of
-from opfcore.io.psse.records import RawFile, Record, next_line
+from opfcore.io.psse.records import RawFile, RawGrid, Record, next_line, ratings_of
 from opfcore.io.psse.transformers import add_transformers
 
 _BY_POWER_FACTOR, _FIXED_POWER_FACTOR = 2, 3
@@ -51,7 +48,7 @@ def _fields(raw: RawFile) -> dict[str, Any]:
         raise raw.header.fault(f"SBASE is {base_mva:g}; it must be positive")
     grid = RawGrid(base_mva, raw.notices, revision=raw.revision)
     _add_buses(raw, grid)
-    parts_by_bus = _add_loads(raw, grid)
+    _add_loads(raw, grid)
     _add_shunts(raw, grid)
     gen = [_generator(record, grid) for record in raw.records("generator")]
     _add_lines(raw, grid)
@@ -59,27 +56,7 @@ def _fields(raw: RawFile) -> dict[str, Any]:
     _add_switching_devices(raw, grid)
     dcline = list(_dc_lines(raw, grid))
     _leave_out_the_rest(raw, grid)
-    coordinates = _coordinates(raw, grid)
-
-    bus = np.array(grid.buses, dtype=float).reshape(-1, col.VMIN + 1)
-    branch = np.array(grid.branches, dtype=float).reshape(-1, col.ANGMAX + 1)
-    shunts = np.array(grid.branch_shunts, dtype=float).reshape(-1, 4)
-    load_parts = np.array([parts_by_bus[number] for number in bus[:, col.BUS_I]])
-    bus[:, [col.GS, col.BS]] += shunts_by_bus(bus, branch, shunts)
-    return {
-        "version": "2",
-        "baseMVA": base_mva,
-        "bus": bus,
-        "gen": gen,
-        "branch": branch,
-        "dcline": dcline,
-        "bus_name": grid.bus_names if any(grid.bus_names) else None,
-        "branch_shunts": shunts if shunts.any() else None,
-        "load_parts": load_parts if load_parts.any() else None,
-        "coordinates": coordinates,
-        "left_out": grid.left_out,
-        "notices": grid.notices,
-    }
+    return {"gen": gen, "dcline": dcline, "coordinates": _coordinates(raw, grid), **grid.fields()}
 
 
 def _add_buses(raw: RawFile, grid: RawGrid) -> None:
@@ -97,9 +74,7 @@ def _add_buses(raw: RawFile, grid: RawGrid) -> None:
         grid.add_bus(row, record.text(1))
 
 
-def _add_loads(raw: RawFile, grid: RawGrid) -> dict[float, Floats]:
-    """Add the loads, and return the row of `Case.load_parts` for each bus number."""
-    parts: dict[float, Floats] = defaultdict(lambda: np.zeros(4))
+def _add_loads(raw: RawFile, grid: RawGrid) -> None:
     for record in raw.records("load"):
         bus, number = grid.bus(record, 0), record.number
         if not number(2, "STATUS", 1):
@@ -118,8 +93,8 @@ def _add_loads(raw: RawFile, grid: RawGrid) -> dict[float, Floats]:
         bus[col.QD] += power.imag - generated.imag
         bus[col.GS] += admittance.real
         bus[col.BS] += admittance.imag
-        parts[bus[col.BUS_I]] += generated.real, generated.imag, admittance.real, admittance.imag
-    return parts
+        parts = generated.real, generated.imag, admittance.real, admittance.imag
+        grid.load_parts[bus[col.BUS_I]] += parts
 
 
 def _add_shunts(raw: RawFile, grid: RawGrid) -> None:

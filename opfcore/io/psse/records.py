@@ -1,4 +1,4 @@
-"""The text of a RAW file as sections of records, with the layout of each revision."""
+"""The text of a RAW file as sections of records, and the tables that those records fill."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from opfcore.errors import CaseError
+from opfcore.io.grid import Grid
 
 REVISIONS = range(29, 36)
 _LONGEST_LINE = 2000
@@ -191,3 +192,19 @@ def _following(section: str, order: list[str], comment: str) -> str:
             return name
     later = order[order.index(section) + 1 :] if section in order else []
     return later[0] if later else ""
+
+
+@dataclass(kw_only=True)
+class RawGrid(Grid):
+    revision: int
+
+    def bus(self, record: Record, index: int) -> list[float]:
+        """Return the row of the bus that a field names. A minus sign only marks the metered end."""
+        number = abs(record.number(index, "the bus number"))
+        if number not in self.by_number:
+            raise record.fault(f"bus {number:.15g} is not in the bus data")
+        return self.by_number[number]
+
+
+def ratings_of(record: Record, first: int) -> list[float]:
+    return [record.number(first + k, f"rating {k + 1}", 0) for k in range(3)]

@@ -12,8 +12,7 @@ import numpy as np
 
 from opfcore.io import columns as col
 from opfcore.io.grid import STAR_VOLTAGES
-from opfcore.io.psse.grid import RawGrid, ratings_of
-from opfcore.io.psse.records import RawFile, Record, next_line
+from opfcore.io.psse.records import RawFile, RawGrid, Record, next_line, ratings_of
 
 _WINDING_OUT_AT_STATUS = (4, 2, 3)
 _PHASE_CONTROL = (3, 5)

@@ -14,11 +14,8 @@ class Cone(Protocol):
     def lift(self, network: Network, penalized: bool) -> Lifting:
         """Return its variables and constraints, for a penalized relaxation or for a bound."""
 
-    def blocks(self, network: Network) -> list[list[int]]:
-        """Return the sets of buses within which it knows every entry of W."""
-
     def decomposition(self, network: Network) -> CliqueDecomposition:
-        """Return its cliques. Only a semidefinite cone that our own solver takes needs this."""
+        """Return the sets of buses within which it knows every entry of W."""
 
     def dual_test_matrix(self, matrix: Sparse) -> Sparse:
         """Return a matrix that is semidefinite exactly when `matrix` is in the dual cone."""

@@ -48,9 +48,9 @@ class Lifting(ABC):
     def __init__(self, network: Network, penalized: bool) -> None:
         self.network, self.penalized = network, penalized
 
-    @abstractmethod
     def local(self, forms: Forms) -> Sparse:
-        """Return the forms in local coordinates."""
+        """Return the forms in local coordinates, which by default are the voltages themselves."""
+        return sparse.csr_array(forms.matrix)
 
     @abstractmethod
     def entry_index(self, first: Ints, second: Ints) -> Ints:

@@ -12,6 +12,7 @@ from opfcore.network.equations import selection
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
 from opfcore.relaxation.cones import socp
+from opfcore.relaxation.cones.cliques import CliqueDecomposition
 from opfcore.relaxation.cones.lifting import Forms, Lifting, no_rows
 from opfcore.solvers.conic.program import Cones
 from opfcore.solvers.patterns import entry_rows
@@ -66,9 +67,6 @@ class ParabolicLifting(Lifting):
         self.cone_rows = Rows(-rows, np.tile([_TYPICAL_STEP, -_TYPICAL_STEP, 0.0, 0.0], count))
         self.row_cones = Cones(second_order=(4,) * count)
 
-    def local(self, forms: Forms) -> Sparse:
-        return sparse.csr_array(forms.matrix)
-
     def entry_index(self, first: Ints, second: Ints) -> Ints:
         n, m = len(self.network.buses), len(self._pair_keys)
         keys = np.minimum(first, second).astype(np.int64) * n + np.maximum(first, second)
@@ -83,8 +81,8 @@ def lift(network: Network, penalized: bool) -> ParabolicLifting:
     return ParabolicLifting(network, penalized)
 
 
-def blocks(network: Network) -> list[list[int]]:
-    return socp.blocks(network)
+def decomposition(network: Network) -> CliqueDecomposition:
+    return socp.decomposition(network)
 
 
 def dual_test_matrix(matrix: Sparse) -> Sparse:

@@ -53,10 +53,6 @@ def lift(network: Network, penalized: bool) -> BlockLifting:
     return BlockLifting(network, penalized, decomposition(network))
 
 
-def blocks(network: Network) -> list[list[int]]:
-    return decomposition(network).blocks
-
-
 def dual_test_matrix(matrix: Sparse) -> Sparse:
     """Return the matrix itself, as the cone is its own dual."""
     return matrix

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from opfcore.arrays import Ints, Sparse
+from opfcore.arrays import Ints
 from opfcore.network.equations import selection
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
 from opfcore.relaxation.cones.cliques import CliqueDecomposition
-from opfcore.relaxation.cones.lifting import Forms, Lifting, no_rows
+from opfcore.relaxation.cones.lifting import Lifting, no_rows
 from opfcore.solvers.conic.program import Cones
 from opfcore.solvers.sdp.program import Blocks
 from opfcore.solvers.sdp.stacks import laid_out
@@ -63,9 +63,6 @@ class SharedLifting(Lifting):
             )
             for order, numbers in groups.items()
         )
-
-    def local(self, forms: Forms) -> Sparse:
-        return sparse.csr_array(forms.matrix)
 
     def entry_index(self, first: Ints, second: Ints) -> Ints:
         return np.searchsorted(self._keys, self._key(first, second))

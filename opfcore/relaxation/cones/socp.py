@@ -34,10 +34,6 @@ def lift(network: Network, penalized: bool) -> BlockLifting:
     return BlockLifting(network, penalized, decomposition(network))
 
 
-def blocks(network: Network) -> list[list[int]]:
-    return decomposition(network).blocks
-
-
 def dual_test_matrix(matrix: Sparse) -> Sparse:
     """Return the comparison matrix: semidefinite exactly if `matrix` is a sum of such 2x2 ones."""
     diagonal = matrix.diagonal().real

@@ -25,7 +25,6 @@ STATUSES = {
     cp.UNBOUNDED: Status.UNBOUNDED,
     cp.USER_LIMIT: Status.LIMIT,
 }
-_SCS_INTERRUPTED = -5
 _OPTIONS: dict[str, dict[str, Any]] = {
     "CLARABEL": {"static_regularization_constant": 1e-7, "chordal_decomposition_enable": False},
     "SCS": {"eps": scs_adapter.TOLERANCE, "max_iters": scs_adapter.MAX_ITERATIONS},
@@ -70,7 +69,7 @@ def _run(problem: Any, solver: str) -> None:
         options |= _TIME_LIMITS[solver](max(left, 1e-3))
     with printing_to_log():
         raw = chain.solve_via_data(problem, data, verbose=is_logging(), solver_opts=options)
-    if solver == "SCS" and raw["info"]["status_val"] == _SCS_INTERRUPTED:
+    if solver == "SCS" and raw["info"]["status_val"] == scs_adapter.INTERRUPTED:
         raise KeyboardInterrupt
     problem.unpack_results(raw, chain, inverse)
 

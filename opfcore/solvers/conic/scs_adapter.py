@@ -13,7 +13,7 @@ from opfcore.solvers.status import Status
 
 TOLERANCE = 1e-8
 MAX_ITERATIONS = 50_000
-_INTERRUPTED = -5
+INTERRUPTED = -5
 STATUSES = {
     1: Status.OPTIMAL,
     2: Status.INACCURATE,
@@ -56,7 +56,7 @@ def solve_with_scs(program: ConicProgram) -> ConicSolution:
             time_limit_secs=0.0 if math.isinf(left) else max(left, 1e-3),
         )
     info, duals = raw["info"], raw["y"][: len(program.offset)]
-    if info["status_val"] == _INTERRUPTED:
+    if info["status_val"] == INTERRUPTED:
         raise Interrupted(ConicSolution(Status.LIMIT, note("interrupted"), duals=duals))
     status = STATUSES.get(info["status_val"], Status.FAILED)
     gap = info["gap"] / max(1.0, abs(info["pobj"]))

@@ -27,7 +27,7 @@ class SignsAt:
     """The cone of non-negative slacks, linearized at one point."""
 
     def __init__(self, slacks: Floats, duals: Floats) -> None:
-        self._slacks, self._duals = slacks, duals
+        self._duals = duals
         self.inverse = 1 / slacks
         self._weights = duals * self.inverse
 

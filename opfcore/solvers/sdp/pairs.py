@@ -4,7 +4,8 @@ With the adjugate adj X = trace(X) I - X, such matrices obey
 
     X adj X = det(X) I    and    Z U Y + Y U Z = <Y, U> Z + <Z, U> Y - <Z, adj Y> adj U.
 
-So no complex number and no matrix product is needed. Here each column holds one stored matrix.
+So no complex number and no matrix product is needed. Z is a multiplier, Y the inverse of its slack,
+and each column holds one stored matrix.
 """
 
 import numpy as np
@@ -22,26 +23,27 @@ class PairsAt:
 
     def __init__(self, slacks: Floats, duals: Floats) -> None:
         self._duals = _columns(duals)
-        self._inverses = _inverse(_columns(slacks)), _inverse(self._duals)
-        self._inverse = self._inverses[0][0]
-        self.inverse = self._inverse.T.ravel()
+        self._y, slack_determinants = _inverted(_columns(slacks))
+        self._inverted = (self._y, slack_determinants), _inverted(self._duals)
+        self.inverse = self._y.T.ravel()
 
     def response(self, step: Floats) -> Floats:
-        return _hermitian_product(self._duals, _columns(step), self._inverse)
+        return _hermitian_product(self._duals, _columns(step), self._y)
 
     def second_order(self, slack_step: Floats, dual_step: Floats) -> Floats:
-        return _hermitian_product(_columns(dual_step), _columns(slack_step), self._inverse)
+        return _hermitian_product(_columns(dual_step), _columns(slack_step), self._y)
 
     def hessian(self) -> Floats:
-        z, half_y = self._duals, self._inverse / 2
+        z, half_y = self._duals, self._y / 2
         entries = z[_ROW] * half_y[_COLUMN] + half_y[_ROW] * z[_COLUMN]
         entries -= np.outer(_ADJUGATE[_ROW, _COLUMN], _inner(z, _ADJUGATE @ half_y))
         return np.asarray(entries.T.ravel())
 
     def inverse_steps(self, slack_step: Floats, dual_step: Floats) -> tuple[float, float]:
+        steps = slack_step, dual_step
         primal, dual = (
-            -_least_relative_eigenvalue(_columns(step), *inverse)
-            for step, inverse in zip((slack_step, dual_step), self._inverses, strict=True)
+            -_least_relative_eigenvalue(_columns(step), inverses, determinants)
+            for step, (inverses, determinants) in zip(steps, self._inverted, strict=True)
         )
         return primal, dual
 
@@ -54,7 +56,7 @@ def _inner(one: Floats, other: Floats) -> Floats:
     return np.asarray(np.einsum("ik,ik->k", one, other))
 
 
-def _inverse(matrices: Floats) -> tuple[Floats, Floats]:
+def _inverted(matrices: Floats) -> tuple[Floats, Floats]:
     """Return the inverses of the matrices, and their determinants."""
     adjugates = _ADJUGATE @ matrices
     determinants = _inner(matrices, adjugates) / 2

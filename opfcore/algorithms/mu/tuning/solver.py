@@ -81,5 +81,5 @@ def just_inside(edge: float, tight: float) -> float:
 
 @lru_cache(maxsize=1)
 def kept_solver(network: Network, settings: Settings) -> TuningSolver:
-    """For a worker that is handed the settings of a map one by one, from a flat start."""
+    """Return the solver that stays warm between calls, for a worker that gets cells one by one."""
     return TuningSolver(network, settings, flat_start(network))

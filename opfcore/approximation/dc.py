@@ -112,17 +112,19 @@ class _Model:
 
     def proves_infeasible(self, multipliers: dict[str, Floats]) -> bool:
         """Check a Farkas certificate: no x within the implied bounds obeys the weighted rows."""
-        rows, reach = self.rows, self._reach()
+        rows, bounds = self.rows, self._implied_bounds()
         weights = rows.stacked(multipliers)
         weights[rows.places["cost_segments"]] = 0.0
         limits = np.where(weights > 0, rows.upper, rows.lower)
         used = np.isfinite(limits)
-        weights, limits, matrix = weights[used], limits[used], rows.matrix[used][:, : len(reach)]
+        weights, limits, matrix = weights[used], limits[used], rows.matrix[used][:, : len(bounds)]
         slopes = abs(weights @ matrix) + _ROUNDING * (abs(weights) @ abs(matrix))
         with np.errstate(invalid="ignore"):
-            return bool(-weights @ limits - _ROUNDING * abs(weights) @ abs(limits) > slopes @ reach)
+            return bool(
+                -weights @ limits - _ROUNDING * abs(weights) @ abs(limits) > slopes @ bounds
+            )
 
-    def _reach(self) -> Floats:
+    def _implied_bounds(self) -> Floats:
         """Bound the size of each angle, flow and output. A bound may be infinite."""
         units, rating = self.network.generators, self.network.branches.nominal_rating
         supply = abs(_demand(self.network)).sum() - np.minimum(units.p_min, 0).sum()

@@ -75,17 +75,19 @@ def _least_lagrangian(
     shift: float | None,
 ) -> Checked:
     stack, terms, form = formulation.stack, formulation.term_count, form_of(formulation.network)
+    # 1. The constant: each multiplier times the limit that its sign selects.
     limits = np.where(rows > 0, stack.upper, np.where(rows < 0, stack.lower, 0.0))
     ratings = np.where(flows == 0, 0.0, formulation.ratings)
     constants = np.concatenate([[objective.constant], -rows * limits, -abs(flows) * ratings])
 
+    # 2. The gradient in z. Each entry is a sum, whose rounding grows with its length and its parts.
     gradient = objective.linear + rows @ stack.matrix + (flows.conj() @ formulation.flows).real
-    # Each entry of the gradient is a sum, whose rounding grows with its length and its parts.
     sizes = abs(objective.linear) + abs(rows) @ abs(stack.matrix)
     sizes += abs(flows) @ abs(formulation.flows)
     columns = np.concatenate([stack.matrix.indices, formulation.flows.indices])
     errors = ROUNDING * (np.bincount(columns, minlength=len(gradient)) + _OTHER_STEPS) * sizes
 
+    # 3. The least over the outputs and over the voltages, less the rounding of the whole sum.
     slopes = gradient[terms:]
     of_outputs = _least_of_outputs(formulation, objective, rows, slopes, errors[terms:])
     of_voltages, shift = form.least(gradient[:terms], shift, errors[:terms])

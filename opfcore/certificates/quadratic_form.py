@@ -47,8 +47,8 @@ class QuadraticForm:
         # An entry at a bus with many branches is a longer sum, which can round by more.
         longer = np.maximum(np.diff(self._to_entries.indptr) - _SHORT_SUM, 0)
         columns = np.repeat(np.arange(len(self._voltages)), np.diff(self._pattern.indptr))
-        reach = 2 * self._voltages[self._pattern.indices] * self._voltages[columns]
-        self._long_sums = (longer * reach) @ abs(self._to_entries)
+        products = 2 * self._voltages[self._pattern.indices] * self._voltages[columns]
+        self._long_sums = (longer * products) @ abs(self._to_entries)
 
     def least(
         self, weights: Floats, shift: float | None = None, errors: Floats | None = None

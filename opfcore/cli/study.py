@@ -9,7 +9,7 @@ import click
 
 from opfcore.cli import options
 from opfcore.cli.output import notify, print_facts, print_json, print_table
-from opfcore.io.records import plain
+from opfcore.io.records import json_ready
 from opfcore.units import DOLLARS, units
 
 if TYPE_CHECKING:
@@ -111,5 +111,5 @@ def _shown(value: Any) -> Any:
     if hasattr(value, "shape"):
         return None
     if isinstance(value, Result):
-        return _shown(plain(value) | tables_of(value) | {"objective": value.objective})
-    return _shown(plain(value)) if is_dataclass(value) else value
+        return _shown(json_ready(value) | tables_of(value) | {"objective": value.objective})
+    return _shown(json_ready(value)) if is_dataclass(value) else value

@@ -10,7 +10,7 @@ from opfcore.cli import INTERRUPTED, options
 from opfcore.cli.command import answer, open_case, study_command
 from opfcore.cli.output import NO_ANSWER, print_blocks, print_json, say
 from opfcore.cli.progress import showing_progress
-from opfcore.io.records import plain
+from opfcore.io.records import json_ready
 from opfcore.settings import DEFAULT_ALPHA
 
 
@@ -91,9 +91,11 @@ def batch(sources: tuple[str, ...], output: str, **settings: Any) -> int:
         say(f"Interrupted. The finished points are in '{output}'; the same command resumes.")
         return INTERRUPTED
     if options.given()["as_json"]:
-        points = [plain(point) | {"objective": point.objective} for point in found.points]
+        points = [json_ready(point) | {"objective": point.objective} for point in found.points]
         about = {"edits": cases[0].edits, "objective": found.objective}
-        print_json(plain(found) | {"points": points, **about, "settings": settings_record(found)})
+        print_json(
+            json_ready(found) | {"points": points, **about, "settings": settings_record(found)}
+        )
     else:
         print_blocks(batch_text(found, output))
     return _report_failures(found.points)

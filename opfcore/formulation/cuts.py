@@ -21,10 +21,10 @@ _ROOM = 1e-13
 
 @lru_cache(maxsize=8)
 def formulate_with_cuts(network: Network) -> Formulation:
-    plain = formulate(network)
-    terms = sparse.eye_array(plain.term_count, len(plain.cost.linear), format="csr")
+    uncut = formulate(network)
+    terms = sparse.eye_array(uncut.term_count, len(uncut.cost.linear), format="csr")
     cuts = {"current_cut": _current_cuts(network, terms), "angle_cut": _angle_cuts(network, terms)}
-    return plain.with_rows(cuts)
+    return uncut.with_rows(cuts)
 
 
 def has_cuts(network: Network) -> bool:
@@ -74,8 +74,8 @@ def _angle_cuts(network: Network, terms: Sparse) -> Ranges:
     def cut(corner: Floats, sign: int) -> tuple[Sparse, Floats]:
         at_from = selection(i, terms.shape[0], narrowness * corner[j] * sums[j])
         at_to = selection(j, terms.shape[0], narrowness * corner[i] * sums[i])
-        floor = sign * narrowness * corner[i] * corner[j] * spread
-        return aligned - at_from - at_to, floor - _ROOM * (sums[i] * sums[j]) ** 2
+        lower_limit = sign * narrowness * corner[i] * corner[j] * spread
+        return aligned - at_from - at_to, lower_limit - _ROOM * (sums[i] * sums[j]) ** 2
 
-    rows, floors = zip(cut(high, 1), cut(low, -1), strict=True)
-    return at_least(sparse.vstack(rows, format="csr") @ terms, np.concatenate(floors))
+    rows, lower_limits = zip(cut(high, 1), cut(low, -1), strict=True)
+    return at_least(sparse.vstack(rows, format="csr") @ terms, np.concatenate(lower_limits))

@@ -75,8 +75,8 @@ def _implied(matrix: Sparse, limit: Floats, lower: Floats, upper: Floats) -> tup
     sizes = np.bincount(row, abs(finite), len(limit)) + abs(limit)
     others = -_WIDENING * sizes[row] - finite + np.bincount(row, finite, len(limit))[row]
     others[np.bincount(row, endless, len(limit))[row] > endless] = -np.inf
-    reach = (limit[row] - others) / weight
+    implied = (limit[row] - others) / weight
     floors, caps = np.full(len(lower), -np.inf), np.full(len(lower), np.inf)
-    np.maximum.at(floors, column[weight < 0], reach[weight < 0])
-    np.minimum.at(caps, column[weight > 0], reach[weight > 0])
+    np.maximum.at(floors, column[weight < 0], implied[weight < 0])
+    np.minimum.at(caps, column[weight > 0], implied[weight > 0])
     return floors, caps

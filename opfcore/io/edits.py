@@ -1,4 +1,4 @@
-"""Small changes to a case, as plain data with a compact text form.
+"""Small changes to a case, as unedited data with a compact text form.
 
 `load*1.1` scales every load, `rating@3=120` sets the rating in row 3 of the branch table and
 `gen_on@2=0` takes the generator in row 2 out of service. A name may stand for the number, as in
@@ -217,19 +217,19 @@ def present_value(case: Case, quantity: str, element: int) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def changed_rows(plain: Case, edited: Case, edit: Edit) -> Ints:
+def changed_rows(unedited: Case, edited: Case, edit: Edit) -> Ints:
     """Return the rows that an edit names, less those it left unchanged, such as a load of 0."""
     name, columns = QUANTITIES[edit.quantity].table, QUANTITIES[edit.quantity].columns
     rows = _rows(edited, edit)
     if not columns:
         return rows
     if edit.quantity in _DEMANDS:
-        change = (demand(edited) - demand(plain))[rows]
+        change = (demand(edited) - demand(unedited))[rows]
         return np.asarray(
             rows[{"pd": change.real, "qd": change.imag}.get(edit.quantity, change) != 0]
         )
     cells = np.ix_(rows, np.array(columns))
-    before, after = (getattr(with_all_columns(case), name)[cells] for case in (plain, edited))
+    before, after = (getattr(with_all_columns(case), name)[cells] for case in (unedited, edited))
     changed: Ints = rows[(before != after).any(axis=1)]
     return changed
 

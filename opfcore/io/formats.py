@@ -73,7 +73,7 @@ def object_fields(source: Mapping[str, Any]) -> Fields:
             raise CaseError("Give the pandapower network itself, not a dictionary of its tables.")
         return net_fields(source)
     wrapped = source.get("mpc")
-    return _plain_case(wrapped if isinstance(wrapped, Mapping) else source)
+    return _matrix_case(wrapped if isinstance(wrapped, Mapping) else source)
 
 
 def _from_text(text: str, suffix: str, catalog: Catalog) -> Fields:
@@ -92,7 +92,7 @@ def _from_text(text: str, suffix: str, catalog: Catalog) -> Fields:
             return _case_among(pypower_fields(text))
         case "xiidm":
             check_size(text, "XML")
-            return converted_fields(cgmes.plain_xml(text), "xiidm")
+            return converted_fields(cgmes.utf8_xml(text), "xiidm")
         case "cgmes":
             return cgmes_fields({"profile": text.encode()})
         case ("ieee-cdf" | "powerworld") as kind:
@@ -121,7 +121,7 @@ def _from_json(text: str) -> Fields:
             raise CaseError("It is a saved study, not a case. Open it with `opfcore study`.")
         tables = data["mpc"] if isinstance(data.get("mpc"), dict) else data
         if isinstance(tables.get("bus"), list) and not _has_records(tables["bus"]):
-            return _plain_case({key: _without_nulls(key, value) for key, value in tables.items()})
+            return _matrix_case({key: _without_nulls(key, value) for key, value in tables.items()})
     return powerio_fields(data, text)
 
 
@@ -165,10 +165,10 @@ def _case_among(variables: dict[str, Any]) -> Fields:
     cases = ["mpc"] if "mpc" in structs else [n for n, value in structs.items() if "bus" in value]
     if len(cases) > 1:
         raise CaseError(f"It holds several cases ({', '.join(cases):.80}); name one of them mpc.")
-    return _plain_case(structs[cases[0]] if cases else variables)  # version 1 has plain variables
+    return _matrix_case(structs[cases[0]] if cases else variables)  # version 1 has no struct
 
 
-def _plain_case(fields: Mapping[str, Any]) -> Fields:
+def _matrix_case(fields: Mapping[str, Any]) -> Fields:
     """Read a struct of matrices. A field named `notices` is dropped, as those are ours to give."""
     own = {key: value for key, value in fields.items() if key != "notices"}
     if not is_from_pandapower(own):

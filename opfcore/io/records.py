@@ -12,7 +12,7 @@ from typing import Any
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")  # noqa: RUF001
 
 
-def plain(value: Any) -> Any:
+def json_ready(value: Any) -> Any:
     """Return `value` in JSON's types. A number that is not finite becomes None.
 
     Of a dataclass, only the fields that its repr shows: the others are arrays for plotting.
@@ -22,16 +22,16 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if is_dataclass(value):
-        return {f.name: plain(getattr(value, f.name)) for f in fields(value) if f.repr}
+        return {f.name: json_ready(getattr(value, f.name)) for f in fields(value) if f.repr}
     if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
+        return {key: json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return plain(value.tolist()) if hasattr(value, "tolist") else value
+        return [json_ready(item) for item in value]
+    return json_ready(value.tolist()) if hasattr(value, "tolist") else value
 
 
 def json_text(value: Any, *, indent: int | None = 2) -> str:
-    return json.dumps(plain(value), indent=indent, allow_nan=False) + "\n"
+    return json.dumps(json_ready(value), indent=indent, allow_nan=False) + "\n"
 
 
 def spreadsheet_safe(cell: Any) -> Any:
@@ -48,7 +48,7 @@ def csv_bytes(rows: Iterable[Any], columns: Sequence[str] | None = None) -> byte
 
     UTF-8 with a byte order mark, without which Excel garbles names.
     """
-    records = [plain(row) for row in rows]
+    records = [json_ready(row) for row in rows]
     if columns is None:
         columns = list(dict.fromkeys(key for record in records for key in record))
     text = io.StringIO()

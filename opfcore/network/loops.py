@@ -28,7 +28,7 @@ class AngleLinks:
 
     linked: Bools
     offset: Floats
-    reach: Floats
+    largest: Floats
     """No bus's angle need be larger than this."""
 
 
@@ -39,14 +39,14 @@ def angle_links(size: int, ends: Ints, centre: Floats, half_width: Floats) -> An
         graph.add_edge(i, j, branch=branch, weight=half_width[branch])
 
     # On a tree the differences define the angles. Their centres are taken out, as `level`.
-    level, reach, linked = np.zeros(size), np.zeros(size), np.zeros(len(ends), dtype=bool)
+    level, largest, linked = np.zeros(size), np.zeros(size), np.zeros(len(ends), dtype=bool)
     for part in nx.connected_components(graph):
         parents, distances = nx.dijkstra_predecessor_and_distance(graph, min(part))
         for bus in list(distances)[1:]:
             parent = parents[bus][0]
             branch = graph[parent][bus]["branch"]
             level[bus] = level[parent] + centre[branch] * (1 if ends[branch, 0] == bus else -1)
-            reach[bus], linked[branch] = distances[bus], True
+            largest[bus], linked[branch] = distances[bus], True
             sure.add_edge(parent, bus, weight=half_width[branch])
     offset = (centre - level[ends[:, 0]] + level[ends[:, 1]] + np.pi) % _TURN - np.pi
 
@@ -59,7 +59,7 @@ def angle_links(size: int, ends: Ints, centre: Floats, half_width: Floats) -> An
             if nx.bidirectional_dijkstra(sure, i, j)[0] + span[branch] < _TURN - _MARGIN:
                 linked[branch] = growing = True
                 sure.add_edge(i, j, weight=span[branch])
-    return AngleLinks(linked, offset, reach)
+    return AngleLinks(linked, offset, largest)
 
 
 def largest_swings(network: Network) -> Floats:

@@ -13,10 +13,10 @@ def system_price(network: Network) -> float:
     if not (count := len(units)):
         return 0.0
     dispatchable = -units.p_min[np.isfinite(units.p_min) & (units.p_max <= 0)].sum()
-    reach = max(abs(load).sum() + dispatchable, 1e-3)
+    total_load = max(abs(load).sum() + dispatchable, 1e-3)
     nearest_to_zero = np.clip(0.0, units.p_min, units.p_max)
-    low = np.maximum(units.p_min, nearest_to_zero - reach)
-    high = np.minimum(units.p_max, nearest_to_zero + 2 * reach)
+    low = np.maximum(units.p_min, nearest_to_zero - total_load)
+    high = np.minimum(units.p_max, nearest_to_zero + 2 * total_load)
     step = (high - low) / _STEPS
     outputs = low[:, None] + step[:, None] * (np.arange(_STEPS) + 0.5)
     prices = cost.linear[:count, None] + 2 * cost.quadratic[:count, None] * outputs

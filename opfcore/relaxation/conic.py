@@ -23,7 +23,7 @@ _NO_LIMITS = {
     "active_balance",
     "reactive_balance",
     "cost_segments",
-    "tie_loops",
+    "tie_loops",  # the names that `formulation.rescaled` gives its rows
     "tie_squared_drop",
 }
 """Rows that state physics or cost, which no change of limits would ease."""

@@ -156,7 +156,9 @@ class Extension:
         ceiling -= curvature @ best**2 + slope @ best
 
         parts = abs(weights) @ abs(stack.matrix) + of_squares @ abs(self._ceilings)
-        reach = np.maximum(-y.lower, y.upper) + 1
-        size = (self.terms @ parts) @ self._term_sizes + (parts[first:] + curvature * reach) @ reach
+        y_sizes = np.maximum(-y.lower, y.upper) + 1
+        size = (self.terms @ parts) @ self._term_sizes + (
+            parts[first:] + curvature * y_sizes
+        ) @ y_sizes
         size += abs(weights) @ abs(limits) + of_squares @ abs(self._offsets)
         return at_most(sparse.csr_array(slopes[None, :first]), ceiling + _ROUNDING * size)

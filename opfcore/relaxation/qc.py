@@ -75,7 +75,7 @@ def _envelopes(formulation: Formulation) -> Extension:
     model = Extension(
         formulation,
         v=(low, high),
-        bus_angle=(-links.reach, links.reach),
+        bus_angle=(-links.largest, links.largest),
         angle=(-half, half),
         vv=(low[i] * low[j], high[i] * high[j]),
         cos=(np.cos(half), np.ones(len(half))),

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, get_args, get_origin, get_type_
 
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
-from opfcore.io.records import plain
+from opfcore.io.records import json_ready
 from opfcore.io.text import printable
 from opfcore.notes import Note
 from opfcore.units import DOLLARS, ObjectiveName, units
@@ -60,10 +60,10 @@ class Result:
         shown = [each.name for each in fields(self) if each.repr and each.name not in tables]
         values = {name: getattr(self, name) for name in shown}
         single = {name: value for name, value in values.items() if not is_dataclass(value)}
-        return {**plain(single), "objective": self.objective}
+        return {**json_ready(single), "objective": self.objective}
 
     def _tables(self) -> dict[str, list[Row]]:
-        return {name: plain(getattr(self, name)) for name in table_names(type(self))}
+        return {name: json_ready(getattr(self, name)) for name in table_names(type(self))}
 
     def __str__(self) -> str:
         lines = [type(self).__name__, *_aligned(self._facts())]

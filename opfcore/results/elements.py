@@ -29,7 +29,7 @@ class BusResult:
     price_per_mwh: float | None = None
     price_per_mvarh: float | None = None
     energy_per_mwh: float | None = None
-    """This and the next two add up to `price_per_mwh`: see `network.prices`."""
+    """This and the next two add up to `price_per_mwh`: see `nonlinear.price_parts`."""
     losses_per_mwh: float | None = None
     congestion_per_mwh: float | None = None
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any
 
-from opfcore.io.records import plain
+from opfcore.io.records import json_ready
 from opfcore.models import CONES
 from opfcore.notes import Note
 from opfcore.results.base import Result, Row
@@ -184,7 +184,7 @@ class Tuning(Result):
         return {"cells": list(map(self._row, cells)), "edges": edges}
 
     def _row(self, cell: Cell) -> Row:
-        return {name: plain(getattr(cell, name)) for name in _CELL_COLUMNS} | {
+        return {name: json_ready(getattr(cell, name)) for name in _CELL_COLUMNS} | {
             "cost_gap_percent": self.cost_gap(cell),
             "m_inside_dual_cone": not self.outside_dual_cone(cell),
         }

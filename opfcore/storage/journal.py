@@ -13,7 +13,7 @@ from typing import IO, Any, ClassVar, TypeAlias
 from opfcore.errors import OpfError, SettingsError
 from opfcore.io.case import Case
 from opfcore.io.output_files import FilePath, writing
-from opfcore.io.records import json_text, plain
+from opfcore.io.records import json_ready, json_text
 from opfcore.results import BatchPoint
 from opfcore.settings import Settings
 from opfcore.solvers.status import Status
@@ -115,7 +115,7 @@ class Journal(LockedLines):
         super().__init__(path)
 
     def add(self, problem: str, point: BatchPoint, settings: dict[str, Any]) -> None:
-        row = {"case": point.case, **plain(point), "objective": point.objective}
+        row = {"case": point.case, **json_ready(point), "objective": point.objective}
         self._append(row | {"settings": settings, "problem": problem})
         self.points[problem, point.cone, point.mu] = point
 

@@ -12,7 +12,7 @@ from opfcore.algorithms.scan.scenarios import Scenarios
 from opfcore.io.case import Case
 from opfcore.io.demand import demand
 from opfcore.io.output_files import FilePath
-from opfcore.io.records import plain
+from opfcore.io.records import json_ready
 from opfcore.results.scan import VERDICTS, ScanRow
 from opfcore.storage.journal import LockedLines
 
@@ -42,7 +42,7 @@ class ScanJournal(LockedLines):
         for place, row in enumerate(rows):
             if place not in offsets:
                 filed = {"objective": case.objective, "block": block, "place": place}
-                offsets[place] = self._append({"case": case.name, **plain(row), **filed})
+                offsets[place] = self._append({"case": case.name, **json_ready(row), **filed})
 
     def rows(self, block: str, count: int) -> Iterator[ScanRow]:
         for place in range(count):

@@ -22,7 +22,7 @@ from opfcore.executors.choice import executor_for, usable_cores
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.output_files import FilePath
-from opfcore.io.records import plain
+from opfcore.io.records import json_ready
 from opfcore.models import ConeName
 from opfcore.network.build import network_of
 from opfcore.report.notes import worded
@@ -156,7 +156,7 @@ def batch(
         with closing(solve_steps(list(steps), executor, keep_arrays=False)) as solved:
             for done, (step, point) in enumerate(solved, start=resumed + 1):
                 point = worded(replace(point, objective=units(step.case).objective))
-                named = batch_point(plain(point) | {"case": step.case.name})
+                named = batch_point(json_ready(point) | {"case": step.case.name})
                 named = replace(named, objective=point.objective)
                 journal.add(steps[step], named, described(step.settings, start))
                 report(done, total)

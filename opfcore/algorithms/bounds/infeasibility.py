@@ -75,18 +75,19 @@ def _cause(formulation: Formulation, widened: Relaxed, z: Floats | None) -> Note
         return note("no_widening_found", ending=widened.ending)
     network = formulation.network
     ranges = lifted_ranges(network, z[: formulation.term_count], z[formulation.dispatch])
-    passed = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
-    if not passed:
+    violated = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
+    if not violated:
         return note("misses_narrowly", tolerance=FEASIBILITY_TOLERANCE)
-    passed.sort(key=lambda limit: -ranges[limit.kind].excess[limit.index])
+    violated.sort(key=lambda limit: -ranges[limit.kind].excess[limit.index])
     worst = []
-    for limit in passed[:_NAMED]:
+    for limit in violated[:_NAMED]:
         own = ranges[limit.kind]
         fixed = own.lower[limit.index] == own.upper[limit.index]
         worst.append(limit_passed(replace(limit, side="fixed") if fixed else limit))
-    return note("limits_must_give", worst=tuple(worst), others=len(passed) - len(worst))
+    return note("limits_must_give", worst=tuple(worst), others=len(violated) - len(worst))
 
 
 def limit_passed(limit: Limit) -> Note:
+    """Return the note for a violated limit. Saved results know it by this code."""
     named = ("kind", "element", "side", "value", "limit", "unit")
     return Note("limit_passed", {name: getattr(limit, name) for name in named})

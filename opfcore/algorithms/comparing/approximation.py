@@ -7,6 +7,7 @@ from importlib import import_module
 
 import numpy as np
 
+from opfcore.algorithms.bounds.infeasibility import limit_passed
 from opfcore.arrays import Floats
 from opfcore.io import columns as col
 from opfcore.io.case import Case
@@ -76,24 +77,22 @@ def _in_the_ac_network(
 def _judged(result: Approximation, network: Network, flow: OperatingPoint | None) -> Approximation:
     if flow is None:
         return replace(result, reasons=(note("no_ac_power_flow"),))
-    passed = violated_limits(network, flow)
+    violated = violated_limits(network, flow)
     losses = float(network.base_mva * np.add(*branch_flows(network, flow.voltage)).real.sum())
-    counts = Counter(limit.kind for limit in passed)
+    counts = Counter(limit.kind for limit in violated)
     finding = note("ac_within_limits", losses_mw=losses)
-    if passed:
-        named = ("kind", "element", "side", "value", "limit", "unit")
-        worst = {name: getattr(passed[0], name) for name in named}
+    if violated:
         finding = note(
             "ac_limits_passed",
             losses_mw=losses,
             counts=tuple(counts.items()),
-            worst=note("limit_passed", **worst),
+            worst=limit_passed(violated[0]),
         )
     return replace(
         result,
-        ac_feasible=not passed,
+        ac_feasible=not violated,
         ac_losses_mw=losses,
-        ac_violations=passed,
+        ac_violations=violated,
         reasons=(finding,),
     )
 

@@ -25,11 +25,11 @@ class Difference:
     """The limits that bind only in the unedited case."""
 
 
-def difference(plain: Solution, edited: Solution) -> Difference:
+def difference(unedited: Solution, edited: Solution) -> Difference:
     """Compare two solutions, each of which must have a point."""
 
     def both(table: str, column: str) -> Floats:
-        rows = (getattr(solution, table) for solution in (plain, edited))
+        rows = (getattr(solution, table) for solution in (unedited, edited))
         return np.array([[getattr(row, column) for row in each] for each in rows], float)
 
     def change(values: Floats) -> Floats:
@@ -41,8 +41,8 @@ def difference(plain: Solution, edited: Solution) -> Difference:
         flow_mw=change(abs(both("branches", "pf_mw"))),
         voltage=change(both("buses", "vm")),
         price=change(both("buses", "price_per_mwh")),
-        reached=_only_in(edited, plain),
-        released=_only_in(plain, edited),
+        reached=_only_in(edited, unedited),
+        released=_only_in(unedited, edited),
     )
 
 

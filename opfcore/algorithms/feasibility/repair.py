@@ -42,11 +42,11 @@ _LOAD_PERCENTS = (100, 96, 88, 72, 50, 25)
 
 def with_repair(solution: Solution, network: Network) -> Solution:
     """Add a note, if widening the limits that the verdict names gives a feasible point."""
-    passed = _named_limits(solution.reasons)
-    if not passed or len(network.buses) > _MOST_BUSES:
+    violated = _named_limits(solution.reasons)
+    if not violated or len(network.buses) > _MOST_BUSES:
         return solution
     for factor in _FACTORS:
-        changes = tuple(_change(limit, factor) for limit in passed)
+        changes = tuple(_change(limit, factor) for limit in violated)
         wider = network
         for change in changes:
             wider = _changed(wider, **change.values)
@@ -92,10 +92,10 @@ def lighter_load(case: Case) -> tuple[Edit, ...]:
 def limits_at_fault(solution: Solution, network: Network) -> list[Limit]:
     """Return the limits that a verdict of infeasible names, with the values that are needed."""
     limits = []
-    for passed in _notes_within(solution.reasons, "limit_passed"):
-        index = _position(network, passed.values["kind"], passed.values["element"])
+    for violated in _notes_within(solution.reasons, "limit_passed"):
+        index = _position(network, violated.values["kind"], violated.values["element"])
         if index is not None:
-            limits.append(Limit(index=index, **passed.values))
+            limits.append(Limit(index=index, **violated.values))
     for code, side in (("capacity_shortfall", "max"), ("output_surplus", "min")):
         for cause in _notes_within(solution.reasons, code):
             limits += _output_limits(network, cause, side)
@@ -140,18 +140,18 @@ def _named_limits(reasons: Sequence[Note]) -> tuple[Note, ...]:
     causes = [each.values["cause"] for each in reasons if each.code == "infeasible"]
     if not causes or causes[0].code != "limits_must_give" or causes[0].values["others"]:
         return ()
-    passed: tuple[Note, ...] = causes[0].values["worst"]
-    return passed if all(each.values["kind"] in _FIELDS for each in passed) else ()
+    violated: tuple[Note, ...] = causes[0].values["worst"]
+    return violated if all(each.values["kind"] in _FIELDS for each in violated) else ()
 
 
-def _change(passed: Note, factor: float) -> Note:
+def _change(violated: Note, factor: float) -> Note:
     """Widen a violated limit, rounded outwards so that the printed value is the one tested."""
-    value, limit = passed.values["value"], passed.values["limit"]
+    value, limit = violated.values["value"], violated.values["limit"]
     wanted, upper = limit + factor * (value - limit), value > limit
-    wanted = max(wanted, 0.0) if passed.values["kind"] == "voltage" else wanted
+    wanted = max(wanted, 0.0) if violated.values["kind"] == "voltage" else wanted
     scale = 10.0 ** (_DIGITS - 1 - math.floor(math.log10(abs(wanted) or 1)))
     rounded = (math.ceil if upper else math.floor)(wanted * scale) / scale
-    named = {name: passed.values[name] for name in ("kind", "element", "unit")}
+    named = {name: violated.values[name] for name in ("kind", "element", "unit")}
     return note("limit_widened", **named, upper=upper, limit=rounded)
 
 

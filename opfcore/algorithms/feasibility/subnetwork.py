@@ -37,8 +37,8 @@ def least_violation(network: Network) -> tuple[int, Note]:
     nearest = local_solver(formulate(network)).least_violation()
     mismatch, ranges = power_mismatch(network, nearest), limit_ranges(network, nearest)
     worst = int(abs(mismatch).argmax())
-    passed = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
-    limit = max(passed, key=lambda limit: ranges[limit.kind].excess[limit.index], default=None)
+    violated = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
+    limit = max(violated, key=lambda limit: ranges[limit.kind].excess[limit.index], default=None)
     bus = int(network.buses.ids[worst])
     return worst, note("nearest_miss", bus=bus, limit=limit and limit_passed(limit))
 
@@ -53,14 +53,14 @@ def infeasible_subnetwork(case: Case, worst: int) -> Relaxed | None:
         if size > n / 2 or not seconds_left():
             break
         inside = np.isin(np.arange(n), by_distance[:size])
-        found = lower_bound(network_of(_part(case, network, inside)), "socp")
+        found = lower_bound(network_of(_subnetwork(case, network, inside)), "socp")
         if found.status is Status.INFEASIBLE:
             where = {"bus": int(network.buses.ids[worst]), "buses": int(inside.sum())}
             return Relaxed(found.status, note("infeasible_part", **where, cause=found.reasons[0]))
     return None
 
 
-def _part(case: Case, network: Network, inside: Bools) -> Case:
+def _subnetwork(case: Case, network: Network, inside: Bools) -> Case:
     """Cut out a subnetwork, with an unlimited generator at each cut. Rows keep their numbers."""
     branches, units, buses = network.branches, network.generators, network.buses
     cut = inside[branches.from_bus] != inside[branches.to_bus]

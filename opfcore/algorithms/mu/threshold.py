@@ -55,8 +55,9 @@ def find_threshold(
     if max_violation(network, state) <= FEASIBILITY_TOLERANCE:
         cost = network.cost(state.dispatch)
     else:
-        passed = limits_beyond(network, limit_ranges(network, state), FEASIBILITY_TOLERANCE)
-        reasons += (note("tight_point_not_feasible", passed=tuple(map(limit_passed, passed[:2]))),)
+        violated = limits_beyond(network, limit_ranges(network, state), FEASIBILITY_TOLERANCE)
+        named = tuple(map(limit_passed, violated[:2]))
+        reasons += (note("tight_point_not_feasible", passed=named),)
     return Threshold(cone, alpha, Status.OPTIMAL, mu, cost, "", tuple(ranges), reasons)
 
 

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from opfcore.algorithms.proving.branching import History, Selector
 from opfcore.algorithms.proving.incumbent import Incumbent
 from opfcore.algorithms.proving.node_bound import UNSOLVED, NodeBound
-from opfcore.algorithms.proving.selection import History, Selector
 from opfcore.algorithms.proving.tasks import (
     BoundNode,
     BoundRoot,
@@ -97,7 +97,7 @@ class BranchAndBound:
             return
         (solved,) = self._bounds([BoundNode(box)])
         (number,) = self.tree.add((Node(root), solved))
-        history = History(np.ones(self._selector.count))
+        history = History(np.ones(self._selector.branch_count))
         self._leaves = [Leaf(number, box, solved, self.tree.bound, history)]
         self._learn_from(self._leaves[0])
         self._on_step("cuts", (), box)
@@ -108,9 +108,9 @@ class BranchAndBound:
         most = max(_BRANCHES_PER_PASS, _BRANCHES_PER_WORKER * self._workers // len(leaves))
         chosen, tasks = {}, list[Task]()
         for leaf in leaves:
-            chosen[leaf] = selector.branches(leaf.box, leaf.solved, leaf.history, most)
+            chosen[leaf] = selector.to_tighten(leaf.box, leaf.solved, leaf.history, most)
             leaf.history.visited(chosen[leaf])
-            for flow in (k + offset for k in chosen[leaf] for offset in (0, selector.count)):
+            for flow in (k + offset for k in chosen[leaf] for offset in (0, selector.branch_count)):
                 move = selector.expected_move(leaf.box, leaf.history, flow)
                 tasks.append(TightenFlow(leaf.number, leaf.box, flow, move))
         by_number = {leaf.number: leaf for leaf in leaves}
@@ -140,7 +140,8 @@ class BranchAndBound:
 
         The score is the product of the two rises in the bound (Achterberg, 2007).
         """
-        candidates = self._selector.branchings(leaf.box, leaf.solved, _STRONG_BRANCHING_CANDIDATES)
+        most = _STRONG_BRANCHING_CANDIDATES
+        candidates = self._selector.branching_candidates(leaf.box, leaf.solved, most)
         limits = [FlowLimit(flow, side, at) for flow, at in candidates for side in (UPPER, LOWER)]
         boxes = [leaf.box.narrowed([limit]) for limit in limits]
         solved = self._bounds([*map(BoundNode, boxes)])
@@ -158,7 +159,7 @@ class BranchAndBound:
             child = replace(leaf, history=copy(leaf.history), earlier_bounds=[], was_branched=True)
             self._move(child, number, boxes[k], solved[k])
             self._leaves.append(child)
-        self._on_step("splitting", [limits[best].flow % self._selector.count], leaf.box)
+        self._on_step("splitting", [limits[best].flow % self._selector.branch_count], leaf.box)
 
     def _has_stalled(self, leaf: Leaf) -> bool:
         passes = math.ceil(len(self._selector.candidates) / _BRANCHES_PER_PASS)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from opfcore.algorithms.proving.branching import History
 from opfcore.algorithms.proving.node_bound import NodeBound
-from opfcore.algorithms.proving.selection import History
 from opfcore.certificates.proof import Node
 from opfcore.formulation.flow_box import FlowBox
 

@@ -172,7 +172,7 @@ class AutomaticRun:
         run.on_progress(note("trying_start", start=start))
         self.starts_tried += 1
         if guess is None:
-            local = self.relaxation.smooth.from_scratch(formulate(self.network).cost)
+            local = self.relaxation.local_solver.from_scratch(formulate(self.network).cost)
         else:
             local = self.relaxation.unpenalized_solution(guess)
         earlier = run.optimum

@@ -65,21 +65,21 @@ def closing_bound(network: Network, optimum: KktPoint) -> float | None:
     return value if saving(network.cost(optimum.state.dispatch), value) <= CLOSED_GAP else None
 
 
-def bound_with_cuts(run: Run, network: Network, plain: Bound | None, solver: str) -> Bound | None:
+def bound_with_cuts(run: Run, network: Network, uncut: Bound | None, solver: str) -> Bound | None:
     """Return the same relaxation's bound with cuts, if they narrow a gap that it leaves."""
-    if plain is None or plain.bound is None or run.best is None or not has_cuts(network):
+    if uncut is None or uncut.bound is None or run.best is None or not has_cuts(network):
         return None
     cost = network.cost(run.optimum.state.dispatch) if run.optimum else run.best.cost
-    if saving(cost, plain.bound) <= CLOSED_GAP or not has_time_for(
-        network, plain.cone, penalized=False
+    if saving(cost, uncut.bound) <= CLOSED_GAP or not has_time_for(
+        network, uncut.cone, penalized=False
     ):
         return None
     run.on_progress(note("computing_bound_with_cuts"))
     try:
-        found = lower_bound(network, plain.cone, solver, cuts=True)
+        found = lower_bound(network, uncut.cone, solver, cuts=True)
     except Interrupted:
-        raise Interrupted(plain) from None
-    higher = found.bound is not None and saving(found.bound, plain.bound) > _WORTH_NAMING
+        raise Interrupted(uncut) from None
+    higher = found.bound is not None and saving(found.bound, uncut.bound) > _WORTH_NAMING
     return found if higher else None
 
 

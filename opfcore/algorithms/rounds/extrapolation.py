@@ -29,7 +29,7 @@ def not_dropped(rounds: Sequence[Point]) -> list[Point]:
 def accelerated_rounds(relaxation: PenalizedRelaxation, cone: str, mu: float) -> Iterator[Point]:
     """Yield every round, dropped ones too, until one without extrapolation gives no point."""
     path: list[Point] = []
-    slow, pause, plain_left = False, 1, 1
+    slow, pause, ordinary_left = False, 1, 1
     while True:
         point = relaxation.solve(cone, mu)
         yield point
@@ -37,13 +37,13 @@ def accelerated_rounds(relaxation: PenalizedRelaxation, cone: str, mu: float) ->
             return
         path = [*path[-2:], point]
         slow = point.feasible and (slow or _are_slow(path))
-        plain_left -= 1
-        if slow and plain_left <= 0:
+        ordinary_left -= 1
+        if slow and ordinary_left <= 0:
             for point in _extrapolated_rounds(relaxation, *path[-2:]):
                 yield point
                 path = not_dropped([*path[-2:], point])
             # Where no extrapolation holds, ever longer pauses keep the wasted rounds few.
-            plain_left = pause = 1 if is_extrapolated(path[-1]) else 2 * pause
+            ordinary_left = pause = 1 if is_extrapolated(path[-1]) else 2 * pause
         relaxation.retarget(start=path[-1].state)
 
 

@@ -72,7 +72,7 @@ class PenalizedRelaxation:
         self.network, self.settings, self.start = network, settings, start
         self._formulation = formulate(network)
         self._workspace = Workspace()
-        self._smooth: dict[str, LocalSolver] = {}
+        self._local_solvers: dict[str, LocalSolver] = {}
         self._local: dict[float, KktPoint | None] = {}
         self._latest: KktPoint | None = None
         self._cold_failures = 0
@@ -108,8 +108,8 @@ class PenalizedRelaxation:
         """Return the local optimum of the OPF itself that a descent from `near` reaches."""
         cost = self._formulation.cost
         if self._latest is not None and _close(self._latest.state, near):
-            return self.smooth.from_solution(cost, self._latest)
-        return self.smooth.from_point(cost, near)
+            return self.local_solver.from_solution(cost, self._latest)
+        return self.local_solver.from_point(cost, near)
 
     def rule_out(self, verdict: Relaxed) -> None:
         """Take a proof that the case is infeasible as the outcome of every further round."""
@@ -121,11 +121,13 @@ class PenalizedRelaxation:
         self._latest = local
 
     @property
-    def smooth(self) -> LocalSolver:
+    def local_solver(self) -> LocalSolver:
         kind = self.settings.penalty
-        if kind not in self._smooth:
-            self._smooth[kind] = local_solver(self._formulation, penalizes_flows=kind == "full")
-        return self._smooth[kind]
+        if kind not in self._local_solvers:
+            self._local_solvers[kind] = local_solver(
+                self._formulation, penalizes_flows=kind == "full"
+            )
+        return self._local_solvers[kind]
 
     def _solve(self, cone: str, mu: float) -> Point:
         alpha = float(self.settings.alpha)
@@ -159,7 +161,7 @@ class PenalizedRelaxation:
         """Polish a nearly tight solution by a local solve, which alone never makes it tight."""
         local = self._local.get(raw.mu)
         if local is None or not _close(local.state, state):
-            local = self.smooth.from_point(self._objective(raw.mu), state)
+            local = self.local_solver.from_point(self._objective(raw.mu), state)
         if local is None:
             return raw
         self._remember(raw.mu, local)
@@ -207,10 +209,10 @@ class PenalizedRelaxation:
         ]
         previous = self._local[min(known)[1]] if known else self._latest
         if previous is not None:
-            return self.smooth.from_solution(self._objective(mu), previous)
+            return self.local_solver.from_solution(self._objective(mu), previous)
         if self._cold_failures >= 2 or self._infeasible:  # leave it to the conic solver from now on
             return None
-        local = self.smooth.from_scratch(self._objective(mu))
+        local = self.local_solver.from_scratch(self._objective(mu))
         self._cold_failures += local is None
         return local
 

@@ -16,25 +16,25 @@ from opfcore.solvers.status import Status
 
 
 def summarize(
-    case: Case, run: Run, blank: Point, proof: Bound | None, *, automatic: bool, seconds: float
+    case: Case, run: Run, blank: Point, relaxed: Bound | None, *, automatic: bool, seconds: float
 ) -> Solution:
     """Make the result of a run. `blank` stands in where not even one round was finished."""
     with_values = [point for point in run.rounds if point.state is not None]
     best = run.best or (with_values or run.rounds or [blank])[-1]
     point = _as_point(best, run, blank) if isinstance(best, Kept) else best
-    if proof and proof.status is Status.INFEASIBLE and not point.feasible:
-        point = replace(blank, status=proof.status, solved_by=proof.solved_by)
+    if relaxed and relaxed.status is Status.INFEASIBLE and not point.feasible:
+        point = replace(blank, status=relaxed.status, solved_by=relaxed.solved_by)
     number = next((k for k, each in enumerate(run.rounds, start=1) if each is point), None)
     if automatic and not point.feasible:
         point = _undecided(point, run)
-    without_cuts, proof = (
-        _consistent(proof, point),
-        _consistent(run.bound_with_cuts or proof, point),
+    without_cuts, relaxed = (
+        _consistent(relaxed, point),
+        _consistent(run.bound_with_cuts or relaxed, point),
     )
     k_f = next((k for k, each in enumerate(run.rounds, start=1) if each.feasible), None)
     k_p = paper_round(run.rounds)
     c_f, c_p = (None if k is None else run.rounds[k - 1].cost for k in (k_f, k_p))
-    lowest = proof.bound if proof else None
+    lowest = relaxed.bound if relaxed else None
     sdp_bound = without_cuts.bound if without_cuts and without_cuts.cone == "sdp" else None
     gap = percent_gap(point.cost, lowest) if point.feasible else None
     kept = [best.reason] if isinstance(best, Kept) else []
@@ -53,13 +53,13 @@ def summarize(
         automatic=automatic,
         stopped=run.stopped,
         notes=(),
-        reasons=(*run.notes, *_acceleration(run), *kept, *_caveats(run, point, proof, automatic)),
+        reasons=(*run.notes, *_acceleration(run), *kept, *_caveats(run, point, relaxed, automatic)),
         seconds=seconds,
         rounds=tuple(run.rounds),
         best_round=None if point.state is None else number,
         bound=lowest,
-        bound_cone=proof.cone if proof and lowest is not None else None,
-        bound_status=proof.status if proof else None,
+        bound_cone=relaxed.cone if relaxed and lowest is not None else None,
+        bound_status=relaxed.status if relaxed else None,
         bound_cuts=run.bound_with_cuts is not None,
         gap_percent=None if gap is None else abs(gap),
         best_known_cost=case.best_known_cost,
@@ -91,10 +91,10 @@ def _as_point(kept: Kept, run: Run, blank: Point) -> Point:
     )
 
 
-def _consistent(proof: Bound | None, point: Point) -> Bound | None:
-    if proof is None or point.cost is None or not point.feasible:
-        return proof
-    return beside_point(proof, point.cost)
+def _consistent(relaxed: Bound | None, point: Point) -> Bound | None:
+    if relaxed is None or point.cost is None or not point.feasible:
+        return relaxed
+    return beside_point(relaxed, point.cost)
 
 
 def _undecided(point: Point, run: Run) -> Point:
@@ -110,15 +110,15 @@ def _acceleration(run: Run) -> list[Note]:
     return [note("accelerated", extrapolated=extrapolated, dropped=dropped)] if extrapolated else []
 
 
-def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> list[Note]:
+def _caveats(run: Run, point: Point, relaxed: Bound | None, automatic: bool) -> list[Note]:
     notes = [note(run.stopped)] if run.stopped in ("interrupted", "time_limit") else []
     if run.stopped == "failed":
         last = run.rounds[-1]
         if last.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return list(last.reasons)
         notes.append(note("round_without_values", number=len(run.rounds), causes=last.reasons))
-    if proof and proof.status is Status.INFEASIBLE:
-        return [*notes, *proof.reasons]
+    if relaxed and relaxed.status is Status.INFEASIBLE:
+        return [*notes, *relaxed.reasons]
     path = not_dropped(run.rounds)
     lost = path and path[-1].state and not path[-1].feasible
     if lost and point.feasible and not automatic:
@@ -126,10 +126,10 @@ def _caveats(run: Run, point: Point, proof: Bound | None, automatic: bool) -> li
     if not point.feasible:
         has_values = point.state is not None
         notes.append(note("no_feasible_point", automatic=automatic, has_values=has_values))
-    if proof is None:
+    if relaxed is None:
         notes.append(note("no_bound_computed"))
     else:
-        notes.extend(reason for reason in proof.reasons if reason not in notes)
+        notes.extend(reason for reason in relaxed.reasons if reason not in notes)
     return notes
 
 

@@ -57,7 +57,7 @@ def active_set(network: Network, jacobians: Jacobians, distance: float = 0.0) ->
 
     row_names = [(part.kind, int(index)) for part, rows in chosen for index in part.elements[rows]]
     share = abs(combination) / abs(combination).max()
-    # Limits are what a user can change, so they are named before the equations that tie them.
+    # Limits are what a user can change, so they are named before the equations that link them.
     is_limit = np.arange(len(share)) >= len(share) - sum(counts.values())
     ranked = np.argsort(-(share + is_limit) * (share > 1e-3), kind="stable")[:_NAMED]
     names = tuple(_constraint(network, *row_names[row]) for row in ranked if share[row] > 1e-3)

@@ -243,8 +243,8 @@ class _Parser:
         closing, rows = "}" if braces else "]", []
         while not self._accept(closing):
             position = self.token.position
-            if plain := self._accept("rows"):
-                rows.append(syntax.Row((syntax.Constant(plain.value),), position))
+            if literals := self._accept("rows"):
+                rows.append(syntax.Row((syntax.Constant(literals.value),), position))
             elif not self._accept(";"):
                 cells = []
                 while self.token.kind not in (";", closing):

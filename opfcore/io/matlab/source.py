@@ -8,7 +8,7 @@ from opfcore.io.limits import MAX_TOKENS
 # What word processors and PDF files put in place of a space or a minus sign.
 _SPACES = "\f\v\xa0\u202f\u205f\u2060\u3000\ufeff" + "".join(map(chr, range(0x2000, 0x200C)))
 _MINUSES = "\u2010\u2011\u2012\u2013\u2014\u2212\ufe63\uff0d"
-_PLAIN = dict.fromkeys(_SPACES, " ") | dict.fromkeys(_MINUSES, "-")
+_TO_ASCII = dict.fromkeys(_SPACES, " ") | dict.fromkeys(_MINUSES, "-")
 _BLOCK_MARK = re.compile(r"^[ \t]*+[%#]([{}])[ \t]*+$", re.MULTILINE)
 _EXCERPT = 90
 
@@ -17,8 +17,8 @@ class Source:
     def __init__(self, text: str) -> None:
         self.text = text
         """The text as written, which strings and messages quote."""
-        for character, plain in _PLAIN.items():
-            text = text.replace(character, plain)
+        for character, replacement in _TO_ASCII.items():
+            text = text.replace(character, replacement)
         self.code = self._without_block_comments(text) if "%{" in text or "#{" in text else text
         """The text at the same length, with ASCII spaces and minus signs and no block comments."""
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from opfcore.errors import CaseError
 from opfcore.io.limits import MAX_TOKENS, OBJECT_SIZE, Budget
-from opfcore.io.matlab.plain_rows import name_rows, number_rows
+from opfcore.io.matlab.literal_rows import name_rows, number_rows
 from opfcore.io.matlab.source import Source
 
 _SPACE = re.compile(r"(?:[ \t]++|(?:\.\.\.|\u2026)[^\n]*+\n?(?:[ \t]*+%[^\n]*+\n)*+|[%#][^\n]*+)*+")
@@ -41,7 +41,7 @@ class Token(NamedTuple):
 def tokenize(source: Source, budget: Budget) -> Iterator[Token]:
     tokenizer = _Tokenizer(source, budget)
     for count, token in enumerate(tokenizer.tokens()):
-        if count + tokenizer.plain_rows // _ROWS_PER_TOKEN > MAX_TOKENS:
+        if count + tokenizer.literal_rows // _ROWS_PER_TOKEN > MAX_TOKENS:
             problem = f"the file has more than {MAX_TOKENS:,} words and symbols, the limit"
             raise source.fault(token.position, problem)
         yield token
@@ -52,7 +52,7 @@ class _Tokenizer:
         self.source, self.budget = source, budget
         self.position = 0
         self.slow_until = 0
-        self.plain_rows = 0
+        self.literal_rows = 0
         self.open: list[Token] = []
         self.last = "\n"
 
@@ -61,7 +61,7 @@ class _Tokenizer:
             bracket = self.open[-1].kind if self.open else ""
             in_table = bracket in ("[", "{")
             at_row_start = in_table and self.last in (bracket, ";")
-            if at_row_start and (rows := self._plain_rows(bracket)):
+            if at_row_start and (rows := self._literal_rows(bracket)):
                 yield rows
                 continue
             spaced = self._skip(_BLANK_LINES if self.last == "\n" else _SPACE)
@@ -86,7 +86,7 @@ class _Tokenizer:
         self.position = match.end() if match else start
         return self.position > start
 
-    def _plain_rows(self, bracket: str) -> Token | None:
+    def _literal_rows(self, bracket: str) -> Token | None:
         start = self.position
         if start < self.slow_until:
             return None
@@ -94,7 +94,7 @@ class _Tokenizer:
         if rows is None or self.slow_until == start:
             return None
         code, self.position = self.source.code, self.slow_until
-        self.plain_rows += max(code.count(mark, start, self.position) for mark in ";\n")
+        self.literal_rows += max(code.count(mark, start, self.position) for mark in ";\n")
         blank = _BLANK_LINES.match(code, start, self.position)
         first_row = blank.end() if blank else start
         try:

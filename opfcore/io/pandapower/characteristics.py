@@ -24,7 +24,7 @@ class Characteristic:
 
         stored = _decoded(self.stored)
         kind, state = stored["_class"], _decoded(stored["_object"])
-        x, y = (np.array(_plain(state[key]), dtype=float) for key in ("x_vals", "y_vals"))
+        x, y = (np.array(_unwrapped(state[key]), dtype=float) for key in ("x_vals", "y_vals"))
         if kind == "Characteristic":
             return np.asarray(np.interp(position, x, y))
         if kind != "SplineCharacteristic":
@@ -33,7 +33,7 @@ class Characteristic:
             return np.asarray(PchipInterpolator(x, y)(position))
         options = state.get("kwargs", state)  # older versions keep them beside the points
         degree = options.get("kind", "quadratic")
-        beyond = _plain(options.get("fill_value", "extrapolate"))
+        beyond = _unwrapped(options.get("fill_value", "extrapolate"))
         beyond = tuple(beyond) if isinstance(beyond, list) else beyond
         return np.asarray(interp1d(x, y, degree, bounds_error=False, fill_value=beyond)(position))
 
@@ -42,8 +42,8 @@ def _decoded(value: Any) -> Any:
     return json.loads(value) if isinstance(value, str) else value
 
 
-def _plain(value: Any) -> Any:
+def _unwrapped(value: Any) -> Any:
     """Unwrap the objects as which NumPy's arrays and numbers, and tuples, are written."""
     if isinstance(value, dict):
-        return _plain(value["_object"])
-    return [_plain(item) for item in value] if isinstance(value, list) else value
+        return _unwrapped(value["_object"])
+    return [_unwrapped(item) for item in value] if isinstance(value, list) else value

@@ -37,13 +37,13 @@ def element_of(source: str) -> tuple[str, int]:
     return key, int(index)
 
 
-def write_edits(pandapower: Any, net: Any, plain: Case, edited: Case) -> None:
-    _write_buses(pandapower, net, plain, edited)
-    _write_units(net, plain, edited)
-    _write_costs(pandapower, net, plain, edited)
-    for row in _changed_rows(plain.branch, edited.branch):
-        source = plain.labels["branch_source"][row]
-        _write_branch(pandapower, net, source, plain.branch[row], edited.branch[row])
+def write_edits(pandapower: Any, net: Any, unedited: Case, edited: Case) -> None:
+    _write_buses(pandapower, net, unedited, edited)
+    _write_units(net, unedited, edited)
+    _write_costs(pandapower, net, unedited, edited)
+    for row in _changed_rows(unedited.branch, edited.branch):
+        source = unedited.labels["branch_source"][row]
+        _write_branch(pandapower, net, source, unedited.branch[row], edited.branch[row])
 
 
 def _changed_rows(before: Floats, after: Floats) -> Iterator[int]:
@@ -51,12 +51,12 @@ def _changed_rows(before: Floats, after: Floats) -> Iterator[int]:
     yield from np.flatnonzero(~same.all(axis=1)).tolist()
 
 
-def _write_buses(pandapower: Any, net: Any, plain: Case, edited: Case) -> None:
-    switched = with_shunts_switched(plain, replace(plain, branch=edited.branch))
-    old_demand, new_demand = demand(plain), demand(edited)
+def _write_buses(pandapower: Any, net: Any, unedited: Case, edited: Case) -> None:
+    switched = with_shunts_switched(unedited, replace(unedited, branch=edited.branch))
+    old_demand, new_demand = demand(unedited), demand(edited)
     for row in _changed_rows(switched.bus, edited.bus):
         old, new = switched.bus[row], edited.bus[row]
-        sources = plain.labels["bus_source"][row]
+        sources = unedited.labels["bus_source"][row]
         buses = [element_of(source)[1] for source in sources.split(", ") if source]
         for column, name in ((col.VMIN, "min_vm_pu"), (col.VMAX, "max_vm_pu")):
             if new[column] != old[column]:
@@ -85,10 +85,10 @@ def _write_demand(pandapower: Any, net: Any, buses: list[int], old: complex, new
         pandapower.create_load(net, buses[0], **rest, name=_ADDED, controllable=False)
 
 
-def _write_units(net: Any, plain: Case, edited: Case) -> None:
-    for row in _changed_rows(plain.gen, edited.gen):
-        old, new = plain.gen[row], edited.gen[row]
-        key, index = element_of(plain.labels["gen_source"][row])
+def _write_units(net: Any, unedited: Case, edited: Case) -> None:
+    for row in _changed_rows(unedited.gen, edited.gen):
+        old, new = unedited.gen[row], edited.gen[row]
+        key, index = element_of(unedited.labels["gen_source"][row])
         if key == "xward":
             raise _no_place(f"xward {index}", "its source has no limits or status of its own")
         net[key].loc[index, "in_service"] = bool(new[col.GEN_STATUS])
@@ -98,12 +98,12 @@ def _write_units(net: Any, plain: Case, edited: Case) -> None:
                 net[key].loc[index, names[consumes]] = -new[column] if consumes else new[column]
 
 
-def _write_costs(pandapower: Any, net: Any, plain: Case, edited: Case) -> None:
+def _write_costs(pandapower: Any, net: Any, unedited: Case, edited: Case) -> None:
     if edited.gencost is None:
         return
-    for row, source in enumerate(plain.labels["gen_source"]):
+    for row, source in enumerate(unedited.labels["gen_source"]):
         new = edited.gencost[row]
-        old = None if plain.gencost is None else plain.gencost[row]
+        old = None if unedited.gencost is None else unedited.gencost[row]
         if old is not None and np.array_equal(_cost_numbers(old), _cost_numbers(new)):
             continue
         key, index = element_of(source)

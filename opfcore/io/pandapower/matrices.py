@@ -63,7 +63,7 @@ def _generators(wide: Floats) -> Floats:
     gen = wide[:, : col.PMIN + 1].copy()
     for limit in (col.PMIN, col.PMAX, col.QMIN, col.QMAX):
         gen[:, limit] = np.where(abs(gen[:, limit]) < _NO_LIMIT, 1, np.inf) * gen[:, limit]
-    # With a PMAX of exactly 0, MATPOWER's rules would tie a load's reactive to its active power.
+    # With a PMAX of exactly 0, MATPOWER's rules would link a load's reactive to its active power.
     is_load = (gen[:, col.PMIN] < 0) & (gen[:, col.PMAX] == 0)
     gen[is_load & gen[:, [col.QMIN, col.QMAX]].any(axis=1), col.PMAX] = _JUST_ABOVE_ZERO
     return gen

@@ -54,7 +54,7 @@ def model_archive(files: Mapping[str, bytes]) -> bytes:
         if sum(map(len, texts)) > MAX_FILE_BYTES:
             break  # and is refused, with no more unpacked
     check_size("".join(texts), "XML")
-    profiles = [plain_xml(text) for text in dict.fromkeys(texts) if _NAMESPACE in text[:_HEAD]]
+    profiles = [utf8_xml(text) for text in dict.fromkeys(texts) if _NAMESPACE in text[:_HEAD]]
     if not profiles:
         raise CaseError("It holds no CSV tables and no CGMES model. Open the case in it by itself.")
     if not any(b"SteadyStateHypothesis" in profile for profile in profiles):
@@ -62,7 +62,7 @@ def model_archive(files: Mapping[str, bytes]) -> bytes:
     return zipped({f"{number}.xml": profile for number, profile in enumerate(profiles)})
 
 
-def plain_xml(text: str) -> bytes:
+def utf8_xml(text: str) -> bytes:
     """Return the text in UTF-8, without a declaration that may name the encoding it had."""
     if "<!DOCTYPE" in text:
         raise CaseError("It defines XML entities, which no network file does.")

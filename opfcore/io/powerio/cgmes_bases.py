@@ -29,7 +29,7 @@ def correct_bases(network: dict[str, Any], archive: bytes) -> None:
     kv = {bus["id"]: bus["base_kv"] for bus in network["buses"]}
     for branch in network["branches"]:
         from_kv, to_kv = kv[branch["from"]], kv[branch["to"]]
-        ends = ends_of.get(_plain_id(branch.get("uid")), ())
+        ends = ends_of.get(_bare_id(branch.get("uid")), ())
         if len(ends) == 2 and all(end.rated_kv > 0 for end in ends):
             first, second = sorted(ends)
             on_rated = sum(end.x_ohm / end.rated_kv**2 for end in ends) * network["base_mva"]
@@ -72,13 +72,13 @@ def _transformer_ends(archive: bytes) -> dict[str, list[_End]]:
         for element in root:
             if element.tag.endswith("}PowerTransformerEnd"):
                 identity = element.get(f"{_RDF}ID") or element.get(f"{_RDF}about")
-                stated[_plain_id(identity)] |= _properties(element)
+                stated[_bare_id(identity)] |= _properties(element)
             elif element.tag.endswith("}RatioTapChanger"):
-                changed.add(_plain_id(_properties(element).get("TransformerEnd")))
+                changed.add(_bare_id(_properties(element).get("TransformerEnd")))
     ends = defaultdict(list)
     for identity, end in stated.items():
         number, rated_kv, x_ohm = (float(end.get(key) or 0) for key in ("endNumber", "ratedU", "x"))
-        owner = _plain_id(end.get("PowerTransformer"))
+        owner = _bare_id(end.get("PowerTransformer"))
         ends[owner].append(_End(number, rated_kv, x_ohm, identity in changed))
     return ends
 
@@ -90,5 +90,5 @@ def _properties(element: ElementTree.Element) -> dict[str, str]:
     }
 
 
-def _plain_id(identity: str | None) -> str:
+def _bare_id(identity: str | None) -> str:
     return (identity or "").removeprefix("urn:uuid:").lstrip("#").removeprefix("_")

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-_PLAIN = str.maketrans(
+_TO_ASCII = str.maketrans(
     dict.fromkeys("\u2212\u2012\u2013\u2014", "-")
     | dict.fromkeys("\xa0\u202f\u2009\u2019'", " ")
     | dict.fromkeys("\u200b\ufeff")
@@ -25,7 +25,7 @@ _BY_MARK = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
 def cleaned(cell: Any) -> str:
-    return "" if cell is None else str(cell).translate(_PLAIN).strip()
+    return "" if cell is None else str(cell).translate(_TO_ASCII).strip()
 
 
 def decimal_mark(cells: Iterable[Any]) -> str | None:

@@ -81,8 +81,8 @@ class _Search:
             self.slacks = np.maximum(abs(room), _COLD_SLACK)
             self.duals = barrier / self.slacks
         else:
-            floor = barrier / np.maximum(start.inequality_duals, np.sqrt(barrier))
-            self.slacks = np.maximum(room, floor)
+            least_slacks = barrier / np.maximum(start.inequality_duals, np.sqrt(barrier))
+            self.slacks = np.maximum(room, least_slacks)
             self.duals = np.maximum(start.inequality_duals, barrier / self.slacks)
         self.filter = StepFilter(self.merit(self.values, self.slacks))
         self.shift, self.forced_steps, self.short_steps = 0.0, 0, 0
@@ -126,8 +126,8 @@ class _Search:
             moved = dual_scale < _DIVERGED and shift is not None and self.step(newton, gradient)
 
             # 4. Where the steps get nowhere, restore feasibility.
-            wedged = self.short_steps >= _SHORT_STEPS and primal_error > _INFEASIBLE
-            if (wedged or not moved) and (acceptable or not self.restore(primal_error)):
+            stalled = self.short_steps >= _SHORT_STEPS and primal_error > _INFEASIBLE
+            if (stalled or not moved) and (acceptable or not self.restore(primal_error)):
                 break
             if self.shift > _STRAINED and primal_error > _FAR and not self.restorations:
                 self.restore(primal_error)

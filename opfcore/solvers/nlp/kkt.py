@@ -110,15 +110,15 @@ class KktSystem:
 
     def factorize(self, shift: float, dual_shift: float = 0.0) -> bool:
         """Factorize the shifted matrix, and say whether it has the inertia of a minimum."""
-        plain, whole, n = self._upper.data, self._whole.data, self._variables
-        plain[:] = self._values
+        without_limits, whole, n = self._upper.data, self._whole.data, self._variables
+        without_limits[:] = self._values
         if shift:
-            plain[self._diagonal[:n]] += shift * self.metric
+            without_limits[self._diagonal[:n]] += shift * self.metric
         if dual_shift:
             for places in (self._diagonal[n:], self._between, self._diagonal[: self._pairs]):
-                plain[places] -= dual_shift
-        self._counted_twice[self._slot] = plain[self._diagonal]
-        whole[:] = plain + self._gram
+                without_limits[places] -= dual_shift
+        self._counted_twice[self._slot] = without_limits[self._diagonal]
+        whole[:] = without_limits + self._gram
         whole[self._diagonal] = (1 + _ROUNDING) * whole[self._diagonal] + self._regularization
         self._factor.update(self._whole, upper=True)
         # At a zero pivot `update` stops without a word, so both signs are counted.

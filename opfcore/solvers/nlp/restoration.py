@@ -1,7 +1,7 @@
 """The restoration phase: forget the objective, and move towards the constraints.
 
 It is the method of Levenberg (1944) and Marquardt (1963) on the sum of squared violations. No limit
-holds a step back, so it gets on where the interior-point method is wedged against its limits.
+holds a step back, so it gets on where the interior-point method stalls against its limits.
 """
 
 import numpy as np

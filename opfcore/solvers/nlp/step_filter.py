@@ -29,10 +29,10 @@ class StepFilter:
 
     def __init__(self, first: Merit) -> None:
         self._cap = _WORST_GROWTH * max(1.0, first.infeasibility)
-        self._passed: list[Merit] = []
+        self._entries: list[Merit] = []
 
     def clear(self) -> None:
-        self._passed.clear()
+        self._entries.clear()
 
     def accepts(self, current: Merit, trial: Merit, predicted: float) -> bool:
         """Say whether to take a trial step, whose slope promises the change `predicted`."""
@@ -44,7 +44,7 @@ class StepFilter:
             return True
         if any(
             infeasibility >= old.infeasibility and objective >= old.objective
-            for old in self._passed
+            for old in self._entries
         ):
             return False
         if current.infeasibility < _NEARLY_FEASIBLE and predicted < -current.infeasibility:
@@ -55,5 +55,5 @@ class StepFilter:
         )
         if infeasibility > corner.infeasibility and objective > corner.objective:
             return False
-        self._passed.append(corner)
+        self._entries.append(corner)
         return True

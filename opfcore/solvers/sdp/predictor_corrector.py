@@ -121,10 +121,10 @@ class PredictorCorrector:
         # 1. Linearize s z = barrier I, and factorize the Newton matrix. Both solves share it.
         barrier = self.barrier(at.slacks, at.duals)
         self._factorize(at, barrier)
-        drift = self._response(residuals.slacks)
+        drift = self._response(residuals.slacks)  # what closing s = h + G x takes from z
 
         # 2. Predictor: the affine step, which aims at a barrier of zero.
-        affine = self._direction(residuals, -at.duals - drift, None)
+        affine = self._direction(residuals, -at.duals - drift, accuracy=None)
         primal, dual = self._step_lengths(affine, 1.0)
 
         # 3. Centring: the less the affine step would lower the barrier, the more of it is kept.

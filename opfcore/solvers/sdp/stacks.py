@@ -83,11 +83,11 @@ def least_eigenvalue(matrices: Complexes, ceiling: float) -> float:
     mean = np.einsum("kii->k", matrices.real) / order
     squares = (matrices.real**2 + matrices.imag**2).sum(axis=(1, 2))
     variance = np.maximum(squares / order - mean**2, 0.0)
-    floors = mean - np.sqrt(variance * (order - 1))  # Wolkowicz and Styan, 1980
+    lower_bounds = mean - np.sqrt(variance * (order - 1))  # Wolkowicz and Styan, 1980
     if order == 2:
-        return min(ceiling, float(floors.min()))
-    by_floor, least = np.argsort(floors), ceiling
-    for group in np.split(by_floor, _CANDIDATES):
-        if len(doubtful := group[floors[group] < least]):
+        return min(ceiling, float(lower_bounds.min()))
+    by_bound, least = np.argsort(lower_bounds), ceiling
+    for group in np.split(by_bound, _CANDIDATES):
+        if len(doubtful := group[lower_bounds[group] < least]):
             least = min(least, float(np.linalg.eigvalsh(matrices[doubtful])[:, 0].min()))
     return least

@@ -11,7 +11,7 @@ from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.io.output_files import FilePath, require_writable, write_atomically
 from opfcore.io.profile import Profile
-from opfcore.io.records import csv_bytes, json_text, plain
+from opfcore.io.records import csv_bytes, json_ready, json_text
 from opfcore.io.write import case_text
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
@@ -115,7 +115,7 @@ def record(case: Case, result: Result) -> dict[str, Any]:
     network = network_of(case)
     return {
         "case": case.name,
-        **plain(result),
+        **json_ready(result),
         **summary_of(result),
         **_labelled_tables(case, result),
         "objective": units(case).objective,
@@ -134,7 +134,7 @@ def settings_record(result: object) -> dict[str, Any]:
 def _setting(value: Any) -> Any:
     if isinstance(value, OperatingPoint | Profile) or hasattr(value, "iloc"):
         return "given"
-    return str(value) if isinstance(value, Path) else plain(value)
+    return str(value) if isinstance(value, Path) else json_ready(value)
 
 
 def case_cells(case: Case) -> dict[str, str]:

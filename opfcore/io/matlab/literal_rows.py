@@ -1,4 +1,4 @@
-"""The fast path: a run of table rows that hold only plain numbers, or one name each."""
+"""The fast path: a run of table rows that hold only literal numbers, or one name each."""
 
 import re
 from typing import Any

@@ -1,4 +1,8 @@
-"""Which branches to tighten next, and where to branch. No choice can make a proof wrong."""
+"""The branching rule, and the choice of the network's branches whose flows are tightened next.
+
+`branching_candidates` proposes flows to divide, and `BranchAndBound._branch` picks one of them by
+strong branching. No choice here can make a proof wrong.
+"""
 
 from dataclasses import dataclass, field
 from itertools import cycle
@@ -49,7 +53,7 @@ class Selector:
         # Parallel branches share their voltages, so one stands for all.
         one_each = np.unique(bus_pairs(network).of_branch, return_index=True)[1]
         self.candidates: Ints = one_each[self._strength[one_each] * ZERO_IMPEDANCE < 1]
-        self.count = len(network.branches)
+        self.branch_count = len(network.branches)
 
     def scaled(self, z: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -59,7 +63,7 @@ class Selector:
         width = box.limits[UPPER, flow] - box.limits[LOWER, flow]
         return float(width / 2 if np.isfinite(width) else max(history.spread[flow], _FIRST_MOVE))
 
-    def branches(self, box: FlowBox, bound: NodeBound, history: History, most: int) -> list[int]:
+    def to_tighten(self, box: FlowBox, bound: NodeBound, history: History, most: int) -> list[int]:
         """Choose branches to tighten by three scores in turn, as each alone can stall."""
         assert bound.z is not None
         excess, due = self._excess_current(bound.z), 1 - _STILL_FRESH**history.ages
@@ -82,7 +86,9 @@ class Selector:
             chosen.append(next(branch for branch in ranking if branch not in chosen))
         return chosen
 
-    def branchings(self, box: FlowBox, bound: NodeBound, most: int) -> list[tuple[int, float]]:
+    def branching_candidates(
+        self, box: FlowBox, bound: NodeBound, most: int
+    ) -> list[tuple[int, float]]:
         """Apply the branching rule: return candidate flows, each with its branching point.
 
         Two rankings take turns: the multiplier of a flow's cut times its squared range, and the
@@ -97,7 +103,7 @@ class Selector:
         share = width**2 / np.tile(self._per_branch(width**2) + 1e-300, 2)
         by_price = np.tile(self._cut_prices(box, bound), 2) * width**2
         by_power = np.tile(self._excess_current(bound.z) / self._strength, 2) * share
-        flows = np.concatenate([self.candidates, self.candidates + self.count])
+        flows = np.concatenate([self.candidates, self.candidates + self.branch_count])
         flows = flows[width[flows] > _TOO_NARROW_TO_BRANCH]
         rankings = [flows[np.argsort(-each[flows])] for each in (by_price, by_power)]
         chosen = list(dict.fromkeys(np.ravel(rankings, order="F").tolist()))[:most]
@@ -107,15 +113,15 @@ class Selector:
     def _excess_current(self, z: Floats) -> Floats:
         """Return (L w - |s|^2) / w^2: zero where the branch's block of W has rank one."""
         with np.errstate(all="ignore"):
-            current = (self._flows.current @ z) / (self._flows.voltage @ z)[: self.count]
+            current = (self._flows.current @ z) / (self._flows.voltage @ z)[: self.branch_count]
         excess: Floats = np.nan_to_num(current - self._per_branch(self.scaled(z) ** 2))
         return np.maximum(excess, 0)
 
     def _cut_prices(self, box: FlowBox, bound: NodeBound) -> Floats:
-        prices = np.zeros(self.count)
+        prices = np.zeros(self.branch_count)
         if bound.certificate and "flow_cut" in bound.certificate.multipliers.rows:
             prices[box.closed_branches] = bound.certificate.multipliers.rows["flow_cut"]
         return prices
 
     def _per_branch(self, of_flows: Floats) -> Floats:
-        return of_flows[: self.count] + of_flows[self.count :]
+        return of_flows[: self.branch_count] + of_flows[self.branch_count :]

@@ -12,6 +12,8 @@ from opfcore.certificates.dual_bound import Checked, checked_bound, proves_infea
 from opfcore.formulation.opf import formulate
 from opfcore.formulation.rows import Multipliers
 from opfcore.io import columns as col
+from opfcore.io.columns import PD
+from opfcore.io.demand import PG_FIXED
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
 from opfcore.notes import note
@@ -99,8 +101,18 @@ def test_the_solvers_objective_is_never_the_bound(monkeypatch):
     assert "prove only this lower bound" in found.message
 
 
+def test_a_shortfall_calls_the_demand_less_fixed_generation_the_net_load():
+    heavy = opfcore.load_case("case9", edits="load*3")  # 945 MW, against a capacity of 820 MW
+    bus, parts = heavy.bus.copy(), np.zeros((9, 4))
+    parts[4, PG_FIXED] = 45
+    bus[4, PD] -= 45
+    case = replace(heavy, bus=bus, load_parts=parts)
+    for result in (opfcore.bound(case), opfcore.dc(case)):
+        assert "net load is 900 MW" in result.message
+
+
 def test_a_generator_that_must_give_too_much_is_named_by_every_study():
-    words = "must give at least 10 MW, but the load is 1.749 MW"
+    words = "must give at least 10 MW, but the net load is 1.749 MW"
     found = opfcore.solve("case1197")
     assert (found.status, words in found.notes[-1]) == ("infeasible", True)
     for result in (opfcore.bound("case1197"), opfcore.threshold("case1197", "socp")):

@@ -104,7 +104,7 @@ def infeasibility_unproven(ending: Note) -> str:
 def output_surplus(
     reactive: bool, island_bus: int | None, demand: float, least: float, lost: float
 ) -> str:
-    name, unit = ("reactive load", "MVAr") if reactive else ("load", "MW")
+    name, unit = ("net reactive load", "MVAr") if reactive else ("net load", "MW")
     place = "" if island_bus is None else f" in the island of bus {island_bus}"
     return (
         f"The generators in service{place} must give at least {least:,.7g} {unit}, but the {name} "
@@ -116,7 +116,7 @@ def output_surplus(
 def capacity_shortfall(
     reactive: bool, island_bus: int | None, demand: float, supply: float, shunts: float
 ) -> str:
-    name, unit = ("reactive load", "MVAr") if reactive else ("load", "MW")
+    name, unit = ("net reactive load", "MVAr") if reactive else ("net load", "MW")
     place = "" if island_bus is None else f" in the island of bus {island_bus}"
     text = (
         f"The {name}{place} is {demand:,.7g} {unit}, but the generators in service can supply "

@@ -54,7 +54,8 @@ def dc_infeasible(cause: Note) -> str:
 def dc_imbalance(island_bus: int | None, demand: float, supply: float) -> str:
     place = "" if island_bus is None else f" in the island of bus {island_bus}"
     extreme = "can supply at most" if supply < demand else "must supply at least"
-    return f"the load{place} is {demand:,.7g} MW, but the generators {extreme} {supply:,.7g} MW"
+    load = f"the net load{place} is {demand:,.7g} MW"
+    return f"{load}, but the generators {extreme} {supply:,.7g} MW"
 
 
 @wording

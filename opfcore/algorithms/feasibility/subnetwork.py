@@ -18,13 +18,11 @@ from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.equations import power_mismatch
-from opfcore.network.feasibility import limit_ranges
 from opfcore.network.model import Network
 from opfcore.nonlinear.rescaled import local_solver
 from opfcore.notes import Note, note
 from opfcore.relaxation.solution import Relaxed
-from opfcore.results.elements import limits_beyond
-from opfcore.settings import FEASIBILITY_TOLERANCE
+from opfcore.results.elements import violated_limits
 from opfcore.solvers.control import seconds_left
 from opfcore.solvers.status import Status
 
@@ -35,10 +33,8 @@ _SIZES = (100, 400, 1600)
 def least_violation(network: Network) -> tuple[int, Note]:
     """Find the bus that is worst off when the violations are as small as a descent gets them."""
     nearest = local_solver(formulate(network)).least_violation()
-    mismatch, ranges = power_mismatch(network, nearest), limit_ranges(network, nearest)
-    worst = int(abs(mismatch).argmax())
-    violated = limits_beyond(network, ranges, FEASIBILITY_TOLERANCE)
-    limit = max(violated, key=lambda limit: ranges[limit.kind].excess[limit.index], default=None)
+    worst = int(abs(power_mismatch(network, nearest)).argmax())
+    limit = next(iter(violated_limits(network, nearest)), None)
     bus = int(network.buses.ids[worst])
     return worst, note("nearest_miss", bus=bus, limit=limit and limit_passed(limit))
 

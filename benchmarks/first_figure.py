@@ -18,7 +18,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks.browser import bare_server, serving
 from benchmarks.measuring import Row
 from benchmarks.report import machine, markdown_table
-from tests.browser.driver import launch_chromium
+from tests.browser.driver import PATIENCE_MS, launch_chromium
 
 _FIRST, _AGAIN = "/", "/?"
 _OTHERS = ("rank_gaps", "solve", "compare", "theory", "case", "learn", "tuning", "?case=case118")
@@ -35,10 +35,11 @@ def _waits(browser: Any, address: str, pages: tuple[str, ...]) -> Iterator[tuple
     time.sleep(_START_SECONDS)
     with browser.new_context(viewport={"width": 1280, "height": 720}) as context:
         tab = context.new_page()
+        tab.set_default_timeout(PATIENCE_MS)
         for page in pages:
             began = time.perf_counter()
             tab.goto(address + page)
-            tab.wait_for_function(_DRAWN, polling=25, timeout=120_000)
+            tab.wait_for_function(_DRAWN, polling=25)
             yield page, time.perf_counter() - began
             # What is still being solved must not slow the next page.
             tab.wait_for_function(

@@ -1,6 +1,6 @@
 """Milliseconds from a movement of the held pointer to the painted figure, for each lesson, on the
 Learn page and in the static course with the network off. The window is 1920 by 1080. CPU is
-the mean processor time of the page's main thread for each change of the figure.
+the processor time of the page's main thread for each change, with the benchmark's own reads.
 
 The first slider is dragged across on the question's step, where the figure is fullest. The time
 runs from the slider's input event to the first task after the screen has been updated.

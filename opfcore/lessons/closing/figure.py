@@ -44,9 +44,9 @@ def _regions(found: Closing, number: int) -> Panel:
     earlier = [point for each in found.passes[:number] for point in (*each.outline, BREAK)]
     panel.line(earlier, translucent(SDP, 0.7), _REGION, 1.5, "dot")
     panel.area(now.outline, SDP, _REGION, edge=2.5)
-    top, name_at = now.outline[now.outline[:, 1].argmax()], (275, 385)
+    top, name_at = now.outline[now.outline[:, 1].argmax()], (255, 380)
     panel.line([top, name_at], SDP, _REGION, width=1)
-    panel.label("<b>region</b>: cost ≤ cutoff", name_at, SDP, _REGION, "above", yshift=0)
+    panel.label("<b>region</b><br>cost ≤ cutoff", name_at, SDP, _REGION, "above", yshift=0)
     star(panel, found.best.outputs.real[1:], f"the best feasible point: {found.cost:,.0f} $/h")
     solution = now.solution.outputs.real[1:]
     panel.marks(solution, SDP, _REGION, "circle-open", 11, "the relaxation's solution")

@@ -72,8 +72,9 @@ def filled(text: str, numbers: Mapping[str, float]) -> str:
 def typeset(markdown: str) -> str:
     """Turn Markdown with LaTeX into HTML with MathML, which browsers draw without a script."""
     formulas = [_formula_html(*formula.groups()) for formula in _FORMULA.finditer(markdown)]
-    first, *rest = MarkdownIt().render(_FORMULA.sub(_FORMULA_MARK, markdown)).split(_FORMULA_MARK)
-    return first + "".join(map(str.__add__, formulas, rest))
+    html: str = MarkdownIt().render(_FORMULA.sub(_FORMULA_MARK, markdown))
+    first, *rest = html.split(_FORMULA_MARK)
+    return first + "".join(map("".join, zip(formulas, rest, strict=True)))
 
 
 def _formula_html(displayed: str | None, inline: str, punctuation: str) -> str:

@@ -60,7 +60,8 @@ def cost_figure(axis: Axis, rows: Rows) -> go.Figure:
     traces = [_curve(axis, rows, costs, "feasible", {"color": theme.FEASIBLE})]
     places = {k: (axis.at(k), 0.05) for k in rows}
     traces += [trace | {"yaxis": "y2"} for trace in _verdicts(rows, places)]
-    figure = _figure(axis, traces, {"title": units().title} | theme.not_magnified(costs.values()))
+    y_axis = {"title": units().title, "exponentformat": "none", "separatethousands": True}
+    figure = _figure(axis, traces, y_axis | theme.not_magnified(costs.values()))
     strip = {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True}
     return figure.update_layout(yaxis2=strip, showlegend=len(traces) > 1)
 
@@ -206,7 +207,9 @@ def outage_map(
     if units_out:
         colours = {"color": [rows[k].cost for k in units_out], "coloraxis": "coloraxis2"}
         trace = _points("generator's outage", units_out, [_hover(rows[k]) for k in units_out])
-        figure.add_trace(trace | {"marker": {"symbol": "hexagon", "size": 14, **colours}})
+        marker = {"symbol": "hexagon", "size": 14, **colours}
+        figure.add_trace(trace | {"marker": marker, "showlegend": False})
+        figure.add_trace(theme.legend_entry(trace["name"], symbol="hexagon"))
     figure.add_traces(_verdicts(rows, places))
     if selected in places:
         figure.add_trace(theme.selection_ring(*places[selected]))

@@ -21,10 +21,10 @@ def findings(rows: Sequence[ScanRow]) -> list[str]:
     gaps = [row.gap_percent for row in rows if row.cost is not None]
     if not costs:
         return []
-    lines = [f"The most that one takes is {money(max(costs))}: {costs[max(costs)]}."]
+    lines = [f"Highest {units().name.lower()}: {money(max(costs))}, for {costs[max(costs)]}."]
     if known := [gap for gap in gaps if gap is not None]:
         of_bounded = "" if len(known) == len(gaps) else " of the rows that have a bound"
-        lines.append(f"The widest proven gap{of_bounded} is {gap_text(max(known))}.")
+        lines.append(f"Widest proven gap{of_bounded}: {gap_text(max(known))}.")
     return lines
 
 

@@ -6,8 +6,9 @@ import pytest
 
 
 @pytest.fixture(autouse=True)
-def without_thresholds(monkeypatch):
+def without_cones(monkeypatch):
     """They take most of the time, and the tests of `scan` check them."""
+    monkeypatch.setattr("opfcore.algorithms.scan.rows.cone_gaps", lambda *_: None)
     monkeypatch.setattr("opfcore.algorithms.scan.rows.thresholds", lambda *_: None)
 
 

@@ -10,6 +10,7 @@ import pytest
 from pypower.api import ppoption, runopf
 
 import opfcore
+from opfcore.algorithms.proving.decide import decide
 from opfcore.algorithms.scan import scenarios
 from opfcore.certificates.dual_bound import checked_bound
 from opfcore.certificates.load_planes import LoadPlanes
@@ -225,8 +226,9 @@ def test_solve_decides_an_outage_that_the_relaxation_leaves_open():
 
 def test_a_search_ends_with_its_budget(monkeypatch):
     monkeypatch.setattr("opfcore.algorithms.proving.decide._MOST_SOLVES", 1)
-    row = opfcore.scan("pglib_opf_case39_epri", loads=[1], edits="branch_on@34=0").rows[0]
-    assert (row.verdict, row.reasons[0].code) == ("undecided", "search_undecided")
+    case = opfcore.load_case("pglib_opf_case39_epri", edits="branch_on@34=0")
+    found = decide(case, lambda: False, print)
+    assert (found.point, found.infeasible, found.reason.code) == (None, False, "search_undecided")
 
 
 @pytest.mark.parametrize("name", ["case9", "case30"])

@@ -26,7 +26,7 @@ from opfcore.studies.scan import load_levels, scan_block
 
 LOADS = url.words("loads")
 BRACKET_SECONDS = 15.0
-_LEVELS, _MOST_LEVELS = 12, 2000
+_LEVELS, _MOST_LEVELS = 11, 2000
 _LARGEST_UPLOAD_MB = 20
 _LOCAL_SOLVES_FOR_THRESHOLDS, _CONIC_SOLVES_FOR_THRESHOLDS = 150, 10
 _EXAMPLE_NAME = "example_day.csv"
@@ -73,7 +73,7 @@ def chosen_levels(bracket: Loadability | None, ended: bool) -> str | None:
 
 def levels_field() -> None:
     help = "FROM:TO:COUNT, as factors on all loads. Left empty, they end at the largest load."
-    st.text_input("Load levels", placeholder="0.5:1.5:12", help=help, **widgets.bound(LOADS))
+    st.text_input("Load levels", placeholder="0.5:1.5:11", help=help, **widgets.bound(LOADS))
 
 
 def chosen_profile(case: Case) -> tuple[str, Profile]:

@@ -28,7 +28,7 @@ WHICH = url.choice("outages", "branches", OUTAGES)
 SCENARIO = url.integer("scenario", None, 1)
 _MOST_WITH_CONES = 24
 """Of a longer series, only about so many evenly spaced scenarios get gaps and thresholds."""
-_OPENED_ON = ("solve", "sweep", "rank_gaps", "prove", "compare", "case")
+_OPENED_ON = ("solve", "sweep", "rank_gaps", "prove")
 _INDEPENDENT = "Each scenario has a dispatch of its own: this is no security-constrained OPF."
 
 
@@ -98,7 +98,7 @@ def _curves(case: Case, profile: Profile, axis: Axis, rows: Rows, alpha: float) 
     some = f" They are found for every {step} scenarios." if step > 1 else ""
     st.caption(
         "A cone's gap is how far the cost lies above its bound. Its threshold is the smallest μ at "
-        f"which one round from a flat start is tight.{some}"
+        f"which one round from a flat start is tight, sought from 0.01 to 10⁸.{some}"
     )
 
 
@@ -162,7 +162,7 @@ def _selection(case: Case, scenarios: Scenarios, rows: Rows) -> None:
         st.markdown(f"**{plain(row_words(row) + gap)}.** {plain(row.message)}", width="content")
         edits = ",".join(filter(None, [EDITS.get(), scenarios.edits_at(case, position)]))
         for page in _OPENED_ON if row.verdict != "islanded" else ():
-            help = "Open this scenario there. It stays on every page, until you undo the edits."
+            help = "Open this scenario there. It then stays on every page, until you undo it."
             link(page, PAGES[page].title, help=help, edits=edits or None, scenario=None)
 
 

@@ -10,7 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -158,7 +158,7 @@ def main(earlier: Path, chosen: tuple[str, ...], every: int) -> None:
     if any(os.environ.get(name) != value for name, value in ONE_THREAD.items()):
         command = [sys.executable, "-m", "benchmarks.scenarios", *sys.argv[1:]]
         sys.exit(subprocess.call(command, env=os.environ | ONE_THREAD))  # NumPy has read them
-    comparisons = {
+    comparisons: dict[str, Callable[[], Iterable[Row]]] = {
         "outages": outages,
         "levels": lambda: [levels(earlier, every=every)],
         "random": lambda: [random_loads(earlier, every=every)],

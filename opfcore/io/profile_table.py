@@ -128,7 +128,7 @@ def _profile(
     sample = (_fitted(cells, width) for _, cells in first)
     written = (cells[each.place] for cells in sample for each in columns)
     mark = decimal_mark(cell.removesuffix("%") for cell in written if isinstance(cell, str))
-    labels, numbers = [], array("d")
+    labels, numbers = list[str](), array("d")
     for number, given in chain(first, rest):
         cells = _fitted(given, width)
         if len(cells) > width:

@@ -39,6 +39,11 @@ def network_of(case: Case) -> Network:
     return _cached(_Content(case.fingerprint, tuple(case.left_out), places, labels, case))
 
 
+def forget_networks() -> None:
+    """Have `network_of` build new objects, so that all that is cached on one is built anew too."""
+    _cached.cache_clear()
+
+
 @lru_cache(maxsize=8)
 def _cached(content: _Content) -> Network:
     try:

@@ -58,4 +58,5 @@ def _scan_row(values: dict[str, Any]) -> ScanRow:
     known = {each.name: values[each.name] for each in fields(ScanRow) if each.repr}
     if known["verdict"] not in VERDICTS:
         raise ValueError(known["verdict"])
-    return ScanRow(**known | {"binding": tuple(known["binding"])})
+    known["binding"] = tuple(known["binding"])
+    return ScanRow(**known)

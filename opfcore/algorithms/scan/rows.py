@@ -14,7 +14,7 @@ from opfcore.certificates.proof import contradicts
 from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.io.demand import admittance_demand, demand, fixed_generation
-from opfcore.network.build import network_of
+from opfcore.network.build import forget_networks, network_of
 from opfcore.network.feasibility import limit_ranges
 from opfcore.network.model import Network, OperatingPoint
 from opfcore.network.zero_impedance import zero_impedance_groups
@@ -43,6 +43,8 @@ class Wanted:
 
 def rows_of(case: Case, wanted: Wanted, block: Scenarios) -> list[ScanRow]:
     """Solve a block. The same arguments give the same rows, wherever and whenever it runs."""
+    # SciPy sorts a cached matrix in place at some uses, which changes the rounding of later sums.
+    forget_networks()
     cases = [block.case_at(case, scenario) for scenario in range(len(block.labels))]
     rows = [_blank(case, block, scenario, changed) for scenario, changed in enumerate(cases)]
     if isinstance(block, Outages):

@@ -39,7 +39,7 @@ class Outages:
                 named[f"branch_on@{row + 1}=0"] = element_name(network, "flow", k)
         if which != "branches":
             is_load = (units.p_min < 0) & (units.p_max <= 0)
-            for k in np.flatnonzero((units.rows >= 0) & ~is_load):
+            for k in np.flatnonzero((units.rows >= 0) & ~is_load).tolist():
                 named[f"gen_on@{units.rows[k] + 1}=0"] = element_name(network, "active_power", k)
         return cls(tuple(named.values()), tuple(named))
 

@@ -26,7 +26,7 @@ def test_a_deep_link_on_a_cold_server_then_a_saved_study_without_workers(app, ne
         expect(other.alerts).to_contain_text(
             "cut.json: This is not a saved study, or it is damaged"
         )
-        other.upload("Open", "new.json", study.replace(b'"version":2', b'"version":99'))
+        other.upload("Open", "new.json", study.replace(b'"version":', b'"version":9', 1))
         expect(other.alerts).to_contain_text("saved by a newer opfcore")
 
         workers = cold.workers()

@@ -90,8 +90,7 @@ def test_a_pin_keeps_its_curves_through_a_change_and_in_a_saved_study(dashboard)
     saved = Study("sweep", dict(page.view), case, results, page.app.session_state.used_defaults[1])
     page = dashboard.open("sweep", case="none yet", solve=False)
     page.app.file_uploader(key="study_file").upload("s.json", study_json(saved).encode()).run()
-    solves = (job for (_, name), job in page.tab.jobs.items() if name != "frames")
-    assert all(entry.saved for job in solves for entry in job.entries)
+    assert all(entry.saved for job in page.tab.on_page() for entry in job.entries)
     assert threshold_of(page, "pin_1").mu == before and mu_range(page) == shown
     assert "pins" not in page.press("Unpin").view
 

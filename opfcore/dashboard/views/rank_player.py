@@ -9,7 +9,6 @@ import streamlit as st
 from opfcore.algorithms.mu.tuning.survey import usual_mu_range
 from opfcore.dashboard import controls, maps, scrub, url
 from opfcore.dashboard.views.rank_solves import Optimum, Relaxation, later
-from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.pool import shared_pool
 from opfcore.dashboard.work.tab_jobs import tab_jobs
 from opfcore.dashboard.work.tasks import Task
@@ -85,8 +84,8 @@ def frames(
         return None
     drawing = (view.positions, solved, measure, view.focus, optimum.solution)
     task = Task(rank_frames, relaxations[0].case, *drawing)
-    packed = jobs.run("frames", task, "Drawing the maps along μ", seconds=1).result
-    return scrub.follows(_TRACK, packed) if packed else None
+    drawn = later("frames", [task], "Drawing the maps along μ", seconds=1)
+    return scrub.follows(_TRACK, drawn.result) if drawn and drawn.result else None
 
 
 def _result_of(task: Task[Point | Bound]) -> Point | Bound | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from opfcore.dashboard import maps, scrub, show, url
+from opfcore.dashboard import advice, maps, scrub, show, url
 from opfcore.dashboard.views.sweep_solves import Found
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.tasks import Task
@@ -27,6 +27,8 @@ def frames(case: Case, view: maps.MapView, found: Found) -> tuple[dict[str, Poin
     if not (found.done and stops) or view.positions is None:
         return {}, None
     task = Task(point_frames, case, view.positions, stops, maps.bus_colouring(), view.focus)
+    if not advice.may_run(task):
+        return {}, None
     packed = jobs.run("frames", task, "Drawing the maps along μ", seconds=1).result
     return stops if packed else {}, packed
 

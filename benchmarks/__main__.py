@@ -15,6 +15,7 @@ BENCHMARKS = (
     "peers",
     "bounds",
     "qc",
+    "region",
     "large",
     "building",
     "loading",

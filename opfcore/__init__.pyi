@@ -15,6 +15,7 @@ from opfcore.results.point import Point as Point
 from opfcore.results.proof import Proof as Proof
 from opfcore.results.proof import ProofStep as ProofStep
 from opfcore.algorithms.rank.result import RankGaps as RankGaps
+from opfcore.results.region import Region as Region
 from opfcore.storage.saved.study import SavedResult as SavedResult
 from opfcore.results.scan import Scan as Scan
 from opfcore.results.scan import ScanRow as ScanRow
@@ -39,6 +40,7 @@ from opfcore.studies.loadability import loadability as loadability
 from opfcore.studies.saved import open_study as open_study
 from opfcore.studies.prove import prove as prove
 from opfcore.studies.rank import rank_gaps as rank_gaps
+from opfcore.studies.region import region as region
 from opfcore.studies.scan import scan as scan
 from opfcore.studies.solve import solve as solve
 from opfcore.studies.sweep import sweep as sweep

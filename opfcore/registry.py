@@ -56,6 +56,7 @@ STUDIES = (
         ("results.scan.Scan", "results.scan.ScanRow"),
         {"scan_block": "scan_rows"},
     ),
+    StudyRecord("studies.region.region", ("results.region.Region",), {"region": "region"}),
     StudyRecord("studies.solve.solve", ("results.solution.Solution",), {"solve": "solution"}),
     StudyRecord(
         "studies.sweep.sweep",

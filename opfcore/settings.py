@@ -28,6 +28,8 @@ OWN_SOLVER = "opfcore"
 DEFAULT_GAP = 0.01
 """In percent: the gap at which `prove` calls a point optimal."""
 DEFAULT_PROOF_SECONDS = 120.0
+DEFAULT_GRID, FINEST_GRID = 17, 65
+"""The points along each side of the grid that `region` fills."""
 CVXPY_PREFIX = "cvxpy:"
 """Sends a solver that is also called directly through CVXPY instead."""
 

@@ -26,7 +26,7 @@ PAGES = {
     "solve": Page("Solve", "pages/solve.py", "Solve"),
     "rank_gaps": Page("Rank gaps", "pages/rank_gaps.py", "Gaps", "where a relaxation fails"),
     "prove": Page("Close the gap", "pages/prove.py", "Gaps", "prove the global optimum"),
-    "compare": Page("Compare", "pages/compare.py", "Gaps", "the relaxations side by side"),
+    "compare": Page("Compare", "pages/compare.py", "Gaps", "bounds, and the feasible region"),
     "scenarios": Page("Scenarios", "pages/scenarios.py", "Scenarios"),
     "case": Page("Case", "pages/case.py", "Case"),
     "learn": Page("Learn", "pages/learn.py", "Learn", "the method, in lessons"),

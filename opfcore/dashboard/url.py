@@ -24,6 +24,8 @@ _OF_ONE_CASE = (
     "pins",
     "advice",
     "step",
+    "x",
+    "y",
     "scenario",
     "loads",
 )
@@ -31,7 +33,7 @@ _KEPT_BY_A_STUDY = (
     *("cone", "cones", "cases", "mu", "mu_min", "mu_max", "points", "scale"),
     *("alpha", "alpha_min", "alpha_max", "detail", "shade", "eta", "penalty", "solver"),
     *("mode", "rounds", "stop", "start", "bound", "theory_start", "models", "cuts"),
-    *("gap", "time_limit", "accelerate"),
+    *("gap", "time_limit", "accelerate", "compare", "grid"),
 )
 """These and the lessons' parameters decide what is solved, so a study keeps their defaults."""
 

@@ -28,6 +28,7 @@ class Objective:
     constant: float
     linear: Floats
     quadratic: Floats
+    """It is 0 on the terms. Only a local solve may have it on the buses' terms."""
     scale: float
     """The size of its gradient, by which solvers divide it."""
     mu: float = 0.0

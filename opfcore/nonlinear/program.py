@@ -91,6 +91,7 @@ class OpfProgram:
         self._weight = objective.mu / scale
         self._on_z = objective.linear / scale
         self._quadratic = objective.quadratic[terms:] / scale
+        self._quartic = objective.quadratic[: self.polar.buses] / scale  # on (|v|^2)^2
         self._pull: Complexes = np.zeros(self.polar.buses, dtype=complex)
         self._spring, self._anchor = np.zeros(self.polar.buses), x[: self.polar.buses]
         # A penalized solution must solve the relaxation, which leaves the wide angle limits out.
@@ -109,6 +110,7 @@ class OpfProgram:
         self._move_to(x)
         n = self.polar.buses
         objective = self._on_y @ self._y + self._quadratic @ x[2 * n :] ** 2
+        objective += self._quartic @ x[n : 2 * n] ** 4
         objective += self._spring @ (x[:n] - self._anchor) ** 2 - 2 * self._pulled.real.sum()
         if self._target is not None:
             objective += self._weight * (abs(self._flow - self._target) ** 2).sum()
@@ -133,6 +135,7 @@ class OpfProgram:
         gradient = self._chain @ on_y
         gradient[:n] += 2 * self._pulled.imag + 2 * self._spring * (x[:n] - self._anchor)
         gradient[n : 2 * n] -= 2 * self._pulled.real / x[n : 2 * n]
+        gradient[n : 2 * n] += 4 * self._quartic * x[n : 2 * n] ** 3
         gradient[2 * n :] += 2 * self._quadratic * x[2 * n :]
 
         self._flow_slope = self._flow_slopes.values(slopes)
@@ -163,7 +166,8 @@ class OpfProgram:
         flows = bend[row] * (square - self._radius_slope[first] * self._radius_slope[second])
         if self._target is not None:
             flows += 2 * self._weight * square
-        diagonal = [2 * self._pulled.real + 2 * self._spring, np.zeros(n), 2 * self._quadratic]
+        of_magnitudes = 12 * self._quartic * x[n : 2 * n] ** 2
+        diagonal = [2 * self._pulled.real + 2 * self._spring, of_magnitudes, 2 * self._quadratic]
         mixed = 2 * self._pulled.imag / x[n : 2 * n]
         return np.concatenate([self.polar.hessian(x, self._y, on_y), flows, *diagonal, mixed])
 
@@ -173,6 +177,8 @@ class OpfProgram:
         linear_duals, thermal_duals = self._duals(equality_duals, inequality_duals)
         gradient: Floats = self._on_z + linear_duals @ self._linear_on_z
         gradient += (self._flow_duals(thermal_duals).conj() @ self._flows_on_z).real
+        n = self.polar.buses
+        gradient[:n] += 2 * self._quartic * x[n : 2 * n] ** 2
         return gradient[: self.formulation.term_count]
 
     def multipliers(self, found: Iterate, scale: float) -> tuple[Multipliers, Floats]:

@@ -15,6 +15,7 @@ from opfcore.plots.proof.limits import limits_figure, tightening_map
 from opfcore.plots.rank.figure import rank_map
 from opfcore.plots.rank.spectra import clique_spectra
 from opfcore.plots.rank.waterfall import gap_waterfall
+from opfcore.plots.region import region_figure
 from opfcore.plots.rounds import rounds_figure
 from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
 from opfcore.plots.sweep.figure import sweep_figure
@@ -37,6 +38,7 @@ __all__ = [
     "price_figure",
     "proof_figure",
     "rank_map",
+    "region_figure",
     "rounds_figure",
     "sweep_figure",
     "tightening_map",

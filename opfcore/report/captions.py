@@ -13,7 +13,7 @@ _SYMBOLS = {"mu": "μ", "alpha": "α", "eta": "η"}
 _PHRASES = {"penalty": "{} penalty", "start": "{} start", "rounds": "round limit {}"}
 _PHRASES |= {"gap": "stop at a gap of {}%", "time_limit": "time limit {} s", "stop": "stop rule {}"}
 _PHRASES |= {"accelerate": "accelerated rounds"}
-_NOT_IN_A_CAPTION = ("mu_max", "alpha_max", "points", "scale", "levels", "bound")
+_NOT_IN_A_CAPTION = ("mu_max", "alpha_max", "points", "scale", "levels", "bound", "x", "y")
 _LONGEST_EDITS = 48
 
 

@@ -77,6 +77,11 @@ def check_prove(page, names, printed):
 
 
 def check_compare(page, names, printed):
+    if "found" in names:
+        (shown,), (path,) = page.results("region"), page.results("path")
+        same(shown.costs, names["found"].costs, printed[0]["costs"])
+        same([path.cost], [names["solution"].cost], [printed[1]["cost"]])
+        return
     results = page.results("compare"), names["results"] + names["feasible"]
     values = [[r.bound if isinstance(r, Bound) else r.cost for r in each] for each in results]
     same(*values, [row.get("cost") or row["bound"] for row in printed])
@@ -113,6 +118,10 @@ VIEWS = [
     ("solve", {"case": "two_bus", "result": "prices"}),
     ("prove", {"case": "case9", "gap": 0.5, "time_limit": 900}),
     ("compare", CHANGED | {"cones": "socp", "cases": "two_bus", "cuts": 1}),
+    (
+        "compare",
+        CHANGED | {"compare": "region", "cones": "socp", "y": "vm@2", "grid": 3, "mu": 2e3},
+    ),
     ("case", CHANGED),
     ("theory", CHANGED | {"cone": "socp", "mu": 3000}),
     ("learn", {"lesson": 1, "lesson_qmin": 20}),

@@ -98,7 +98,7 @@ def test_the_regions_are_nested_and_cover_the_feasible_set_and_its_hole():
     feasible = np.column_stack([axis[plane.excess <= 0] for axis in (plane.x, plane.y)])
     nested = [feasible, *(outlines[cone] for cone in CONES)]
     for inner, outer in pairwise(nested):
-        assert beyond(outer, inner).max() <= 2 * cones.OUTLINE_MW
+        assert beyond(outer, inner).max() <= 1e-3
     rim, hole = sorted(
         np.split(found.feasible, np.flatnonzero(np.isnan(found.feasible[:, 0]))), key=area
     )[::-1]

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -20,7 +22,8 @@ def differences(function, x, step=1e-6):
 def test_derivatives_match_finite_differences(penalty):
     network = network_of(random_case(5, awkward=True)[0])
     formulation, n, random = formulate(network), len(network.buses), np.random.default_rng(0)
-    objective = formulation.cost
+    on_voltages = formulation.cost.scale * (np.arange(len(formulation.cost.linear)) < n)
+    objective = replace(formulation.cost, quadratic=formulation.cost.quadratic + on_voltages)
     if penalty:
         objective = penalized(
             formulation, Settings(eta=0.2, penalty=penalty), 900, flat_start(network)

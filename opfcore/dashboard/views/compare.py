@@ -1,4 +1,4 @@
-"""The Compare page: the models' bounds, gaps and times on the open case and on others."""
+"""The Compare page: the models' bounds, gaps and times on several cases, or one case's region."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from opfcore.dashboard import cases, controls, reproduce, show, url, widgets
 from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.recipes import Call, Source
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.views.compare_region import region_view
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import SLOWER_WITH_CUTS, conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import Task
@@ -61,10 +62,19 @@ CASES = url.Param[tuple[str, ...]](
 _OTHERS = {name: model.label for name, model in MODELS.items() if name not in CONES}
 OTHER_MODELS = url.choices("models", tuple(_OTHERS), tuple(_OTHERS))
 _SMOOTH_SOLVES_PER_RUN = 15
+_VIEWS = {"bounds": "Bounds", "region": "Feasible region"}
+VIEW = url.choice("compare", "bounds", tuple(_VIEWS))
 
 
 def compare_view() -> None:
     case = cases.case_picker()
+    help = "The bounds on the cost; or the values that two outputs or voltages can take together."
+    with st.sidebar:
+        view = widgets.segments(VIEW, "Compare", help, _VIEWS)
+    (region_view if view == "region" else _bounds_view)(case)
+
+
+def _bounds_view(case: Case) -> None:
     with st.sidebar:
         models = controls.cones() + _other_models()
         cuts = controls.cuts()

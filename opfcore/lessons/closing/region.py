@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from opfcore.algorithms.region.polygons import convex_outline
 from opfcore.arrays import Floats
 from opfcore.formulation.opf import Formulation
-from opfcore.lessons.outline import convex_outline
 from opfcore.lessons.snapshot import Snapshot, relaxed_snapshot
 from opfcore.relaxation.conic import ConicRelaxation
 from opfcore.report.notes import sentence

@@ -1,0 +1,1 @@
+"""The feasible region in the plane of two outputs or voltages."""

@@ -120,9 +120,8 @@ class _Model:
         weights, limits, matrix = weights[used], limits[used], rows.matrix[used][:, : len(bounds)]
         slopes = abs(weights @ matrix) + _ROUNDING * (abs(weights) @ abs(matrix))
         with np.errstate(invalid="ignore"):
-            return bool(
-                -weights @ limits - _ROUNDING * abs(weights) @ abs(limits) > slopes @ bounds
-            )
+            needed = -weights @ limits - _ROUNDING * abs(weights) @ abs(limits)
+            return bool(needed > slopes @ bounds)
 
     def _implied_bounds(self) -> Floats:
         """Bound the size of each angle, flow and output. A bound may be infinite."""

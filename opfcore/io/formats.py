@@ -4,6 +4,7 @@ Each reader may add `notices`, a list of sentences, and our own fields of `Case`
 """
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -25,7 +26,6 @@ from opfcore.io.psse.convert import raw_fields
 from opfcore.io.psse.rawx import is_rawx, read_rawx
 from opfcore.io.psse.records import read_raw
 from opfcore.io.pypower_file import pypower_fields
-from opfcore.io.recognize import text_format
 from opfcore.io.sheets.files import Sheet, csv_sheets, is_zip, unzipped, zip_sheets
 from opfcore.io.sheets.tables import sheet_fields
 from opfcore.io.text import decode
@@ -33,6 +33,37 @@ from opfcore.io.text import decode
 Fields = dict[str, Any]
 
 _POWERWORLD_BINARY = (15000).to_bytes(8, "little")
+_NUMBER = r"[-+]?[\d.]++"
+_HEAD = 100_000
+_BY_CONTENT = {
+    "json": re.compile(r'\A\s*\{\s*"'),
+    "xiidm": re.compile(r"\A\s*<[\s\S]{0,4000}?(?:powsybl\.org|itesla_project\.eu)/schema/iidm"),
+    "cgmes": re.compile(r"\A\s*<[\s\S]{0,4000}?iec\.ch/TC57"),
+    "ieee-cdf": re.compile(r"(?im)^[ \t]*BUS DATA FOLLOWS"),
+    "matlab": re.compile(r"(?m)^[ \t]*(?:function\b[^\n=]{0,200}=|mpc\.\w+[ \t]*=)"),
+    "powerworld": re.compile(
+        r"(?im)^[ \t]*(?:DATA\b[ \t\w]{0,80}\(\s*Bus\s*,|Bus[ \t]*\(\s*(?:Bus)?Num\w*\s*,)"
+    ),
+    "python": re.compile(r"(?m)^def \w+\([^\n]{0,200}:"),
+    # IC and SBASE, then two lines of titles, after any lines that name the fields
+    "raw": re.compile(
+        rf"\A(?:[ \t]*(?:@![^\n]*)?\n){{0,20}}[ \t]*[01](?:[ \t]*,[ \t]*|[ \t]+){_NUMBER}[^\n]*\n"
+        r"""(?:[^\n]*\n){2}[\s\S]{0,20000}?['"]"""
+    ),
+}
+"""The pattern that shows each format, in the order tried."""
+_BY_SUFFIX = {
+    ".json": "json",
+    ".rawx": "json",
+    ".jiidm": "json",
+    ".raw": "raw",
+    ".py": "python",
+    ".cdf": "ieee-cdf",
+    ".cf": "ieee-cdf",
+    ".aux": "powerworld",
+    ".xiidm": "xiidm",
+    ".iidm": "xiidm",
+}
 
 
 def read_fields(data: bytes, suffix: str, catalog: Catalog) -> Fields:
@@ -80,7 +111,7 @@ def _from_text(text: str, suffix: str, catalog: Catalog) -> Fields:
     if octave_text.is_octave_text(text):
         check_size(text, "Octave")
         return _case_among(octave_text.read_variables(text))
-    match text_format(text, suffix):
+    match _text_format(text, suffix):
         case "raw":
             check_size(text, "RAW")
             return raw_fields(read_raw(text))
@@ -177,3 +208,12 @@ def _matrix_case(fields: Mapping[str, Any]) -> Fields:
         return from_matrices(own)
     except (ValueError, TypeError, LookupError):
         raise CaseError("These matrices from pandapower are incomplete or do not fit.") from None
+
+
+def _text_format(text: str, suffix: str) -> str | None:
+    """Return a key of `_BY_CONTENT`, or None if neither the text nor the suffix shows one."""
+    head = text[:_HEAD]
+    shown = [kind for kind, pattern in _BY_CONTENT.items() if pattern.search(head)]
+    expected = "matlab" if suffix == ".m" else _BY_SUFFIX.get(suffix)
+    # A title or a comment can look like another format, so the suffix settles a tie.
+    return expected if expected in shown or not shown else shown[0]

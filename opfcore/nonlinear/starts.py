@@ -41,10 +41,8 @@ def default_start(network: Network) -> OperatingPoint:
     )
 
     total_load = max(1.0, float(abs(buses.load).sum()))
-    p_low, p_high = (
-        np.maximum(generators.p_min, -total_load),
-        np.minimum(generators.p_max, total_load),
-    )
+    p_low = np.maximum(generators.p_min, -total_load)
+    p_high = np.minimum(generators.p_max, total_load)
     share = (buses.load.real.sum() - p_low.sum()) / max((p_high - p_low).sum(), 1e-9)
     p = p_low + np.clip(share, 0.1, 0.9) * (p_high - p_low)
     q_room = 0.25 * np.minimum(generators.q_max - generators.q_min, 4.0)

@@ -157,8 +157,7 @@ class Extension:
 
         parts = abs(weights) @ abs(stack.matrix) + of_squares @ abs(self._ceilings)
         y_sizes = np.maximum(-y.lower, y.upper) + 1
-        size = (self.terms @ parts) @ self._term_sizes + (
-            parts[first:] + curvature * y_sizes
-        ) @ y_sizes
+        size = (self.terms @ parts) @ self._term_sizes
+        size += (parts[first:] + curvature * y_sizes) @ y_sizes
         size += abs(weights) @ abs(limits) + of_squares @ abs(self._offsets)
         return at_most(sparse.csr_array(slopes[None, :first]), ceiling + _ROUNDING * size)

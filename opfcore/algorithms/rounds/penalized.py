@@ -124,9 +124,8 @@ class PenalizedRelaxation:
     def local_solver(self) -> LocalSolver:
         kind = self.settings.penalty
         if kind not in self._local_solvers:
-            self._local_solvers[kind] = local_solver(
-                self._formulation, penalizes_flows=kind == "full"
-            )
+            penalizes_flows = kind == "full"
+            self._local_solvers[kind] = local_solver(self._formulation, penalizes_flows)
         return self._local_solvers[kind]
 
     def _solve(self, cone: str, mu: float) -> Point:

@@ -1,6 +1,7 @@
 """The functions that a case file may call."""
 
 import inspect
+import re
 import sys
 from collections.abc import Callable
 from functools import cache, partial
@@ -12,7 +13,6 @@ from opfcore.errors import CaseError
 from opfcore.io.limits import Budget
 from opfcore.io.matlab.case_functions import INDEX_FUNCTIONS, Catalog, call_on_case, dcline_columns
 from opfcore.io.matlab.operators import elementwise, real_only
-from opfcore.io.matlab.texts import char, num2str, sprintf, text_of
 from opfcore.io.matlab.values import (
     Array,
     Value,
@@ -27,6 +27,43 @@ from opfcore.io.matlab.values import (
 )
 
 _OF_SHAPE_ALONE = ("size", "numel", "length", "isempty")
+_PLACE = re.compile(r"(%[-+0]?[0-9]{0,2}(?:\.[0-9]{1,2})?[dgfes])")
+
+
+def _text_of(value: Value) -> str:
+    if not isinstance(value, str):
+        raise CaseError("a text is needed")
+    return value
+
+
+def _char(_: Budget, value: Value) -> str:
+    if isinstance(value, str):
+        return value
+    codes = numbers(value)
+    if len(codes) > 1 or not np.all((codes >= 0) & (codes <= sys.maxunicode) & (codes % 1 == 0)):
+        raise CaseError("char needs a row of character codes")
+    return "".join(chr(int(code)) for code in codes.ravel())
+
+
+def _num2str(_: Budget, value: Value) -> str:
+    if isinstance(value, str):
+        return value
+    number = one_number(value)
+    return f"{number:.0f}" if number.is_integer() else f"{number:.4f}".rstrip("0")
+
+
+def _sprintf(_: Budget, form: Value, *values: Value) -> str:
+    parts = _PLACE.split(_text_of(form), maxsplit=len(values) + 1)
+    if len(parts) != 2 * len(values) + 1:
+        raise CaseError("sprintf needs one value for each %d, %g, %f, %e or %s")
+    for k, value in enumerate(values):
+        place = parts[2 * k + 1]
+        if place.endswith("s"):
+            parts[2 * k + 1] = place % _text_of(value)
+        else:
+            number = one_number(value)
+            parts[2 * k + 1] = (place if number.is_integer() else place.replace("d", "g")) % number
+    return "".join(parts)
 
 
 def call(
@@ -143,7 +180,7 @@ def _round(array: Array) -> Array:
 def _struct(_: Budget, *pairs: Value) -> Value:
     if len(pairs) % 2:
         raise CaseError("struct needs pairs of a name and a value")
-    return {text_of(name): value for name, value in zip(pairs[::2], pairs[1::2], strict=True)}
+    return {_text_of(name): value for name, value in zip(pairs[::2], pairs[1::2], strict=True)}
 
 
 def _sparse(budget: Budget, i: Value, j: Value, entries: Value, m: Value, n: Value) -> Array:
@@ -207,12 +244,12 @@ _FUNCTIONS: dict[str, Callable[..., Value]] = {
     "ismember": lambda _, value, among: np.isin(numbers(value), numbers(among)),
     "repmat": _repmat,
     "sparse": _sparse,
-    "char": char,
-    "num2str": num2str,
-    "sprintf": sprintf,
+    "char": _char,
+    "num2str": _num2str,
+    "sprintf": _sprintf,
     "cell": _cell,
-    "strcmp": lambda _, left, right: scalar(text_of(left) == text_of(right)),
+    "strcmp": lambda _, left, right: scalar(_text_of(left) == _text_of(right)),
     "struct": _struct,
-    "isfield": lambda _, value, name: scalar(isinstance(value, dict) and text_of(name) in value),
+    "isfield": lambda _, value, name: scalar(isinstance(value, dict) and _text_of(name) in value),
     "idx_dcline": lambda _: dcline_columns(),
 }

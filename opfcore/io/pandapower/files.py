@@ -7,11 +7,14 @@ as plain data, and no object in a file is ever built.
 import json
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from opfcore.arrays import Floats
 from opfcore.errors import CaseError
 from opfcore.io.limits import check_nesting
-from opfcore.io.pandapower.characteristics import Characteristic
 from opfcore.io.pandapower.library import using_pandapower
 from opfcore.io.sheets.files import Sheet
 
@@ -42,8 +45,7 @@ def is_net_workbook(sheets: Mapping[str, Sheet]) -> bool:
 def net_from_json(data: dict[str, Any]) -> Any:
     _refuse_foreign_code(data)
     with using_pandapower(_DAMAGED) as pandapower:
-        content = data.get("_object", data)
-        content = json.loads(content) if isinstance(content, str) else content
+        content = _decoded(data.get("_object", data))
         tables = {
             key: _json_table(value)
             for key, value in content.items()
@@ -186,3 +188,45 @@ def _whole_numbers(index: Any) -> Any:
         return index.astype("int64")
     except (TypeError, ValueError):  # a table of the user's own
         return index
+
+
+@dataclass(frozen=True)
+class Characteristic:
+    """A transformer's impedance by its tap position in pandapower 2, from the points in a file.
+
+    It stands in for the object that the file names. It is decoded only when called, since most
+    curves of a network belong to its controllers.
+    """
+
+    stored: Any
+
+    def __call__(self, position: float) -> Floats:
+        from scipy.interpolate import PchipInterpolator, interp1d
+
+        stored = _decoded(self.stored)
+        kind, state = stored["_class"], _decoded(stored["_object"])
+        x, y = (
+            np.array(_without_wrappers(state[key]), dtype=float) for key in ("x_vals", "y_vals")
+        )
+        if kind == "Characteristic":
+            return np.asarray(np.interp(position, x, y))
+        if kind != "SplineCharacteristic":
+            raise CaseError(f"A transformer's impedance follows a {kind!s:.40}, which is not read.")
+        if state.get("interpolator_kind") == "Pchip":
+            return np.asarray(PchipInterpolator(x, y)(position))
+        options = state.get("kwargs", state)  # older versions keep them beside the points
+        degree = options.get("kind", "quadratic")
+        beyond = _without_wrappers(options.get("fill_value", "extrapolate"))
+        beyond = tuple(beyond) if isinstance(beyond, list) else beyond
+        return np.asarray(interp1d(x, y, degree, bounds_error=False, fill_value=beyond)(position))
+
+
+def _decoded(value: Any) -> Any:
+    return json.loads(value) if isinstance(value, str) else value
+
+
+def _without_wrappers(value: Any) -> Any:
+    """Unwrap the objects as which NumPy's arrays and numbers, and tuples, are written."""
+    if isinstance(value, dict):
+        return _without_wrappers(value["_object"])
+    return [_without_wrappers(item) for item in value] if isinstance(value, list) else value

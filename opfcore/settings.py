@@ -26,19 +26,19 @@ DEFAULT_SOLVER = "auto"
 OWN_SOLVER = "opfcore"
 """What a result's `solved_by` says where one of our own interior-point methods ran."""
 DEFAULT_GAP = 0.01
-"""In percent: the gap at which `prove` calls a point optimal."""
+"""The gap, in percent, at which `prove` calls a point optimal."""
 DEFAULT_PROOF_SECONDS = 120.0
 DEFAULT_GRID, FINEST_GRID = 17, 65
 """The points along each side of the grid that `region` fills."""
 CVXPY_PREFIX = "cvxpy:"
-"""Sends a solver that is also called directly through CVXPY instead."""
+"""This prefix sends a solver through CVXPY, even if we can call it directly."""
 
 FEASIBILITY_TOLERANCE = 1e-6
 """The largest violation of an AC equation or limit, in p.u., that still counts as feasible."""
 RANK_TOLERANCE = 1e-7
 """The paper's limit on tr(W - vv*) for a tight relaxation."""
 _WIDEST = (1e-100, 1e100)
-"""Beyond this, products of settings overflow."""
+"""The range of a positive setting. Beyond it, products of settings overflow."""
 
 
 def _shown(value: object) -> str:
@@ -82,7 +82,7 @@ class Settings:
     solver: str = DEFAULT_SOLVER
     """`auto`, `clarabel`, `scs`, or the name of another solver that CVXPY finds installed."""
     method: str = "auto"
-    """`auto` first tries a smooth solve and its certificate; `conic` always calls the solver."""
+    """`auto` first tries a local solve and its certificate; `conic` always calls the solver."""
     refine: bool = True
     """Whether a nearly tight conic solution is refined and put to the certificate."""
 

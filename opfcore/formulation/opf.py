@@ -36,7 +36,7 @@ class Objective:
     """These weights on the terms of v - v0 give |v - v0|^2 in the norm of M."""
     start_voltage: Complexes | None = None
     start_flows: Complexes | None = None
-    """Set where |s - s0|^2 counts too, at every from end and then every to end."""
+    """The start's flows at every from end, then every to end, if |s - s0|^2 is penalized too."""
     penalty: tuple[Settings, OperatingPoint] | None = None
     """The settings and the start from which these parts of a penalty were made."""
 
@@ -51,7 +51,7 @@ class Formulation:
     term_count: int
     rows: Mapping[str, Ranges]
     flows: Sparse
-    """z to the complex flow at every from end and then every to end."""
+    """The map from z to the complex flow at every from end, then at every to end."""
     ratings: Floats
     cost: Objective
 

@@ -12,8 +12,8 @@ from scipy import sparse
 from opfcore.arrays import Floats
 from opfcore.formulation.rows import Stack, at_most, between, equal
 from opfcore.network.equations import selection
-from opfcore.network.merit_order import system_price
 from opfcore.network.model import Network
+from opfcore.network.prices import system_price
 from opfcore.notes import Note, note
 from opfcore.settings import FEASIBILITY_TOLERANCE
 from opfcore.solvers.conic.program import Cones, ConicProgram

@@ -13,8 +13,8 @@ from scipy import sparse
 from opfcore.arrays import Bools, Complexes, Floats, Sparse
 from opfcore.formulation.rows import Ranges, Rows, Stack, at_least, at_most, between, equal
 from opfcore.network.equations import equations_of, selection
-from opfcore.network.merit_order import system_price
 from opfcore.network.model import Branches, Network, OperatingPoint
+from opfcore.network.prices import system_price
 from opfcore.settings import Settings
 
 _OUT_OF_MERIT = 100.0
@@ -148,5 +148,5 @@ def typical_price(network: Network) -> float:
     slopes = slopes[slopes > 0]
     if not len(slopes):
         return 1.0
-    in_reach = slopes <= _OUT_OF_MERIT * max(abs(system_price(network)), slopes.min())
-    return float(np.quantile(slopes[in_reach], 0.75))
+    in_merit = slopes <= _OUT_OF_MERIT * max(abs(system_price(network)), slopes.min())
+    return float(np.quantile(slopes[in_merit], 0.75))

@@ -10,9 +10,8 @@ from opfcore.certificates.dual_bound import checked_bound
 from opfcore.formulation.opf import Formulation, formulate
 from opfcore.formulation.rescaled import for_conic_solvers
 from opfcore.formulation.rows import Multipliers
-from opfcore.network.merit_order import system_price
 from opfcore.network.model import Cost, Network
-from opfcore.network.price_caps import capped_cost, segment_shares
+from opfcore.network.prices import capped_cost, segment_shares, system_price
 from opfcore.relaxation.solution import Relaxed
 from opfcore.relaxation.solve import solve_relaxation
 from opfcore.solvers.control import Interrupted, seconds_left

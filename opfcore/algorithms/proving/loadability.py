@@ -49,7 +49,7 @@ class LoadabilityRun(ProofRun):
         if found.state is None:
             return result
         optimum = self._incumbent.optimum
-        prices = optimum and limit_prices(self._network, optimum)
+        prices = limit_prices(self._network, optimum) if optimum else None
         factor_unit = len(self._network.generators) - 1
         binding = tuple(
             limit

@@ -12,7 +12,8 @@ def without_cones(monkeypatch):
     monkeypatch.setattr("opfcore.algorithms.scan.rows.thresholds", lambda *_: None)
 
 
-def test_the_levels_end_at_the_bracket(dashboard):
+def test_the_levels_end_at_the_bracket(dashboard, monkeypatch):
+    monkeypatch.setattr("opfcore.dashboard.views.scenario_jobs._LEVELS", 2)
     page = dashboard.open("scenarios", case="two_bus")
     (bracket,) = page.results("bracket")
     rows = [row for block in page.results("scan") for row in block]

@@ -196,7 +196,7 @@ def _moved_set_points(original: Any, units: list[Element], gen: Floats) -> list[
 
     `PG` itself stays as it is, since saved proofs and journals hold its digest.
     """
-    wanted = original.gen.p_mw * original.gen.scaling
+    wanted = original.gen.p_mw * original.gen.get("scaling", 1.0)  # version 1 may lack the column
     texts = [
         repr(float(wanted[index])) if key == "gen" and wanted[index] != converted else ""
         for (key, index), converted in zip(units, gen[:, col.PG], strict=True)

@@ -8,7 +8,6 @@ import streamlit as st
 
 from opfcore.dashboard import url
 from opfcore.dashboard.presentation import PRESENT
-from opfcore.paths import ROOT
 
 
 class Page(NamedTuple):
@@ -32,7 +31,6 @@ PAGES = {
     "learn": Page("Learn", "pages/learn.py", "Learn", "the method, in lessons"),
     "theory": Page("Theory", "pages/theory.py", "Learn", "its theorems, on your case"),
 }
-PAGES = {name: page for name, page in PAGES.items() if (ROOT / page.script).is_file()}
 FRONT = "sweep"
 
 _WHAT_IT_IS = "Convex relaxations of AC optimal power flow. **Start here**"

@@ -151,7 +151,8 @@ def _against(rows: Sequence[opfcore.ScanRow], costs: Sequence[float | None]) -> 
 @click.option(
     "--every",
     type=click.IntRange(1),
-    default=1,
+    default=2,
+    show_default=True,
     help="Loop over only every so many rows, and scale the loop's time up.",
 )
 def main(earlier: Path, chosen: tuple[str, ...], every: int) -> None:

@@ -10,6 +10,7 @@ from benchmarks import (
     large,
     library,
     peers,
+    scenarios,
     sweep,
     workers,
 )
@@ -30,6 +31,11 @@ def test_every_peer_reaches_the_published_optimum():
     rows = peers.measure(["pglib_opf_case14_ieee__sad", "nesta_case5_pjm"])
     assert [row["cost"] for row in rows] == pytest.approx([2776.8] * 5 + [17551.89] * 5, abs=0.06)
     assert max(row["violation"] for row in rows) < 1e-5
+
+
+def test_a_scan_reaches_the_costs_of_ipopt_started_warm():
+    row = scenarios.beside_ipopt("nesta_case5_pjm", count=2)
+    assert (row["only_peer_solved"], row["dearer"]) == (0, pytest.approx(0, abs=1e-6))
 
 
 def test_every_way_of_sweeping_agrees():

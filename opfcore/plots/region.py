@@ -86,7 +86,7 @@ def _points(region: Region) -> Iterator[Trace]:
         dot = {"size": size, "color": theme.FEASIBLE, "opacity": 0.65}
         text = [f"Feasible, at {money(cost)}" for cost in region.costs]
         yield _trace("Feasible", region.points, text, marker=dot)
-        star = {"symbol": "star", "size": 17, "color": theme.OPTIMUM}
+        star = {"symbol": "star", "size": 21, "color": theme.OPTIMUM}
         yield _trace("Cheapest found", region.points[:1], text[:1], marker=star)
 
 
@@ -102,7 +102,7 @@ def _path(plane: Plane, rounds: Sequence[Point]) -> Iterator[Trace]:
             symbols.append("circle" if point.feasible else "circle-open")
     if line:
         style = theme.CONE_STYLES[rounds[0].cone]
-        marker = {"symbol": symbols, "size": 11, "color": style.colour}
+        marker = {"symbol": symbols, "size": 9, "color": style.colour}
         name = f"{style.label} rounds, μ = {weight(rounds[0].mu)}"
         yield _trace(
             name, tuple(line), text, marker=marker, line={"color": style.colour, "width": 1.5}

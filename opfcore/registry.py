@@ -21,17 +21,14 @@ class StudyRecord:
     saved: Mapping[str, str] = field(default_factory=dict)
     """The functions that a page runs, each with the kind under which its results are saved.
 
-    A bare name is one in the module of `function`. A page runs the public function itself, unless
-    it spreads the steps over workers. A kind never changes, so its function may be renamed, and
-    may gain arguments whose defaults keep its old behaviour.
+    Each is a name in the module of `function`: the public function itself, or a step that it
+    runs. A kind never changes, so its function may be renamed, and may gain arguments whose
+    defaults keep its old behaviour.
     """
 
     def saved_functions(self) -> dict[Any, str]:
         module = self.function.rpartition(".")[0]
-        return {
-            load(name if "." in name else f"{module}.{name}"): kind
-            for name, kind in self.saved.items()
-        }
+        return {load(f"{module}.{name}"): kind for name, kind in self.saved.items()}
 
 
 STUDIES = (
@@ -48,7 +45,7 @@ STUDIES = (
     StudyRecord(
         "studies.prove.prove",
         ("results.proof.Proof", "results.proof.ProofStep"),
-        {"studies.live_proof.prove_live": "proof"},
+        {"prove": "proof"},
     ),
     StudyRecord("studies.rank.rank_gaps", ("algorithms.rank.result.RankGaps",)),
     StudyRecord(
@@ -66,7 +63,7 @@ STUDIES = (
     StudyRecord(
         "studies.theory.theory",
         ("results.theory.Theory",),
-        {"check_hypotheses": "theory", "trial": "trial"},
+        {"theory": "theory", "trial": "trial"},
     ),
     StudyRecord(
         "studies.threshold.threshold",

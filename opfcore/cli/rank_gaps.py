@@ -40,7 +40,6 @@ def rank_gaps(
     """Show where on the network a relaxation is not tight."""
     from opfcore.algorithms.rank.result import ELEMENTS
     from opfcore.report.terminal.rank import rank_text
-    from opfcore.studies.sweep import solve_point
 
     settings = Settings(**penalty)
     require_choice("measure", measure, tuple(ELEMENTS))
@@ -55,7 +54,7 @@ def rank_gaps(
         solved = (
             opfcore.bound(case, cone, solver=settings.solver, cuts=cuts)
             if mu is None
-            else solve_point(case, settings, cone, mu)
+            else opfcore.sweep(case, cone, mu_min=mu, mu_max=2 * mu, points=1, **penalty).points[0]
         )
         gaps = _with_worth(case, solved) if measure == "worth" else opfcore.rank_gaps(case, solved)
     answered = bool(gaps.split if measure == "worth" else gaps.measures)

@@ -17,6 +17,7 @@ from opfcore.settings import DEFAULT_ALPHA
 @study_command
 @options.cones
 @options.mu_grid
+@options.option("--fit", is_flag=True, help="Fit the range of mu to the case, as the page does.")
 @options.alpha
 @options.eta
 @options.penalty

@@ -5,9 +5,7 @@ from typing import Any
 import opfcore
 from opfcore.cli import options
 from opfcore.cli.command import answer, study_command
-from opfcore.cli.output import (
-    NO_ANSWER,
-)
+from opfcore.cli.output import NO_ANSWER
 from opfcore.cli.progress import showing_progress
 
 _FROM_COSTS = "  [default: from the marginal costs]"
@@ -22,6 +20,7 @@ _FROM_COSTS = "  [default: from the marginal costs]"
 @options.penalty
 @options.solver
 @options.start
+@options.option("--advice", is_flag=True, help="Also try what helps where no mu is tight.")
 def threshold(case: "opfcore.Case", start: str, **settings: Any) -> int:
     """Find the smallest mu at which one round is tight."""
     from opfcore.report.terminal.tuning import threshold_text
@@ -39,6 +38,7 @@ def threshold(case: "opfcore.Case", start: str, **settings: Any) -> int:
 @options.option("--mu-max", type=float, help=f"The largest penalty weight.{_FROM_COSTS}")
 @options.option("--alpha-min", default=0.1, help="The smallest diagonal weight.")
 @options.option("--alpha-max", default=100.0, help="The largest diagonal weight.")
+@options.option("--fit", is_flag=True, help="Fit both ranges to the case, as the page does.")
 @options.option("--levels", default=2, help="1 tries a value a decade; each level halves the step.")
 @options.option("--rounds", default=1, help="The most rounds in which to reach a feasible point.")
 @options.eta

@@ -70,7 +70,8 @@ def _show(found: Sequence[Note]) -> None:
         with st.container(horizontal=True, gap="xsmall"):
             for each, target in targets:
                 if target:
-                    link(target[0], plain(sentence(each)), advice=None, **target[1])
+                    label = plain(sentence(each).removesuffix("."))
+                    link(target[0], label, advice=None, **target[1])
 
 
 def _target(found: Note) -> tuple[str, dict[str, Any]] | None:

@@ -1,12 +1,14 @@
 """Close the gap between a feasible cost and its lower bound, and check a saved proof of that."""
 
+import time
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from math import inf
 
 from opfcore.algorithms.provenance import numbered
 from opfcore.algorithms.proving.run import Listeners, ProofRun
 from opfcore.algorithms.rounds.penalized import Start
+from opfcore.certificates.proof import ProofTree
 from opfcore.errors import OpfError
 from opfcore.executors.choice import executor_for
 from opfcore.io.load import CaseSource, load_case
@@ -18,8 +20,31 @@ from opfcore.results import Proof
 from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS, require_positive
 from opfcore.solvers.control import time_limited
 from opfcore.storage.proof_file import write_proof
-from opfcore.studies.recording import recorded
+from opfcore.studies.recording import recorded, settings_of
 from opfcore.units import ObjectiveName
+
+_SEARCHING_PER_CHECKPOINT = 10
+"""A long proof is slow to pass on, so checkpoints are spaced at this multiple of their time."""
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    """What a search has proven at one moment. It can be pickled, and so outlive the search."""
+
+    proof: Proof
+    tree: ProofTree
+    case_name: str
+
+    def save(self, path: FilePath) -> None:
+        """Write the proof file, for `verify`."""
+        write_proof(path, self.tree, self.case_name)
+
+    def as_stopped(self) -> Proof:
+        """Return the proof that stands if the search is ended at this moment."""
+        if self.proof.stopped != "running":
+            return self.proof
+        reasons = (*self.proof.reasons, note("interrupted"))
+        return worded(replace(self.proof, stopped="interrupted", reasons=reasons))
 
 
 @recorded
@@ -34,6 +59,7 @@ def prove(
     scheduler: str | None = None,
     on_step: Callable[[Proof], object] | None = None,
     on_progress: Callable[[str], object] | None = None,
+    on_checkpoint: Callable[[Checkpoint], object] | None = None,
     edits: str | Iterable[str] = (),
     objective: ObjectiveName | None = None,
 ) -> Proof:
@@ -64,6 +90,9 @@ def prove(
         Gets the `Proof` so far after each step.
     on_progress : callable, optional
         Gets a line of text on what is being done.
+    on_checkpoint : callable, optional
+        For a search whose process may be killed. Gets a checkpoint now and then, and at the end.
+        Its `proof` is the `Proof` so far, and its `save(path)` writes the proof file.
     edits, objective : optional
         Changes to the case, as `load_case` takes them.
 
@@ -80,15 +109,27 @@ def prove(
     ('optimal', 17552, True)
     """
     require_search_settings(gap, proof)
-    loaded = load_case(case)
+    loaded, next_checkpoint = load_case(case), 0.0
+    settings = settings_of(
+        prove, gap=gap, time_limit=time_limit, start=start, edits=edits, objective=objective
+    )
 
     def finished(found: Proof) -> Proof:
-        return worded(numbered(found, network_of(loaded)))
+        return replace(worded(numbered(found, network_of(loaded))), settings=settings)
 
-    listeners = Listeners(in_words(on_progress), lambda found: on_step and on_step(finished(found)))
+    def report(found: Proof) -> None:
+        nonlocal next_checkpoint
+        if on_step:
+            on_step(finished(found))
+        if on_checkpoint and (began := time.monotonic()) >= next_checkpoint:
+            on_checkpoint(Checkpoint(finished(found), run.tree(), loaded.title))
+            next_checkpoint = began + _SEARCHING_PER_CHECKPOINT * (time.monotonic() - began)
+
     with time_limited(time_limit), executor_for(workers, scheduler) as executor:
-        run = ProofRun(loaded, gap, executor, workers, listeners)
-        found = run.run(start, for_a_file=proof is not None)
+        run = ProofRun(loaded, gap, executor, workers, Listeners(in_words(on_progress), report))
+        found = run.run(start, for_a_file=proof is not None or on_checkpoint is not None)
+    if on_checkpoint:
+        on_checkpoint(Checkpoint(finished(found), run.tree(), loaded.title))
     if proof is not None:
         found = replace(found, reasons=found.reasons + save_proof(proof, run, found, loaded.title))
     return finished(found)

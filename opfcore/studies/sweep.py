@@ -1,8 +1,11 @@
 """One penalized round for each cone at each mu of a range: the curves of the paper's Figure 2."""
 
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from functools import lru_cache
 
+from opfcore.algorithms.mu.sweep.fitting import curve_range
 from opfcore.algorithms.mu.sweep.grid import (
     DEFAULT_MU_MAX,
     DEFAULT_MU_MIN,
@@ -10,7 +13,7 @@ from opfcore.algorithms.mu.sweep.grid import (
     distinct_cones,
     mu_values,
 )
-from opfcore.algorithms.mu.sweep.steps import Step, first_round, solve_steps
+from opfcore.algorithms.mu.sweep.steps import Step, StepSolver, solve_steps
 from opfcore.algorithms.rounds.penalized import Start, start_point
 from opfcore.executors.choice import executor_for
 from opfcore.io.case import Case
@@ -29,6 +32,7 @@ from opfcore.settings import (
     Settings,
 )
 from opfcore.studies.recording import recorded
+from opfcore.studies.threshold import locate_thresholds
 from opfcore.units import ObjectiveName
 
 
@@ -51,6 +55,7 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     on_point: Callable[[Point], object] | None = None,
+    fit: bool = False,
     edits: str | Iterable[str] = (),
     objective: ObjectiveName | None = None,
 ) -> Sweep:
@@ -90,6 +95,9 @@ def sweep(
         The address of a Dask cluster to run on instead.
     on_point : callable, optional
         Called with each `Point` as it arrives, in this process.
+    fit : bool
+        In place of `mu_min` and `mu_max`, take the range of the Sweep page. It has each cone's
+        threshold from a flat start in view.
     edits, objective : optional
         Changes to the case, as `load_case` takes them.
 
@@ -110,6 +118,9 @@ def sweep(
     settings = Settings(alpha, eta, penalty, solver, method, refine)
     executor = executor_for(workers, scheduler)
     case = load_case(case)
+    if fit:
+        brackets = locate_thresholds(case, settings)
+        mus = mu_values(*curve_range(brackets[c] for c in chosen if c in brackets), points, scale)
     origin = start_point(network_of(case), start)
     steps = [Step(case, settings, origin, mu, chosen) for mu in mus]
     found = []
@@ -122,5 +133,12 @@ def sweep(
 
 
 def solve_point(case: Case, settings: Settings, cone: str, mu: float) -> Point:
-    """Solve one point of a sweep from a flat start. The page runs one such task for each point."""
-    return worded(first_round(case, settings, cone, mu))
+    """Solve one `Step` of `sweep` from a flat start, in a worker that gets the points singly."""
+    step = Step(case, settings, start_point(network_of(case), "flat"), mu, (cone,))
+    return worded(_kept_solver(threading.get_ident())(step)[0])
+
+
+@lru_cache(maxsize=1)
+def _kept_solver(_thread: int) -> StepSolver:
+    """Return the solver that stays warm between calls. No two threads share one."""
+    return StepSolver(keep_arrays=True)

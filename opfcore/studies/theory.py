@@ -43,6 +43,7 @@ def theory(
     start: TheoryStart | Start = "flat",
     mu: float | None = None,
     solver: str = DEFAULT_SOLVER,
+    trials: bool = True,
     on_progress: Callable[[str], None] | None = None,
     edits: str | Iterable[str] = (),
     objective: ObjectiveName | None = None,
@@ -70,6 +71,8 @@ def theory(
         tight.
     solver : str
         "auto", "clarabel", "scs", or the name of another solver that CVXPY finds installed.
+    trials : bool
+        Whether to run the rounds. They may need a conic solver, and take far longer than the check.
     on_progress : callable, optional
         Called with a line of text at each step.
     edits, objective : optional
@@ -88,25 +91,14 @@ def theory(
     holds
     """
     loaded, settings = load_case(case), Settings(alpha=alpha, eta=eta, solver=solver)
-    checked = check_hypotheses(loaded, cone, settings, start, on_progress)
-    trials = (
-        trial(loaded, cone, replace(settings, penalty=penalty), checked.start, mu, on_progress)
-        for penalty in TRIED_PENALTIES
-    )
-    return replace(checked, trials=tuple(trials))
-
-
-def check_hypotheses(
-    case: Case,
-    cone: str,
-    settings: Settings,
-    start: TheoryStart | Start,
-    on_progress: Callable[[str], None] | None = None,
-) -> Theory:
-    """Run `theory` without its trial rounds, which may need a conic solver and take far longer."""
     require_choice("cone", cone, CONES)
-    point = _start(case, start, settings, on_progress)
-    return worded(hypotheses_at(network_of(case), cone, settings, point, in_words(on_progress)))
+    point = _start(loaded, start, settings, on_progress)
+    checked = hypotheses_at(network_of(loaded), cone, settings, point, in_words(on_progress))
+    rounds = (
+        trial(loaded, cone, replace(settings, penalty=penalty), checked.start, mu, on_progress)
+        for penalty in (TRIED_PENALTIES if trials else ())
+    )
+    return replace(worded(checked), trials=tuple(rounds))
 
 
 def trial(

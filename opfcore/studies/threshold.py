@@ -1,17 +1,19 @@
-"""The smallest mu at which one round is tight, and the advice on mu that the pages give."""
+"""The smallest mu at which one round is tight, and tested advice where there is none."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from opfcore.algorithms.mu.advice import ways_out
 from opfcore.algorithms.mu.sweep.fitting import MuRange, threshold_brackets
 from opfcore.algorithms.mu.threshold import find_threshold
 from opfcore.algorithms.mu.tight_mu import lasting_mu
 from opfcore.algorithms.rounds.penalized import PenalizedRelaxation, Start, start_point
+from opfcore.errors import SettingsError
 from opfcore.io.case import Case
 from opfcore.io.load import CaseSource, load_case
 from opfcore.models import ConeName
 from opfcore.network.build import network_of
-from opfcore.notes import Note
+from opfcore.notes import Note, note
 from opfcore.report.notes import in_words, worded
 from opfcore.results import Threshold
 from opfcore.settings import (
@@ -41,6 +43,7 @@ def threshold(
     mu_min: float = 1e-2,
     mu_max: float = 1e8,
     on_progress: Callable[[str], None] | None = None,
+    advice: bool = False,
     edits: str | Iterable[str] = (),
     objective: ObjectiveName | None = None,
 ) -> Threshold:
@@ -69,6 +72,10 @@ def threshold(
         The range of mu to search.
     on_progress : callable, optional
         Called with a line of text at each step.
+    advice : bool
+        Add the pages' advice to `message` and `reasons`. It needs the flat start. Where no mu is
+        tight, it lists what was tried and works. Otherwise it names a larger mu, if later rounds
+        need one to stay tight.
     edits, objective : optional
         Changes to the case, as `load_case` takes them.
 
@@ -86,13 +93,21 @@ def threshold(
     require_choice("cone", cone, CONES)
     require_mu_range(mu_min, mu_max)
     settings = Settings(alpha=alpha, eta=eta, penalty=penalty, solver=solver)
-    network = network_of(load_case(case))
-    relaxation = PenalizedRelaxation(network, settings, start_point(network, start))
-    return worded(find_threshold(relaxation, cone, mu_min, mu_max, in_words(on_progress)))
+    if advice and start != "flat":
+        raise SettingsError("Advice is for the flat start: leave out the start.")
+    case = load_case(case)
+    relaxation = _relaxation(case, settings, start)
+    found = find_threshold(relaxation, cone, mu_min, mu_max, in_words(on_progress))
+    tips: tuple[Note, ...] = ()
+    if advice and found.mu is None:
+        tips = advise(case, settings, cone, on_progress)
+    elif advice and found.mu and (mu := mu_for_rounds(case, settings, cone, found.mu)) > found.mu:
+        tips = (note("later_rounds_need", mu=mu),)
+    return worded(replace(found, reasons=found.reasons + tips))
 
 
 def locate_thresholds(case: Case, settings: Settings, rough: bool = False) -> dict[str, MuRange]:
-    """Bracket the threshold of each cone from a flat start, for a page to choose its range."""
+    """Bracket the threshold of each cone from a flat start, to fit a range of mu to the case."""
     return threshold_brackets(_relaxation(case, settings), rough)
 
 
@@ -108,6 +123,6 @@ def mu_for_rounds(case: Case, settings: Settings, cone: str, mu: float) -> float
     return lasting_mu(_relaxation(case, settings), cone, mu) or mu
 
 
-def _relaxation(case: Case, settings: Settings) -> PenalizedRelaxation:
+def _relaxation(case: Case, settings: Settings, start: Start = "flat") -> PenalizedRelaxation:
     network = network_of(case)
-    return PenalizedRelaxation(network, settings, start_point(network, "flat"))
+    return PenalizedRelaxation(network, settings, start_point(network, start))

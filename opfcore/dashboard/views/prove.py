@@ -27,8 +27,7 @@ from opfcore.report.proof import (
 )
 from opfcore.results import Proof
 from opfcore.settings import DEFAULT_GAP, DEFAULT_PROOF_SECONDS, require_positive
-from opfcore.studies.live_proof import Reached, prove_live
-from opfcore.studies.prove import prove
+from opfcore.studies.prove import Checkpoint, prove
 
 GAP = url.number("gap", DEFAULT_GAP)
 TIME_LIMIT = url.number("time_limit", DEFAULT_PROOF_SECONDS)
@@ -49,7 +48,7 @@ def prove_view() -> None:
     view = maps.map_view(case)
     with st.container():
         job = _search(case, view.network, gap, time_limit)
-    reached: Reached | None = job.partials[-1] if job.partials else None
+    reached: Checkpoint | None = job.partials[-1] if job.partials else None
     proof = job.result
     if proof is None and reached:
         proof = reached.proof if job.running else reached.as_stopped()
@@ -94,9 +93,11 @@ def _search(case: Case, network: Network, gap: float, time_limit: float) -> jobs
     """Ask for the search. It starts without a click if its first gap will soon be there."""
     first_step = first_proof_step_seconds(network)
     seconds = first_step if first_step <= jobs.HEAVY_SECONDS else max(time_limit, first_step)
-    task = Task(prove_live, case, gap, time_limit, on_reached=LATEST, on_progress=PROGRESS)
+    task = Task(
+        prove, case, gap=gap, time_limit=time_limit, on_checkpoint=LATEST, on_progress=PROGRESS
+    )
     prove_stopped.restore(_JOB, task)
-    job = jobs.run(_JOB, task, "Closing the gap", seconds=seconds, if_stopped=Reached.as_stopped)
+    job = jobs.run(_JOB, task, "Closing the gap", seconds=seconds, if_stopped=Checkpoint.as_stopped)
     prove_stopped.keep(_JOB)
     one_solve = conic_seconds(network, "sdp", penalized=False)
     is_closed = job.result is not None and job.result.verdict != "open"

@@ -17,11 +17,11 @@ from opfcore.report.captions import file_stem
 from opfcore.results import Proof
 from opfcore.storage.exports.results import record
 from opfcore.storage.proof_file import proof_bytes
-from opfcore.studies.live_proof import Reached
+from opfcore.studies.prove import Checkpoint
 
 
 def offer_files(
-    case: Case, proof: Proof, reached: Reached | None, search_again: Callable[[], None]
+    case: Case, proof: Proof, reached: Checkpoint | None, search_again: Callable[[], None]
 ) -> None:
     """Offer the result and the proof file. Without `reached`, the result is from a saved study."""
     with st.container(horizontal=True, vertical_alignment="center", key="exports"):
@@ -36,7 +36,7 @@ def offer_files(
         source = reproduce.source()
         name = f"{file_stem(source.name, source.edits)}.proof.json.gz"
         help = "The limits and multipliers of each step."
-        content = partial(_packed, reached.tree, case.title)
+        content = partial(_packed, reached)
         show.download("Proof file", content, name, help, name_the_case=False)
     advice = "Anyone can check the proof file with this command, which runs no optimizer."
     if source.uploaded:
@@ -50,5 +50,5 @@ def _backs(tree: ProofTree, proof: Proof) -> bool:
     return tree.bound == math.inf if proof.verdict == "infeasible" else math.isfinite(tree.bound)
 
 
-def _packed(tree: ProofTree, case_name: str) -> bytes:
-    return gzip.compress(proof_bytes(tree, case_name), compresslevel=1, mtime=0)
+def _packed(reached: Checkpoint) -> bytes:
+    return gzip.compress(proof_bytes(reached.tree, reached.case_name), compresslevel=1, mtime=0)

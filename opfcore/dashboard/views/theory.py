@@ -8,7 +8,7 @@ from opfcore.dashboard import controls, reproduce, show, widgets
 from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import link
 from opfcore.dashboard.text import plain, with_greek
-from opfcore.dashboard.views.theory_offers import START, START_LABELS, offer
+from opfcore.dashboard.views.theory_offers import START, START_LABELS, check, offer
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import PROGRESS, Task
@@ -22,7 +22,8 @@ from opfcore.report.theory import PENALTY_ROLES, heading, quantities, summary
 from opfcore.results import Theorem, Theory, Verdict
 from opfcore.settings import Settings, require_positive
 from opfcore.storage.exports.results import record
-from opfcore.studies.theory import check_hypotheses, theory, trial
+from opfcore.studies.recording import settings_of
+from opfcore.studies.theory import theory, trial
 
 _BADGES = {
     Verdict.HOLDS: ":green-badge[:material/check: holds]",
@@ -75,7 +76,7 @@ def theory_view() -> None:
     finding.markdown(purpose)
     with st.expander("The terms on this page", type="compact"), st.container(key="definitions"):
         st.markdown(definitions)
-    task = Task(check_hypotheses, case, cone, settings, start, on_progress=PROGRESS)
+    task = check(case, cone, settings, start)
     seconds = _SOLVES_TO_CHECK * smooth_seconds(network)
     result = jobs.run("theory", task, "Checking the hypotheses", seconds=seconds).result
     if result is None:
@@ -91,21 +92,11 @@ def theory_view() -> None:
             _theorem(theorem)
     st.caption(_markdown(" ".join(result.notes)))
     st.subheader("What one round does", anchor=False)
-    tasks = [
-        Task(
-            trial,
-            case,
-            cone,
-            replace(settings, penalty=kind),
-            result.start,
-            mu,
-            on_progress=PROGRESS,
-        )
-        for kind in PENALTY_ROLES
-    ]
+    variants = [replace(settings, penalty=kind) for kind in PENALTY_ROLES]
+    tasks = [Task(trial, case, cone, x, result.start, mu, on_progress=PROGRESS) for x in variants]
     seconds = _SOLVES_TO_SEARCH * smooth_seconds(network) + conic_seconds(network, cone)
     job = jobs.run("trials", tasks, "Running one round with each penalty", seconds=2 * seconds)
-    result = replace(result, trials=tuple(job.finished), settings=asked)
+    result = replace(result, trials=tuple(job.finished), settings=settings_of(theory, **asked))
     with picture:
         show.figure(margins_figure(result), "theory_margins", height=show.fill_window(330, 300))
         st.caption(_MARGINS_CAPTION)

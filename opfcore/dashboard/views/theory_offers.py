@@ -13,7 +13,7 @@ from opfcore.io.case import Case
 from opfcore.report.theory import NO_BETTER_START, applying, offer_sentence
 from opfcore.results import Theory
 from opfcore.settings import Settings
-from opfcore.studies.theory import STARTS, TheoryStart, check_hypotheses
+from opfcore.studies.theory import STARTS, TheoryStart, theory
 
 START = url.choice("theory_start", "flat", STARTS)
 START_LABELS = {
@@ -29,6 +29,12 @@ _OFFERS: dict[TheoryStart, str] = {
 _ASKED = "theory_offer_asked"
 
 
+def check(case: Case, cone: str, settings: Settings, start: str) -> Task[Theory]:
+    """Return the task that checks the hypotheses at a start, without the trial rounds."""
+    options = {"alpha": settings.alpha, "eta": settings.eta, "solver": settings.solver}
+    return Task(theory, case, cone, start=start, trials=False, on_progress=PROGRESS, **options)
+
+
 def offer(case: Case, settings: Settings, result: Theory, start: str, seconds: float) -> None:
     """`seconds` is what one check of the hypotheses takes."""
     if len(applying(result)) == len(result.theorems) or result.delta is None:
@@ -37,8 +43,7 @@ def offer(case: Case, settings: Settings, result: Theory, start: str, seconds: f
     if not result.penalty_less_identity_in_dual_cone:
         alpha = float(math.floor(result.smallest_alpha_less_identity * 1.01) + 1)
     for other in _starts(start, try_same=result.feasible and alpha != settings.alpha):
-        changed = replace(settings, alpha=alpha)
-        task = Task(check_hypotheses, case, result.cone, changed, other, on_progress=PROGRESS)
+        task = check(case, result.cone, replace(settings, alpha=alpha), other)
         if not (advice.may_run(task) or st.session_state.get(_ASKED)):
             help = "Check the hypotheses at other starts, which this study does not hold."
             st.button("Look for a better start", on_click=_ask, help=help)

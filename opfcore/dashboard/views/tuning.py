@@ -28,7 +28,7 @@ from opfcore.report.tuning import finding, infeasible_cell
 from opfcore.results import Cell, Grid, Survey, Tuning
 from opfcore.settings import CONES, Settings
 from opfcore.studies.recording import settings_of
-from opfcore.studies.tuning import find_edge, solve_cell, tune
+from opfcore.studies.tuning import alpha_samples, find_edge, solve_cell, tune
 
 SHADE = url.choice("shade", "cost", list(SHADES))
 LEVELS = {"coarse": 1, "medium": 2, "fine": 3}
@@ -111,8 +111,7 @@ def _grid(
         alphas = _alpha_range(fitted_alpha_range(known, cones) if known else ALPHA_RANGE)
     fitted, settled = usual_mu_range(network), surveyed.done or mu_range.is_given()
     if settled and not mu_range.is_given() and 0 < alphas[0] < alphas[1]:
-        middle = (alphas[0] * alphas[1]) ** 0.5
-        asked = [(case, replace(settings, alpha=alpha)) for alpha in (*alphas, middle)]
+        asked = [(case, each) for each in alpha_samples(settings, alphas)]
         brackets, settled = mu_range.brackets(asked, cones, rough=True)
         fitted = map_range(network, brackets)
     with for_mu:

@@ -12,7 +12,7 @@ from opfcore.storage.saved.fields import conforms
 from opfcore.storage.saved.format1 import calls
 from opfcore.storage.saved.format1.naming import UNNAMED
 from opfcore.storage.saved.format2 import as_named_before
-from opfcore.storage.saved.requests import Request, named_request
+from opfcore.storage.saved.requests import Request, as_asked_today, named_request
 from opfcore.storage.saved.study import SavedResult
 
 
@@ -39,14 +39,14 @@ class OpenedResults:
         name = kind, request.key({})  # the keys depend on today's defaults
         if name not in self._indexes:
             of_kind = (result for result in self.results if result.kind == kind)
-            self._indexes[name] = {request.key(result.request): result for result in of_kind}
+            self._indexes[name] = {request.key(as_asked_today(kind, x.request)): x for x in of_kind}
         return self._indexes[name]
 
     def _by_digest(self, kind: str, request: Request) -> SavedResult | None:
         """Among the results of format 1 whose requests could not be told from the file."""
         candidates = [result for result in self._unnamed if result.kind == kind]
         as_then = calls.nearest_request(kind, request.values)
-        if not candidates or request.key(as_then) != request.key():
+        if not candidates or request.key(as_asked_today(kind, as_then)) != request.key():
             return None
         with suppress(LookupError, TypeError, ValueError):  # format 1 could not make this call
             if "solver" in as_then:

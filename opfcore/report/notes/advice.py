@@ -55,29 +55,34 @@ def nothing_helps() -> str:
 
 @wording
 def other_mu_helps(cone: str, mu: float, alpha: float) -> str:
-    return f"{CONE_LABELS[cone]} is tight at μ = {weight(mu)}, α = {alpha:g}"
+    return f"{CONE_LABELS[cone]} is tight at μ = {weight(mu)}, α = {alpha:g}."
 
 
 @wording
 def other_alpha_helps(cone: str, mu: float, alpha: float) -> str:
-    return f"α = {alpha:g} makes {CONE_LABELS[cone]} tight, at μ = {weight(mu)}"
+    return f"α = {alpha:g} makes {CONE_LABELS[cone]} tight, at μ = {weight(mu)}."
 
 
 @wording
 def other_start_helps(cone: str, mu: float, alpha: float) -> str:
-    return f"The case file's start makes {CONE_LABELS[cone]} tight, at μ = {weight(mu)}"
+    return f"The case file's start makes {CONE_LABELS[cone]} tight, at μ = {weight(mu)}."
 
 
 @wording
 def rounds_help(cone: str, mu: float, alpha: float, number: int) -> str:
-    return f"Round {number} of {CONE_LABELS[cone]} at μ = {weight(mu)} is feasible"
+    return f"Round {number} of {CONE_LABELS[cone]} at μ = {weight(mu)} is feasible."
 
 
 @wording
 def automatic_mode_helps(cost: float) -> str:
-    return f"Automatic mode finds a feasible point at {money(cost)}"
+    return f"Automatic mode finds a feasible point at {money(cost)}."
 
 
 @wording
 def cuts_help(cone: str, before: float, after: float) -> str:
-    return f"Cuts raise the {CONE_LABELS[cone]} lower bound by {money(after - before)}"
+    return f"Cuts raise the {CONE_LABELS[cone]} lower bound by {money(after - before)}."
+
+
+@wording
+def later_rounds_need(mu: float) -> str:
+    return f"Later rounds need more to stay tight: μ = {weight(mu)} is enough."

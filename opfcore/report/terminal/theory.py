@@ -29,7 +29,8 @@ def theory_text(name: str, start: str, found: Theory) -> Iterator[Block]:
         for each in theorem.hypotheses:
             rows += [(f"  {each.verdict}".ljust(9), each.statement), ("", each.evidence)]
         yield Facts(rows)
-    yield Heading("What one round does")
+    if found.trials:
+        yield Heading("What one round does")
     findings = [
         f"With the {trial.penalty} penalty, {PENALTY_ROLES[trial.penalty]}: {trial.finding}"
         for trial in found.trials

@@ -20,7 +20,7 @@ def threshold_text(name: str, found: Threshold) -> Iterator[Block]:
     if found.cost is not None:
         facts.append(("Cost there", cost_text(found.cost)))
     yield Facts(facts)
-    yield Sentences([found.message])
+    yield Sentences([spelled_out(found.message)])
 
 
 def tuning_text(name: str, found: Tuning) -> Iterator[Block]:

@@ -61,6 +61,17 @@ def named_request(
     return Request(fields | values, defaults)
 
 
+def as_asked_today(kind: str, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Restate a saved request in the arguments that today's page asks for the same result with.
+
+    Older files hold the kind "theory" without `trials`, and with three settings that it never used.
+    """
+    if kind != "theory" or "trials" in values:
+        return values
+    unused = ("penalty", "method", "refine")
+    return {name: value for name, value in values.items() if name not in unused} | {"trials": False}
+
+
 def _is_plain_record(value: Any) -> bool:
     return dataclasses.is_dataclass(value) and not any(
         isinstance(getattr(value, field.name), np.ndarray) for field in dataclasses.fields(value)

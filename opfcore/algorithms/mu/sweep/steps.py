@@ -1,17 +1,14 @@
 """The unit of work of sweeps and batches: every cone at one mu, since they share a local solve."""
 
-import threading
 import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, replace
-from functools import lru_cache
 from typing import Any
 
 from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.errors import OpfError
 from opfcore.executors.interface import Executor, Lost
-from opfcore.formulation.penalty import flat_start
 from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import OperatingPoint
@@ -76,18 +73,6 @@ class StepSolver:
                 relaxation.retarget(settings=step.settings)
         self._last = step, relaxation
         return relaxation
-
-
-def first_round(case: Case, settings: Settings, cone: str, mu: float) -> Point:
-    """Solve one round from a flat start, in a worker that is handed points one by one."""
-    step = Step(case, settings, flat_start(network_of(case)), mu, (cone,))
-    return _kept_solver(threading.get_ident())(step)[0]
-
-
-@lru_cache(maxsize=1)
-def _kept_solver(_thread: int) -> StepSolver:
-    """Return the solver that stays warm between calls. No two threads share one."""
-    return StepSolver(keep_arrays=True)
 
 
 def solve_steps(

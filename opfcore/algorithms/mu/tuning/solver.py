@@ -1,17 +1,14 @@
 """The pieces of work of a tuning map: one setting, and one edge of the tight region."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
-from itertools import groupby, islice
+from itertools import islice
 
 from opfcore.algorithms.mu import tight_mu
 from opfcore.algorithms.rounds.penalized import PenalizedRelaxation
 from opfcore.algorithms.rounds.sequential import rounds_at
-from opfcore.formulation.penalty import flat_start
 from opfcore.network.model import Network, OperatingPoint
-from opfcore.results import Bracket, Cell, Edge, Point, Tuning
+from opfcore.results import Bracket, Cell, Edge, Point
 from opfcore.settings import Settings
 
 _PRECISION = 1e-3
@@ -24,16 +21,6 @@ class TuningSolver:
     def __init__(self, network: Network, settings: Settings, start: OperatingPoint) -> None:
         self._first = PenalizedRelaxation(network, settings, start)
         self._later = PenalizedRelaxation(network, settings, start)
-
-    def fill(self, tuning: Tuning) -> Iterator[Tuning]:
-        """Yield the map after each row of its grid, with the edges that its cells show so far."""
-        edges: dict[Bracket, Edge] = {}
-        for _, row in groupby(tuning.grid.settings, key=lambda setting: setting[2]):
-            cells = tuple(self.cell(*setting, tuning.max_rounds) for setting in row)
-            tuning = replace(tuning, cells=tuning.cells + cells)
-            edges = {each: edges.get(each) or self.edge(each) for each in tuning.brackets()}
-            tuning = replace(tuning, edges=tuple(edges.values()))
-            yield tuning
 
     def cell(self, cone: str, mu: float, alpha: float, rounds: int = 1) -> Cell:
         point = self._at(alpha).solve(cone, mu)
@@ -77,9 +64,3 @@ def just_inside(edge: float, tight: float) -> float:
     unit = 10.0 ** (math.floor(math.log10(clear)) - 2)
     mu = float(f"{(math.ceil if upwards else math.floor)(clear / unit) * unit:.3g}")
     return min(mu, tight) if upwards else max(mu, tight)
-
-
-@lru_cache(maxsize=1)
-def kept_solver(network: Network, settings: Settings) -> TuningSolver:
-    """Return the solver that stays warm between calls, for a worker that gets cells one by one."""
-    return TuningSolver(network, settings, flat_start(network))

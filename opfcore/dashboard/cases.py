@@ -1,6 +1,6 @@
 """The case that every page works on: from the catalog or uploaded, with its what-if edits."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -28,16 +28,6 @@ DC_LINES = url.flag("dc_lines")
 OBJECTIVE = url.choice("objective", "cost", OBJECTIVES)
 UPLOADED = "upload:"
 _UPLOAD_MENU = "upload_menu"
-
-
-@dataclass(frozen=True)
-class _Variant:
-    """Equal for the same case object, so that a rerun gets the very case it had before."""
-
-    original: Case
-    edits: tuple[Edit, ...]
-    dc_lines: bool
-    objective: Any
 
 
 def uploads() -> dict[str, Case]:
@@ -97,20 +87,20 @@ def current_case() -> Case:
 
 
 def edited_case(edits: tuple[Edit, ...]) -> Case:
-    return _edited(_Variant(original_case(), edits, DC_LINES.get(), OBJECTIVE.get()))
+    return _edited(original_case(), edits, DC_LINES.get(), OBJECTIVE.get())
 
 
 def with_objective(other: Case) -> Case:
     """Return another case with the objective of the open one."""
-    return _edited(_Variant(other, (), False, OBJECTIVE.get()))
+    return _edited(other, (), False, OBJECTIVE.get())
 
 
 @lru_cache(maxsize=8)
-def _edited(variant: _Variant) -> Case:
-    case = variant.original
-    if variant.dc_lines and case.dcline is not None:
+def _edited(case: Case, edits: tuple[Edit, ...], dc_lines: bool, objective: Any) -> Case:
+    """Change a case. The cache gives a rerun the very object that it had before."""
+    if dc_lines and case.dcline is not None:
         case = replace(case, dc_lines=True, best_known_cost=None)
-    return load_case(apply_edits(case, variant.edits), objective=variant.objective)
+    return load_case(apply_edits(case, edits), objective=objective)
 
 
 def open_case(name: str) -> None:

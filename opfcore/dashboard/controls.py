@@ -58,8 +58,8 @@ def cuts() -> bool:
     return widgets.toggle(CUTS, "Add cuts", help)
 
 
-def mu(default: float = 1000.0) -> float:
-    param = url.number(MU.name, default)
+def mu() -> float:
+    param = url.number(MU.name, 1000.0)
     return float(widgets.number(param, "Penalty weight μ", MU_HELP, step=100.0))
 
 

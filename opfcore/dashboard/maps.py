@@ -176,9 +176,13 @@ def _forget() -> None:
 def map_heading(title: str, view: MapView, *, note: str = "", colours: bool = False) -> None:
     """The row above a map: what it shows, and its menu."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
-        lines = f"<strong>{html.escape(title)}</strong><span>{html.escape(note)}</span>"
-        st.html(f'<div class="opf-heading">{lines}</div>')
+        st.html(heading_html(title, note))
         map_tools(view, colours=colours)
+
+
+def heading_html(title: str, note: str) -> str:
+    lines = f"<strong>{html.escape(title)}</strong><span>{html.escape(note)}</span>"
+    return f'<div class="opf-heading">{lines}</div>'
 
 
 def map_tools(view: MapView, **options: Any) -> None:

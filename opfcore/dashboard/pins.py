@@ -28,7 +28,8 @@ class Pin:
 
     @classmethod
     def of(cls, case: Case, settings: Settings) -> "Pin":
-        return cls.parse(str(cls(settings.alpha, settings.eta, settings.penalty, _edits(case))))
+        exact = cls(settings.alpha, settings.eta, settings.penalty, ",".join(case.edits))
+        return cls.parse(str(exact))
 
     @classmethod
     def parse(cls, text: str) -> "Pin":
@@ -65,10 +66,6 @@ class Pin:
         return ", ".join(words[name] for name in differing) or words["alpha"]
 
 
-def _edits(case: Case) -> str:
-    return ",".join(case.edits)
-
-
 def _parse(text: str) -> str:
     try:
         found = [Pin.parse(part) for part in text.split("|")]
@@ -79,7 +76,7 @@ def _parse(text: str) -> str:
         found = []
     if not 0 < len(found) <= MOST_PINS:
         raise ValueError(f"up to {MOST_PINS} pins that fit the case, as in alpha:1|alpha:5;eta:0.2")
-    return _spelled([replace(pin, edits=_edits(pin.case())) for pin in found])
+    return _spelled([replace(pin, edits=",".join(pin.case().edits)) for pin in found])
 
 
 def _spelled(pins: Sequence[Pin]) -> str:

@@ -9,11 +9,12 @@ from opfcore.arrays import Floats
 from opfcore.io.load import CaseSource, load_case
 from opfcore.network.build import network_of
 from opfcore.nonlinear.price_parts import PriceParts, price_parts
-from opfcore.plots.ranges import Trace, bus_names, named_axis, solved, values_trace
+from opfcore.plots.ranges import bus_names, named_axis, solved, values_trace
 from opfcore.plots.theme import (
     KEY,
     LIMIT,
     NEUTRAL,
+    Trace,
     new_figure,
     not_magnified,
 )

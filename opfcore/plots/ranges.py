@@ -17,13 +17,13 @@ from opfcore.plots.theme import (
     KEY,
     LIMIT,
     VALUE,
+    Trace,
     as_text,
     legend_entry,
     new_figure,
 )
 from opfcore.results import Solution
 
-Trace = dict[str, Any]
 NAMED_UP_TO = 40
 _ALL_TICKS_UP_TO, _TICKS = 14, 10
 """More names than these would overprint each other on a phone."""

@@ -1,6 +1,5 @@
 """Cost, rank gap and violation, round by round."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,17 +7,20 @@ import plotly.graph_objects as go
 
 from opfcore.algorithms.rounds.extrapolation import is_dropped
 from opfcore.algorithms.rounds.sequential import paper_round
-from opfcore.plots.sweep.curve import Trace, point_hover
+from opfcore.plots.sweep.curve import point_hover
 from opfcore.plots.theme import (
     CONE_STYLES,
     KEY,
     NEUTRAL,
+    Trace,
+    guide,
     legend_entry,
     level,
     log_axis,
     new_figure,
     not_magnified,
     selection_ring,
+    upright,
 )
 from opfcore.report.facts import bound_label
 from opfcore.results import Point, Solution
@@ -82,8 +84,9 @@ def rounds_figure(run: Solution | Sequence[Point], *, selected: int | None = Non
         legend=KEY,
         margin={"t": 52},
     )
-    marks = [*_milestones(rounds), _tolerance("y2", RANK_TOLERANCE, "tight")]
-    marks.append(_tolerance("y3", FEASIBILITY_TOLERANCE, "feasible"))
+    marks, place = _milestones(rounds), {"x": 1, "xanchor": "right", "yanchor": "bottom"}
+    marks.append(guide("y2", RANK_TOLERANCE, "tight below this line", 1, **place))
+    marks.append(guide("y3", FEASIBILITY_TOLERANCE, "feasible below this line", 1, **place))
     return figure.update_layout(shapes=[m[0] for m in marks], annotations=[m[1] for m in marks])
 
 
@@ -130,25 +133,13 @@ def _milestones(rounds: list[Point]) -> list[tuple[Trace, Trace]]:
         (k_f, "f", "right", "The first feasible round"),
         (paper_round(rounds), "p", "left", "Where the paper's 0.01% rule stops"),
     ]
-    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    line |= {"line": {"color": NEUTRAL, "width": 1.2, "dash": "dash"}}
     label = {"yref": "paper", "y": 1, "yanchor": "bottom"}
     return [
         (
-            {**line, "x0": k, "x1": k},
+            upright(k, NEUTRAL, 1.2, "dash"),
             {**label, "x": k, "text": f"k<sub>{name}</sub> = {k}", "hovertext": meaning}
             | {"xanchor": side if len(rounds) > 8 else "center"},
         )
         for k, name, side, meaning in meanings
         if k is not None
     ]
-
-
-def _tolerance(axis: str, value: float, word: str) -> tuple[Trace, Trace]:
-    across = {"xref": "paper", "yref": axis}
-    line = {"type": "line", "x0": 0, "x1": 1, "y0": value, "y1": value, "layer": "below"}
-    label = {"x": 1, "y": math.log10(value), "xanchor": "right", "yanchor": "bottom"}
-    return (
-        {**across, **line, "line": {"color": NEUTRAL, "width": 1, "dash": "dot"}},
-        {**across, **label, "text": f"{word} below this line", "font": {"size": 12}},
-    )

@@ -18,6 +18,7 @@ from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.plots import theme
 from opfcore.plots.maps.network import Panel, Scale, network_map
+from opfcore.plots.theme import Trace
 from opfcore.report.notes.loadability import excluded_text
 from opfcore.report.scan import row_words
 from opfcore.results.loadability import Loadability
@@ -28,7 +29,6 @@ from opfcore.units import units
 
 Rows: TypeAlias = Mapping[int, ScanRow]
 """The rows that have arrived, by position, in order."""
-Trace: TypeAlias = dict[str, Any]
 
 _VERDICT_MARKERS = {
     "infeasible": {"symbol": "x", "color": theme.FAILURE, "size": 11},
@@ -148,12 +148,11 @@ def _hover(row: ScanRow) -> str:
 
 def _figure(axis: Axis, traces: list[Trace], y_axis: dict[str, Any]) -> go.Figure:
     figure = theme.new_figure(traces, xaxis=_x_axis(axis), yaxis=y_axis, legend=theme.KEY)
-    tall = {"yref": "paper", "y0": 0, "y1": 1}
     if axis.selected is not None:
-        x, line = axis.at(axis.selected), {"color": theme.SELECTED, "width": 1.5, "dash": "dot"}
-        figure.add_shape(type="line", x0=x, x1=x, line=line, **tall)
+        figure.add_shape(theme.upright(axis.at(axis.selected), theme.SELECTED, 1.5, "dot"))
     if axis.bracket and (excluded := axis.bracket.excluded) is not None:
-        shade = {"type": "rect", "layer": "below", "line": {"width": 0}, **tall}
+        shade: Trace = {"type": "rect", "layer": "below", "line": {"width": 0}}
+        shade |= {"yref": "paper", "y0": 0, "y1": 1}
         end = figure.layout.xaxis.range[1]
         reached = min(axis.bracket.reached or 0.0, excluded)
         figure.add_shape(x0=reached, x1=excluded, fillcolor=theme.FAINT, **shade)

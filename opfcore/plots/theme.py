@@ -11,6 +11,9 @@ from opfcore.models import MODELS
 from opfcore.report.numbers import money
 from opfcore.units import DOLLARS
 
+Trace = dict[str, Any]
+"""A trace, a shape or an annotation, as Plotly takes it."""
+
 
 class ConeStyle(NamedTuple):
     label: str
@@ -106,11 +109,6 @@ def new_figure(data: Any = None, **layout: Any) -> go.Figure:
     return go.Figure(data, {"template": TEMPLATE, **layout})
 
 
-def themed(figure: go.Figure, **layout: Any) -> go.Figure:
-    """For a figure made elsewhere, as by `make_subplots`."""
-    return figure.update_layout(template=TEMPLATE, **layout)
-
-
 def log_axis(low: float, high: float, most_ticks: int = 5) -> dict[str, Any]:
     """A logarithmic axis over a range, with few enough ticks to read from the back of a room."""
     ends = [math.log10(low), math.log10(high)]
@@ -151,6 +149,20 @@ def level(
     trace = {"type": "scatter", "mode": "lines", "x": [start, end], "y": [cost, cost], "line": line}
     hover = {"hovertext": f"{name}: {money(cost)}", "hoverinfo": "text"}
     return {**trace, **hover, "name": name, "showlegend": True, "legendrank": 2000}
+
+
+def upright(x: float, colour: str, width: float, dash: str = "solid") -> Trace:
+    """Return a vertical line through all panels of a figure."""
+    line = {"type": "line", "line": {"color": colour, "width": width, "dash": dash}}
+    return line | {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+
+
+def guide(axis: str, y: float, text: str, width: float, **place: Any) -> tuple[Trace, Trace]:
+    """Return a dotted line across a panel with a logarithmic y axis, and the line's label."""
+    across = {"xref": "x domain", "yref": axis}
+    line = {"type": "line", "line": {"color": NEUTRAL, "width": width, "dash": "dot"}}
+    shape = across | line | {"x0": 0, "x1": 1, "y0": y, "y1": y, "layer": "below"}
+    return shape, across | place | {"y": math.log10(y), "text": text, "font": {"size": 12}}
 
 
 def selection_ring(x: float, y: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ import pytest
 from scipy import sparse
 
 import opfcore
-from opfcore.dashboard.work import kinds
+from opfcore.dashboard.work import saved_results
 from opfcore.dashboard.work.saved_results import OpenedResults, results_to_save
 from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.dashboard.work.tasks import PARTIAL, Task
@@ -75,7 +75,7 @@ def later_point(case, settings, cone, mu, cuts=False):
 @pytest.mark.parametrize(("version", "alpha"), [(1, 3), (2, 7)])
 def test_new_defaulted_settings_leave_a_study_whole(data, monkeypatch, version, alpha):
     study = read_study(released("pages") if version == 1 else data)
-    monkeypatch.setitem(kinds.KINDS, later_point, "point")
+    monkeypatch.setitem(saved_results.KINDS, later_point, "point")
     find = OpenedResults(study.results, study.edited_case.fingerprint).find
     points = [result.value for result in study.results if result.kind == "point"]
     for point in points:
@@ -89,7 +89,7 @@ def test_new_defaulted_settings_leave_a_study_whole(data, monkeypatch, version, 
 def test_a_changed_default_does_not_pass_an_old_result_off_as_its_own(study, monkeypatch):
     def later_bound(case, cone, solver="scs", time_limit=None): ...
 
-    monkeypatch.setitem(kinds.KINDS, later_bound, "bound")
+    monkeypatch.setitem(saved_results.KINDS, later_bound, "bound")
     saved = SavedResult("bound", {"case": "case9", "cone": "socp", "solver": "clarabel"}, 1.0)
     find = OpenedResults([saved]).find
     assert find(Task(later_bound, "case9", "socp")) is None

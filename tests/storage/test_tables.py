@@ -6,9 +6,12 @@ import importlib
 import typing
 from enum import Enum
 
-from opfcore.dashboard.work.kinds import KINDS, NOT_SAVED
+from opfcore.dashboard.work.saved_results import KINDS
 from opfcore.paths import ROOT
 from opfcore.storage.saved.tags import TYPES
+
+# These are cheap to compute again.
+NOT_SAVED = {"lighter_load", "locate_thresholds", "nudged", "rank_frames", "point_frames"}
 
 
 def functions_of_tasks():
@@ -37,7 +40,7 @@ def classes_in(declared, found):
 
 def test_every_function_that_a_page_runs_has_a_kind():
     functions = set(functions_of_tasks())
-    missing = [each.__name__ for each in functions - {*KINDS, *NOT_SAVED}]
+    missing = {each.__name__ for each in functions - KINDS.keys()} - NOT_SAVED
     assert len(functions) > 5
     assert not missing, f"List {missing} under `saved` in opfcore/registry.py"
 

@@ -9,7 +9,7 @@ import streamlit as st
 
 from opfcore.algorithms.rank.remedies import Outcome, remedies
 from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
-from opfcore.dashboard import cases, controls, maps, show, url, widgets
+from opfcore.dashboard import cases, controls, maps, reproduce, show, url, widgets
 from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views import rank_solves, rank_table
@@ -112,7 +112,7 @@ def _remedied(asked: Relaxation, name: str, edits: tuple[Edit, ...]) -> Relaxati
         return replace(asked, cone=CONES[CONES.index(asked.cone) - 1])
     if name == "cuts":
         return replace(asked, cuts=True)
-    settings = {key: getattr(asked.settings, key) for key in ("alpha", "eta", "penalty", "solver")}
+    settings = reproduce.penalty_options(asked.settings)
     task = Task(threshold, asked.case, asked.cone, **settings, on_progress=PROGRESS)
     seconds = _SOLVES_OF_A_SEARCH * asked.seconds(1.0)
     found = jobs.run("threshold", task, "Searching for the threshold", seconds=seconds).result

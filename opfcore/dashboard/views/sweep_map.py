@@ -1,6 +1,5 @@
 """The map on the Sweep page. It shows the point under the pointer, or else the selected one."""
 
-import html
 from collections.abc import Mapping
 from typing import Any
 
@@ -66,5 +65,4 @@ def _title(cone: str, mu: float) -> str:
 
 
 def _heading(title: str, point: Point | None) -> str:
-    note = html.escape(cost_note(point) if point else "")
-    return f'<div class="opf-heading"><strong>{title}</strong><span>{note}</span></div>'
+    return maps.heading_html(title, cost_note(point) if point else "")

@@ -1,19 +1,25 @@
 """Between a page's tasks and the results in a saved study."""
 
 import typing
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
-from opfcore.dashboard.work.kinds import KINDS
 from opfcore.dashboard.work.task_queue import QueuedTask
 from opfcore.dashboard.work.tasks import Task
+from opfcore.plots.maps.layouts import place_buses
+from opfcore.registry import STUDIES
 from opfcore.storage.saved.fields import conforms
 from opfcore.storage.saved.format1 import calls
 from opfcore.storage.saved.format1.naming import UNNAMED
 from opfcore.storage.saved.format2 import as_named_before
 from opfcore.storage.saved.requests import Request, as_asked_today, named_request
 from opfcore.storage.saved.study import SavedResult
+
+KINDS: dict[Callable[..., Any], str] = {place_buses: "layout"}
+"""The functions whose results a study keeps, each with the kind that it files them under."""
+for _study in STUDIES:
+    KINDS |= _study.saved_functions()
 
 
 class OpenedResults:

@@ -7,8 +7,8 @@ import numpy as np
 from opfcore.plots.maps.outages import outages_in_view
 from opfcore.plots.maps.panel import Panel
 from opfcore.plots.maps.symbols import MARKS, OUTAGE, ROLES, bus_roles
-from opfcore.plots.maps.traces import ARROWS_UP_TO, MapDrawing, Trace
-from opfcore.plots.theme import EDITED, NEUTRAL, legend_entry
+from opfcore.plots.maps.traces import ARROWS_UP_TO, MapDrawing
+from opfcore.plots.theme import EDITED, NEUTRAL, Trace, legend_entry
 
 
 def legend_entries(maps: Sequence[tuple[MapDrawing, Panel]]) -> list[Trace]:

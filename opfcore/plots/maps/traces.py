@@ -17,9 +17,7 @@ from opfcore.plots.maps.lettering import Lettering
 from opfcore.plots.maps.outages import outage_traces, outages_in_view
 from opfcore.plots.maps.panel import Marked, Panel
 from opfcore.plots.maps.symbols import MARKS, ROLES, BranchKind, branch_kinds, bus_roles
-from opfcore.plots.theme import NEUTRAL, translucent
-
-Trace = dict[str, Any]
+from opfcore.plots.theme import NEUTRAL, Trace, translucent
 
 WEBGL_FROM = 600
 ARROWS_UP_TO = 60

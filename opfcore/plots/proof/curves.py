@@ -1,8 +1,6 @@
 """The cost and the lower bound closing in, step by step."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
 import plotly.graph_objects as go
 
@@ -10,20 +8,20 @@ from opfcore.plots.theme import (
     CONE_STYLES,
     FEASIBLE,
     KEY,
-    NEUTRAL,
     SELECTED,
+    Trace,
+    guide,
     legend_entry,
     log_axis,
     new_figure,
     translucent,
+    upright,
 )
 from opfcore.report.numbers import bound_money, gap_text, money
 from opfcore.report.proof import step_words
 from opfcore.results import Proof, ProofStep
 from opfcore.settings import DEFAULT_GAP
 from opfcore.units import units
-
-Trace = dict[str, Any]
 
 BOUND = CONE_STYLES["sdp"].colour
 _STAGES = {
@@ -73,7 +71,7 @@ def proof_figure(proof: Proof, *, selected: int | None = None) -> go.Figure:
     for stage in dict.fromkeys(step.stage for step in steps):
         traces.append(legend_entry(_STAGES[stage][0], symbol=_STAGES[stage][1], colour=BOUND))
     widest = max([10 * goal, *filter(None, gaps)])
-    goal_line, goal_label = _goal(goal)
+    goal_line, goal_label = guide("y2", goal, f"asked for: {goal:g}%", 1.5, x=0.5, yanchor="top")
     return new_figure(
         traces,
         xaxis={"title": "Step", "range": (0.5, max(len(steps), 4) + 0.5), "anchor": "y2"}
@@ -82,7 +80,7 @@ def proof_figure(proof: Proof, *, selected: int | None = None) -> go.Figure:
         | {"range": _span([*bounds, *costs])},
         yaxis2=log_axis(goal / 20, 2 * widest)
         | {"domain": [0, 0.35], "title": "Gap (%)", "tickformat": "~g"},
-        shapes=[goal_line, *([_selection(selected)] if selected else [])],
+        shapes=[goal_line, *([upright(selected, SELECTED, 1.5, "dash")] if selected else [])],
         annotations=[goal_label],
         legend=KEY,
         margin={"t": 34},
@@ -131,19 +129,3 @@ def _span(values: list[float | None]) -> tuple[float, float]:
     low, high = min(known), max(known)
     room = max(0.1 * (high - low), _LEAST_SPAN * abs(high) / 2) or 1.0
     return low - room, high + room
-
-
-def _goal(gap: float) -> tuple[Trace, Trace]:
-    across = {"xref": "x domain", "yref": "y2"}
-    line = {"type": "line", "x0": 0, "x1": 1, "y0": gap, "y1": gap, "layer": "below"}
-    label = {"x": 0.5, "y": math.log10(gap), "yanchor": "top", "font": {"size": 12}}
-    return (
-        {**across, **line, "line": {"color": NEUTRAL, "width": 1.5, "dash": "dot"}},
-        {**across, **label, "text": f"asked for: {gap:g}%"},
-    )
-
-
-def _selection(step: int) -> Trace:
-    line = {"color": SELECTED, "width": 1.5, "dash": "dash"}
-    place = {"x0": step, "x1": step, "yref": "paper", "y0": 0, "y1": 1}
-    return {"type": "line", **place, "line": line, "layer": "below"}

@@ -54,7 +54,7 @@ def gap_waterfall(gaps: RankGaps) -> go.Figure:
         xaxis={"title": f"Above the bound ({units().cost})", "tickformat": ",~g", "nticks": 5}
         | {"range": [low - 0.02 * (high - low), high + _ROOM_FOR_NUMBERS * (high - low)]},
         yaxis=_rows([f"{style.label} bound", *(step.label for step in steps), "cost"]),
-        shapes=[_upright(0, style.colour), _upright(split.gap, theme.OPTIMUM)],
+        shapes=[theme.upright(0, style.colour, 2), theme.upright(split.gap, theme.OPTIMUM, 2)],
         annotations=[
             {"x": x, "y": row, "text": f"<b>{text}</b>", "font": {"size": 12}}
             | {"xanchor": "left", "xshift": 3}
@@ -123,8 +123,3 @@ def _rows(labels: list[str]) -> dict[str, Any]:
         "showline": False,
         "fixedrange": True,
     }
-
-
-def _upright(x: float, colour: str) -> dict[str, Any]:
-    place = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-    return {"type": "line", **place, "line": {"color": colour, "width": 2}, "layer": "below"}

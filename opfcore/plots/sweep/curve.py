@@ -11,6 +11,7 @@ from opfcore.plots.theme import (
     CONE_STYLES,
     FAILURE,
     ConeStyle,
+    Trace,
     as_text,
     short_text,
     translucent,
@@ -19,7 +20,6 @@ from opfcore.report.findings import tight_ranges
 from opfcore.report.numbers import money, weight
 from opfcore.results import Point, Threshold
 
-Trace = dict[str, Any]
 GAP, LANES, COST = "y2", "y3", "y"
 _LONGEST_LABEL = 26
 _WIDER_BY = 2.2

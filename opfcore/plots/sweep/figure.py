@@ -8,13 +8,14 @@ import plotly.graph_objects as go
 
 from opfcore.plots.pins import pin_dash
 from opfcore.plots.sweep.cost_axis import near_costs
-from opfcore.plots.sweep.curve import COST, GAP, LANES, Curve, Trace
+from opfcore.plots.sweep.curve import COST, GAP, LANES, Curve
 from opfcore.plots.theme import (
     CONE_STYLES,
     FAILURE,
     GAP_TITLE,
     KEY,
     NEUTRAL,
+    Trace,
     as_text,
     legend_entry,
     level,

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from opfcore.arrays import Floats
 from opfcore.plots import theme
 from opfcore.plots.maps.colouring import Scale
+from opfcore.plots.theme import Trace
 from opfcore.plots.tuning.marks import boundaries, marks
 from opfcore.plots.tuning.raster import Raster
 from opfcore.report.tuning import setting_text
@@ -18,8 +19,6 @@ from opfcore.results.measures import RANK_FLOOR
 from opfcore.results.tuning import COST_FLOOR_PERCENT
 from opfcore.settings import CONE_LABELS, require_choice
 from opfcore.units import units
-
-Trace = dict[str, Any]
 
 Shade = Literal["cost", "rank", "rounds"]
 SHADES = {"cost": "Cost", "rank": "Rank gap", "rounds": "Rounds"}

@@ -5,12 +5,11 @@ from typing import Any
 
 from opfcore.plots import theme
 from opfcore.plots.pins import pin_dash
+from opfcore.plots.theme import Trace
 from opfcore.plots.tuning.raster import Raster
 from opfcore.report.numbers import money
 from opfcore.report.tuning import excess_text, setting_text
 from opfcore.results import Cell, Tuning
-
-Trace = dict[str, Any]
 
 
 def boundaries(rasters: Mapping[str, Raster], colour: str) -> list[Trace]:

@@ -5,14 +5,13 @@ from collections.abc import Iterator
 from opfcore.io.case import Case
 from opfcore.models import CONES, MODELS
 from opfcore.report.numbers import gap_text
-from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import bound_money, cost_text, number
-from opfcore.report.terminal.solution import limits_table
+from opfcore.report.terminal.blocks import Block, Facts, Sentences
+from opfcore.report.terminal.numbers import bound_money, cost_text
+from opfcore.report.terminal.tables import element_tables, limits_table, short_tables
 from opfcore.results import Approximation, Bound
 from opfcore.results.measures import percent_gap
-from opfcore.units import units
 
-_SHORT_TABLE = 14
+_NOT_IN_DC = ("vm", "qg_mvar", "qf_mvar", "loss_mw", "price_per_mvarh")
 
 
 def bound_text(case: Case, found: Bound) -> Iterator[Block]:
@@ -47,30 +46,4 @@ def approximation_text(case: Case, found: Approximation, tables: bool) -> Iterat
         return
     yield Sentences(["", found.message])
     violations = limits_table(found.ac_violations, "Limits violated in the AC network")
-    filled = [each for each in (violations, *_tables(found)) if each.rows]
-    shown = [each for each in filled if tables or len(each.rows) <= _SHORT_TABLE]
-    yield from shown
-    if len(shown) < len(filled):
-        yield Sentences(["", "--tables prints every table."])
-
-
-def _tables(found: Approximation) -> Iterator[Table]:
-    outputs = [
-        (row, unit.bus, number(unit.pg_mw, ".3f"))
-        for row, unit in enumerate(found.generators, start=1)
-        if unit.in_service
-    ]
-    yield Table(("Generator", "Bus", "P MW"), outputs, "Generators")
-    buses = [
-        (bus.id, number(bus.va_deg, ".3f"), number(bus.price_per_mwh, ".3f"), bus.name)
-        for bus in found.buses
-        if bus.in_service
-    ]
-    name = "Name" if any(bus.name for bus in found.buses) else ""
-    yield Table(("Bus", "Angle deg", units().price, name), buses, "Buses")
-    branches = [
-        (row, x.from_bus, x.to_bus, number(x.pf_mw, ".3f"), number(x.loading_percent, ".1f"))
-        for row, x in enumerate(found.branches, start=1)
-        if x.in_service
-    ]
-    yield Table(("Branch", "From", "To", "P MW", "Loading %"), branches, "Branches")
+    yield from short_tables([violations, *element_tables(found, without=_NOT_IN_DC)], tables)

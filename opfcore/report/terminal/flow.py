@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
+from opfcore.report.terminal.blocks import Block, Facts, Sentences
 from opfcore.report.terminal.numbers import number, yes_no
-from opfcore.report.terminal.solution import branches_table, generators_table, limits_table
+from opfcore.report.terminal.tables import element_tables, limits_table, short_tables
 from opfcore.results.flow import Flow
-
-_SHORT_TABLE = 14
 
 
 def flow_text(name: str, found: Flow, tables: bool) -> Iterator[Block]:
@@ -21,22 +19,6 @@ def flow_text(name: str, found: Flow, tables: bool) -> Iterator[Block]:
     if not found.converged:
         return
     yield Sentences(["", found.message])
-    every = [
-        limits_table(found.violations, "Violated limits"),
-        generators_table(found, "Generators"),
-        _buses(found),
-        branches_table(found, "Branches"),
-    ]
-    yield from (each for each in every if each.rows and (tables or len(each.rows) <= _SHORT_TABLE))
-    if not tables and any(len(each.rows) > _SHORT_TABLE for each in every):
-        yield Sentences(["", "--tables prints every table; --output writes them to a file."])
-
-
-def _buses(found: Flow) -> Table:
-    rows = [
-        (bus.id, number(bus.vm, ".5f"), number(bus.va_deg, ".3f"), bus.name)
-        for bus in found.buses
-        if bus.in_service
-    ]
-    name = "Name" if any(bus.name for bus in found.buses) else ""
-    return Table(("Bus", "V p.u.", "Angle deg", name), rows, "Buses")
+    violations = limits_table(found.violations, "Violated limits")
+    elements = element_tables(found, without=("price_per_mwh", "price_per_mvarh"))
+    yield from short_tables([violations, *elements], tables)

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from opfcore.report.notes.loadability import excluded_text, reached_text
-from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import ABSENT, number
+from opfcore.report.terminal.numbers import ABSENT, gap, number
 from opfcore.results.loadability import Loadability
 
 _MOST_LIMITS = 12
@@ -17,7 +16,7 @@ def loadability_text(title: str, found: Loadability) -> Iterator[Block]:
             ("Case", title),
             ("Reached", ABSENT if found.reached is None else reached_text(found.reached)),
             ("Excluded above", ABSENT if found.excluded is None else excluded_text(found.excluded)),
-            ("Width", ABSENT if found.width_percent is None else gap_text(found.width_percent)),
+            ("Width", gap(found.width_percent)),
             *([("Left out", "; ".join(found.left_out))] if found.left_out else []),
             ("Time", f"{found.seconds:.2f} s, {found.solves} solves"),
         ]

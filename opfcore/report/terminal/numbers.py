@@ -1,6 +1,6 @@
 """Numbers for a terminal: without separators of thousands, so that they can be copied."""
 
-from opfcore.report.numbers import rounded_bound
+from opfcore.report.numbers import gap_text, rounded_bound
 from opfcore.units import units
 
 ABSENT = "-"
@@ -21,6 +21,10 @@ def cost_text(value: float | None) -> str:
 
 def bound_money(bound: float | None) -> str:
     return "none" if bound is None else cost_text(rounded_bound(bound, digits=6))
+
+
+def gap(percent: float | None) -> str:
+    return ABSENT if percent is None else gap_text(percent)
 
 
 def small(value: float | None) -> str:

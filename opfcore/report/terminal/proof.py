@@ -3,9 +3,15 @@
 from collections.abc import Iterator, Sequence
 
 from opfcore.report.notes.proofs import STAGE_LABELS
-from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import ABSENT, bound_money, cost_text, money, small, yes_no
+from opfcore.report.terminal.numbers import (
+    bound_money,
+    cost_text,
+    gap,
+    money,
+    small,
+    yes_no,
+)
 from opfcore.results import Proof, ProofStep, Verification
 from opfcore.units import units
 
@@ -20,7 +26,7 @@ def proof_text(title: str, found: Proof) -> Iterator[Block]:
                 STAGE_LABELS[step.stage],
                 bound_money(step.bound),
                 money(step.cost),
-                _gap(step.gap_percent),
+                gap(step.gap_percent),
             )
             for step in _thinned(found.history)
         ]
@@ -35,7 +41,7 @@ def proof_text(title: str, found: Proof) -> Iterator[Block]:
     if found.feasible:
         facts += [("Largest violation", f"{small(found.max_violation)} p.u.")]
         facts += [(units().name, cost_text(found.cost))]
-    facts += [("Lower bound", bound_money(found.bound)), ("Proven gap", _gap(found.gap_percent))]
+    facts += [("Lower bound", bound_money(found.bound)), ("Proven gap", gap(found.gap_percent))]
     yield Facts([*facts, ("Time", f"{found.seconds:.2f} s, {found.solves} solves")])
     yield Sentences(["", found.message])
 
@@ -45,10 +51,6 @@ def verification_text(title: str, found: Verification) -> Iterator[Block]:
         [("Case", title), ("Valid", yes_no(found.valid)), ("Time", f"{found.seconds:.2f} s")]
     )
     yield Sentences(["", found.message])
-
-
-def _gap(percent: float | None) -> str:
-    return ABSENT if percent is None else gap_text(percent)
 
 
 def _thinned(steps: Sequence[ProofStep]) -> list[ProofStep]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from opfcore.report.numbers import gap_text, rounded_bound
+from opfcore.report.numbers import rounded_bound
 from opfcore.report.scan import counted, findings
 from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
-from opfcore.report.terminal.numbers import ABSENT, money, number
+from opfcore.report.terminal.numbers import ABSENT, gap, money, number
 from opfcore.results.scan import Scan, ScanRow
 from opfcore.settings import CONE_LABELS
 from opfcore.units import units
@@ -42,16 +42,12 @@ def _table(found: Scan, rows: list[ScanRow], title: str) -> Table:
             number(row.load_mw),
             money(row.cost),
             money(None if row.bound is None else rounded_bound(row.bound, digits=6)),
-            _gap(row.gap_percent),
+            gap(row.gap_percent),
             number(row.lowest_voltage, ".4f"),
-            *(_gap((row.cone_gaps or {}).get(cone)) for cone in gaps),
+            *(gap((row.cone_gaps or {}).get(cone)) for cone in gaps),
             *(number((row.thresholds or {}).get(cone), ".4g") for cone in thresholds),
             ABSENT if row.cost is None else len(row.binding),
         ]
         for row in rows
     ]
     return Table([*headings, "Binding limits"], cells, title)
-
-
-def _gap(percent: float | None) -> str:
-    return ABSENT if percent is None else gap_text(percent)

@@ -1,14 +1,13 @@
 """A solution in words and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from opfcore.report.numbers import gap_text
-from opfcore.report.terminal.blocks import Block, Facts, Sentences, Table
+from opfcore.report.terminal.blocks import Block, Facts, Sentences
 from opfcore.report.terminal.numbers import bound_money, cost_text, number, small, yes_no
 from opfcore.report.terminal.points import points_text
+from opfcore.report.terminal.tables import MORE_TABLES, element_tables, limits_table
 from opfcore.results import Point, Solution
-from opfcore.results.elements import Limit
-from opfcore.results.flow import Flow
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 from opfcore.units import units
@@ -27,18 +26,17 @@ def solution_text(name: str, found: Solution, tables: bool) -> Iterator[Block]:
         yield Sentences(["", *found.notes])
     if found.rounds and (tables or 1 < len(found.rounds) <= _SHORT_TABLE):
         yield from points_text(found.rounds, "Rounds", rounds=True)
-    caveat = "" if found.feasible else " (not a solution)"
+    generators, *others = element_tables(found, caveat=" (not a solution)" * (not found.feasible))
     if found.buses and (tables or (found.feasible and len(found.generators) <= _SHORT_TABLE)):
-        yield generators_table(found, f"Generators{caveat}")
+        yield generators
     if found.binding and (tables or (found.feasible and len(found.binding) <= _SHORT_TABLE)):
         yield limits_table(
             found.binding, "Binding limits" if found.feasible else "Limits reached or passed"
         )
     if found.buses and tables:
-        yield _buses(found, f"Buses{caveat}")
-        yield branches_table(found, f"Branches{caveat}")
+        yield from others
     elif found.feasible:
-        yield Sentences(["", "--tables prints every table; --output writes them to a file."])
+        yield MORE_TABLES
 
 
 def _verdicts(found: Solution) -> list[tuple[str, str]]:
@@ -87,64 +85,6 @@ def _run(found: Solution) -> list[tuple[str, str]]:
     first = "" if found.k_f is None else f"; first feasible in round {found.k_f}"
     rounds = f"{len(found.rounds)}, {_STOPPED.get(found.stopped, found.stopped)}{first}"
     return [("Relaxation", relaxation), ("Rounds", rounds), ("Time", f"{found.seconds:.2f} s")]
-
-
-def generators_table(found: Solution | Flow, title: str) -> Table:
-    rows = [
-        (row, unit.bus, number(unit.pg_mw, ".3f"), number(unit.qg_mvar, ".3f"))
-        for row, unit in enumerate(found.generators, start=1)
-        if unit.in_service
-    ]
-    return Table(("Generator", "Bus", "P MW", "Q MVAr"), rows, title)
-
-
-def limits_table(limits: Sequence[Limit], title: str) -> Table:
-    priced = any(limit.shadow_price is not None for limit in limits)
-    rows = [
-        (
-            limit.element,
-            f"{limit.side} {limit.kind.replace('_', ' ')}",
-            number(limit.value, ".3f"),
-            number(limit.limit, ".3f"),
-            limit.unit,
-            *([number(limit.shadow_price, ".4f")] if priced else []),
-        )
-        for limit in limits
-    ]
-    headings = ["Element", "Kind", "Value", "Limit", "Unit", *["Shadow price"] * priced]
-    return Table(headings, rows, title)
-
-
-def _buses(found: Solution, title: str) -> Table:
-    rows = [
-        (
-            bus.id,
-            number(bus.vm, ".5f"),
-            *(number(x, ".3f") for x in (bus.va_deg, bus.price_per_mwh, bus.price_per_mvarh)),
-            bus.name,
-        )
-        for bus in found.buses
-        if bus.in_service
-    ]
-    name = "Name" if any(bus.name for bus in found.buses) else ""
-    return Table(
-        ("Bus", "V p.u.", "Angle deg", units().price, units().reactive_price, name), rows, title
-    )
-
-
-def branches_table(found: Solution | Flow, title: str) -> Table:
-    rows = [
-        (
-            row,
-            line.from_bus,
-            line.to_bus,
-            *(number(x, ".3f") for x in (line.pf_mw, line.qf_mvar, line.loss_mw)),
-            number(line.loading_percent, ".1f"),
-        )
-        for row, line in enumerate(found.branches, start=1)
-        if line.in_service
-    ]
-    return Table(("Branch", "From", "To", "P MW", "Q MVAr", "Loss MW", "Loading %"), rows, title)
 
 
 def last_round(point: Point) -> str:

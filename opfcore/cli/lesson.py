@@ -1,4 +1,6 @@
-"""`opfcore lesson`."""
+"""`opfcore lesson` and `opfcore course`: the lessons without the dashboard."""
+
+from pathlib import Path
 
 import click
 
@@ -31,3 +33,20 @@ def lesson(which: int, sliders: list[tuple[str, float]], as_json: bool) -> None:
     print_sentences([spelled_out(scene.reading)])
     if scene.numbers:
         print_facts((name, number(value, ".8g")) for name, value in scene.numbers.items())
+
+
+@click.command()
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@options.as_json
+def course(folder: Path, as_json: bool) -> None:
+    """Solve all lessons and write them as a static site."""
+    from opfcore.lessons.course import LESSONS
+    from opfcore.lessons.site import write_course
+
+    with showing_progress("Solving the lessons", len(LESSONS)) as progress:
+        files = write_course(folder, lambda number: progress.count(number - 1))
+    index, size = folder / "index.html", sum(file.stat().st_size for file in files)
+    if as_json:
+        print_json({"index": str(index), "files": [file.name for file in files], "bytes": size})
+    else:
+        print_sentences([f"Wrote {len(LESSONS)} lessons, {size / 1e6:.1f} MB. Open {index}."])

@@ -188,9 +188,9 @@ def outputs(*formats: str) -> Decorator:
     )
 
 
-def refuse_to_replace(path: str) -> None:
-    source = given()["source"]
-    if os.path.realpath(path) in (os.path.realpath(source + end) for end in ("", ".m")):
+def refuse_to_replace(path: str | None) -> None:
+    case_files = [os.path.realpath(given()["source"] + end) for end in ("", ".m")]
+    if path is not None and os.path.realpath(path) in case_files:
         raise SettingsError(f"The output '{path}' would replace the case; choose another name.")
 
 

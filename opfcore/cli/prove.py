@@ -1,4 +1,4 @@
-"""`opfcore prove` and `opfcore verify`."""
+"""`opfcore prove`, `opfcore loadability` and `opfcore verify`: the commands of proofs."""
 
 from typing import Any
 
@@ -54,8 +54,7 @@ def prove(case: "opfcore.Case", start: str | None, **settings: Any) -> int:
     """
     from opfcore.report.terminal.proof import proof_text
 
-    if settings["proof"] is not None:
-        options.refuse_to_replace(settings["proof"])
+    options.refuse_to_replace(settings["proof"])
     origin = None if start is None else options.open_start(start, case)
     with showing_progress("Looking for a feasible point") as progress:
         found = opfcore.prove(case, start=origin, on_progress=progress.describe, **settings)
@@ -79,3 +78,20 @@ def verify(case: "opfcore.Case", file: str, exact: bool) -> int:
         found = opfcore.verify(case, file, exact=exact, on_progress=progress.count)
     answer(case, found, verification_text(case.title, found))
     return 0 if found.valid else NO_ANSWER
+
+
+@study_command
+@search_options
+@options.outputs("json", "csv", "xlsx")
+def loadability(case: "opfcore.Case", **settings: Any) -> int:
+    """Bracket the largest factor on the loads that can be served.
+
+    Ctrl-C and the time limit give the bracket reached so far, which is true too.
+    """
+    from opfcore.report.terminal.proof import loadability_text
+
+    options.refuse_to_replace(settings["proof"])
+    with showing_progress("Raising the load") as progress:
+        found = opfcore.loadability(case, on_progress=progress.describe, **settings)
+    answer(case, found, loadability_text(case.title, found))
+    return search_status(found, answered=(found.reached, found.excluded) != (None, None))

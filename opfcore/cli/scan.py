@@ -42,8 +42,7 @@ def scan(case: "opfcore.Case", tables: bool, output: str | None, **settings: Any
     """
     from opfcore.report.terminal.scan import scan_text
 
-    if output is not None:
-        options.refuse_to_replace(output)
+    options.refuse_to_replace(output)
     try:
         with showing_progress("Scenarios solved") as progress:
             found = opfcore.scan(case, output=output, on_progress=progress.count, **settings)

@@ -1,11 +1,11 @@
-"""`opfcore solve`."""
+"""`opfcore solve` and `opfcore flow`: an operating point, optimized or at the set points."""
 
 from typing import Any
 
 import opfcore
 from opfcore.cli import INTERRUPTED, options
 from opfcore.cli.command import answer, study_command
-from opfcore.cli.output import NO_ANSWER
+from opfcore.cli.output import NO_ANSWER, say
 from opfcore.cli.progress import showing_progress
 from opfcore.settings import CONES
 
@@ -59,3 +59,23 @@ def solve(case: "opfcore.Case", start: str, tables: bool, **settings: Any) -> in
     if found.stopped == "interrupted":
         return INTERRUPTED
     return 0 if found.status.has_values and written else NO_ANSWER
+
+
+@study_command
+@options.option(
+    "--reactive-limits",
+    is_flag=True,
+    help="Hold a generator at a reactive limit that it reaches, and let its voltage go.",
+)
+@options.outputs("json", "csv", "xlsx")
+@options.tables
+def flow(case: "opfcore.Case", tables: bool, reactive_limits: bool) -> int:
+    """Solve the AC power flow at the case's set points."""
+    from opfcore.report.terminal.solution import flow_text
+
+    found = opfcore.flow(case, reactive_limits=reactive_limits)
+    answer(case, found, flow_text(case.title, found, tables))
+    if not found.converged:
+        say(found.message)
+        return NO_ANSWER
+    return 0

@@ -8,10 +8,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from opfcore.dashboard import cases, url
-from opfcore.dashboard.attachments import attachments
 from opfcore.dashboard.navigation import PAGES
 from opfcore.dashboard.presentation import PRESENT
 from opfcore.dashboard.text import plain
+from opfcore.dashboard.uploads import attachments
 from opfcore.dashboard.work.saved_results import OpenedResults, results_to_save
 from opfcore.dashboard.work.tab_jobs import TabJobs, tab_jobs
 from opfcore.errors import OpfError

@@ -117,3 +117,12 @@ def _answered() -> None:
         if isinstance(key, str) and key in _kept and not tab_uploads().key:
             st.session_state["uploads"] = _kept[key]
             _kept.move_to_end(key)
+
+
+def attachments() -> dict[str, Any]:
+    """This tab's, by name: numbers, text, arrays, tuples, dicts and the types of `storage.tags`.
+
+    Opening a study replaces them all with the file's, so check the form of what you take out.
+    """
+    kept: dict[str, Any] = st.session_state.setdefault("attachments", {})
+    return kept

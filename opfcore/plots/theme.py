@@ -13,6 +13,8 @@ from opfcore.units import DOLLARS
 
 Trace = dict[str, Any]
 """A trace, a shape or an annotation, as Plotly takes it."""
+_DASHES = ("7px,4px", "12px,4px,2px,4px", "16px,6px")
+"""None is dotted: that is a lower bound."""
 
 
 class ConeStyle(NamedTuple):
@@ -190,3 +192,8 @@ def ink_on(colour: str) -> str:
 def as_text(text: str) -> str:
     """Escape a user's words, such as a bus name: Plotly reads tags in all its labels."""
     return html.escape(text, quote=False)
+
+
+def pin_dash(pin: int) -> str:
+    """Pins count from 1. The present result is 0."""
+    return _DASHES[(pin - 1) % len(_DASHES)] if pin else "solid"

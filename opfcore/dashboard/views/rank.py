@@ -13,8 +13,7 @@ from opfcore.dashboard.cases import case_picker
 from opfcore.dashboard.navigation import gap_link
 from opfcore.dashboard.text import plain
 from opfcore.dashboard.views import rank_branch, rank_change, rank_player, rank_solves, rank_table
-from opfcore.dashboard.views.rank_recipe import offer_recipe
-from opfcore.dashboard.views.rank_solves import SOLVING, Optimum, Relaxation
+from opfcore.dashboard.views.rank_solves import SOLVING, Optimum, Relaxation, offer_recipe
 from opfcore.plots.maps.traces import WEBGL_FROM
 from opfcore.plots.rank.figure import GapMap, gap_maps
 from opfcore.plots.rank.waterfall import gap_waterfall

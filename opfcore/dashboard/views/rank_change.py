@@ -13,8 +13,7 @@ from opfcore.dashboard import cases, controls, maps, reproduce, show, url, widge
 from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.text import plain, with_greek
 from opfcore.dashboard.views import rank_solves, rank_table
-from opfcore.dashboard.views.rank_recipe import offer_recipe
-from opfcore.dashboard.views.rank_solves import Relaxation
+from opfcore.dashboard.views.rank_solves import Relaxation, offer_recipe
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.tasks import PROGRESS, Task
 from opfcore.io.case import Case

@@ -1,9 +1,9 @@
-"""The solves behind the Rank gaps page."""
+"""The solves behind the Rank gaps page, and the calls that repeat them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -11,7 +11,8 @@ from opfcore.algorithms.bounds.lower_bound import beside_point
 from opfcore.algorithms.rank.gaps import with_alternatives, with_worth
 from opfcore.algorithms.rank.remedies import Outcome
 from opfcore.algorithms.rank.result import RankGaps
-from opfcore.dashboard import advice
+from opfcore.dashboard import advice, reproduce
+from opfcore.dashboard.recipes import CASE, Call, flags_of
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import SLOWER_WITH_CUTS, conic_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import Task
@@ -34,6 +35,12 @@ _USUAL_LOCAL_SOLVES = 15
 _measured = lru_cache(maxsize=6)(rank_gaps)
 _with_worth = lru_cache(maxsize=8)(with_worth)
 _with_alternatives = lru_cache(maxsize=2)(with_alternatives)
+_PRINTING = """\
+for gaps in measured:
+    print(gaps.result.cone, gaps.{total})
+    for finding in gaps.worst("{measure}"):
+        print("   ", finding.element, finding.value)
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,3 +155,32 @@ def offer_the_rest() -> None:
             args=("rank_solve_more", True),
             help="Such as the prices that split the gap, and the test of whether that is unique.",
         )
+
+
+def offer_recipe(relaxations: Iterable[Relaxation], measure: str) -> None:
+    calls = [_call(asked, measure) for asked in relaxations]
+    then = _PRINTING.format(
+        measure=measure, total="gap_parts" if measure == "worth" else "invented_mva"
+    )
+    if len({call.source for call in calls}) == 1:
+        results = "[gaps.result for gaps in measured]"
+        then += reproduce.drawing("rank_map", "case", results, f'"{measure}"')
+    reproduce.offer({"measured": calls}, then=then)
+
+
+def _call(asked: Relaxation, measure: str) -> Call:
+    source = reproduce.source(case=asked.case)
+    options: dict[str, Any] = {"cone": asked.cone}
+    if asked.mu:
+        options |= {"mu": asked.mu, **reproduce.penalty_options(asked.settings)}
+        flags = reproduce.call(solve, source, **options).flags
+        run = reproduce.call(solve, source, **options, rounds=1, bound="none")
+        result = f"{run.python}.rounds[0]"
+    else:
+        options |= {"solver": asked.settings.solver, "cuts": asked.cuts}
+        unpenalized = reproduce.call(bound, source, **options)
+        flags, result = unpenalized.flags, unpenalized.python
+    flags += flags_of({"measure": measure})
+    if measure == "worth":
+        result += f", optimum={reproduce.call(solve, source, bound='none').python}"
+    return Call(source, f"opfcore.rank_gaps({CASE}, {result})", "rank-gaps", flags, options)

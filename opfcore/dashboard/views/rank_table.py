@@ -9,8 +9,7 @@ from opfcore.algorithms.rank.result import ELEMENTS, Finding, RankGaps
 from opfcore.dashboard import maps, show
 from opfcore.dashboard.text import plain
 from opfcore.plots.rank.spectra import clique_spectra
-from opfcore.report.rank import KINDS
-from opfcore.report.rank_meanings import measure_meaning
+from opfcore.report.rank import KINDS, measure_meaning
 
 Choose = Callable[[int, int], None]
 """Takes the position of a bus to zoom to, and that of the element to select."""

@@ -10,7 +10,7 @@ import streamlit as st
 from opfcore.algorithms.scan.rows import Wanted
 from opfcore.algorithms.scan.scenarios import Scenarios, blocks_of
 from opfcore.dashboard import show, url, widgets
-from opfcore.dashboard.attachments import attachments
+from opfcore.dashboard.uploads import attachments
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import conic_seconds, first_proof_step_seconds, smooth_seconds
 from opfcore.dashboard.work.tasks import LATEST, PROGRESS, Task

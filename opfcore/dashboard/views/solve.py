@@ -10,9 +10,14 @@ from opfcore.dashboard import advice, controls, maps, reproduce, show, url, widg
 from opfcore.dashboard.cases import case_picker, edited_case
 from opfcore.dashboard.navigation import gap_link, link
 from opfcore.dashboard.text import plain, with_greek
-from opfcore.dashboard.views.solve_difference import show_difference
 from opfcore.dashboard.views.solve_map import CHANGE, Scene, last_map, map_controls, show_map
-from opfcore.dashboard.views.solve_results import RESULTS, exports, paper_measures, show_result
+from opfcore.dashboard.views.solve_results import (
+    RESULTS,
+    exports,
+    paper_measures,
+    show_difference,
+    show_result,
+)
 from opfcore.dashboard.views.solve_rounds import MOST_ROUNDS, ROUND, round_slider, show_rounds
 from opfcore.dashboard.work import jobs
 from opfcore.dashboard.work.estimates import solve_seconds

@@ -19,9 +19,9 @@ from opfcore.dashboard.work.tasks import Task
 from opfcore.io.case import Case
 from opfcore.plots import solution_map
 from opfcore.plots.solution_map import Layer
-from opfcore.report.difference import cost_change
 from opfcore.report.findings import solution_sentence
 from opfcore.report.limits import dearest, limit_name, shadow_price_text
+from opfcore.report.solution import cost_change
 from opfcore.results import Solution
 from opfcore.results.price_causes import PriceCauses, price_causes
 from opfcore.units import units

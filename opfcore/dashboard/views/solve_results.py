@@ -1,4 +1,4 @@
-"""The parts of a solution: each as a chart and a table under the map, and all of it as files."""
+"""What stands under the map of the Solve page: charts, tables, the effect of edits, and files."""
 
 from functools import partial
 from typing import Any
@@ -6,16 +6,23 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from opfcore.algorithms.comparing.difference import Difference
 from opfcore.dashboard import show
+from opfcore.dashboard.navigation import link
 from opfcore.io.case import Case
 from opfcore.io.names import row_name
 from opfcore.network.build import network_of
 from opfcore.plots.prices import bus_prices, price_figure
-from opfcore.plots.solution import dispatch_figure, flow_figure, voltage_figure
+from opfcore.plots.solution import (
+    dispatch_change_figure,
+    dispatch_figure,
+    flow_figure,
+    voltage_figure,
+)
 from opfcore.report.captions import file_stem
 from opfcore.report.limits import limit_rows
 from opfcore.report.numbers import GAP_FORMAT, rounded_gap
-from opfcore.report.solution import losses_sentence
+from opfcore.report.solution import difference_sentence, losses_sentence, totals
 from opfcore.results import Solution
 from opfcore.storage.exports.results import export_bytes
 from opfcore.storage.exports.workbook import can_write_workbooks
@@ -153,3 +160,31 @@ def exports(case: Case, solution: Solution) -> None:
             content = partial(export_bytes, case, solution, kind, stem)
             help = "The file that `opfcore solve` writes."
             show.download(label, content, f"{stem}.{kind}", help, name_the_case=False)
+
+
+def show_difference(
+    case: Case, before: Solution, after: Solution, found: Difference | None
+) -> None:
+    if found is None:
+        which = "edited" if before.feasible else "plain"
+        st.info(f"No feasible point of the {which} case was found, so there is none to compare.")
+        return
+    show.sentence(difference_sentence(case, before, after, found))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show.figure(dispatch_change_figure(case, found), "dispatch_change", height=300)
+    with right:
+        show.table(totals(before, after), "difference")
+        _limits(found)
+    link("rank_gaps", "Compare the relaxations of the two", trial="plain")
+
+
+def _limits(found: Difference) -> None:
+    rows = [
+        {"Limit": change, "Element": limit.element, "Quantity": limit.kind.replace("_", " ")}
+        | {"Side": limit.side, "At": limit.limit, "Unit": limit.unit}
+        for change, limits in (("newly reached", found.reached), ("released", found.released))
+        for limit in limits
+    ]
+    if rows:
+        show.table(rows, "changed_limits", formats={"At": "%.4g"}, height=320)

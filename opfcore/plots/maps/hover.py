@@ -9,8 +9,7 @@ from opfcore.io import columns as col
 from opfcore.io.case import Case
 from opfcore.io.names import row_name
 from opfcore.network.model import Network
-from opfcore.plots.maps.colouring import Scale
-from opfcore.plots.maps.panel import Panel
+from opfcore.plots.maps.panel import Panel, Scale
 from opfcore.plots.theme import as_text
 
 

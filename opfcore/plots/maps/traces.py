@@ -11,11 +11,10 @@ from opfcore.io.case import Case
 from opfcore.network.build import network_of
 from opfcore.network.model import Network
 from opfcore.plots.maps import hover
-from opfcore.plots.maps.colouring import Scale
 from opfcore.plots.maps.geometry import branch_paths, middles, separated
 from opfcore.plots.maps.lettering import Lettering
 from opfcore.plots.maps.outages import outage_traces, outages_in_view
-from opfcore.plots.maps.panel import Marked, Panel
+from opfcore.plots.maps.panel import Marked, Panel, Scale
 from opfcore.plots.maps.symbols import MARKS, ROLES, BranchKind, branch_kinds, bus_roles
 from opfcore.plots.theme import NEUTRAL, Trace, translucent
 

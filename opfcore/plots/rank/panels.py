@@ -11,8 +11,7 @@ from opfcore.algorithms.rank.result import ELEMENTS, RankGaps
 from opfcore.arrays import Floats
 from opfcore.network.graph import bus_pairs
 from opfcore.network.model import Network
-from opfcore.plots.maps.colouring import Scale
-from opfcore.plots.maps.panel import Marked, Panel
+from opfcore.plots.maps.panel import Marked, Panel, Scale
 from opfcore.plots.theme import HEAT
 from opfcore.report.rank import KINDS
 

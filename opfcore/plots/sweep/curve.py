@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from opfcore.plots.pins import pin_dash
 from opfcore.plots.theme import (
     CONE_STYLES,
     FAILURE,
     ConeStyle,
     Trace,
     as_text,
+    pin_dash,
     short_text,
     translucent,
 )

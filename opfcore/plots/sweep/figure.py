@@ -6,8 +6,6 @@ from typing import Any, Literal
 
 import plotly.graph_objects as go
 
-from opfcore.plots.pins import pin_dash
-from opfcore.plots.sweep.cost_axis import near_costs
 from opfcore.plots.sweep.curve import COST, GAP, LANES, Curve
 from opfcore.plots.theme import (
     CONE_STYLES,
@@ -21,6 +19,7 @@ from opfcore.plots.theme import (
     level,
     log_axis,
     new_figure,
+    pin_dash,
     selection_ring,
 )
 from opfcore.report.facts import bound_label
@@ -32,6 +31,11 @@ from opfcore.units import units
 _LANE = 0.045
 _MOST_FOR_LANES = 0.4
 """Shares of the height."""
+_HEADROOM = 0.3
+_WORTH_CUTTING = 2.5
+"""Both as multiples of the span that matters."""
+_LEAST_SPAN = 1e-4
+"""As a share of the cost. Below it the solver's noise would fill the axis."""
 
 
 def sweep_figure(
@@ -216,3 +220,25 @@ def _legend(curves: list[Curve], points: list[Point], bounds: Sequence[Bound]) -
 def _selection(point: Point) -> list[Trace]:
     places = [(COST, point.cost), (GAP, None if point.tight else point.rank_gap)]
     return [selection_ring(point.mu, y) | {"yaxis": axis} for axis, y in places if y is not None]
+
+
+def near_costs(
+    curves: Sequence[Curve], bounds: Sequence[Bound], best_known_cost: float | None
+) -> tuple[float, float] | None:
+    """Return the axis's ends, or None where all costs fit as they are."""
+    costs = [point.cost for curve in curves for point in curve.points if point.cost is not None]
+    cheapest = [cost for cost in map(_cheapest_tight, curves) if cost is not None]
+    levels = [x for x in (best_known_cost, *(each.bound for each in bounds)) if x is not None]
+    if not cheapest or not bounds:
+        return None
+    low, high = min(costs + levels + cheapest), max(cheapest + levels)
+    span = max(high - low, _LEAST_SPAN * abs(high))
+    if not span or max(costs) - low < _WORTH_CUTTING * span:
+        return None
+    return low - 0.08 * span, high + _HEADROOM * span
+
+
+def _cheapest_tight(curve: Curve) -> float | None:
+    costs = [point.cost for point in curve.points if point.tight]
+    costs.append(curve.threshold.cost if curve.threshold else None)
+    return min((cost for cost in costs if cost is not None), default=None)

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from opfcore.arrays import Floats
 from opfcore.plots import theme
-from opfcore.plots.maps.colouring import Scale
+from opfcore.plots.maps.panel import Scale
 from opfcore.plots.theme import Trace
 from opfcore.plots.tuning.marks import boundaries, marks
 from opfcore.plots.tuning.raster import Raster

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from opfcore.plots import theme
-from opfcore.plots.pins import pin_dash
-from opfcore.plots.theme import Trace
+from opfcore.plots.theme import Trace, pin_dash
 from opfcore.plots.tuning.raster import Raster
 from opfcore.report.numbers import money
 from opfcore.report.tuning import excess_text, setting_text

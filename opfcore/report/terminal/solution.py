@@ -1,4 +1,4 @@
-"""A solution in words and tables."""
+"""What `solve` and `flow` print."""
 
 from collections.abc import Iterator
 
@@ -6,8 +6,9 @@ from opfcore.report.numbers import gap_text
 from opfcore.report.terminal.blocks import Block, Facts, Sentences
 from opfcore.report.terminal.numbers import bound_money, cost_text, number, small, yes_no
 from opfcore.report.terminal.points import points_text
-from opfcore.report.terminal.tables import MORE_TABLES, element_tables, limits_table
+from opfcore.report.terminal.tables import MORE_TABLES, element_tables, limits_table, short_tables
 from opfcore.results import Point, Solution
+from opfcore.results.flow import Flow
 from opfcore.settings import CONE_LABELS
 from opfcore.solvers.status import Status
 from opfcore.units import units
@@ -91,3 +92,19 @@ def last_round(point: Point) -> str:
     if point.feasible:
         return f"last round feasible at {cost_text(point.cost)}"
     return f"last round not feasible, rank gap {small(point.rank_gap)}"
+
+
+def flow_text(name: str, found: Flow, tables: bool) -> Iterator[Block]:
+    facts = [("Case", name), ("Converged", yes_no(found.converged))]
+    if found.converged:
+        facts.append(("Within limits", yes_no(found.feasible)))
+        facts.append(("Losses", f"{number(found.losses_mw)} MW"))
+    if found.left_out:
+        facts.append(("Left out", "; ".join(found.left_out)))
+    yield Facts([*facts, ("Time", f"{found.seconds:.2f} s")])
+    if not found.converged:
+        return
+    yield Sentences(["", found.message])
+    violations = limits_table(found.violations, "Violated limits")
+    elements = element_tables(found, without=("price_per_mwh", "price_per_mvarh"))
+    yield from short_tables([violations, *elements], tables)

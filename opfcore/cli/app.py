@@ -17,7 +17,7 @@ from opfcore.paths import ROOT
 
 HOST = "127.0.0.1"
 _OWN_NAMES = (HOST, "localhost")
-"""Under any other name, a foreign site that points that name at 127.0.0.1 could use the app."""
+"""The host names that are answered. Any other may be a foreign site's, pointed at 127.0.0.1."""
 _USUAL_PORTS = range(8501, 8601)
 _PARTING_SECONDS = 3
 
@@ -87,7 +87,7 @@ def app(
 
 
 def _streamlit_command() -> click.Command:
-    """Streamlit has no public way to start a server in this process."""
+    """Return Streamlit's command, as it has no public way to start a server in-process."""
     try:
         from streamlit.web.cli import main
     except ImportError:
@@ -135,6 +135,6 @@ def _attend(port: int, browser: bool) -> None:
 
 
 def _has_screen() -> bool:
-    """Without one, `webbrowser` would start a text browser in this terminal."""
+    """Tell whether there is a desktop. Without one, `webbrowser` would take this terminal."""
     desktop = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))
     return desktop or sys.platform in ("win32", "darwin")

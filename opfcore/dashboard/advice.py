@@ -25,7 +25,7 @@ from opfcore.studies.threshold import advise, mu_for_rounds
 
 ASKED = url.choice("advice", "", CONES)
 _SMOOTH_SOLVES, _CONIC_SOLVES, _SOLVES_FOR_ROUNDS = 50, 4, 5
-"""Roughly what advice takes, and the test of later rounds."""
+"""The rough numbers of solves that advice takes, and that the test of later rounds takes."""
 _PLAIN_RUN: dict[str, Any] = dict.fromkeys(("start", "rounds", "stop", "round", "result"))
 """Solve's own settings, put back to those under which the advice was computed."""
 
@@ -33,7 +33,7 @@ _PLAIN_RUN: dict[str, Any] = dict.fromkeys(("start", "rounds", "stop", "round", 
 def offer(
     case: Case, settings_for: Callable[[str], Settings], loose: Sequence[str], *, urgent: bool
 ) -> None:
-    """For the cones that are tight nowhere. Unless it is `urgent`, advice waits to be asked for."""
+    """Offer advice on the `loose` cones, tight nowhere. It waits for a click unless `urgent`."""
     if not loose:
         return
     cone = ASKED.get() if ASKED.get() in loose else loose[0]
@@ -75,7 +75,7 @@ def _show(found: Sequence[Note]) -> None:
 
 
 def _target(found: Note) -> tuple[str, dict[str, Any]] | None:
-    """The page that shows it, and the changes to the view."""
+    """Return the page that shows a piece of advice, and the changes to its URL."""
     setting = {name: found.values.get(name) for name in ("cone", "mu", "alpha")}
     match found.code:
         case "other_mu_helps" | "other_alpha_helps":
@@ -95,7 +95,7 @@ def _target(found: Note) -> tuple[str, dict[str, Any]] | None:
 
 
 def rounds_link(label: str, case: Case, settings: Settings, first: Point | Cell) -> None:
-    """To Solve, from a first round. A mu that is just enough for it may fail in later ones."""
+    """Draw a link to Solve from a first round, at a larger mu if later rounds need one."""
     mu, help = first.mu, "Run Algorithm 1 with these settings."
     task = Task(mu_for_rounds, case, settings, first.cone, first.mu)
     if first.tight and may_run(task):
@@ -113,7 +113,7 @@ def rounds_link(label: str, case: Case, settings: Settings, first: Point | Cell)
 
 
 def rank_gaps_link(label: str, chosen: Point | Cell, others: Sequence[Point | Cell]) -> None:
-    """A tight round has no rank gaps, so it leads to the nearest one that has some."""
+    """Draw a link to a round's rank gaps or, if it is tight, to the nearest that is not."""
     target, help = chosen, "Where on the network it fails."
     if chosen.tight:
         failing = [

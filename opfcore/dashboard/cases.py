@@ -31,7 +31,7 @@ _UPLOAD_MENU = "upload_menu"
 
 
 def uploads() -> dict[str, Case]:
-    """This tab's own cases, by their name in the URL."""
+    """Return this tab's uploaded cases, by their name in the URL."""
     return tab_uploads().cases
 
 
@@ -44,7 +44,7 @@ def keep_upload(case: Case, file_name: str = "") -> str:
 
 
 def keep_coordinates(name: str, placed: Case | None) -> None:
-    """`placed` is the case of that name with other coordinates. None goes back to its own."""
+    """Keep `placed`, the case of this name with uploaded coordinates. None forgets them."""
     tab_uploads().placed.pop(name, None)
     if placed:
         keep(tab_uploads().placed, name, placed)
@@ -55,7 +55,7 @@ def has_uploaded_coordinates() -> bool:
 
 
 def case_named(name: str) -> Case:
-    """An upload or a catalog case. Never a path: a link must not reach the server's files."""
+    """Return an upload or a catalog case. No path opens: a link must not reach server files."""
     if name in uploads():
         return uploads()[name]
     if name.startswith(UPLOADED):
@@ -71,7 +71,7 @@ def case_named(name: str) -> Case:
 
 
 _catalog_case = lru_cache(maxsize=8)(load_case)
-"""The same object on every rerun, as the pages' caches know a case by its identity."""
+"""Loads a case once, since the pages' caches know a case by its identity."""
 
 
 def original_case() -> Case:
@@ -104,7 +104,7 @@ def _edited(case: Case, edits: tuple[Edit, ...], dc_lines: bool, objective: Any)
 
 
 def open_case(name: str) -> None:
-    """For a callback. Edits, a zoom and a chosen mu belong to the case that they were made on."""
+    """Open a case, in a callback. That drops the old case's edits, zoom and chosen mu."""
     st.session_state.pop("upload_error", None)
     if name != CASE.get():
         url.set_view(url.changed_view({"case": name}))
@@ -119,7 +119,7 @@ def case_label(name: str) -> str:
 
 
 def case_words() -> str:
-    """The open case's name, how many edits it has, and its objective unless that is the cost."""
+    """Name the open case, its number of edits, and its objective unless that is the cost."""
     name = f"{CASE.get().removeprefix(UPLOADED):.80}"
     words = f"Case {name}, with {_edit_count()}" if EDITS.get() else f"Case {name}"
     return words if units() is DOLLARS else f"{words}. Minimizing {units().meaning}."

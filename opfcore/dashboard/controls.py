@@ -41,7 +41,7 @@ def cone() -> str:
 
 
 def cones() -> tuple[str, ...]:
-    """Possibly none: see `require_cones`."""
+    """Draw the choice of cones. It may be left empty, which `require_cones` refuses."""
     return widgets.several(CONE_SET, "Cones", CONE_HELP, CONE_LABELS)
 
 
@@ -72,14 +72,14 @@ def alpha() -> float:
 
 
 def settings(*, with_alpha: bool = True) -> Settings:
-    """Draw these last: all controls must be on the page before a bad value stops it."""
+    """Draw the penalty's settings. Call it last, as a bad value stops the page here."""
     chosen_alpha = alpha() if with_alpha else DEFAULT_ALPHA
     with st.expander("Penalty and solver"):
         return penalty_and_solver(chosen_alpha)
 
 
 def penalty_and_solver(chosen_alpha: float) -> Settings:
-    """The rarer settings, for a page that has an expander of its own."""
+    """Draw eta, the penalty and the solver, inside a page's own expander."""
     eta = widgets.number(
         ETA,
         "Loss share η",

@@ -12,7 +12,7 @@ from opfcore.network.build import network_of
 
 _REFUSAL = "edit_error"
 _STEPS = "edit_steps"
-"""For each list of edits that one click made, as text: how many of them that click added."""
+"""The session's key for a map from a list of edits to how many of them the last click added."""
 
 
 def change(quantity: str, value: float, element: int | None, *, scale: bool = False) -> None:
@@ -46,7 +46,7 @@ def undo() -> None:
 
 
 def set_edits(edits: tuple[Edit, ...], step: str) -> None:
-    """Edits that leave no valid case are refused, and the list stays as it was."""
+    """Replace the list of edits. Refuse it, and keep the old one, if it leaves no valid case."""
     forget_refusal()
     try:
         network_of(cases.edited_case(edits))

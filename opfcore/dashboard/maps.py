@@ -29,7 +29,7 @@ from opfcore.results.elements import aligned
 LAYOUT = url.choice("layout", "auto", list(LAYOUTS))
 BUS = url.integer("bus", None)
 ITEM = url.integer("item", None)
-"""The position of the branch, bus, cycle or clique that is selected at that bus."""
+"""The position of the branch, bus, cycle or clique that is selected at the bus `BUS`."""
 COLOUR = url.choice("colour", "magnitude", list(COLOURS))
 _MATCHES_LISTED = 8
 _IN_A_CAPTION = ("alpha", "eta", "penalty", "solver")
@@ -39,12 +39,12 @@ _IN_A_CAPTION = ("alpha", "eta", "penalty", "solver")
 class MapView:
     network: Network
     positions: Floats | None
-    """None until a worker has laid the network out."""
+    """The x and y of each bus. None until a worker has laid the network out."""
     focus: int | None
     """The position of the bus to zoom to."""
 
     def zoom_to(self, click: show.Click) -> None:
-        """An `on_click` for a map. A second click on the same bus zooms out."""
+        """Zoom to the clicked bus or branch. A second click on the same bus zooms out."""
         if click.trace == "line":
             self.zoom_to_bus(int(self.network.branches.from_bus[click.data]))
         elif click.trace == "bus":
@@ -88,7 +88,7 @@ def map_options(
     more: Callable[[], None] | None = None,
     on_find: Callable[[int], None] | None = None,
 ) -> None:
-    """A small menu, for the row above a map. `more` draws further controls in it."""
+    """Draw the menu in the row above a map. `more` draws further controls in it."""
     help = "Find a bus, choose the layout, or upload coordinates."
     with st.popover("Map options", type="tertiary", help=help):
         _search(view, on_find)
@@ -174,7 +174,7 @@ def _forget() -> None:
 
 
 def map_heading(title: str, view: MapView, *, note: str = "", colours: bool = False) -> None:
-    """The row above a map: what it shows, and its menu."""
+    """Draw the row above a map, with its title and its menu."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         st.html(heading_html(title, note))
         map_tools(view, colours=colours)
@@ -186,7 +186,7 @@ def heading_html(title: str, note: str) -> str:
 
 
 def map_tools(view: MapView, **options: Any) -> None:
-    """`map_options`, and the way back from a close-up."""
+    """Draw the map's menu and, in a close-up, the button that zooms out."""
     if view.focus is not None:
         icon, help = ":material/zoom_out_map:", "Show the whole network."
         st.button(
@@ -207,7 +207,7 @@ def show_point(
     title: str,
     follows: Mapping[str, Any] | None = None,
 ) -> None:
-    """The voltage map; without values, the bare network."""
+    """Draw a point's voltage map, or the bare network if it has no values."""
     if view.positions is None:
         return
     if point is None or point.state is None:

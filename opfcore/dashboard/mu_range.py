@@ -17,7 +17,7 @@ from opfcore.studies.threshold import locate_thresholds
 
 _ENDS = url.number("mu_min", None), url.number("mu_max", None)
 _SOLVES_OF_A_SCAN = 6
-"""In cold smooth solves. Most of a scan's are warm."""
+"""A scan for thresholds takes about as long as this many local solves from a cold start."""
 _QUICK_SECONDS = 0.15
 """A solve that is no longer wanted ends by itself within this, so its worker is not replaced."""
 
@@ -29,7 +29,7 @@ def is_given() -> bool:
 def brackets(
     variants: Sequence[tuple[Case, Settings]], cones: Sequence[str], *, rough: bool = False
 ) -> tuple[list[MuRange], bool]:
-    """Where the thresholds lie, and whether that search has ended."""
+    """Return ranges of mu that hold the cones' thresholds, and whether the search has ended."""
     tasks = [Task(locate_thresholds, case, settings, rough) for case, settings in variants]
     seconds = len(tasks) * _SOLVES_OF_A_SCAN * smooth_seconds(network_of(variants[0][0]))
     job = jobs.run("range", tasks, "Fitting the range of μ", seconds=seconds)
@@ -38,7 +38,7 @@ def brackets(
 
 
 def worth_starting(case: Case, cones: Sequence[str]) -> bool:
-    """Whether solves are so quick that they may begin on a range that is not yet settled."""
+    """Tell whether solves are quick enough to begin before the range of mu is settled."""
     return all(conic_seconds(network_of(case), cone) < _QUICK_SECONDS for cone in cones)
 
 
@@ -59,6 +59,6 @@ def fields(default: MuRange) -> MuRange:
 
 
 def fix(low: float | None, high: float | None) -> None:
-    """For a callback. None lets the range follow the case again."""
+    """Set the range of mu, in a callback. None lets it follow the case again."""
     for end, value in zip(_ENDS, (low, high), strict=True):
         end.set(value)

@@ -55,7 +55,7 @@ class Pin:
         return replace(present, alpha=self.alpha, eta=self.eta, penalty=self.penalty)
 
     def label(self, among: Sequence["Pin"]) -> str:
-        """Its value of each setting in which the pins differ."""
+        """Name this pin by its value of each setting in which the pins differ."""
         words = {
             "alpha": f"α = {url.spell(self.alpha)}",
             "eta": f"η = {url.spell(self.eta)}",
@@ -91,7 +91,7 @@ def pinned() -> list[Pin]:
 
 
 def labelled(present: Pin, *, with_alpha: bool = True) -> dict[str, Pin]:
-    """The present settings, then the pins that differ from them, by their names in a legend."""
+    """Return the present settings and the pins that differ from them, by their legend names."""
     pins = pinned() if with_alpha else [replace(pin, alpha=present.alpha) for pin in pinned()]
     distinct = list(dict.fromkeys([present, *pins]))
     return {pin.label(distinct): pin for pin in distinct}
@@ -103,7 +103,7 @@ def caption(labels: Iterable[str]) -> str:
 
 
 def pin_buttons(present: Pin, what: str, *, with_alpha: bool = True) -> None:
-    """For a horizontal container. Without `with_alpha`, pins that differ in it count as equal."""
+    """Draw the buttons Pin and Unpin. Without `with_alpha`, alpha does not tell pins apart."""
     pins, changes = pinned(), "α, " * with_alpha + "η, the penalty or an edit"
     if not with_alpha:
         present = next((x for x in pins if replace(x, alpha=present.alpha) == present), present)

@@ -17,7 +17,7 @@ _PRELOAD = f"<{_ADDRESS}>; rel=preload; as=script"
 
 
 def plotly_address() -> str:
-    """Relative to a page. It also works without `EarlyPlotly`, as under `streamlit run app.py`."""
+    """Return the script's address relative to a page. It works without `EarlyPlotly` too."""
     declare_component("plotly", path=_FOLDER)
     return _ADDRESS
 

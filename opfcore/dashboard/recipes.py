@@ -25,11 +25,11 @@ class Source:
     uploaded: bool = False
     objective: str = "cost"
     file_name: str = ""
-    """Of an upload, where it is known."""
+    """The name of the uploaded file, where it is known."""
 
     @property
     def argument(self) -> str:
-        """A path for an upload, since a catalog name would win over a file of that name."""
+        """The CASE argument. An upload gets a path, as a catalog name would win over a file's."""
         return f"./{self.file_name or f'{self.name}.m'}" if self.uploaded else self.name
 
     @property
@@ -56,11 +56,11 @@ class Source:
 class Call:
     source: Source | None
     python: str
-    """An expression."""
+    """The call as a Python expression."""
     command: str
     flags: tuple[str, ...]
     settings: Mapping[str, Any] = field(default_factory=dict)
-    """For the caption."""
+    """The arguments that a figure's caption names."""
 
     def command_line(self) -> str:
         case = self.source.arguments() if self.source else []
@@ -68,7 +68,7 @@ class Call:
 
 
 def call_of(function: Callable[..., Any], source: Source, options: Mapping[str, Any]) -> Call:
-    """For a public function whose command has its name, and its arguments as flags."""
+    """Describe a call of a public function whose command has the same name and options."""
     parameters = inspect.signature(function).parameters
     needed = {
         name: value
@@ -95,7 +95,7 @@ def flags_of(options: Mapping[str, Any]) -> tuple[str, ...]:
 @dataclass(frozen=True)
 class Recipe:
     results: Mapping[str, Call | Sequence[Call]]
-    """By the name of their variable. The first is what the view is about."""
+    """The calls, by the name of their variable. The first is what the view is about."""
     then: str
     """The program's last lines. Without any, it prints each result."""
     about: str
@@ -143,7 +143,7 @@ def _keywords(options: Mapping[str, Any]) -> list[str]:
 
 
 def _literal(value: Any) -> str:
-    """With every digit. A file's name stays text, whatever it holds."""
+    """Write a value as Python, with every digit. A file's name stays text, whatever it holds."""
     if isinstance(value, tuple):
         return f"[{', '.join(map(_literal, value))}]"
     if isinstance(value, float):
@@ -154,7 +154,7 @@ def _literal(value: Any) -> str:
 
 
 def _quoted(word: str) -> str:
-    """Double quotes where they are safe, since the shells of Windows know no others."""
+    """Quote a word for a shell, with double quotes where safe, as Windows knows no others."""
     if shlex.quote(word) != word and re.fullmatch(r"[\w .,/@=*+-]+", word):
         return f'"{word}"'
     return shlex.quote(word)

@@ -20,7 +20,7 @@ _ONE_LINE = 60
 
 
 def source(name: str | None = None, case: Case | None = None) -> Source:
-    """By default the open case. `case` is that case with other edits; `name` is another case."""
+    """Describe the open case; or `case`, which is it with other edits; or the case `name`."""
     if name is not None:
         uploaded, objective = name in cases.uploads(), cases.OBJECTIVE.get()
         named = Source(name.removeprefix(cases.UPLOADED), uploaded=uploaded, objective=objective)
@@ -30,7 +30,7 @@ def source(name: str | None = None, case: Case | None = None) -> Source:
 
 
 def call(function: Callable[..., Any], on: Source | None = None, /, **options: Any) -> Call:
-    """A call of one of `opfcore`'s functions that has a command, by default on the open case."""
+    """Describe a call of a public function that has a command, by default on the open case."""
     return call_of(function, on or source(), options)
 
 
@@ -39,7 +39,7 @@ def penalty_options(settings: Settings) -> dict[str, Any]:
 
 
 def drawing(function: str, *arguments: str) -> str:
-    """The lines of a program that make a figure of `opfcore.plots`."""
+    """Return the lines of a program that make a figure of `opfcore.plots`."""
     listed = "".join(f"    {argument},\n" for argument in arguments)
     if len(listed) < _ONE_LINE:
         return f"figure = opfcore.plots.{function}({', '.join(arguments)})  # then figure.show()"
@@ -53,7 +53,7 @@ def offer(
     about: str = "",
     imports: str = "import opfcore",
 ) -> None:
-    """See `Recipe`. A later call on the same page replaces an earlier one."""
+    """Set the page's `Recipe`. A later call on the same page replaces an earlier one."""
     st.session_state["recipe"] = st.session_state["runs"], Recipe(results, then, about, imports)
 
 

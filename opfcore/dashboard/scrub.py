@@ -15,12 +15,12 @@ from opfcore.paths import ASSETS
 
 
 def follows(track: str, frames: str) -> dict[str, Any]:
-    """For `show.figure`: the figure shows these frames, which `pack_frames` has packed."""
+    """Return the `follows` of `show.figure`, for frames that `pack_frames` has packed."""
     return {"track": track, "frames": frames}
 
 
 def leads(track: str, stops: Mapping[str, tuple[str, float]]) -> dict[str, Any]:
-    """For `show.figure`: the pointer picks the nearest stop, given as a trace's `meta` and an x."""
+    """Return the `leads` of `show.figure`. The pointer picks the nearest (`meta`, x) stop."""
     points = [{"key": key, "trace": trace, "x": x} for key, (trace, x) in stops.items()]
     return {"track": track, "stops": points}
 

@@ -66,7 +66,7 @@ def figure(
     follows: Mapping[str, Any] | None = None,
     leads: Mapping[str, Any] | None = None,
 ) -> None:
-    """`name` is unique on the page and names the downloads. `height` is in pixels, or CSS.
+    """Draw a figure. Its unique `name` names the downloads. `height` is in pixels, or CSS.
 
     In an export, `caption` is followed by the case and the settings of `reproduce.offer`, or by
     `settings` for a figure that has its own. For `follows` and `leads`, see `scrub.py`.
@@ -91,7 +91,7 @@ def figure(
 
 
 def _subject() -> Source | None:
-    """The case that the page is about. The lessons bring their own."""
+    """Return the case that the page is about. None on Learn, whose lessons bring their own."""
     if tab_jobs().page == "learn":
         return None
     edits = tuple(filter(None, "".join(cases.EDITS.get().split()).split(",")))
@@ -112,14 +112,14 @@ def _page_caption(settings: Mapping[str, Any] | None) -> str:
 
 
 def _case_columns(row: Mapping[str, Any]) -> dict[str, str]:
-    """A table of several cases, or of several edits, has columns of its own for them."""
+    """Return the case and edits to add to each CSV row, unless the table has such columns."""
     if (subject := _subject()) is None or "Case" in row:
         return {}
     return {"case": subject.name} | ({} if "Edits" in row else {"edits": ",".join(subject.edits)})
 
 
 def fill_window(other_pixels: int, least: int = 340) -> str:
-    """A height for a figure: that of the window, less what else must fit on the screen.
+    """Return a figure's height in CSS: that of the window, less what else must fit on it.
 
     On a tall, narrow screen the page's width limits it.
     """
@@ -127,7 +127,7 @@ def fill_window(other_pixels: int, least: int = 340) -> str:
 
 
 def _rem(pixels: int) -> str:
-    """A length that grows with the text, as it does for a presentation."""
+    """Convert pixels to a CSS length that grows with the text, as in a presentation."""
     return f"{pixels / _USUAL_REM:.2f}rem"
 
 
@@ -140,7 +140,7 @@ def table(
     on_select: Callable[[int], None] | None = None,
     name_the_case: bool = True,
 ) -> None:
-    """`formats` are printf formats by column. `on_select` gets the position of a clicked row.
+    """Draw a table, with printf `formats` by column. `on_select` gets a clicked row's index.
 
     A column of costs needs no format. The CSV file has the open case in its name, and in each row.
     """
@@ -190,7 +190,7 @@ def download(
     *,
     name_the_case: bool = True,
 ) -> None:
-    """The content is made only when it is asked for. The case's name goes before `file_name`."""
+    """Draw a button that makes the content on a click. The case's name precedes `file_name`."""
     st.download_button(
         label,
         content,
@@ -204,12 +204,12 @@ def download(
 
 
 def sentence(text: str) -> None:
-    """What a figure shows, in plain words."""
+    """Draw the sentence that says what a figure shows."""
     st.html(f'<p class="opf-sentence">{html.escape(text)}</p>')
 
 
 def facts(*items: Fact) -> None:
-    """A row of headline figures."""
+    """Draw a row of headline figures."""
     st.html(facts_html(*items))
 
 

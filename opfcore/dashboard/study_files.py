@@ -114,7 +114,7 @@ def _left_out(skipped: tuple[str, ...]) -> str:
 
 
 def _is_in_catalog(name: str, case: Case) -> bool:
-    """Its notices may have been reworded since the study was saved."""
+    """Tell whether a saved case is the catalog's, but for notices that were reworded since."""
     try:
         listed = load_case(name) if find_recipe(name) else None
     except OpfError:  # its package is not installed here

@@ -6,7 +6,7 @@ _LETTERS = {"mu": "μ", "alpha": "α", "delta": "δ", "sigma": "σ"}
 
 
 def with_greek(text: str) -> str:
-    """Results spell their symbols out, for terminals. Not for text that holds a user's names."""
+    """Turn "mu" into "μ", and so on. Do not use it on text that holds a user's names."""
     return re.sub(rf"(?i)\b({'|'.join(_LETTERS)})\b", lambda word: _LETTERS[word[0].lower()], text)
 
 

@@ -19,9 +19,9 @@ from opfcore.io.case import Case
 
 MOST_CASES = 4
 MOST_BYTES = 512 * 2**20
-"""Of all tabs together."""
+"""The most that the uploads of all tabs together may take."""
 SURE_TABS = 60
-"""Each of the last so many tabs is kept if it holds no more than an equal share of that."""
+"""The latest so many tabs are all kept, if each holds at most an equal share of `MOST_BYTES`."""
 _KEEPER = "upload_keeper"
 _STYLE = "div:has(> .st-key-hidden_uploads) { display: none; }"
 _SCRIPT = """
@@ -39,19 +39,19 @@ export default function ({ data, setTriggerValue }) {
 @dataclass(eq=False)
 class Uploads:
     cases: dict[str, Case] = field(default_factory=dict)
-    """By their name in the URL."""
+    """The uploaded cases, by their name in the URL."""
     placed: dict[str, Case] = field(default_factory=dict)
     """Copies of cases, uploaded or not, with uploaded coordinates."""
     file_names: dict[str, str] = field(default_factory=dict)
     """The file that each case came from. It is empty for the case of a saved study."""
     key: str = ""
-    """Empty until there is something to keep."""
+    """The tab's random key. It is empty until there is something to keep."""
     size: int = 0
-    """In bytes."""
+    """The memory that the cases take, in bytes."""
 
 
 _kept: OrderedDict[str, Uploads] = OrderedDict()
-"""Of all tabs, the least recently used first."""
+"""The uploads of all tabs by their key, the least recently used first."""
 _lock = threading.Lock()
 
 
@@ -76,7 +76,7 @@ def keep(among: dict[str, Case], name: str, case: Case) -> None:
 
 
 def _make_room() -> None:
-    """A tab that is dropped here still has its uploads until it is reloaded."""
+    """Drop tabs until the rest fit. A dropped tab keeps its uploads until it is reloaded."""
     while sum(each.size for each in _kept.values()) > MOST_BYTES:
         oldest, largest = next(iter(_kept)), max(_kept, key=lambda key: _kept[key].size)
         del _kept[oldest if len(_kept) > SURE_TABS else largest]
@@ -120,9 +120,10 @@ def _answered() -> None:
 
 
 def attachments() -> dict[str, Any]:
-    """This tab's, by name: numbers, text, arrays, tuples, dicts and the types of `storage.tags`.
+    """Return this tab's data that go into a saved study by name, such as an uploaded table.
 
-    Opening a study replaces them all with the file's, so check the form of what you take out.
+    They may be numbers, text, arrays, tuples, dicts and the types of `storage.saved.tags`. Opening
+    a study replaces them all with the file's, so check the form of what you take out.
     """
     kept: dict[str, Any] = st.session_state.setdefault("attachments", {})
     return kept

@@ -39,13 +39,13 @@ _KEPT_BY_A_STUDY = (
 
 
 def view() -> dict[str, str]:
-    """The parameters that differ from their defaults, as the URL spells them."""
+    """Return the parameters that differ from their defaults, as the URL spells them."""
     current: dict[str, str] = st.session_state.setdefault("view", {})
     return current
 
 
 def adopt_url(page: str) -> None:
-    """The URL counts on arrival and after Back. In between, the browser's copy may lag behind."""
+    """Read the view from the URL on arrival and after Back. In between, the URL may lag."""
     if st.session_state.get("view_page") != page or _went_back():
         set_view(st.query_params.to_dict())
         st.session_state["view_page"] = page
@@ -54,7 +54,7 @@ def adopt_url(page: str) -> None:
 
 
 def _went_back() -> bool:
-    """Streamlit tells this only privately. Without it, Back within a page keeps the view shown."""
+    """Tell whether Back caused this run. False if Streamlit's private flag for that is gone."""
     try:
         from streamlit.runtime.scriptrunner import get_script_run_ctx
 
@@ -68,14 +68,14 @@ def set_view(new: Mapping[str, str]) -> None:
 
 
 def keep_saved_defaults(defaults: Mapping[str, Mapping[str, str]]) -> None:
-    """For each page, an opened study's defaults. They replace today's, on the study's case."""
+    """Use an opened study's defaults for each page in place of today's, on the study's case."""
     copy = {page: dict(values) for page, values in defaults.items()}
     st.session_state["saved_defaults"] = view().get("case"), copy
     st.session_state.pop("used_defaults", None)
 
 
 def defaults_in_use() -> dict[str, dict[str, str]]:
-    """For each page, the values that it took for the parameters that the URL does not name."""
+    """Return for each page the values that it took for the parameters not in the URL."""
     saved, used = _saved_defaults(), _of_this_case("used_defaults")
     return {page: saved.get(page, {}) | used.get(page, {}) for page in saved | used}
 
@@ -101,7 +101,7 @@ def publish_url() -> None:
 
 
 def spell(value: Any) -> str:
-    """A value as the URL holds it."""
+    """Write a value as the URL holds it."""
     if isinstance(value, bool):
         return str(int(value))
     if isinstance(value, float):
@@ -112,7 +112,7 @@ def spell(value: Any) -> str:
 
 
 def changed_view(changes: Mapping[str, Any], *, fresh: bool = False) -> dict[str, str]:
-    """The view with some parameters changed; None puts one back to its default."""
+    """Return the view with some parameters changed. None puts one back to its default."""
     kept = {} if fresh else view()
     if "case" in changes:
         kept = {name: text for name, text in kept.items() if name not in _OF_ONE_CASE}
@@ -151,7 +151,7 @@ class Param(Generic[Value]):
             view()[self.name] = spell(value)
 
     def _default(self) -> Value:
-        """That of the opened study, if it has one for this page."""
+        """Return the opened study's default for this page if it has one, or else today's."""
         page, value = st.session_state.get("view_page", ""), self.default
         if self.name in _KEPT_BY_A_STUDY or self.name.startswith("lesson"):
             with suppress(KeyError, ValueError):
@@ -171,7 +171,7 @@ def _finite(text: str) -> float:
 
 
 def number(name: str, default: Value, low: float = -1e300, high: float = 1e300) -> Param[Any]:
-    """A float; or None, if that is the default."""
+    """Return a parameter that holds a float. Its default may be None."""
 
     def parse(text: str) -> float:
         if not low <= (value := _finite(text)) <= high:
@@ -182,7 +182,7 @@ def number(name: str, default: Value, low: float = -1e300, high: float = 1e300) 
 
 
 def integer(name: str, default: Value, low: int = 0, high: int = 10**15) -> Param[Any]:
-    """An int; or None, if that is the default."""
+    """Return a parameter that holds an int. Its default may be None."""
 
     def parse(text: str) -> int:
         if (value := _finite(text)) != int(value) or not low <= value <= high:
@@ -202,7 +202,7 @@ def choice(name: str, default: str, options: Sequence[str]) -> Param[str]:
 
 
 def choices(name: str, default: Sequence[str], options: Sequence[str]) -> Param[tuple[str, ...]]:
-    """Any number of the options, always in their order."""
+    """Return a parameter that holds any number of the options, always in their order."""
 
     def parse(text: str) -> tuple[str, ...]:
         if not (chosen := set(text.split(",")) - {""}) <= set(options):

@@ -11,12 +11,12 @@ Value = TypeVar("Value")
 
 
 def bound(param: Param[Any], shown: Callable[[Any], Any] | None = None) -> dict[str, Any]:
-    """The `key` and `on_change` that tie any Streamlit widget to a parameter."""
+    """Return the `key` and `on_change` that tie any Streamlit widget to a parameter."""
     return tied(param.name, shown(param.get()) if shown else param.get(), param.set)
 
 
 def tied(name: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
-    """The `key` and `on_change` for a widget that is to show `value`."""
+    """Return the `key` and `on_change` for a widget that is to show `value`."""
     state = st.session_state
     key = state.setdefault(f"key_of_{name}", f"control_{name}")
     if key in state and state[key] != value:
@@ -34,7 +34,7 @@ def tied(name: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, A
 
 
 def number(param: Param[Value], label: str, help: str, **options: Any) -> Value:
-    """A field for a float. Its range is left to the study, whose message names the cause."""
+    """Draw a field for a float. The study checks its range, and names the cause of a refusal."""
     start = None if param.default is None else "min"
     options = {"format": "%g", "step": 1.0, "value": start, **options}
     tie = bound(param, lambda value: None if value is None else float(value))
@@ -43,7 +43,7 @@ def number(param: Param[Value], label: str, help: str, **options: Any) -> Value:
 
 
 def integer(param: Param[Value], label: str, help: str, low: int, high: int, **more: Any) -> Value:
-    """A field for a whole number. The parameter must keep to the same range."""
+    """Draw a field for a whole number. The parameter must keep to the same range."""
     start: Any = None if param.default is None else "min"
     st.number_input(label, low, high, start, step=1, help=help, **bound(param), **more)
     return param.get()
@@ -52,7 +52,7 @@ def integer(param: Param[Value], label: str, help: str, low: int, high: int, **m
 def segments(
     param: Param[str], label: str, help: str, options: Mapping[str, str], **more: Any
 ) -> str:
-    """One of a few options, given as {value: label}."""
+    """Draw a choice of one among a few options, given as {value: label}."""
     more = {"width": "stretch", "format_func": options.__getitem__, "required": True, **more}
     st.segmented_control(label, list(options), help=help, **bound(param), **more)
     return param.get()
@@ -69,7 +69,7 @@ def several(
 def select(
     param: Param[str], label: str, help: str, options: Mapping[str, str], **more: Any
 ) -> str:
-    """One of many options. A value that is not among them shows, and counts, as the first."""
+    """Draw a menu of options. A value that is not among them shows, and counts, as the first."""
     value = param.get() if param.get() in options else next(iter(options))
     tie = bound(param, lambda _: value)
     st.selectbox(label, list(options), format_func=options.__getitem__, help=help, **tie, **more)
@@ -79,7 +79,7 @@ def select(
 def slider(
     param: Param[Any], label: str, help: str, values: Sequence[float], **options: Any
 ) -> Any:
-    """One of some rising numbers: the nearest to the parameter, or the last if that is None."""
+    """Draw a slider over rising values. Return that nearest the parameter; the last for None."""
     asked = param.get()
     value = values[-1] if asked is None else min(values, key=lambda each: abs(each - asked))
     if len(values) > 1:

@@ -50,7 +50,7 @@ def comparison_figure(bounds: Mapping[str, Sequence[Bound]]) -> go.Figure:
 def gaps_and_times(
     rows: Sequence[Comparison], cases: Sequence[str] = (), approximate: Sequence[Approximate] = ()
 ) -> go.Figure:
-    """Filled markers are ours, rings the paper's. `cases` keeps room for rows yet to come."""
+    """Draw our results as dots and the paper's as rings. `cases` keeps room for rows to come."""
     cases = list(dict.fromkeys([*cases, *(row.case for row in rows)]))
     traces = []
     models = [m for m in models_that(Can.BOUND) if any(row.result.cone == m for row in rows)]
@@ -93,7 +93,7 @@ def gaps_and_times(
 def _with_approximations(
     figure: go.Figure, rows: Sequence[Approximate], cases: list[str]
 ) -> go.Figure:
-    """A panel of their own, so that none can be taken for a bound."""
+    """Add the approximations in a panel of their own, so that none is taken for a bound."""
     shifts = _shifts(list(dict.fromkeys(row.result.model for row in rows)))
     values = [0.0, *(row.difference_percent or 0.0 for row in rows)]
     spread = max(max(values) - min(values), 0.1)
@@ -140,7 +140,7 @@ def _with_approximations(
 
 
 def _shifts(models: Sequence[str]) -> dict[str, float]:
-    """Where each model stands within the row of a case."""
+    """Return each model's vertical offset within the row of a case."""
     step = min(0.22, 0.8 / max(len(models), 1))
     return {model: step * (k - (len(models) - 1) / 2) for k, model in enumerate(models)}
 

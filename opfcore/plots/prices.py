@@ -23,7 +23,7 @@ from opfcore.units import units
 
 
 def bus_prices(case: CaseSource, solution: Solution) -> tuple[Floats, PriceParts | None]:
-    """The prices at the in-service buses, with their parts. NaN if the solution has none."""
+    """Return the prices at the buses in service, and their parts. NaN if there are no prices."""
     network, state = solved(case, solution)
     buses = [solution.buses[row] for row in network.buses.rows]
     prices = np.array([bus.price_per_mwh for bus in buses], float)
@@ -83,7 +83,7 @@ def price_notes(prices: Floats, parts: PriceParts | None) -> list[str]:
 
 
 def _price_parts(parts: PriceParts, prices: Trace) -> list[Trace]:
-    """Energy as a line among the prices; below them, what each price adds to it."""
+    """Draw energy as a line among the prices, and below them the losses and congestion."""
     shared = {key: prices[key] for key in ("type", "x", "hovertext", "hoverinfo")}
     line = {"color": NEUTRAL, "dash": "dash", "width": 1.5, "shape": "hvh"}
     traces = [shared | {"name": "energy", "y": parts.energy, "mode": "lines", "line": line}]

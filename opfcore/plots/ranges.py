@@ -49,7 +49,7 @@ def binding(solution: Solution, kind: str) -> list[int]:
 def within(
     values: Floats, low: Floats, high: Floats, at_limits: list[int], hover: list[str]
 ) -> list[Trace]:
-    """Values over their allowed ranges. A limit far from every value is cut off."""
+    """Draw values over their allowed ranges. A limit far from every value is cut off."""
     reach = 2 * float(abs(values).max(initial=1e-3))
     low, high = low.clip(-reach, reach), high.clip(-reach, reach)
     half = 0.3 if len(values) <= 150 else 0.5

@@ -28,7 +28,7 @@ from opfcore.settings import FEASIBILITY_TOLERANCE, RANK_TOLERANCE
 from opfcore.units import units
 
 _FLOOR = 1e-12
-"""Smaller values, zero among them, are drawn here."""
+"""Smaller rank gaps and violations, zero among them, are drawn at this value."""
 
 
 def rounds_figure(run: Solution | Sequence[Point], *, selected: int | None = None) -> go.Figure:
@@ -113,7 +113,7 @@ def _series(rounds: list[Point], axis: str, values: list[float | None]) -> list[
 
 
 def _dropped_marks(rounds: list[Point]) -> Trace:
-    """Squares round the points, which still say whether each round is feasible."""
+    """Draw a square around each dropped round, whose point still shows if it is feasible."""
     costs = {k: point.cost for k, point in enumerate(rounds, start=1) if is_dropped(point)}
     marker = {"symbol": "square-open", "size": 13, "color": NEUTRAL, "line": {"width": 2}}
     trace = {"type": "scatter", "mode": "markers", "name": "dropped", "hoverinfo": "skip"}

@@ -106,7 +106,7 @@ def _curve(
     line: dict[str, Any],
     form: str = "",
 ) -> Trace:
-    """A scenario without a value breaks the line. `form` writes a value for the hover text."""
+    """Draw a curve, broken where a value is None. `form` writes a value for the hover text."""
     texts = [
         _hover(rows[k]) + (f"<br>{form.format(value)}" if form and value is not None else "")
         for k, value in values.items()

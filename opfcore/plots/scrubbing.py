@@ -18,7 +18,7 @@ from opfcore.results import Bound, Point, Solution
 Solved = TypeVar("Solved")
 
 _MOST_BUSES = 25_000
-"""In all frames together. More would take the browser several megabytes."""
+"""The most buses in all frames together. More would take the browser several megabytes."""
 
 
 def affordable(frames: Mapping[str, Solved], buses_in_each: int) -> dict[str, Solved]:

@@ -138,7 +138,7 @@ def flow_figure(case: CaseSource, solution: Solution) -> go.Figure:
 
 
 def dispatch_change_figure(edited: Case, found: Difference) -> go.Figure:
-    """The generators that move most."""
+    """Draw the change of dispatch of the generators that move most."""
     rows = np.argsort(-abs(found.dispatch_mw), kind="stable")[:_GENERATORS_UP_TO]
     change = found.dispatch_mw[rows]
     bars = {

@@ -36,7 +36,7 @@ _LIMITS_MARKED = {
 }
 """For each quantity, the kinds of limit that bear on it. The others would only crowd the map."""
 _RINGS_ON_PRICES = 8
-"""More rings would hide the colours of the buses."""
+"""The most limits that are ringed on a map of prices. More would hide the buses' colours."""
 _LABELS = 5
 
 

@@ -14,7 +14,7 @@ from opfcore.units import DOLLARS
 Trace = dict[str, Any]
 """A trace, a shape or an annotation, as Plotly takes it."""
 _DASHES = ("7px,4px", "12px,4px,2px,4px", "16px,6px")
-"""None is dotted: that is a lower bound."""
+"""The dashes of pinned results. None of them is dotted, since that means a lower bound."""
 
 
 class ConeStyle(NamedTuple):
@@ -54,9 +54,9 @@ SELECTED = "#596273"
 # No scale reaches white or black, so both of its ends show on both pages.
 SEQUENTIAL = ("#46469B", "#31688E", "#21918C", "#35B779", "#90D743", "#F2D921")
 HEAT = ("#A9B4C2", "#DDA6A6", "#EA7072", FAILURE, "#A8142E")
-"""From harmless to bad."""
+"""A scale from harmless to bad."""
 LOADING = ("#939DAB", "#9D98B4", "#C07DB6", "#DB2796")
-"""From idle to the limit."""
+"""A scale from idle to the limit."""
 DIVERGING = ("#2166AC", "#67A9CF", "#C3C7CE", "#EF8A62", "#C2281B")
 
 MU_TITLE = DOLLARS.mu_title
@@ -78,7 +78,7 @@ KEY = {
 """A `legend` that only explains: one row, centred above the figure."""
 
 _LEAST_SPAN = 1e-3
-"""Of an axis, as a share of the values on it."""
+"""An axis spans at least this share of the values on it."""
 _AXIS = {
     "gridcolor": FAINT,
     "linecolor": NEUTRAL,
@@ -107,12 +107,12 @@ TEMPLATE = go.layout.Template(
 
 
 def new_figure(data: Any = None, **layout: Any) -> go.Figure:
-    """Leave text colours and backgrounds unset: the dashboard fills in those of its theme."""
+    """Make a figure without text colours or backgrounds: the dashboard adds its theme's."""
     return go.Figure(data, {"template": TEMPLATE, **layout})
 
 
 def log_axis(low: float, high: float, most_ticks: int = 5) -> dict[str, Any]:
-    """A logarithmic axis over a range, with few enough ticks to read from the back of a room."""
+    """Return a logarithmic axis, with few enough ticks to read from the back of a room."""
     ends = [math.log10(low), math.log10(high)]
     decades = ends[1] - ends[0]
     ticks: dict[str, Any] = {"dtick": math.ceil(decades / most_ticks), "tickfont": {"size": 12}}
@@ -134,7 +134,7 @@ def not_magnified(values: Iterable[float | None]) -> dict[str, Any]:
 def legend_entry(
     name: str, *, line: dict[str, Any] | None = None, symbol: str = "", colour: str = NEUTRAL
 ) -> dict[str, Any]:
-    """A trace without points, which explains a line or a symbol."""
+    """Return a trace without points, which explains a line or a symbol in the legend."""
     entry = {"type": "scatter", "name": name, "x": [None], "y": [None], "showlegend": True}
     if line:
         return entry | {"mode": "lines", "line": line}
@@ -146,7 +146,7 @@ def legend_entry(
 def level(
     name: str, cost: float, start: float, end: float, colour: str = NEUTRAL, dash: str = "dot"
 ) -> dict[str, Any]:
-    """A horizontal line at a cost."""
+    """Return a horizontal line at a cost."""
     line = {"color": colour, "width": 1.5, "dash": dash}
     trace = {"type": "scatter", "mode": "lines", "x": [start, end], "y": [cost, cost], "line": line}
     hover = {"hovertext": f"{name}: {money(cost)}", "hoverinfo": "text"}
@@ -174,7 +174,7 @@ def selection_ring(x: float, y: float) -> dict[str, Any]:
 
 
 def short_text(text: str) -> dict[str, Any]:
-    """For an annotation: what it says instead where the figure is as narrow as a phone."""
+    """Give an annotation a shorter text, for where the figure is as narrow as a phone."""
     return {"name": f"short:{text}"}
 
 
@@ -184,7 +184,7 @@ def translucent(colour: str, opacity: float) -> str:
 
 
 def ink_on(colour: str) -> str:
-    """Black or white, whichever is legible on a fill."""
+    """Return black or white, whichever is legible on a fill of this colour."""
     red, green, blue = bytes.fromhex(colour.removeprefix("#"))
     return "#111111" if 0.3 * red + 0.59 * green + 0.11 * blue > 135 else "#FFFFFF"
 
@@ -195,5 +195,5 @@ def as_text(text: str) -> str:
 
 
 def pin_dash(pin: int) -> str:
-    """Pins count from 1. The present result is 0."""
+    """Return the dashes of a pin. Pins count from 1, and 0 is the present result."""
     return _DASHES[(pin - 1) % len(_DASHES)] if pin else "solid"

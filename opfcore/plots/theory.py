@@ -63,7 +63,7 @@ def margins_figure(result: Theory) -> go.Figure:
 
 
 def _compressed(margins: Floats) -> Floats:
-    """Logarithmic on both sides of 0."""
+    """Map margins to an axis that is logarithmic on both sides of 0."""
     return np.asarray(np.arcsinh(margins))
 
 

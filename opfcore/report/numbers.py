@@ -7,7 +7,7 @@ from opfcore.results.measures import LEAST_GAP_PERCENT, percent_gap
 from opfcore.units import units
 
 GAP_FORMAT = "%g"
-"""For a column of `rounded_gap`, which a fixed number of decimals would round a second time."""
+"""The format of a column of `rounded_gap`. Fixed decimals would round it a second time."""
 
 
 def money(cost: float) -> str:

@@ -46,7 +46,7 @@ _MEANINGS = {
 class Kind:
     label: str
     own_unit: str = ""
-    """Empty for that of the cost."""
+    """The measure's unit. It is empty where that is the unit of the cost."""
 
     @property
     def unit(self) -> str:

@@ -21,7 +21,7 @@ _LEAST_MW = 0.005
 
 
 def solution_facts(solution: Solution) -> list[Fact]:
-    """Without a feasible point there is no cost, and the verdict stands in its place."""
+    """Return a solve's headline figures. Without a feasible point, a verdict replaces cost."""
     rounds = Fact("Rounds", f"{len(solution.rounds)} in {solution.seconds:.1f} s", solution.stopped)
     if solution.feasible and solution.cost is not None:
         cost = money(solution.cost)

@@ -53,7 +53,7 @@ class BranchResult:
     qt_mvar: float = 0.0
     loss_mw: float = 0.0
     loading_percent: float | None = None
-    """None where the branch has no rating."""
+    """The flow in percent of the rating. None where the branch has no rating."""
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ def aligned(values: Floats, rows: Ints, other_rows: Ints) -> Floats:
 
 
 def element_name(network: Network, kind: str, index: int) -> str:
-    """How a user knows the element that a limit belongs to, with its buses."""
+    """Name the element that a limit belongs to as a user knows it, with its buses."""
     ids, generators, branches = network.buses.ids, network.generators, network.branches
     if kind == "voltage":
         return f"bus {ids[index]}"

@@ -17,7 +17,7 @@ def saving(before: float | None, after: float | None) -> float:
 
 
 def percent_gap(cost: float | None, reference: float | None) -> float | None:
-    """As the paper defines its gaps: in percent of the cost, not of the reference."""
+    """Return 100 (cost - reference) / cost, which is how the paper defines its gaps."""
     return None if cost is None or reference is None else -100 * saving(reference, cost)
 
 

@@ -39,9 +39,9 @@ class PriceCauses:
     energy_per_mwh: float
     losses_per_mwh: float
     limits: tuple[PriceCause, ...]
-    """The largest first."""
+    """The limits' parts of the price, the largest first."""
     other_per_mwh: float
-    """From costs of reactive power, and from parts that are too small to name."""
+    """The rest: from costs of reactive power, and from parts that are too small to name."""
 
 
 def price_causes(network: Network, solution: Solution, bus: int) -> PriceCauses | None:
@@ -70,7 +70,7 @@ def price_causes(network: Network, solution: Solution, bus: int) -> PriceCauses 
 
 
 def _pushes(network: Network, terms: Floats, change: Floats) -> Iterator[tuple[str, Floats]]:
-    """By kind of limit, how fast each limited quantity moves as the terms move by `change`."""
+    """Yield by kind of limit how fast each limited quantity moves as terms move by `change`."""
     equations, at_bus = equations_of(network), network.generators.bus
     magnitude = np.sqrt(equations.magnitude @ terms)
     yield "voltage", quotient(equations.magnitude @ change, 2 * magnitude)

@@ -42,11 +42,11 @@ class ActiveSet:
     """The equalities and the limits within some distance of a point."""
 
     distance: float
-    """0 for the limits that are reached or passed; delta for the generalized sets."""
+    """How near a limit must be to count: 0, or delta for the generalized sets."""
     counts: dict[str, int]
     """How many limits of each kind are active."""
     limits: dict[str, Ints] = field(repr=False)
-    """Their positions among the buses, generators, branches or dispatch rules."""
+    """The active limits' positions among the buses, generators, branches or dispatch rules."""
     jacobian: Sparse = field(repr=False)
     """One row per equality and active limit."""
     sigma: float

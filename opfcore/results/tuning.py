@@ -60,7 +60,7 @@ class Edge:
     cone: str
     alpha: float
     mu: float
-    """To 0.1%."""
+    """The mu at which tightness changes, to 0.1%."""
     begins: bool
     """Whether the tight side is that of larger mu."""
     inside: Cell
@@ -132,7 +132,7 @@ class Tuning(Result):
         return 100 * saving(cell.cost, self.reference_cost) if cell.feasible else None
 
     def best(self, cone: str | None = None) -> Cell | None:
-        """The cheapest setting that is tight and feasible in one round.
+        """Return the cheapest setting that is tight and feasible in one round.
 
         Of settings that cost the same it is the one with the lightest penalty, which holds later
         rounds back least, and where M is inside the dual cone if any such ties.

@@ -11,7 +11,7 @@ MAX_LEVELS = 5
 
 
 def axis(low: float, high: float, level: int) -> tuple[float, ...]:
-    """Log-spaced values, 3 to 12 steps at level 0. Each level halves the steps.
+    """Return log-spaced values, in 3 to 12 steps at level 0. Each level halves the steps.
 
     Between the ends they are powers of ten rounded to few digits, so that a user can type them
     and overlapping ranges share them.

@@ -124,7 +124,7 @@ class Journal(LockedLines):
 
 
 def _take_lock(file: IO[bytes]) -> bool:
-    """False if another holds it. The system lifts the lock however its holder ends."""
+    """Lock a file; False if another holds it. The system unlocks however its holder ends."""
     try:
         if sys.platform == "win32":
             import msvcrt

@@ -57,7 +57,7 @@ def write_proof(path: FilePath, tree: ProofTree, case_name: str) -> None:
 
 
 def read_proof(path: FilePath) -> ProofTree:
-    """Raise OpfError for a file that is no proof, and `Refused` for one that was changed."""
+    """Read a proof. Raise OpfError if the file is none, and `Refused` if it was changed."""
     try:
         content = PROOF_FILE.read(path)
         point, carries_case = content["point"], content["version"] > 1

@@ -34,10 +34,10 @@ class SealedFile:
     noun: str
     version: int
     checksum: Callable[[dict[str, Any]], str]
-    """Of the content, not of its layout. It finds accidents, and no forgery."""
+    """Digests the content, not its layout. It finds accidents, and no forgery."""
     max_bytes: int
     max_items: int
-    """Commas and opening brackets, beside those that the file's digits earn it."""
+    """The most commas and opening brackets, beyond `items_per_digit` for each digit."""
     items_per_digit: float = 0.0
     max_expansion: float = inf
     """How many times its own size a gzipped file may unpack to."""
@@ -48,7 +48,7 @@ class SealedFile:
         return json.dumps(file, allow_nan=False, separators=(",", ":"))
 
     def read(self, source: bytes | FilePath) -> dict[str, Any]:
-        """Raises `DamagedError`; or OpfError for a file of another kind, too large or too new."""
+        """Read a file. Raise `DamagedError`; or OpfError if it is foreign, too large or new."""
         try:
             file = json.loads(self.limited_text(source), parse_constant=int)  # refuses NaN
         except (ValueError, RecursionError, EOFError, zlib.error, gzip.BadGzipFile):

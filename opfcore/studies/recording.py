@@ -75,7 +75,7 @@ def _case_changes(arguments: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _with_what_was_left_out(result: Result, case: Case | None) -> Result:
-    """A case may have no feasible point only because a part of it is not modelled."""
+    """Add to an infeasible or undecided result that a part left out of the case may be why."""
     findings = {getattr(result, name, None) for name in ("verdict", "status")}
     reasons = getattr(result, "reasons", ())
     if case is None or not reasons or findings.isdisjoint(("infeasible", "undecided")):

@@ -65,7 +65,7 @@ def _form(case: Case) -> None:
 
 
 def _operation(name: str, element: int | None) -> str:
-    """One element is usually given a value, and all are usually scaled."""
+    """Draw the choice of operation. It starts at Set for one element, and at Scale for all."""
     quantity = QUANTITIES[name]
     operations = {"out": "Take out", "in": "Put in"}
     if quantity.label != "status":
@@ -82,7 +82,7 @@ def _operation(name: str, element: int | None) -> str:
 
 
 def _value(case: Case, name: str, element: int | None, operation: str) -> None:
-    """A factor starts at 1.1, and a value as it is now."""
+    """Draw the field of an edit's number. A factor starts at 1.1, and a value as it is now."""
     label, key = "Factor", "edit_factor"
     start: float | None = _FIRST_FACTOR
     if operation == "=":

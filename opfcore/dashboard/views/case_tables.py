@@ -52,7 +52,7 @@ def _rows(case: Case, name: str) -> list[dict[str, Any]]:
 
 
 def _beside(case: Case, table: str) -> dict[str, Sequence[Any]]:
-    """What the file says of each element beyond MATPOWER's columns. Two costs may share one."""
+    """Return the columns that the file has beyond MATPOWER's, such as the elements' names."""
     columns: dict[str, Sequence[Any] | None] = {
         "Element": case.labels.get(f"{table}_source"),
         "Name": case.bus_names if table == "bus" else case.labels.get(f"{table}_name"),

@@ -40,11 +40,11 @@ MOST_CASES = 16
 
 class _Entry(NamedTuple):
     source: Case | str
-    """A name, where a worker can open the case by itself."""
+    """The case, or its name where a worker can open it by itself."""
     buses: int
     best_known_cost: float | None
     named: Source
-    """For the program that repeats the page."""
+    """The case as the program that repeats the page names it."""
 
 
 def _parse_cases(text: str) -> tuple[str, ...]:
@@ -121,7 +121,7 @@ def _bounds_view(case: Case) -> None:
 
 
 def _gap_links(bounds: list[Comparison], own: str, others: tuple[str, ...]) -> None:
-    """For the open case, and for each other one on which every model leaves a gap."""
+    """Link to Close the gap for the open case, and for others where every model leaves a gap."""
     with st.container(horizontal=True, vertical_alignment="center"):
         if any(row.case == own for row in bounds):
             gap_link(plain(f"Close the gap on {own}"))

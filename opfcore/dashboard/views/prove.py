@@ -36,7 +36,7 @@ _JOB = "proof"
 _LONGER = 4
 _SOLVES_TO_BEGIN_TIGHTENING = 25
 _FEW_BUSES = 20
-"""A map of more needs room, even if the page must then scroll."""
+"""A map of more buses gets more height, even if the page must then scroll."""
 _HEADING_PIXELS = 43
 
 

@@ -105,7 +105,7 @@ def rank_view() -> None:
 
 
 def _measure() -> str:
-    """With a penalty there is no gap to split, so the invented power comes first."""
+    """Draw the choice of measure. Worth is left out with a penalty, as there is no gap then."""
     offered = {name: label for name, label in MEASURES.items() if name != "worth" or not _has_mu()}
     help = "What the maps colour and the table ranks. A note under the table explains each."
     return widgets.select(MEASURE, "Show", help, offered)

@@ -30,7 +30,7 @@ _PLAIN = "plain"
 TRY = url.choice("trial", "", (*REMEDIES, _PLAIN))
 EVERYWHERE = url.flag("everywhere")
 MOST_BRANCHES = 30
-"""A remedy everywhere goes to the worst so many: its edits must fit in a link."""
+"""A remedy applied everywhere goes to at most this many branches: its edits must fit in a link."""
 _SOLVES_OF_A_SEARCH = 6
 _ABOVE_THRESHOLD = 1.05
 _with_edits = lru_cache(maxsize=4)(apply_edits)

@@ -23,7 +23,7 @@ _TRACK = "rank_mu"
 _AHEAD_SECONDS = 8
 """If all stops take less than this, they are solved before the slider is touched."""
 _PLAYING = "rank_playing"
-"""In the session: the stops that are being played."""
+"""The session's key for the stops that are being played."""
 
 
 def _stops(network: Network) -> list[float]:

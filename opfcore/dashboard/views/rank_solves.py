@@ -52,7 +52,7 @@ class Relaxation:
     cone: str
     mu: float | None
     cuts: bool
-    """They belong to the bound: a relaxation with a penalty has none."""
+    """Whether the bound gets cuts. A relaxation with a penalty never has any."""
 
     def task(self, mu: float | None) -> Task[Point | Bound]:
         if mu:

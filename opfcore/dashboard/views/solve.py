@@ -41,7 +41,7 @@ START = url.choice("start", "flat", ("flat", "file"))
 BOUND = url.choice("bound", "auto", BOUNDS)
 RESULT = url.choice("result", "voltages", [*TABS, "difference"])
 _BLINK, _MOMENT = 0.6, 3
-"""Seconds of solving that an edit waits for undrawn, and that the earlier map stays for."""
+"""An edit waits for a solve of `_BLINK` seconds. The old map stays for one of `_MOMENT`."""
 _FIGURE_OF_TAB = {
     "voltages": "voltage_figure",
     "dispatch": "dispatch_figure",
@@ -90,7 +90,7 @@ def solve_view() -> None:
 
 
 def _tab_param(fixed: bool) -> url.Param[str]:
-    """Someone who fixes mu, or names a round, has come to see the rounds."""
+    """Return the tab's parameter. Its default is Rounds if mu is fixed or a round is named."""
     param = replace(RESULT, default="rounds") if fixed or ROUND.get() else RESULT
     if param.get() == "difference":
         param.set("dispatch")
@@ -103,7 +103,7 @@ def _task(case: Case, options: dict[str, Any]) -> Task[Solution]:
 
 
 def _unedited_solution(options: dict[str, Any], seconds: float) -> Solution | None:
-    """It is solved unasked only if that is quick, and not for a study, which opens as saved."""
+    """Solve the case without edits: on request, or if that is quick and no study is shown."""
     if not CHANGE.get() and (seconds > jobs.HEAVY_SECONDS or tab_jobs().saved_on_page()):
         return None
     task = _task(edited_case(()), options)

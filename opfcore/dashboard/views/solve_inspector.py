@@ -27,13 +27,13 @@ _FIELDS = {
     "branch": {"rating": "Rating (MVA)", "x": "Reactance (p.u.)"},
 }
 _SMALL_STEP = 0.01
-"""Of a field in p.u., for the arrow keys."""
+"""The step of the arrow keys in a field that is in p.u."""
 
 
 def inspector(
     case: Case, element: Element, solution: Solution | None, causes: PriceCauses | None
 ) -> None:
-    """`solution` is a feasible one, or None."""
+    """Draw an element's fields and, if there is a feasible `solution`, its results."""
     with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall"):
         _title(case, element)
         st.button("Close", type="tertiary", on_click=select, args=("",), key="close_inspector")
@@ -55,7 +55,7 @@ def inspector(
 
 
 def _table(rows: Sequence[tuple[str, str]], *, summed: bool = False) -> None:
-    """A short table of names and amounts. If `summed`, the last row is the sum of the others."""
+    """Draw a table of names and amounts. If `summed`, the last row is the sum of the others."""
     cells = "".join(
         f"<tr><th>{html.escape(name)}</th><td>{html.escape(amount)}</td></tr>"
         for name, amount in rows
@@ -64,7 +64,7 @@ def _table(rows: Sequence[tuple[str, str]], *, summed: bool = False) -> None:
 
 
 def _title(case: Case, element: Element) -> None:
-    """Where several elements share a symbol on the map, it is a menu of them."""
+    """Draw the element's title, as a menu where several elements share a symbol on the map."""
     bus = bus_of(case, element)
     if bus is None or not len(rows := generators_at(case, bus)):
         st.markdown(f"**{plain(element_title(case, *element))}**", width="stretch")
@@ -84,7 +84,7 @@ def _title(case: Case, element: Element) -> None:
 def _field(
     element: Element, quantity: str, label: str, value: float | None, *, scale: bool = False
 ) -> None:
-    """An empty field is no limit. Only a rating can be emptied."""
+    """Draw a field that edits one quantity. Only a rating can be emptied, for no limit."""
     is_rating = quantity == "rating"
 
     def changed(new: float | None) -> None:
@@ -104,7 +104,7 @@ def _field(
 
 
 def _cost_field(case: Case, element: Element) -> None:
-    """Only a generator in service has a cost to edit, and only where costs are minimized."""
+    """Draw the field of a generator's cost, if it is in service and costs are minimized."""
     network = network_of(case)
     found = np.flatnonzero(network.generators.rows == element.number - 1)
     if not len(found) or units(case) is not DOLLARS:

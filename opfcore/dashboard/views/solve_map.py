@@ -32,7 +32,7 @@ CHANGE = url.flag("change")
 _LAST_MAP = "solve_last_map"
 _FADED = "<style>.st-key-figure_map { opacity: 0.35; pointer-events: none; }</style>"
 _SOLVES_FOR_A_REPAIR = 20
-"""Its search takes about as long as this many local solves that succeed."""
+"""The search for a repair takes about as long as this many local solves that succeed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class Scene:
 
     @cached_property
     def causes(self) -> PriceCauses | None:
-        """Of the price at the selected bus."""
+        """The parts of the price at the selected bus."""
         if not (self.solution and self.selected and self.selected.table == "bus"):
             return None
         bus = selection.bus_of(self.case, self.selected)
@@ -72,7 +72,7 @@ class Scene:
 
 
 def map_controls(scene: Scene) -> None:
-    """For the row above the map."""
+    """Draw the controls in the row above the map."""
     if scene.case.edits:
         help = "Colour the map by the change from the case without edits, and list it below."
         widgets.toggle(CHANGE, "Change", help)

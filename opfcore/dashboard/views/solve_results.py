@@ -112,7 +112,7 @@ def _table(tab: str, case: Case, solution: Solution) -> None:
 
 
 def _identity(case: Case, table: str, row: int) -> dict[str, Any]:
-    """A generator's or a branch's row from 1, and its name in a file that has its own."""
+    """Return a generator's or branch's row from 1, and its name if the file has its own."""
     if (source := {"generators": "gen", "branches": "branch"}.get(table)) is None:
         return {}
     named = f"{source}_source" in case.labels

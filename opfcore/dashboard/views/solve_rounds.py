@@ -25,7 +25,7 @@ _IN_A_CAPTION = "The dashed lines mark the first feasible round, and where the 0
 
 
 def round_slider(rounds: list[Point], solution: Solution | None) -> int:
-    """Without a choice, the round that is the result."""
+    """Draw the slider, and return the chosen round: by default the one that is the result."""
     if not rounds:
         return 0
     final = solution.best_round if solution else None

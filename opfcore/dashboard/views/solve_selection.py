@@ -39,7 +39,7 @@ def select(text: str) -> None:
 
 
 def selected_element(case: Case) -> Element | None:
-    """None also if the case has no such element, or no place for it on the map."""
+    """Return the selected element. None if the case lacks it, or the map has no place for it."""
     if not SELECTED.get():
         return None
     element = parse_element(SELECTED.get())
@@ -71,7 +71,7 @@ def mark_of(case: Case, element: Element | None) -> Marked:
 
 
 def select_clicked(case: Case, click: show.Click, *, generator_first: bool) -> None:
-    """A generator and its bus share one symbol. `generator_first` says which a click means."""
+    """Select what was clicked. On a bus with a generator, `generator_first` says which."""
     network = network_of(case)
     if click.trace == "line":
         select(Element("branch", int(network.branches.rows[click.data]) + 1).text)

@@ -36,7 +36,7 @@ def check(case: Case, cone: str, settings: Settings, start: str) -> Task[Theory]
 
 
 def offer(case: Case, settings: Settings, result: Theory, start: str, seconds: float) -> None:
-    """`seconds` is what one check of the hypotheses takes."""
+    """Offer a start or α at which more theorems apply. One check takes about `seconds`."""
     if len(applying(result)) == len(result.theorems) or result.delta is None:
         return
     alpha = settings.alpha

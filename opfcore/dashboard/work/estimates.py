@@ -13,7 +13,7 @@ from opfcore.settings import DEFAULT_SOLVER
 
 SLOWER_WITH_CUTS = 1.5
 WARM_SHARE = 0.4
-"""Of the times below, for a solve that starts from the one at the next mu."""
+"""The share of a solve's time that it takes with a warm start from the next mu."""
 _SMOOTH = Growth(0.25, 1.15)
 _SLOWER_SOLVERS = {"scs": 400.0, "cvxpy:scs": 400.0}
 _SLOWER_THROUGH_CVXPY = 20.0
@@ -26,12 +26,12 @@ def conic_seconds(network: Network | int, model: str, *, penalized: bool = True)
 
 
 def smooth_seconds(network: Network | int) -> float:
-    """A local solve and its certificate."""
+    """Estimate the time of a local solve and its certificate."""
     return _SMOOTH.seconds(_size(network))
 
 
 def solve_seconds(network: Network, options: Mapping[str, Any]) -> float:
-    """Of `solve` with these arguments. Only the default solver is spared the tight rounds."""
+    """Estimate the time of `solve`. Only the default solver is spared the tight rounds."""
     solver, automatic = options["solver"], options.get("mu") is None
     direct = automatic and len(network.buses) > SMALL_NETWORK
     rounds = min(options["rounds"], 1 if direct else _ROUNDS)
@@ -49,7 +49,7 @@ def solve_seconds(network: Network, options: Mapping[str, Any]) -> float:
 
 
 def first_proof_step_seconds(network: Network) -> float:
-    """Until `prove` has a feasible point and the SDP bound."""
+    """Estimate the time until `prove` has a feasible point and the SDP bound."""
     return _ROUNDS * smooth_seconds(network) + conic_seconds(network, "sdp", penalized=False)
 
 

@@ -24,9 +24,9 @@ class Turns:
     ) -> None:
         self._queue, self._workers, self._is_local = task_queue, workers, is_local
         self._running: dict[QueuedTask, float] = {}
-        """The seconds that each has run, in the order in which they began."""
+        """The seconds that each running task has run, in the order in which they began."""
         self._long: set[QueuedTask] = set()
-        """Those that run, and those that gave way."""
+        """The long tasks that run, and those that gave way."""
         self._giving_way: set[QueuedTask] = set()
 
     @property
@@ -34,11 +34,11 @@ class Turns:
         return len(self._long & self._running.keys())
 
     def is_on_duty(self, worker: int) -> bool:
-        """The workers count from 0, and the spare ones follow the others."""
+        """Tell whether a worker may take tasks. They count from 0, the spare ones last."""
         return worker < self._workers + self.long_running
 
     def take(self) -> QueuedTask | None:
-        """Jobs take turns. Once enough long work runs, tasks expected to be short go first."""
+        """Take the next task. Once enough long work runs, those expected to be short go first."""
         long_jobs, long_running = self._long_jobs(), self.long_running
         heavy = sum(entry in self._long or entry.may_be_long for entry in self._running)
 
@@ -60,7 +60,7 @@ class Turns:
         return None
 
     def tick(self, seconds: float) -> None:
-        """Let time pass."""
+        """Let time pass: mark the tasks that have become long, and apply rule 3."""
         for entry in self._running:
             self._running[entry] += seconds
             if self._running[entry] >= LONG_SECONDS and entry not in self._long:
@@ -74,14 +74,14 @@ class Turns:
         return bool(entry.requesters) and entry not in self._giving_way
 
     def ended(self, entry: QueuedTask) -> None:
-        """It has left its worker, finished or not."""
+        """Record that a task has left its worker, finished or not."""
         del self._running[entry]
         self._giving_way.discard(entry)
         if entry.finished:
             self._long.discard(entry)
 
     def held_back(self, entries: Iterable[QueuedTask]) -> bool:
-        """Whether a job with these tasks waits by rule 2 or 3."""
+        """Tell whether a job with these tasks waits by rule 2 or 3."""
         return self.long_running >= self._workers and not self._long.isdisjoint(entries)
 
     def _long_jobs(self) -> set[Hashable]:

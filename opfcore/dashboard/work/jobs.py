@@ -24,13 +24,13 @@ _GLANCE_SECONDS = 0.1
 @dataclass(frozen=True)
 class Job(Generic[Result]):
     results: list[Result | None]
-    """One for each task; None until it has finished, and if it failed."""
+    """The result of each task. It is None until the task has finished, and if it failed."""
     partials: list[Any]
     """What the tasks have passed to their PARTIAL callbacks, task by task."""
     done: bool
     """Whether every task has ended, well or badly."""
     running: bool
-    """False also while the job waits for a click, and once it is cancelled."""
+    """Whether work goes on. It is False while the job waits for a click, and after Cancel."""
 
     @property
     def result(self) -> Result | None:

@@ -49,7 +49,7 @@ class Pool:
             thread.start()
 
     def close(self) -> None:
-        """For a pool that ends before its process does. Otherwise the workers see to it."""
+        """Stop the threads. That is needed only if the pool ends before its process does."""
         with self.task_queue.changed:
             self._closed = True
             self.task_queue.changed.notify_all()
@@ -60,7 +60,7 @@ class Pool:
         return bool(self.scheduler and entry.task and not entry.task.reports)
 
     def _wait_for(self, find: Callable[[], Found]) -> Found | None:
-        """What `find` gives, once that is true. Nothing true, if that takes some minutes."""
+        """Wait until `find` gives something, and return it. Give up after some minutes."""
         with (changed := self.task_queue.changed):
             found = changed.wait_for(lambda: self._closed or find(), IDLE_SECONDS / 2)
             return None if self._closed else cast(Found, found)
@@ -168,7 +168,7 @@ _starting = threading.Lock()
 
 
 def shared_pool() -> Pool:
-    """The server's one pool, set up by the environment that the server was started in."""
+    """Return the server's one pool, set up by the environment that the server started in."""
     with _starting:
         if not _shared:
             workers = _setting(WORKERS_VARIABLE) or max(2, min(os.cpu_count() or 2, 6))
@@ -178,6 +178,6 @@ def shared_pool() -> Pool:
 
 
 def _setting(variable: str) -> int:
-    """0 unless the environment gives a whole number."""
+    """Return the whole number in an environment variable, or 0 if it holds none."""
     text = os.environ.get(variable, "")
     return int(text) if text.isdecimal() else 0

@@ -17,12 +17,12 @@ _NEEDED_FIRST = (*(f"opfcore.studies.{name}" for name in _FIRST_STUDIES), "netwo
 
 class Outcome(NamedTuple):
     packed_result: bytes = b""
-    """Pickled, so that its size in the cache is known."""
+    """The result, pickled so that its size in the cache is known."""
     error: str | None = None
 
 
 def run_task(task: Task[Any], report: Callable[[Any], None] | None = None) -> Outcome:
-    """`report` gets a pair for each call of a callback: its kind, and the pickled value."""
+    """Run a task. For each call of a callback, `report` gets its kind and the pickled value."""
 
     def pass_on(kind: Callback, value: Any) -> None:
         if report:
@@ -43,7 +43,7 @@ def warm_up() -> None:
 
 
 def describe_failure(error: BaseException) -> str:
-    """A message for the page. What is not the user's to mend is also logged in full."""
+    """Return an error's message for the page. Log in full any that a user cannot mend."""
     if isinstance(error, OpfError):
         return str(error)
     traceback.print_exception(error)

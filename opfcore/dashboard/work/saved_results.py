@@ -49,7 +49,7 @@ class OpenedResults:
         return self._indexes[name]
 
     def _by_digest(self, kind: str, request: Request) -> SavedResult | None:
-        """Among the results of format 1 whose requests could not be told from the file."""
+        """Find a result of format 1 by its digest, where the file did not reveal its request."""
         candidates = [result for result in self._unnamed if result.kind == kind]
         as_then = calls.nearest_request(kind, request.values)
         if not candidates or request.key(as_asked_today(kind, as_then)) != request.key():
@@ -69,7 +69,7 @@ def _result_type(task: Task[Any]) -> Any:
 def results_to_save(
     shown: Iterable[tuple[Task[Any], QueuedTask]], opened: OpenedResults, own_case: str | None
 ) -> tuple[SavedResult, ...]:
-    """What the pages last showed, and what they have not shown of the opened study."""
+    """Return the results that pages last showed, and the opened study's unshown ones."""
     fresh, used = {}, set()
     for task, entry in shown:
         if entry.finished and entry.error is None and task.function in KINDS:

@@ -41,13 +41,13 @@ def status_bar(drawing_seconds: float) -> None:
 
 
 def _poll_interval(jobs: list[PageJob]) -> float:
-    """Each poll costs the browser some work, which is worth it only while a quick end is likely."""
+    """Return the seconds between polls. They are short only while a quick end is likely."""
     began = max(job.began for job in jobs if job.busy)
     return POLL_SECONDS if time.monotonic() - began < _QUICK_SECONDS else REDRAW_SECONDS
 
 
 def _watch(interval: float, redraw_at: float, first: list[bool]) -> None:
-    """`first` is emptied on the run that is part of drawing the page."""
+    """Draw the progress, and rerun the page on news. `first` is empty after the first call."""
     tab = tab_jobs()
     busy = [job for job in tab.on_page() if job.busy]
 
@@ -85,7 +85,7 @@ def _progress(busy: list[PageJob]) -> tuple[str, float | None]:
 
 
 def _reason_to_wait(entries: list[QueuedTask]) -> str | None:
-    """None for a job that is only between two of its turns."""
+    """Say why none of a job's tasks runs. None if it is only between two of its turns."""
     pool = shared_pool()
     with pool.task_queue.changed:
         if pool.turns.held_back(entries):

@@ -25,9 +25,9 @@ class PageJob:
     """`running` (or finished), `held` for a click, `cancelled`, or `out of time`."""
     began: float = field(default_factory=time.monotonic)
     shown: tuple[int, int] = (0, 0)
-    """The `arrived` of when the page was last drawn."""
+    """The value of `arrived` when the page was last drawn."""
     if_stopped: Callable[[Any], Any] | None = None
-    """For tasks that cannot resume: it makes a result of the last partial one."""
+    """Makes a result of the last partial one, for a task that is stopped and cannot resume."""
 
     @property
     def arrived(self) -> tuple[int, int]:
@@ -41,7 +41,7 @@ class PageJob:
         return self.state == "running" and self.shown[0] < len(self.entries)
 
     def keep_what_was_reached(self) -> None:
-        """Such a result is this tab's alone. It never enters the cache that all tabs share."""
+        """Make results of the last partial ones, for this tab alone and never for the cache."""
         for index, entry in enumerate(self.entries):
             if self.if_stopped and not entry.finished and (last := entry.partials[-1:]):
                 result = self.if_stopped(last[0])
@@ -136,7 +136,7 @@ class TabJobs:
 
 @st.cache_resource(scope="session", show_spinner=False, on_release=lambda d: d.release(d.jobs))
 def _until_disconnected(_jobs: TabJobs) -> TabJobs:
-    """Streamlit releases this when the tab closes, which stops the tab's jobs."""
+    """Hold a tab's jobs until the tab closes. Streamlit then releases them, which stops them."""
     return _jobs
 
 

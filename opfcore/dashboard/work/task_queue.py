@@ -21,7 +21,7 @@ class QueuedTask:
 
     key: str
     task: Task[Any] | None = None
-    """Dropped at the end, with the case that it holds."""
+    """The call to make. It is dropped at the end, to free the case that it holds."""
     may_be_long: bool = False
     """Whether its page expects it to take more than a moment."""
     running: bool = False
@@ -29,7 +29,7 @@ class QueuedTask:
     result: Any = None
     error: str | None = None
     partials: list[Any] = field(default_factory=list)
-    """They outlast Cancel and a crash, until the next attempt reports its first."""
+    """The partial results. They outlast Cancel and a crash, until the next attempt reports."""
     reports: int = 0
     """How many partial results have arrived, kept or not."""
     saved: SavedResult | None = None
@@ -43,7 +43,7 @@ class QueuedTask:
 class _Request:
     entries: list[QueuedTask]
     seconds: float = 0.0
-    """For how long any of them has been running."""
+    """For how long at least one of the entries has been running."""
 
 
 class TaskQueue:
@@ -59,7 +59,7 @@ class TaskQueue:
         self._cache_bytes, self._cached_bytes = cache_bytes, 0
 
     def find(self, task: Task[Any]) -> QueuedTask:
-        """The task's entry in the cache, else the one in progress, else a new one."""
+        """Return the task's entry in the cache, else the one in progress, else a new one."""
         with self.changed:
             if task.key in self._cache:
                 self._cache.move_to_end(task.key)
@@ -84,7 +84,7 @@ class TaskQueue:
             self.changed.notify_all()
 
     def take(self, fits: Callable[[QueuedTask], bool], most: int = 1) -> list[QueuedTask]:
-        """The next tasks to run, from the requester who has waited longest."""
+        """Take the next tasks to run, from the requester who has waited longest."""
         with self.changed:
             for requester, request in self._requested.items():
                 wanted = (entry for entry in request.entries if requester in entry.requesters)
@@ -110,7 +110,7 @@ class TaskQueue:
                         self.request(requester, request.entries)
 
     def is_out_of_time(self, requester: Hashable) -> bool:
-        """It stays so until it asks for nothing, or for something new."""
+        """Tell whether a requester's time is up. That lasts until it changes its request."""
         request = self._requested.get(requester)
         return request is not None and request.seconds >= self.time_limit
 
@@ -127,7 +127,7 @@ class TaskQueue:
             self.changed.notify_all()
 
     def requeue(self, entry: QueuedTask) -> None:
-        """It was stopped, and starts anew if anyone has requested it since."""
+        """Put a stopped task back. It starts anew if anyone still requests it."""
         with self.changed:
             entry.running, entry.progress = False, ""
             if not entry.requesters:

@@ -42,7 +42,7 @@ class Task(Generic[Result]):
 
     @cached_property
     def key(self) -> str:
-        """The same for equal calls. It is for the cache: saved studies do not hold it."""
+        """A digest that equal calls share. It is for the cache: saved studies do not hold it."""
         call = _content((self.function, self.args, self.kwargs))
         return hashlib.sha256(call.encode(errors="backslashreplace")).hexdigest()[:32]
 

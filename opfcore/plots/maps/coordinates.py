@@ -7,17 +7,17 @@ from scipy.sparse.linalg import spsolve
 from opfcore.arrays import Bools, Floats, Ints
 
 _SPRINGS_UP_TO = 500
-"""NetworkX's forces take a time that grows with the square of the buses."""
+"""Larger groups are not spread, as NetworkX's time grows with the square of the buses."""
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
 def has_places(coordinates: Floats) -> bool:
-    """Whether they can give a map its scale: two buses must lie apart."""
+    """Tell whether coordinates can give a map its scale: two buses must lie apart."""
     return len(np.unique(coordinates[np.isfinite(coordinates).all(axis=1)], axis=0)) >= 2
 
 
 def place_at(coordinates: Floats, links: Ints) -> Floats:
-    """North is up. Buses without coordinates go near their neighbours."""
+    """Place buses at their coordinates, north up. Those without go near their neighbours."""
     known = np.isfinite(coordinates.sum(axis=1))
     places = _projected(coordinates[known])
     places = places - (places.min(axis=0) + places.max(axis=0)) / 2
@@ -34,7 +34,7 @@ def place_at(coordinates: Floats, links: Ints) -> Floats:
 
 
 def _projected(places: Floats) -> Floats:
-    """A degree of longitude shrinks away from the equator. Whole numbers are no degrees."""
+    """Shrink longitudes by the cosine of the latitude, if the numbers look like degrees."""
     in_range = (abs(places) <= (180, 90)).all() and (np.ptp(places, axis=0) <= (70, 40)).all()
     if not in_range or (places == places.round()).all():
         return places
@@ -48,7 +48,7 @@ def _usual_length(positions: Floats, links: Ints) -> float:
 
 
 def _between_neighbours(positions: Floats, links: Ints, known: Bools) -> Floats:
-    """Each bus at the mean of its neighbours; an island without any coordinates in the middle."""
+    """Place each unknown bus at its neighbours' mean, and an unknown island in the middle."""
     size = len(positions)
     joined = sparse.csr_array((np.ones(len(links)), tuple(links.T)), shape=(size, size))
     joined = (joined + joined.T).tocsr()[~known]
@@ -58,7 +58,7 @@ def _between_neighbours(positions: Floats, links: Ints, known: Bools) -> Floats:
 
 
 def _parted(positions: Floats, known: Bools, distance: float) -> Floats:
-    """The buses of one substation often share a place: all but the first move out on a spiral."""
+    """Move buses that share a place, as in one substation, apart along a spiral."""
     seen: dict[tuple[float, ...], int] = {}
     turns = np.zeros(len(positions))
     for bus in np.argsort(~known, kind="stable").tolist():
@@ -70,7 +70,7 @@ def _parted(positions: Floats, known: Bools, distance: float) -> Floats:
 
 
 def _spread(positions: Floats, links: Ints, known: Bools, step: float) -> None:
-    """NetworkX's springs move the buses without coordinates, a connected group at a time."""
+    """Spread the buses without coordinates by NetworkX's springs, one connected group at once."""
     import networkx as nx
 
     graph = nx.empty_graph(len(positions))

@@ -23,7 +23,7 @@ _MARKED_UP_TO = 300
 
 
 def edits_map(plain: Case, edited: Case, positions: Floats, focus: int | None = None) -> go.Figure:
-    """The edited network, with its edits marked and its buses coloured by their change of load."""
+    """Draw the edited network, with edits marked and buses coloured by their change of load."""
     network = network_of(edited)
     edits = _edits_made(plain, edited)
     at_buses, on_branches = _edits_by_place(plain, edited, edits)
@@ -44,7 +44,7 @@ def edits_map(plain: Case, edited: Case, positions: Floats, focus: int | None = 
 def with_edits_marked(
     panel: Panel, plain: Case, edited: Case, edits: Sequence[Edit] | None = None
 ) -> Panel:
-    """The panel follows `edited`. By default only edits of single elements get a mark."""
+    """Mark edits on a panel of `edited`. By default only those of single elements are marked."""
     if edits is None:
         edits = [edit for edit in _edits_made(plain, edited) if edit.element is not None]
     places = [list(each) for each in _edits_by_place(plain, edited, edits)]
@@ -64,7 +64,7 @@ def _edits_made(plain: Case, edited: Case) -> list[Edit]:
 
 
 def _edits_by_place(plain: Case, edited: Case, edits: Sequence[Edit]) -> tuple[_Texts, _Texts]:
-    """What was done at each bus and on each branch."""
+    """Return the edits in words, by the position of each bus and of each branch."""
     network = network_of(edited)
     at_buses: _Texts = defaultdict(list)
     on_branches: _Texts = defaultdict(list)

@@ -11,11 +11,11 @@ _ASIDE = np.array([0.0, 1.0, 1.0, 0.0])
 _SPACING = 0.22
 _WIDEST_BUNDLE = 0.8
 _WIDEST_SPACING = 0.025
-"""The first two are shares of the branch's length, and this is one of the map's extent."""
+"""This is a share of the map's extent. The two above are shares of the branch's length."""
 
 
 def branch_paths(network: Network, positions: Floats) -> Floats:
-    """Four points (x, y) for each branch, from its from bus. NaN where a bus has no place."""
+    """Return four points (x, y) along each branch from its from bus; NaN if a bus has none."""
     branches, pair = network.branches, bus_pairs(network).of_branch
     places = positions[:, 0] + 1j * positions[:, 1]
     start, step = places[branches.from_bus], places[branches.to_bus] - places[branches.from_bus]
@@ -37,7 +37,7 @@ def middles(paths: Floats) -> Floats:
 
 
 def separated(paths: Floats) -> Floats:
-    """The points of all paths in one list, with NaN after each path, where Plotly lifts its pen."""
+    """Join all paths in one list of points, with NaN after each, where Plotly lifts its pen."""
     return np.concatenate([paths, np.full((len(paths), 1, 2), np.nan)], axis=1).reshape(-1, 2)
 
 

@@ -37,7 +37,7 @@ _AUTO_KAMADA_KAWAI_UP_TO = 150
 
 
 def bus_links(case: Case) -> Ints:
-    """Pairs of in-service buses that a branch joins, even one taken out: the map is to stay put."""
+    """Return the pairs of buses that branches join. Outages count, so the map stays put."""
     ids = network_of(case).buses.ids
     order = np.argsort(ids)
     ends = case.branch[:, [col.F_BUS, col.T_BUS]]
@@ -82,7 +82,7 @@ def bus_positions(
 
 
 def positions_of(case: Case, layout: LayoutName | Floats) -> Floats:
-    """For a `layout` argument that is a name or the positions themselves."""
+    """Return the positions for a `layout` argument, which is a name or the positions."""
     if isinstance(layout, str):
         return bus_positions(case, layout)
     if np.shape(layout) != (buses := len(network_of(case).buses), 2):
@@ -91,13 +91,13 @@ def positions_of(case: Case, layout: LayoutName | Floats) -> Floats:
 
 
 def real_positions(case: Case) -> Floats | None:
-    """None unless the case has coordinates."""
+    """Return the buses' positions from the case's coordinates, or None if it has too few."""
     return None if case.coordinates is None else _real_positions(case, network_of(case))
 
 
 @lru_cache(maxsize=4)
 def _real_positions(case: Case, network: Network) -> Floats | None:
-    """The network is part of the key, as it changes when the case's tables are written into."""
+    """Place the buses. The network keys the cache too, as a case's tables can be changed."""
     in_service = np.asarray(network.buses.coordinates, float)
     return place_at(in_service, bus_links(case)) if has_places(in_service) else None
 

@@ -21,7 +21,7 @@ _LEADER = 8
 _OVERHANG = 26
 """How far a label may reach above or below the buses. Beyond are the legend and the caption."""
 _LETTER_WIDTH = 0.52
-"""As a share of the font's size."""
+"""The width of a letter, as a share of the font's size."""
 _ALONG_A_BRANCH = np.linspace(0.05, 0.95, 13)[:, None, None]
 _SIDES = {
     "top center": (0, 1),
@@ -36,7 +36,7 @@ _SIDES = {
 """Plotly's text positions, with their directions."""
 _DIRECTIONS = np.array(list(_SIDES.values()))
 _NAME = {"name": "label"}
-"""How the browser finds the labels."""
+"""The name by which the browser finds the labels."""
 _BUSES_AVOIDED_UP_TO = 150
 
 
@@ -134,7 +134,7 @@ class Lettering:
 
 
 def _overlaps(centres: Floats, others: Floats, reach: Floats) -> Bools:
-    """For each of the centres, which of the others lie within reach of it in both x and y."""
+    """Tell for each centre which of the others lie within reach of it in both x and y."""
     near_in_x, near_in_y = (
         abs(centres[:, None, axis] - others[:, axis]) < reach[..., axis] for axis in (0, 1)
     )

@@ -112,7 +112,7 @@ def network_map(
     annotations: Sequence[dict[str, Any]] = (),
     main: bool = False,
 ) -> go.Figure:
-    """One map for each panel, on one layout and one pair of scales; they zoom together.
+    """Draw one map for each panel, on one layout and one pair of scales. They zoom together.
 
     `focus` is the position of a bus to zoom to; the close-up also shows the buses `with_focus`.
     `caption` is plain text; without one, an edited case is named with its edits.
@@ -166,7 +166,7 @@ def network_map(
 
 
 def _caption(case: Case, text: str) -> dict[str, Any]:
-    """Under the first map. A narrow figure keeps the edits, which matter most."""
+    """Return the caption under the first map. A narrow figure keeps only the edits."""
     place = {"xref": "x domain", "yref": "y domain", "x": 0, "y": 0}
     anchors = {"xanchor": "left", "yanchor": "top", "borderpad": 0}
     brief = text if len(text) <= _BRIEF_CAPTION else ", ".join(case.edits) or case.name
@@ -184,7 +184,7 @@ def _with_focus_marked(case: Case, panel: Panel, focus: int) -> Panel:
 
 
 def _axes(positions: Floats, panel: int, panels: int) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Both have one scale, so that a map keeps its shape in any box."""
+    """Return a panel's x and y axes, on one scale, so that a map keeps its shape in any box."""
     x_range, y_range = window(positions)
     domain = [(panel + 0.01) / panels, (panel + 0.99) / panels]
     x_axis = {"visible": False, "range": x_range, "domain": domain}
@@ -195,7 +195,7 @@ def _axes(positions: Floats, panel: int, panels: int) -> tuple[dict[str, Any], d
 
 
 def _colour_axes(buses: Scale | None, branches: Scale | None, main: bool) -> dict[str, Any]:
-    """At the right on a main map, or if both share a scale. Else each has a bar below the map."""
+    """Return the colour bars: at the right on a main map or for a shared scale, else below."""
     bar: dict[str, Any] = {"thickness": 9, "outlinewidth": 0, "tickfont": {"size": 12}}
     if buses and buses == branches:
         return {"coloraxis": buses.axis("right", x=1, len=0.9, **bar)}

@@ -16,7 +16,7 @@ from opfcore.plots.theme import EDITED, translucent
 
 _BOLD_UP_TO = 20
 _CROSS_AT = 0.4
-"""Of the way along. A parallel branch that is still in service has its marks in the middle."""
+"""How far along a branch its cross lies. A parallel branch has its marks in the middle."""
 
 
 def outages_in_view(case: Case, positions: Floats) -> tuple[Ints, Floats]:
@@ -31,7 +31,7 @@ def outages_in_view(case: Case, positions: Floats) -> tuple[Ints, Floats]:
 
 
 def outage_traces(case: Case, positions: Floats, taken_out: Sequence[int]) -> list[dict[str, Any]]:
-    """The rows `taken_out` have the colour of an edit. A cross's `customdata` is its row."""
+    """Draw the outages; those `taken_out` as edits. A cross's `customdata` is its row."""
     rows, ends = outages_in_view(case, positions)
     by_edit = np.isin(rows, taken_out)
     traces = []

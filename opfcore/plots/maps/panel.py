@@ -37,14 +37,14 @@ class Panel:
     """Active power in MW that enters each branch at its from end. Arrows show its direction."""
     title: str = ""
     marks: Mapping[str, Marked] = field(default_factory=dict)
-    """By the keys of `symbols.MARKS`."""
+    """The marked elements, by the keys of `symbols.MARKS`."""
     bus_notes: Sequence[str] | None = None
     """Hover text in place of the value; it may hold <br>."""
     branch_notes: Sequence[str] | None = None
     faults: bool = False
     """Whether a value is a fault. It is then drawn the bolder, the larger it is."""
     labels: Sequence[Label] = ()
-    """The most important first. One that finds no room is left out."""
+    """Texts on the map, the most important first. One that finds no room is left out."""
     taken_out: Sequence[int] = ()
     """The rows of the branches that an edit, and not the file, took out of service."""
     case: Case | None = None
@@ -54,11 +54,11 @@ class Panel:
 @dataclass(frozen=True)
 class Scale:
     title: str
-    """With the unit."""
+    """The title of the colour bar, with the unit."""
     low: float
     high: float
     colours: Sequence[str] = SEQUENTIAL
-    """Written #RRGGBB, evenly spaced."""
+    """The colours as #RRGGBB, evenly spaced from low to high."""
     log: bool = False
     signed: bool = False
     """Whether the middle is harmless and both ends matter."""
@@ -67,7 +67,7 @@ class Scale:
     def spanning(
         cls, title: str, *values: Floats, colours: Sequence[str] = SEQUENTIAL, least: float = 1e-3
     ) -> "Scale":
-        """A linear scale over all the values, at least `least` wide."""
+        """Return a linear scale over all the values, at least `least` wide."""
         known = np.concatenate(values)
         known = known[np.isfinite(known)]
         low, high = (known.min(), known.max()) if known.size else (0.0, 0.0)
@@ -76,12 +76,12 @@ class Scale:
 
     @classmethod
     def around_zero(cls, title: str, values: Floats, least: float = 1e-3) -> "Scale":
-        """A linear scale for changes of either sign."""
+        """Return a linear scale for changes of either sign."""
         reach = float(np.nanmax(abs(values), initial=least))
         return cls(title, -reach, reach, DIVERGING, signed=True)
 
     def coordinates(self, values: Floats) -> Floats:
-        """Clipped to the scale; NaN stays NaN."""
+        """Clip values to the scale, and take logarithms if it is logarithmic. NaN stays NaN."""
         clipped = np.clip(values, self.low, self.high)
         return np.log10(clipped) if self.log else clipped
 
@@ -91,7 +91,7 @@ class Scale:
         return fractions
 
     def severity(self, values: Floats) -> Floats:
-        """From 0 to 1: how much a value should catch the eye."""
+        """Return how much each value should catch the eye, from 0 to 1."""
         return self.severity_at(self.fractions(values))
 
     def severity_at(self, fractions: _Numbers) -> _Numbers:
@@ -103,7 +103,7 @@ class Scale:
         return "#" + bytes(round(np.interp(fraction, places, part)) for part in stops.T).hex()
 
     def axis(self, title_side: str = "top", **colorbar: Any) -> dict[str, Any]:
-        """A Plotly colour axis."""
+        """Return the scale as a Plotly colour axis."""
         low, high = self.coordinates(np.array([self.low, self.high]))
         bar = {"title": {"text": self.title, "side": title_side, "font": {"size": 13}}, **colorbar}
         if self.log:

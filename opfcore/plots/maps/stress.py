@@ -14,7 +14,7 @@ _ITERATIONS = 80
 
 
 def stress_layout(adjacency: Sparse) -> Floats:
-    """Positions for a connected graph, in near-linear time."""
+    """Return positions for the nodes of a connected graph, in near-linear time."""
     pivots, distance = _pivots(adjacency)
     position = _scaled_by_pivots(pivots, distance)
     near = _within_two_steps(adjacency)
@@ -38,7 +38,7 @@ def stress_layout(adjacency: Sparse) -> Floats:
 
 
 def _pivots(adjacency: Sparse) -> tuple[Ints, Floats]:
-    """Nodes far from each other, and every node's distance to each."""
+    """Choose nodes far from each other. Return them, and every node's distance to each."""
     size = adjacency.shape[0]
     pivots, columns, nearest = [], [], np.full(size, np.inf)
     for _ in range(min(_PIVOTS, size)):

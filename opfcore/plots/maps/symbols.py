@@ -49,18 +49,18 @@ MARKS = {
 OUTAGE = Mark("x", NEUTRAL)
 _LEVELS_BEGIN_KV = (100, 300)
 _WIDTHS = {1: (1.0,), 2: (0.7, 1.5), 3: (0.55, 1.05, 1.8)}
-"""Of the voltage levels, by how many there are."""
+"""The line width of each voltage level, by the number of levels."""
 
 
 def bus_roles(case: Case, network: Network) -> Ints:
-    """Each bus's position in `ROLES`."""
+    """Return each bus's position in `ROLES`."""
     roles = np.where(demand(case)[network.buses.rows] != 0, 1, 2)
     roles[network.generators.bus] = 0
     return roles
 
 
 def branch_kinds(case: Case, network: Network) -> tuple[list[BranchKind], Ints]:
-    """Lines of up to three voltage levels, then transformers; and each branch's kind."""
+    """Return the kinds (lines of up to three voltages, then transformers), and each branch's."""
     branches = network.branches
     base_kv = np.nan_to_num(case.bus[network.buses.rows, col.BASE_KV])
     kv = base_kv[branches.from_bus]

@@ -20,12 +20,12 @@ from opfcore.plots.theme import NEUTRAL, Trace, translucent
 
 WEBGL_FROM = 600
 ARROWS_UP_TO = 60
-"""More would hide the map, so only the largest flows get one."""
+"""Only this many of the largest flows get an arrow, as more would hide the map."""
 _LEAST_FLOW_MW = 1e-3
 _NUMBERED_UP_TO = 60
 _NUMBERED_IF_MAIN = 150
 _CLICKED_ALONG_UP_TO = 100
-"""With more branches they are short, and the pointer reaches their middles from anywhere."""
+"""Up to this many branches can be clicked along their length; more only in the middle."""
 _SHADES = 6
 _SEVERE = 0.7
 _QUIET = "#A9B4C2"
@@ -35,7 +35,7 @@ _QUIET = "#A9B4C2"
 class MapDrawing:
     case: Case
     positions: Floats
-    """NaN for a bus that is left out, with its branches."""
+    """The x and y of each bus. NaN leaves a bus out, with its branches."""
     bus_scale: Scale | None
     branch_scale: Scale | None
     panels: int
@@ -105,7 +105,7 @@ class MapDrawing:
 
     @cached_property
     def _size(self) -> float:
-        """Of a bus, in pixels."""
+        """The size of a bus's symbol, in pixels."""
         return float(np.clip(75 / (self.shown_buses.sum() * self.panels**0.6) ** 0.42, 3, 26))
 
     @cached_property
@@ -118,7 +118,7 @@ class MapDrawing:
         return _at(separated(paths)) | {"mode": "lines", "line": line}
 
     def _branches(self, panel: Panel, chosen: Bools, severity: Floats) -> list[Trace]:
-        """Plotly gives a trace one colour and width, so branches are sorted by shade and kind."""
+        """Draw the branches in one trace per shade and kind, as a trace has only one style."""
         kinds, kind_of = self.kinds
         shades = np.full(len(chosen), -1)
         if self.branch_scale and panel.branch_values is not None:
@@ -139,11 +139,11 @@ class MapDrawing:
         return traces
 
     def _is_about_branches(self, panel: Panel) -> bool:
-        """Such a map has bold branches and small buses, which would otherwise hide them."""
+        """Tell whether only branches are coloured. They are then bold, and the buses small."""
         return self.main and panel.bus_values is None and panel.branch_values is not None
 
     def _handles(self, panel: Panel) -> list[Trace]:
-        """Unseen markers on the branches, to hover over and click. They carry the colour bar."""
+        """Return unseen markers to hover over and click on branches. They carry the bar."""
         shown = np.flatnonzero(self.shown_branches)
         # Of two markers under the pointer Plotly picks the smaller, which must be the bus.
         marker: Trace = {"size": round(self._size) + 5, "opacity": 0, "color": NEUTRAL}
@@ -243,7 +243,7 @@ class MapDrawing:
         return inside or lettering.numbers_beside(numbers), list(filter(None, labels))
 
     def _numbers(self, panel: Panel) -> dict[int, str]:
-        """Those of the selected buses, and then of all others if they are few."""
+        """Return the bus numbers to write: the selected ones, then all if they are few."""
         buses = list(panel.marks.get("selected", Marked()).buses)
         if self.shown_buses.sum() <= (_NUMBERED_IF_MAIN if self.main else _NUMBERED_UP_TO):
             buses += np.flatnonzero(self.shown_buses).tolist()
@@ -257,7 +257,7 @@ class MapDrawing:
 
 
 def _boldness(panel: Panel, severity: Floats) -> float:
-    """A few faults must catch the eye; where most of the map fails, bold ones would merge."""
+    """Return how bold faults are drawn, from 0 to 1. Many bold ones would merge."""
     return panel.faults * float(np.isnan(severity).mean()) ** 2
 
 

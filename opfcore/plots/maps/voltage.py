@@ -91,7 +91,7 @@ def bus_voltages(network: Network, state: OperatingPoint, colour: str) -> tuple[
 def point_panel(
     case: Case, state: OperatingPoint, limits: Sequence[Limit]
 ) -> tuple[Panel, Scale | None]:
-    """A point's flows, limits and hover texts, and the scale of its branches. Buses are grey."""
+    """Return a point's flows, limits and hover texts, with grey buses; and the branch scale."""
     network = network_of(case)
     sent, received = (flow * network.base_mva for flow in branch_flows(network, state.voltage))
     flow = np.maximum(abs(sent), abs(received))

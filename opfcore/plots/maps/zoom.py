@@ -17,7 +17,7 @@ _CLOSE_UP = 24
 
 
 def close_up(case: Case, positions: Floats, buses: Sequence[int], small: bool) -> Floats:
-    """These buses and the nearest others, laid out alone; the rest are NaN.
+    """Lay out these buses and the nearest others alone. The rest get NaN.
 
     In a layout of the whole, a bus's surroundings are crossed by parts that are far from it.
     """
@@ -35,14 +35,14 @@ def close_up(case: Case, positions: Floats, buses: Sequence[int], small: bool) -
 
 
 def lengthwise(positions: Floats) -> Floats:
-    """Centred, and turned so that the longer side lies across the page."""
+    """Centre positions, and turn them so that their longer side lies across the page."""
     centred = positions - positions.mean(axis=0)
     turned: Floats = centred @ np.linalg.eigh(centred.T @ centred)[1][:, ::-1]
     return turned
 
 
 def window(positions: Floats) -> list[list[float]]:
-    """The ranges of x and y around all buses that have a place."""
+    """Return the ranges of x and y around all buses that have a place."""
     shown = positions[~np.isnan(positions[:, 0])]
     low, high = shown.min(axis=0), shown.max(axis=0)
     room = 0.14 if len(shown) <= WHOLE_UP_TO else 0.05
@@ -53,7 +53,7 @@ def window(positions: Floats) -> list[list[float]]:
 
 @lru_cache(maxsize=2)
 def _graph(buses: int, links: bytes) -> nx.Graph:
-    """The links count branches out of service too, so that an outage does not move a close-up."""
+    """Build the graph of `bus_links`. It has outages too, so that none moves a close-up."""
     graph = nx.empty_graph(buses)
     graph.add_edges_from(np.frombuffer(links, np.int64).reshape(-1, 2).tolist())
     return graph

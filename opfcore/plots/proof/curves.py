@@ -31,7 +31,7 @@ _STAGES = {
     "splitting": ("split", "diamond"),
 }
 _LEAST_SPAN = 1e-3
-"""Of the cost axis, as a share of the cost, so that rounding never looks like a gap."""
+"""The cost axis spans at least this share of the cost, so that rounding never looks like a gap."""
 
 
 def proof_figure(proof: Proof, *, selected: int | None = None) -> go.Figure:

@@ -49,15 +49,15 @@ class GapMap:
     """One map of a row."""
 
     gaps: RankGaps | None
-    """None for the bare network."""
+    """The measures to draw, or None for the bare network."""
     name: str = ""
-    """What the title calls it; by default its cone. It may hold tags."""
+    """The map's name in its title, which may hold tags. By default it is the cone."""
     cost: float | None = None
-    """Of a feasible point. The title gives its gap to the bound."""
+    """The cost of a feasible point. The title gives its gap to the bound."""
     bound: float | None = None
-    """For a relaxation with a penalty: that of its cone without one."""
+    """The bound of the same cone without a penalty, if this relaxation has a penalty."""
     selected: Finding | None = None
-    """It is marked instead of the worst."""
+    """The element to mark instead of the worst."""
     case: Case | None = None
     """The edited case that `gaps` belongs to, if that is not the row's."""
 
@@ -220,7 +220,7 @@ def _names(
 def _signed_margins(
     panels: list[Panel], maps: Sequence[GapMap]
 ) -> tuple[list[Panel], Scale, dict[str, Any]]:
-    """Margins of either sign, and of sizes far apart: linear near 0 and logarithmic beyond."""
+    """Colour margins of either sign on a scale that is linear near 0 and logarithmic beyond."""
     margins = {
         number: each.gaps.measures["margin"].values
         for number, each in enumerate(maps)

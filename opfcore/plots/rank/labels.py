@@ -19,7 +19,7 @@ _LETTER = np.array([6.5, 15.0])
 def labels(
     texts: Sequence[str], places: Floats, positions: Floats, panel: int, pixels: Floats
 ) -> list[dict[str, Any]]:
-    """Arrows to `places`, each label where it covers no other, no arrow and few buses.
+    """Label `places` with arrows, each where it covers no other, no arrow and few buses.
 
     `pixels` is the rough width and height of the panel.
     """

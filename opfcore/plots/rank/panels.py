@@ -101,7 +101,7 @@ def _found(gaps: RankGaps, measure: str) -> Floats:
 
 
 def _on_buses(gaps: RankGaps, measure: str) -> Floats:
-    """A bus shows the worst clique that it is in."""
+    """Return a measure by bus. For cliques, a bus takes the worst one that it is in."""
     found = gaps.measures[measure]
     if measure != "clique":
         return found.values if measure == "margin" else _found(gaps, measure)
@@ -112,7 +112,7 @@ def _on_buses(gaps: RankGaps, measure: str) -> Floats:
 
 
 def _on_cycles(gaps: RankGaps) -> Floats:
-    """A branch shows the worst cycle that it is on."""
+    """Return for each branch the angle mismatch of the worst cycle that it is on."""
     found, pairs = gaps.measures["cycle"], bus_pairs(gaps.network)
     worst = {
         pair: abs(found.values[index])
@@ -124,7 +124,7 @@ def _on_cycles(gaps: RankGaps) -> Floats:
 
 
 def _worst_at_buses(network: Network, on_branches: Floats) -> Floats:
-    """On a large map, a short branch shows only by the colour of its ends."""
+    """Return each bus's worst branch value, as a short branch shows only by its ends' colour."""
     worst = _nothing(len(network.buses))
     for end in (network.branches.from_bus, network.branches.to_bus):
         np.fmax.at(worst, end, on_branches)

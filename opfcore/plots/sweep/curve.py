@@ -23,7 +23,7 @@ from opfcore.results import Point, Threshold
 GAP, LANES, COST = "y2", "y3", "y"
 _LONGEST_LABEL = 26
 _WIDER_BY = 2.2
-"""In pixels, for each curve that lies on top."""
+"""The pixels by which a curve is widened for each curve that lies on top of it."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Curve:
     """The foot of the logarithmic axis, where a rank gap of 0 is drawn."""
     lowest_mu: float
     setting: str = ""
-    """Beside pinned curves: what sets this one apart."""
+    """The setting that tells this curve from the pinned ones. Empty without pins."""
     pin: int = 0
     """Which pin it belongs to, from 1; 0 for the present settings."""
 
@@ -47,7 +47,7 @@ class Curve:
 
     @property
     def style(self) -> ConeStyle:
-        """Beside pinned curves, the dashes tell the settings apart instead of the cones."""
+        """The cone's style. Beside pins, the dashes tell settings apart instead of cones."""
         own = CONE_STYLES[self.cone]
         if not self.setting:
             return own

@@ -30,12 +30,12 @@ from opfcore.units import units
 
 _LANE = 0.045
 _MOST_FOR_LANES = 0.4
-"""Shares of the height."""
+"""One lane, and at most all lanes together, take these shares of the figure's height."""
 _HEADROOM = 0.3
 _WORTH_CUTTING = 2.5
-"""Both as multiples of the span that matters."""
+"""These two are multiples of the span from the lowest cost to the highest that must show."""
 _LEAST_SPAN = 1e-4
-"""As a share of the cost. Below it the solver's noise would fill the axis."""
+"""That span is at least this share of the cost. Otherwise solver noise would fill the axis."""
 
 
 def sweep_figure(

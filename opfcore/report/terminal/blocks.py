@@ -22,7 +22,7 @@ class Table(NamedTuple):
 
 class Sentences(NamedTuple):
     lines: Sequence[str]
-    """An empty one leaves a blank line."""
+    """The sentences. An empty one leaves a blank line."""
 
 
 class Heading(NamedTuple):

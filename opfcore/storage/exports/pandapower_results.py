@@ -21,7 +21,7 @@ from opfcore.storage.exports.solved_case import solved_case
 from opfcore.units import ObjectiveName
 
 _AGREEMENT = 1e-4
-"""In p.u. pandapower's power flow must come this close to the solution's voltages."""
+"""pandapower's power flow must come this close to the solution's voltages, in p.u."""
 _LOSSES = ["loss_mw", "loss_percent"]
 
 
@@ -130,7 +130,7 @@ def _set_dc_lines(net: Any, solved: Case) -> None:
 
 
 def _clip_fixed_generators(net: Any) -> None:
-    """`runopp` keeps a fixed static generator within its limits; `runpp` does not."""
+    """Clip fixed static generators to their limits, as `runopp` does and `runpp` does not."""
     fixed = ~flags(net.sgen, "controllable")
     for column in ("p_mw", "q_mvar"):
         limits = (net.sgen.get(f"{side}_{column}") for side in ("min", "max"))

@@ -190,6 +190,6 @@ def _csv_rows(case: Case, result: Result) -> list[Row]:
 
 
 def _limit_row(limit: Row) -> Row:
-    """In this file `element` says what a row is, so the limit's element goes under `name`."""
+    """Return a limit's CSV row. Its element goes under `name`, as `element` is the row's kind."""
     row = {name: value for name, value in limit.items() if name not in ("index", "element")}
     return row | {"name": limit["element"]}

@@ -17,7 +17,7 @@ from opfcore.storage.sealed_file import DamagedError
 
 MAX_NESTING = 32
 MAX_SIDES = 20_000_000
-"""Rows and columns of all sparse or empty arrays, which take memory but no room in the file."""
+"""The most rows and columns in all sparse or empty arrays. They take memory, but no file space."""
 
 _ARRAY_TYPES = {"b": "|b1", "i": "<i8", "u": "<i8", "f": "<f8", "c": "<c16"}
 _LARGEST_INTEGER = 2**63 - 1

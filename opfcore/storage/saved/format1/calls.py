@@ -31,7 +31,7 @@ _FIXED: dict[str, dict[str, Any]] = {
     "theory": {**_USUAL, "penalty": "voltage"},
     "trial": _USUAL,
 }
-"""The others, at the defaults of that time."""
+"""For each kind, the arguments that the pages did not vary, at the defaults of that time."""
 SOLVE_ON_COMPARE = {
     **dict.fromkeys(("cone", "mu", "alpha", "rounds")),
     **{"eta": 0.0, "penalty": "voltage", "solver": "clarabel"},

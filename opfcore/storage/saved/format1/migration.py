@@ -20,7 +20,7 @@ _KINDS = {
     "trial": "trial",
     "place_buses": "layout",
 }
-"""By the name of the function that gave the result."""
+"""The kind of each result, by the name of the function that gave it."""
 _LESSON_FUNCTIONS = ("landscape", "regions", "bounds_at", "landing", "margins", "rivals", "run")
 _TAGS = {
     "ActiveSet": "active_set",
@@ -46,12 +46,12 @@ _TAGS = {
     "Trial": "trial",
     "Verdict": "verdict",
 }
-"""By the name that each class had. Their fields have the same names in format 2."""
+"""The tag of each class, by the name that it had. Its fields have the same names in format 2."""
 _LESSON_CLASSES = (
     *("Bounds", "Landing", "Landscape", "Margins"),
     *("Optimum", "Plane", "Regions", "Rivals"),
 )
-"""They become dictionaries: a lesson is drawn afresh, and its classes are free to change."""
+"""These become dictionaries: a lesson is drawn afresh, and its classes are free to change."""
 _BUILT_IN = ("float", "complex", "array", "sparse", "dict")
 _UNCHECKED_BOUND = "The lower bound and the gap are from an earlier opfcore, and were not checked."
 _UNCHECKED_INFEASIBLE = "According to the solver (not checked): "

@@ -16,7 +16,7 @@ from opfcore.storage.saved.format1 import calls, defaults
 from opfcore.storage.saved.values import decode_array
 
 UNNAMED = "format_1"
-"""In a request that was not found: the digest, and the text that stood for the study's case."""
+"""The key under which a request that was not found keeps its digest and the text of its case."""
 
 _SOLVERS = ("clarabel", "scs", "mosek", "copt", "cvxopt")
 _MOST_TRIES_EACH, _MOST_TRIES_IN_ALL = 3_000, 200_000
@@ -28,7 +28,7 @@ class Filed(NamedTuple):
     digest: str
     kind: str
     fields: Mapping[str, Any]
-    """Of the result, as JSON."""
+    """The result's fields, as JSON."""
 
 
 def requests_of(

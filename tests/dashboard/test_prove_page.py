@@ -20,9 +20,9 @@ SEARCH = {"case": "three_bus", "time_limit": 900}
 
 def search_until(page, steps):
     """As a worker does, which is ended in the middle of its task."""
-    for layout in page.queue.take(lambda task: not task.reports):
+    for layout in page.queue.take(lambda entry: not entry.task.reports):
         page.queue.finish(layout, layout.task.perform())
-    (entry,) = page.queue.take(lambda task: task.reports)
+    (entry,) = page.queue.take(lambda entry: entry.task.reports)
 
     def report(reached):
         entry.partials, entry.reports = [reached], entry.reports + 1

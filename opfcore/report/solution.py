@@ -8,7 +8,7 @@ from opfcore.algorithms.comparing.difference import Difference
 from opfcore.io.case import Case
 from opfcore.io.names import row_name
 from opfcore.report.facts import Fact, bound_label, three_facts
-from opfcore.report.notes.saved import bound_meaning, is_unchecked
+from opfcore.report.notes.saved import bound_meaning, is_unchecked, solvers_word
 from opfcore.report.numbers import bound_money, gap_text, money
 from opfcore.results import Point, Solution
 from opfcore.units import units
@@ -27,7 +27,8 @@ def solution_facts(solution: Solution) -> list[Fact]:
         cost = money(solution.cost)
         first = Fact(units().name, cost, "Of the best feasible point, without the penalty.")
         return [first, *_bound_facts(solution), *three_facts(solution), rounds]
-    first = Fact("Verdict", solution.verdict, _WITHOUT_A_POINT[solution.verdict], "bad")
+    meaning = solvers_word() if is_unchecked(solution) else _WITHOUT_A_POINT[solution.verdict]
+    first = Fact("Verdict", solution.verdict, meaning, "bad")
     bound = _bound_facts(solution)[:1] if solution.bound is not None else []
     status, *of_point = map(_without_praise, three_facts(solution))
     return [first, *bound, replace(status, label="Solver, last round"), *of_point, rounds]

@@ -21,6 +21,7 @@ from opfcore.plots import solution_map
 from opfcore.plots.solution_map import Layer
 from opfcore.report.findings import solution_sentence
 from opfcore.report.limits import dearest, limit_name, shadow_price_text
+from opfcore.report.notes.saved import is_unchecked
 from opfcore.report.solution import cost_change
 from opfcore.results import Solution
 from opfcore.results.price_causes import PriceCauses, price_causes
@@ -175,7 +176,8 @@ def _no_solution(scene: Scene, solution: Solution) -> None:
 def _repair(scene: Scene, solution: Solution) -> None:
     network = scene.view.network
     marked = " The limits at fault are marked." * bool(limits_at_fault(solution, network))
-    st.error(f"**No dispatch serves this load within all limits.**{marked}")
+    unproven = ", says the solver" * is_unchecked(solution)
+    st.error(f"**No dispatch serves this load within all limits{unproven}.**{marked}")
     if not (edits := repair_edits(solution, network)):
         seconds = _SOLVES_FOR_A_REPAIR * smooth_seconds(network)
         task = Task(lighter_load, scene.case)

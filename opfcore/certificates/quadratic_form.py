@@ -74,7 +74,7 @@ class QuadraticForm:
             return 0.0, 0.0, 0.0
         entries = self._to_entries @ weights
         if shift is None:
-            shift = self._enough_shift(entries, ROUNDING * abs(weights) @ self.term_sizes)
+            shift = self._enough_shift(entries, float(ROUNDING * abs(weights) @ self.term_sizes))
         factor = self._factor(entries, shift) if shift >= 0 else None
         if factor is None:
             return -np.inf, np.inf, shift

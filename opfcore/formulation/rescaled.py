@@ -286,5 +286,5 @@ def _with_auxiliaries(network: Network, short: Ints, gain: Floats, drops: Floats
         angle_max=np.append(branches.angle_max, endless),
         shift=None if branches.shift is None else np.append(branches.shift, branches.shift[short]),
     )
-    demand = None if network.demand is None else np.append(network.demand, none)
+    demand = None if network.demand is None else np.pad(network.demand, (0, count))
     return replace(network, buses=more_buses, branches=more_branches, demand=demand)

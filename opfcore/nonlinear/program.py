@@ -210,7 +210,8 @@ class OpfProgram:
 
     def _rating_duals(self, thermal_duals: Floats) -> Complexes:
         """Return what the ratings add to the gradient of the Lagrangian in each rated flow."""
-        return thermal_duals * self._rating_scale * self._flow[: self._rated] / self._radius
+        flows = self._flow[: self._rated]
+        return np.asarray(thermal_duals * self._rating_scale * flows / self._radius)
 
     def _flow_duals(self, thermal_duals: Floats) -> Complexes:
         """Return the gradient of the Lagrangian in each flow, as a complex number."""

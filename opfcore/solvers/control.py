@@ -83,7 +83,7 @@ class _LogLines(io.TextIOBase):
 @contextmanager
 def printing_to_log() -> Iterator[None]:
     """Send what another library's solver prints to the log, and keep it out of our output."""
-    with redirect_stdout(_LogLines()):  # type: ignore[type-var]
+    with redirect_stdout(_LogLines()):
         yield
 
 

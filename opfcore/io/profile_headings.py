@@ -64,7 +64,7 @@ def columns_of(case: Case, headings: list[str]) -> tuple[list[int], list[Column]
 
 
 def _column(place: int, heading: str, row_of: dict[str, int]) -> tuple[Column, str]:
-    """Also return what is left of the heading without its unit."""
+    """Read a heading as a column, and return what is left of it without its unit."""
     if bus_key(heading) in row_of:
         return Column(place, heading, row_of[bus_key(heading)]), heading
     words = heading.lower().replace("_", " ")

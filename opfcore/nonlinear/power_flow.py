@@ -19,7 +19,7 @@ _WIDEST_RANGE = 1e3
 def power_flow(
     network: Network, start: OperatingPoint, holding: Bools, slack: Ints | None = None
 ) -> OperatingPoint | None:
-    """By Newton's method; None if that does not converge.
+    """Solve the power flow by Newton's method (Tinney and Hart, 1967). Return None if that fails.
 
     The generators marked as `holding` keep the magnitude of `start` at their bus, and supply the
     reactive power that this takes. In each island one generator also supplies the losses:

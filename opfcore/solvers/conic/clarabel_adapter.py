@@ -191,7 +191,7 @@ def _within_tolerance(info: Any) -> bool:
 
 @contextmanager
 def _deferred_interrupt() -> Iterator[threading.Event]:
-    """Only note Ctrl-C: Clarabel swallows what its callback raises."""
+    """Record Ctrl-C in an event, as Clarabel swallows what its callback raises."""
     interrupted = threading.Event()
     ours = (
         threading.current_thread() is threading.main_thread()

@@ -57,7 +57,7 @@ class NewtonSystem:
         duals: Floats,
         barrier: float,
     ) -> None:
-        """`adjoint` is the transposed Jacobian of the inequalities."""
+        """Set up the system. `adjoint` is the transposed Jacobian of the inequalities."""
         self.kkt, self.stationarity, self.adjoint = kkt, stationarity, adjoint
         self.slacks, self.duals, self.barrier = slacks, duals, barrier
         # Dual regularization: cap z / s, so that no row adds more than 1e15 to the KKT matrix.

@@ -37,7 +37,7 @@ from opfcore.studies.flow import flow as flow
 from opfcore.studies.info import info as info
 from opfcore.io.load import load_case as load_case
 from opfcore.studies.loadability import loadability as loadability
-from opfcore.studies.saved import open_study as open_study
+from opfcore.storage.saved.study_file import open_study as open_study
 from opfcore.studies.prove import prove as prove
 from opfcore.studies.rank import rank_gaps as rank_gaps
 from opfcore.studies.region import region as region

@@ -91,7 +91,7 @@ _OTHER_PUBLIC_PATHS = (
     "storage.exports.results.export",
     "storage.saved.study.SavedResult",
     "storage.saved.study.Study",
-    "studies.saved.open_study",
+    "storage.saved.study_file.open_study",
 )
 
 _STUDY_PATHS = (path for study in STUDIES for path in (study.function, *study.results))

@@ -3,17 +3,15 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import is_dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
+import opfcore
 from opfcore.cli import options
 from opfcore.cli.output import notify, print_facts, print_json, print_table
 from opfcore.io.records import json_ready
 from opfcore.units import DOLLARS, units
-
-if TYPE_CHECKING:
-    from opfcore.storage.saved.study import SavedResult, Study
 
 _ONLY_COUNTED = ("cell", "edge", "survey", "layout", "lesson")
 _HEADINGS = ("Kind", "Case", "Model", "mu", "alpha", "Status", "Tight", "Feasible", "Cost", "Bound")
@@ -25,9 +23,8 @@ _HEADINGS = ("Kind", "Case", "Model", "mu", "alpha", "Status", "Tight", "Feasibl
 def study(file: str, as_json: bool) -> None:
     """Show the settings and results of a study that the dashboard saved."""
     from opfcore.report.notes.saved import solvers_word
-    from opfcore.studies.saved import open_study
 
-    found = open_study(file)
+    found = opfcore.open_study(file)
     if as_json:
         print_json(_record(found))
         return
@@ -50,7 +47,7 @@ def study(file: str, as_json: bool) -> None:
     notify(found.skipped)
 
 
-def _row(result: "SavedResult", found: "Study") -> list[str]:
+def _row(result: "opfcore.SavedResult", found: "opfcore.Study") -> list[str]:
     from opfcore.report.terminal.numbers import ABSENT, bound_money, money, number, yes_no
 
     value = getattr(result.value, "point", result.value)  # a trial holds its point
@@ -77,7 +74,7 @@ def _row(result: "SavedResult", found: "Study") -> list[str]:
     ]
 
 
-def _record(found: "Study") -> dict[str, Any]:
+def _record(found: "opfcore.Study") -> dict[str, Any]:
     return {
         "version": found.version,
         "page": found.page,

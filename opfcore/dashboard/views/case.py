@@ -12,7 +12,7 @@ from opfcore.io.case import Case
 from opfcore.io.catalog import find_recipe
 from opfcore.io.demand import demand
 from opfcore.plots.maps.network import Panel, Scale, network_map
-from opfcore.report.case import out_of_service, power_facts, size_facts
+from opfcore.report.facts import out_of_service, power_facts, size_facts
 from opfcore.studies.info import info
 
 TABS = {"overview": "Overview", "edits": "What-if edits", "tables": "Tables", "catalog": "Catalog"}

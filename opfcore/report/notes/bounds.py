@@ -1,6 +1,7 @@
 """Why there is no bound, and why a case has no solution."""
 
 from opfcore.models import MODELS
+from opfcore.network.service import DC_LINES
 from opfcore.notes import Note
 from opfcore.report.notes.solves import clause
 from opfcore.report.notes.table import sentence, wording
@@ -166,3 +167,10 @@ def repaired(changes: tuple[Note, ...]) -> str:
 def limit_widened(kind: str, element: str, unit: str, upper: bool, limit: float) -> str:
     extreme = "maximum" if upper else "minimum"
     return f"a {extreme} of {limit:g} {unit} for {_QUANTITIES[kind]} {element}"
+
+
+@wording
+def left_out_may_be_why(left_out: tuple[str, ...]) -> str:
+    advice = " To model its DC lines, use --dc-lines, dc_lines=True or the Case page."
+    said = f"What is left out of the case may be why: {'; '.join(left_out)}."
+    return said + advice * (DC_LINES in left_out)

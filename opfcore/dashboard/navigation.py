@@ -14,9 +14,9 @@ class Page(NamedTuple):
     title: str
     script: str
     entry: str
-    """Its entry in the navigation. Pages that share one are listed in a menu."""
+    """The page's entry in the navigation. Pages that share one are listed in a menu."""
     purpose: str = ""
-    """What that menu says of it."""
+    """What that menu says of the page."""
 
 
 PAGES = {
@@ -38,7 +38,7 @@ _ONWARDS = ":material/arrow_forward:"
 
 
 def link(page: str, label: str, /, *, help: str | None = None, **changes: Any) -> None:
-    """A link to a page, on this view with some changes."""
+    """Draw a link to a page, with the present URL parameters and some changes to them."""
     view, icon = url.changed_view(changes), _ONWARDS
     if page != st.session_state["view_page"]:
         _page_link(page, label, view, help, icon)
@@ -47,7 +47,7 @@ def link(page: str, label: str, /, *, help: str | None = None, **changes: Any) -
 
 
 def gap_link(label: str = PAGES["prove"].title, **changes: Any) -> None:
-    """For wherever a gap is shown. It keeps the case and its edits."""
+    """Draw a link to Close the gap, which keeps the case and its edits."""
     help = "Raise the lower bound until it meets the cost, and so prove the global optimum."
     link("prove", label, help=help, step=None, **changes)
 
@@ -62,7 +62,7 @@ class _Excursion:
 
 
 def excursion(page: str, label: str, help: str, settings: Mapping[str, Any]) -> None:
-    """A link to a page on these settings alone. Coming back brings back the present view."""
+    """Draw a link to a page with these settings alone. Coming back restores the present view."""
     offered = url.changed_view({**settings, PRESENT.name: PRESENT.get() or None}, fresh=True)
     st.session_state["excursion"] = _Excursion(
         st.session_state["view_page"], dict(url.view()), offered
@@ -71,7 +71,7 @@ def excursion(page: str, label: str, help: str, settings: Mapping[str, Any]) -> 
 
 
 def _view_for(page: str) -> dict[str, str]:
-    """The present view, unless it is an excursion's and the page is where that began."""
+    """Return the view to open a page with: the present one, or that left by an excursion."""
     now, trip = url.view(), st.session_state.get("excursion")
     if trip is None or page != trip.home or page == st.session_state["view_page"]:
         return now

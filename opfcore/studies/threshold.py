@@ -98,12 +98,13 @@ def threshold(
     case = load_case(case)
     relaxation = _relaxation(case, settings, start)
     found = find_threshold(relaxation, cone, mu_min, mu_max, in_words(on_progress))
-    tips: tuple[Note, ...] = ()
+    tips: list[Note] = []
     if advice and found.mu is None:
-        tips = advise(case, settings, cone, on_progress)
+        said = {reason.code for reason in found.reasons}  # both may prove the case infeasible
+        tips = [tip for tip in advise(case, settings, cone, on_progress) if tip.code not in said]
     elif advice and found.mu and (mu := mu_for_rounds(case, settings, cone, found.mu)) > found.mu:
-        tips = (note("later_rounds_need", mu=mu),)
-    return worded(replace(found, reasons=found.reasons + tips))
+        tips = [note("later_rounds_need", mu=mu)]
+    return worded(replace(found, reasons=(*found.reasons, *tips)))
 
 
 def locate_thresholds(case: Case, settings: Settings, rough: bool = False) -> dict[str, MuRange]:

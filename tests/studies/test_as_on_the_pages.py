@@ -38,6 +38,11 @@ def test_advice_names_a_setting_that_is_tight():
         opfcore.threshold(PJM, start="file", advice=True)
 
 
+def test_advice_says_once_that_a_case_is_infeasible():
+    message = opfcore.threshold("case9", "socp", edits="load*5", advice=True).message
+    assert message.count("is infeasible") == 1 and "can help" in message
+
+
 def test_advice_names_a_mu_at_which_later_rounds_stay_tight():
     tip = opfcore.threshold(PJM, "sdp", mu_min=100, mu_max=1000, advice=True).reasons[-1]
     assert tip.code == "later_rounds_need"

@@ -11,9 +11,9 @@ from pathlib import Path
 import opfcore
 from benchmarks.measuring import Row
 from benchmarks.paper import own_file
+from benchmarks.paper_runs import PaperRun, table2
 from benchmarks.report import markdown_table
 from opfcore.algorithms.rounds.extrapolation import is_dropped
-from opfcore.io.paper import PaperRun, table2
 
 # From the column "rounds" of Table II in docs/paper.md.
 _SLOW_WITH_EVERY_CONE = ("1354pegase", "39mod1", "39mod2", "39mod3", "300mod")

@@ -7,8 +7,8 @@ import sys
 
 import opfcore
 from benchmarks.measuring import Row
+from benchmarks.paper_runs import table2
 from opfcore.io.catalog import catalog
-from opfcore.io.paper import table2
 
 _LARGE = ("case1354pegase", "case2869pegase")
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import opfcore
 from benchmarks.measuring import Row, isolated, percent_above
-from opfcore.io.paper import table3
+from benchmarks.paper_runs import table3
 
 
 def measure() -> list[Row]:

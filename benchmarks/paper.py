@@ -10,8 +10,9 @@ from pathlib import Path
 
 import opfcore
 from benchmarks.measuring import Row
+from benchmarks.paper_runs import PaperRun, table2
 from benchmarks.report import markdown_table
-from opfcore.io.paper import PaperBound, PaperRun, table1, table2
+from opfcore.io.paper import PaperBound, table1
 from opfcore.models import ConeName
 from opfcore.results.measures import percent_gap
 

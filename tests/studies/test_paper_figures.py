@@ -8,7 +8,8 @@ import pytest
 
 import opfcore
 from benchmarks.paper import run_row
-from opfcore.io.paper import table1, table2
+from benchmarks.paper_runs import table2
+from opfcore.io.paper import table1
 
 LARGE = ("case1354pegase", "case2869pegase")
 FIGURE_CASE = "nesta_case5_pjm"

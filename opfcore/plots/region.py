@@ -27,6 +27,26 @@ def region_figure(
     """Draw a region's outlines, feasible points and cost contours, and the path of some rounds.
 
     Only the points are known to be feasible, so no area is filled.
+
+    Parameters
+    ----------
+    case : str, path, Case or dict
+        The case that the region is of.
+    region : Region
+        What `opfcore.region` returned.
+    rounds : Solution or sequence of Point, optional
+        Rounds of `solve`, to draw as a path.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+
+    Examples
+    --------
+    >>> import opfcore
+    >>> found = opfcore.region("three_bus", x="pg@2", y="pg@3", grid=3)
+    >>> opfcore.plots.region_figure("three_bus", found).data[0].name
+    'SDP outline'
     """
     network = network_of(load_case(case))
     plane = Plane(network, region.x, region.y)

@@ -87,6 +87,13 @@ def check_compare(page, names, printed):
     same(*values, [row.get("cost") or row["bound"] for row in printed])
 
 
+def check_scenarios(page, names, printed):
+    shown = [row.cost for block in page.results("scan") for row in block]
+    same(
+        shown, *([row.cost for row in names["found"].rows], [x["cost"] for x in printed[0]["rows"]])
+    )
+
+
 def check_case(page, names, printed):
     same([1020], [names["summary"].load_mw], [printed[0]["load_mw"]])
     assert "1,020 MW" in page.text
@@ -122,6 +129,7 @@ VIEWS = [
         "compare",
         CHANGED | {"compare": "region", "cones": "socp", "y": "vm@2", "grid": 3, "mu": 2e3},
     ),
+    ("scenarios", {"case": "case9", "vary": "outages", "outages": "generators"}),
     ("case", CHANGED),
     ("theory", CHANGED | {"cone": "socp", "mu": 3000}),
     ("learn", {"lesson": 1, "lesson_qmin": 20}),
@@ -133,7 +141,7 @@ def test_a_pages_program_and_commands_give_its_numbers(dashboard, capsys, name, 
     page, names, printed = dashboard.open(name, **view), {}, []
     exec(page.recipe.python(), names)
     assert capsys.readouterr().out
-    assert name == "compare" or isinstance(names["figure"], go.Figure)
+    assert name in ("compare", "scenarios") or isinstance(names["figure"], go.Figure)
     for line in page.recipe.commands().splitlines():
         assert run([*shlex.split(line)[1:], "--json"]) == 0, line
         printed.append(json.loads(capsys.readouterr().out))

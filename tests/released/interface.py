@@ -28,7 +28,7 @@ from opfcore.paths import ASSETS, ROOT
 
 CASE = "nesta_case5_pjm"
 ONE_CONE = "--cone socp --points 2"
-MAKES_A_PARAMETER = re.compile(r"url\.(number|integer|choices?|flag|words|Param)|Dial")
+MAKES_A_PARAMETER = re.compile(r"url\.(number|integer|choices?|flag|words|Param)")
 COMMAND_LINES = (
     "cases case9",
     f"info {CASE}",
@@ -160,6 +160,7 @@ def _keys(path, value):
 def urls():
     from opfcore.dashboard.navigation import PAGES
     from opfcore.dashboard.url import Param
+    from opfcore.lessons.course import LESSONS
 
     for name, page in PAGES.items():
         if (ROOT / page.script).is_file():
@@ -169,6 +170,7 @@ def urls():
             if isinstance(each, Param):
                 yield f"url {each.name}"
                 yield from (f"url {each.name}={word}" for word in _words_accepted(each))
+    yield from (f"url {dial.param}" for lesson in LESSONS.values() for dial in lesson.dials)
     # Some parameters are made only while a page is drawn, so they are read from the source.
     for file in Path(opfcore.__file__).parent.rglob("*.py"):
         for call in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):

@@ -183,7 +183,7 @@ def test_a_large_network_is_not_given_to_the_conic_solver_as_an_sdp():
         assert automatic_cone(large, settings) == "socp"
     quick, slow = (
         solve_seconds(large, {"solver": solver, "rounds": 200, "bound": "none"})
-        for solver in ("clarabel", "scs")
+        for solver in ("auto", "scs")
     )
     assert quick < 5 < 60 < slow
 

@@ -119,13 +119,17 @@ def test_rounds_that_lose_feasibility_say_so(monkeypatch):
 
 
 def test_a_bound_is_never_shown_above_a_verified_cost(monkeypatch):
-    higher = opfcore.Bound("sdp", opfcore.Status.OPTIMAL, 5296.72, 0.0)
-    monkeypatch.setattr(
-        "opfcore.algorithms.rounds.bound_choice.lower_bound", lambda *_, **__: higher
-    )
-    found = opfcore.solve("case9")
-    assert (found.feasible, found.bound, found.gap_percent) == (True, found.cost, 0)
-    assert "by using the tolerance" in found.notes[-1]
+    def solved_with(bound):
+        higher = opfcore.Bound("sdp", opfcore.Status.OPTIMAL, bound, 0.0)
+        monkeypatch.setattr(
+            "opfcore.algorithms.rounds.bound_choice.lower_bound", lambda *_, **__: higher
+        )
+        return opfcore.solve("case9")
+
+    barely, far = solved_with(5296.689), solved_with(5296.72)
+    assert (barely.feasible, barely.bound, barely.gap_percent) == (True, barely.cost, 0)
+    assert (far.feasible, far.bound, far.gap_percent) == (True, None, None)
+    assert "using the tolerance" in far.notes[-1]
 
 
 def test_unbounded_is_said_only_of_a_case_that_is():

@@ -25,6 +25,8 @@ def upload(monkeypatch):
 
 def test_the_counted_size_is_the_memory_taken(upload):
     original = opfcore.load_case("case300")
+    upload(original.copy())  # what is imported on first use must not count
+    uploads._kept.clear()
     tracemalloc.start()
     cases = [original.copy() for _ in range(60)]
     tabs = [upload(case) for case in cases if case.fingerprint]

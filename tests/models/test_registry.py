@@ -32,7 +32,7 @@ def relax(formulation, objective, solver):
 def caveats(network):
     return ()
 """
-TWIN = "from opfcore.relaxation.cones.socp import blocks, dual_test_matrix, lift"
+TWIN = "from opfcore.relaxation.cones.socp import decomposition, dual_test_matrix, lift"
 
 
 def test_new_models_appear_and_break_no_page_or_lesson(tmp_path):

@@ -121,7 +121,7 @@ def test_ctrl_c_in_the_first_relaxation_keeps_its_bound(monkeypatch, tmp_path):
         raise Interrupted(solve(*arguments))
 
     monkeypatch.setattr(checked_solve, "_solve", interrupted)
-    found = opfcore.prove("two_bus", proof=tmp_path / "p.json")
+    found = opfcore.prove("two_bus", start="flat", proof=tmp_path / "p.json")
     assert found.stopped == "interrupted" and found.bound is not None
     assert opfcore.verify("two_bus", tmp_path / "p.json").bound == found.bound
 

@@ -13,6 +13,7 @@ function mapLabels(plot) {
 
 function hideCollidingLabels(plot) {
   const labels = mapLabels(plot);
+  if (!labels.length) return; // measuring forces a layout
   const boxes = labels.map((label) => (label.querySelector(".bg") ?? label).getBoundingClientRect());
   const frame = plot.getBoundingClientRect();
   const shown = [];

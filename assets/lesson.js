@@ -6,7 +6,13 @@ const GLIDE_MS = 700;
 const LAST_STEP = 99;
 const TAKES_LETTERS = "textarea, input:not([type=range], [type=checkbox], [type=radio])";
 const TAKES_ARROWS = `${TAKES_LETTERS}, [type=range], [type=radio], [role=menu] *`;
+// These rules leave the page with the player. `html:has(.opf-presenting)` would do the same, but
+// makes the browser restyle the whole page for each label that Plotly measures.
+const PRESENTING_PAGE = `
+  html:root { font-size: max(15px, min(1.172vw, 2.084vh)) !important; }
+  [data-testid="stSidebar"], [data-testid="stHeader"], .st-key-navigation { display: none !important; }`;
 const LESSON_PARTS = `
+  <style></style>
   <div class="opf-stage">
     <div class="opf-dials"></div>
     <div class="opf-story">
@@ -67,6 +73,7 @@ class LessonPlayer {
 
   present(on) {
     this.root.classList.toggle("opf-presenting", on);
+    this.part("style").textContent = on ? PRESENTING_PAGE : "";
     this.part("[name=present]").textContent = on ? "Leave" : "Present";
   }
 

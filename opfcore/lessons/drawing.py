@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from opfcore.arrays import Floats
-from opfcore.lessons.panel import Panel, Side, axis
+from opfcore.lessons.panel import Json, Panel, Side, axis
 from opfcore.lessons.steps import ALWAYS, Steps
 from opfcore.plots.theme import CONE_STYLES, FEASIBLE, NEUTRAL, OPTIMUM, translucent
 
@@ -36,9 +36,13 @@ def cost_contours(panel: Panel, contours: dict[int, Floats], when: Steps = ALWAY
         panel.label(f"{cost:,}", end, None, when, font={"size": 12})
 
 
-def cone_curve(panel: Panel, cone: str, points: ArrayLike, when: Steps = ALWAYS) -> None:
+def cone_line(cone: str) -> Json:
     style = CONE_STYLES[cone]
-    panel.line(points, style.colour, when, 2.5, style.dash)
+    return {"color": style.colour, "width": 2.5, "dash": style.dash}
+
+
+def cone_curve(panel: Panel, cone: str, points: ArrayLike, when: Steps = ALWAYS) -> None:
+    panel.add(points, when, mode="lines", line=cone_line(cone))
 
 
 def cone_name(

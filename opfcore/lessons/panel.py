@@ -86,11 +86,14 @@ class Panel:
         symbol: str | list[str] = "circle",
         size: float = 13,
         hover: str | list[str] = "",
+        line: Json | None = None,
     ) -> None:
+        """Mark points. A `line` joins them, and is quicker to redraw than a trace of its own."""
         edge = {"color": colour, "width": size / 6}
         marker = {"color": colour, "symbol": symbol, "size": size, "line": edge, "opacity": 1}
         hovering = {"hovertext": hover, "hoverinfo": "text"} if hover else {}
-        self.add(points, when, mode="markers", marker=marker, cliponaxis=False, **hovering)
+        joining: Json = {"mode": "lines+markers", "line": line} if line else {"mode": "markers"}
+        self.add(points, when, marker=marker, cliponaxis=False, **joining, **hovering)
 
     def label(
         self,

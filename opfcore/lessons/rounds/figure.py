@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from opfcore.lessons.drawing import SDP, cone_curve, cone_name, dot_symbol, outputs_panel, star
+from opfcore.lessons.drawing import SDP, cone_line, cone_name, dot_symbol, outputs_panel, star
 from opfcore.lessons.panel import Panel, axis
 from opfcore.lessons.rounds.compute import Rivals, Run
 from opfcore.lessons.steps import ALWAYS, Steps
@@ -22,8 +22,7 @@ def rounds_panels(rivals: Rivals, runs: Mapping[str, Run], count: int) -> list[P
         places = [each.outputs.real[1:] for each in runs[cone].snapshots[:count]]
         by_round = [(n, point.cost or math.nan) for n, point in enumerate(points, start=1)]
         for panel, path in ((outputs, places), (costs, by_round)):
-            cone_curve(panel, cone, path, when)
-            panel.marks(path, style.colour, when, symbols, 8, hover)
+            panel.marks(path, style.colour, when, symbols, 8, hover, cone_line(cone))
             if cone == "sdp":
                 panel.marks(path[-1], SELECTED, symbol="circle-open", size=18)
     outputs.label(

@@ -10,7 +10,7 @@ from opfcore.paths import ROOT
 from opfcore.plots.theme import new_figure
 
 # What the first visitor would otherwise wait for: our modules, and those that Plotly loads on use.
-for module in ("frame", "views.sweep"):
+for module in ("frame", "views.sweep", "views.solve", "views.rank", "views.learn"):
     import_module(f"opfcore.dashboard.{module}")
 new_figure().add_scatter().to_json()
 

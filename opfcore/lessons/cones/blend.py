@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import fsolve
 
 from opfcore.arrays import Complexes, Floats
 from opfcore.lessons.plane import balanced
@@ -72,6 +71,7 @@ def _products(point: OperatingPoint) -> Complexes:
 
 def _power_flow(network: Network, megawatts: Floats) -> OperatingPoint:
     """Find the angles at buses 2 and 3 that give their generators these outputs."""
+    from scipy.optimize import fsolve  # slow to import, and no other lesson needs it
 
     def point(angles: Floats) -> OperatingPoint:
         return balanced(network, np.exp(1j * np.array([0, *angles])))

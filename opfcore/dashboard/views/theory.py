@@ -47,6 +47,8 @@ for theorem in checked.theorems:
 """
 # In cold smooth solves: the projection and the singular values; one search for mu.
 _SOLVES_TO_CHECK, _SOLVES_TO_SEARCH = 4, 4
+_BLINK_SECONDS = 0.3
+"""A job this short is waited for: that is quicker than drawing the page without it and again."""
 
 
 def theory_view() -> None:
@@ -78,7 +80,8 @@ def theory_view() -> None:
         st.markdown(definitions)
     task = check(case, cone, settings, start)
     seconds = _SOLVES_TO_CHECK * smooth_seconds(network)
-    result = jobs.run("theory", task, "Checking the hypotheses", seconds=seconds).result
+    wait = _BLINK_SECONDS if seconds < _BLINK_SECONDS else 0
+    result = jobs.run("theory", task, "Checking the hypotheses", seconds=seconds, wait=wait).result
     if result is None:
         return
     show.facts(
@@ -95,7 +98,8 @@ def theory_view() -> None:
     variants = [replace(settings, penalty=kind) for kind in PENALTY_ROLES]
     tasks = [Task(trial, case, cone, x, result.start, mu, on_progress=PROGRESS) for x in variants]
     seconds = _SOLVES_TO_SEARCH * smooth_seconds(network) + conic_seconds(network, cone)
-    job = jobs.run("trials", tasks, "Running one round with each penalty", seconds=2 * seconds)
+    label = "Running one round with each penalty"
+    job = jobs.run("trials", tasks, label, seconds=2 * seconds, wait=wait)
     result = replace(result, trials=tuple(job.finished), settings=settings_of(theory, **asked))
     with picture:
         show.figure(margins_figure(result), "theory_margins", height=show.fill_window(330, 300))

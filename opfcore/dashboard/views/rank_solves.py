@@ -142,7 +142,7 @@ def later(
     if not (advice.may_run(tasks[0]) or st.session_state.get("rank_solve_more")):
         st.session_state["rank_held_back"] = st.session_state["runs"]
         return None
-    return jobs.run(name, tasks, label, seconds=max(seconds, _NOT_QUICK_SECONDS))
+    return jobs.run(name, tasks, label, seconds=max(seconds, _NOT_QUICK_SECONDS), adds_detail=True)
 
 
 def offer_the_rest() -> None:

@@ -28,7 +28,8 @@ def frames(case: Case, view: maps.MapView, found: Found) -> tuple[dict[str, Poin
     task = Task(point_frames, case, view.positions, stops, maps.bus_colouring(), view.focus)
     if not advice.may_run(task):
         return {}, None
-    packed = jobs.run("frames", task, "Drawing the maps along μ", seconds=1).result
+    label = "Drawing the maps along μ"
+    packed = jobs.run("frames", task, label, seconds=1, adds_detail=True).result
     return stops if packed else {}, packed
 
 

@@ -49,6 +49,7 @@ def run(
     seconds: float = 0,
     glance: bool = False,
     wait: float = 0,
+    adds_detail: bool = False,
     if_stopped: Callable[[Any], Result] | None = None,
 ) -> Job[Result]:
     """Make `tasks` the page's job `name`, in place of what it was, and return at once.
@@ -58,6 +59,7 @@ def run(
     With `if_stopped`, Cancel or leaving the page makes a result of a task's last partial one.
     With `glance`, a job that replaces another waits a moment for its first result.
     Any new job waits for it up to `wait` seconds.
+    A job that only `adds_detail` lets a new tab draw its first figure before the page is redrawn.
     """
     tasks = [tasks] if isinstance(tasks, Task) else tasks
     tab = tab_jobs()
@@ -69,7 +71,7 @@ def run(
         if tab.is_out_of_time(slot):  # the new job has time of its own
             tab.release([slot])
         job = tab.jobs[slot] = _new_job(tasks, label, seconds, job)
-        job.if_stopped = if_stopped
+        job.if_stopped, job.adds_detail = if_stopped, adds_detail
         for entry in job.entries:
             entry.may_be_long = if_stopped is not None or seconds > LONG_SECONDS * len(tasks)
     tab.active.append(slot)

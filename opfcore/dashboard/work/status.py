@@ -15,6 +15,8 @@ from opfcore.report.numbers import duration
 POLL_SECONDS = 0.2
 REDRAW_SECONDS = 0.6
 _QUICK_SECONDS = 4
+_FIRST_FIGURE_SECONDS = 1.0
+"""About how long a new tab takes to load Plotly and draw. A redraw meanwhile would delay that."""
 
 
 def status_bar(drawing_seconds: float) -> None:
@@ -42,6 +44,8 @@ def status_bar(drawing_seconds: float) -> None:
 
 def _poll_interval(jobs: list[PageJob]) -> float:
     """Return the seconds between polls. They are short only while a quick end is likely."""
+    if st.session_state["runs"] == 1 and all(job.adds_detail for job in jobs if job.busy):
+        return _FIRST_FIGURE_SECONDS
     began = max(job.began for job in jobs if job.busy)
     return POLL_SECONDS if time.monotonic() - began < _QUICK_SECONDS else REDRAW_SECONDS
 

@@ -28,6 +28,8 @@ class PageJob:
     """The value of `arrived` when the page was last drawn."""
     if_stopped: Callable[[Any], Any] | None = None
     """Makes a result of the last partial one, for a task that is stopped and cannot resume."""
+    adds_detail: bool = False
+    """Whether the page has its first figure without this job."""
 
     @property
     def arrived(self) -> tuple[int, int]:

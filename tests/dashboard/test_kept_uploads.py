@@ -25,15 +25,18 @@ def upload(monkeypatch):
 
 def test_the_counted_size_is_the_memory_taken(upload):
     original = opfcore.load_case("case300")
-    upload(original.copy())  # what is imported on first use must not count
-    uploads._kept.clear()
     tracemalloc.start()
     cases = [original.copy() for _ in range(60)]
     tabs = [upload(case) for case in cases if case.fingerprint]
-    taken = tracemalloc.get_traced_memory()[0]
+    held = tracemalloc.get_traced_memory()[0]
+    # Counting what is freed leaves out imports, and whatever other threads have allocated.
+    cases.clear()
+    for tab in tabs:
+        tab.cases.clear()
+    freed = held - tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
     assert list(uploads._kept.values()) == tabs
-    assert 0.9 * taken < sum(tab.size for tab in tabs) < 1.5 * taken
+    assert 0.9 * freed < sum(tab.size for tab in tabs) < 1.5 * freed
 
 
 def test_one_huge_upload_displaces_no_classmate(upload, monkeypatch):

@@ -6,11 +6,11 @@ from pypower.api import ext2int, makeYbus
 from scipy import ndimage
 
 import opfcore
+from benchmarks.paper_runs import table2
 from opfcore.io import columns as col
-from opfcore.io import paper
 from tests.io.samples import REFERENCE
 
-MODIFIED = {run.case: run.sdp_bound for run in paper.table2() if "mod" in run.label}
+MODIFIED = {run.case: run.sdp_bound for run in table2() if "mod" in run.label}
 CONVERGED = {
     row["source"]: float(row["runopf_cost"])
     for row in REFERENCE

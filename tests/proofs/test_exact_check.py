@@ -9,7 +9,6 @@ import random
 import shutil
 import subprocess
 import sys
-import tracemalloc
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -27,6 +26,14 @@ from tests.proofs import test_verify
 from tests.proofs.forging import COVERED, covered_network, fuzz, resealed, verdicts
 
 SOURCE = Path(exact_check.__file__)
+# In a process of its own, as tracemalloc also counts the threads that other tests leave running.
+TRACED_CHECK = """
+import json, runpy, sys, tracemalloc
+check = runpy.run_path(sys.argv[1])["check"]
+tracemalloc.start()
+found = check(sys.argv[2])
+print(json.dumps([found["reason"], tracemalloc.get_traced_memory()[1]]))
+"""
 TWO_BUS = opfcore.load_case("two_bus")
 SAVED = test_verify.SAVED | {"version": 2, "tables": tables_of(TWO_BUS), "left_out": []}
 (_OF_VERIFY,) = test_verify.test_a_forgery_with_a_fresh_checksum_is_refused.pytestmark
@@ -256,11 +263,9 @@ def test_a_value_of_any_kind_in_any_place_gives_a_verdict(file):
 )
 def test_a_zip_bomb_is_refused_in_little_memory(piece, file):
     file.write_bytes(gzip.compress(b"[") + 200 * gzip.compress(piece * 10**6))
-    tracemalloc.start()
-    found = check(file)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert "too" in found["reason"] and peak < 50e6
+    printed = subprocess.check_output([sys.executable, "-c", TRACED_CHECK, SOURCE, file])
+    reason, peak = json.loads(printed)
+    assert "too" in reason and peak < 50e6
 
 
 def test_a_tree_with_a_bare_leaf_is_refused_before_any_arithmetic(file):

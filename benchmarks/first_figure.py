@@ -25,6 +25,12 @@ _OTHERS = ("rank_gaps", "solve", "compare", "theory", "case", "learn", "tuning",
 _PAGES = (_FIRST, _AGAIN, *(f"/{page}" for page in _OTHERS))
 _DRAWN = "!!document.querySelector('.js-plotly-plot :is(.point, .js-line, .hm image)')"
 """Empty axes do not count."""
+_QUIET = """() => {
+  const running = document.querySelector('.opf-status[data-state=running]');
+  if (running || !window.busyAt) window.busyAt = performance.now();
+  return performance.now() - window.busyAt > 1000;
+}"""
+"""No job has run for a second. Between two jobs, the status bar can be absent for a moment."""
 _BARE = """import plotly.graph_objects as go, streamlit as st
 st.plotly_chart(go.Figure(go.Scatter(y=[1, 3, 2])))
 """
@@ -41,10 +47,7 @@ def _waits(browser: Any, address: str, pages: tuple[str, ...]) -> Iterator[tuple
             tab.goto(address + page)
             tab.wait_for_function(_DRAWN, polling=25)
             yield page, time.perf_counter() - began
-            # What is still being solved must not slow the next page.
-            tab.wait_for_function(
-                "!document.querySelector('.opf-status[data-state=running]')", polling=100
-            )
+            tab.wait_for_function(_QUIET, polling=100)  # its jobs must not slow the next page
             tab.goto("about:blank")
 
 

@@ -28,10 +28,10 @@ from tests.proofs.forging import COVERED, covered_network, fuzz, resealed, verdi
 SOURCE = Path(exact_check.__file__)
 # In a process of its own, as tracemalloc also counts the threads that other tests leave running.
 TRACED_CHECK = """
-import json, runpy, sys, tracemalloc
-check = runpy.run_path(sys.argv[1])["check"]
+import json, pathlib, sys, tracemalloc
+from opfcore.exact_check import check
 tracemalloc.start()
-found = check(sys.argv[2])
+found = check(pathlib.Path(sys.argv[1]))
 print(json.dumps([found["reason"], tracemalloc.get_traced_memory()[1]]))
 """
 TWO_BUS = opfcore.load_case("two_bus")
@@ -263,7 +263,7 @@ def test_a_value_of_any_kind_in_any_place_gives_a_verdict(file):
 )
 def test_a_zip_bomb_is_refused_in_little_memory(piece, file):
     file.write_bytes(gzip.compress(b"[") + 200 * gzip.compress(piece * 10**6))
-    printed = subprocess.check_output([sys.executable, "-c", TRACED_CHECK, SOURCE, file])
+    printed = subprocess.check_output([sys.executable, "-c", TRACED_CHECK, file])
     reason, peak = json.loads(printed)
     assert "too" in reason and peak < 50e6
 

@@ -930,13 +930,19 @@ def balance_rows(network: Network) -> list[Row]:
     ]
 
 
-def norm_of(network: Network) -> tuple[Form, Fraction]:
+def norms_of(network: Network) -> list[tuple[Form, Fraction]]:
+    """Return the forms N to try: with every voltage limit, and with those up to 10 p.u."""
+    limits = {i: bus.high for i, bus in enumerate(network.buses) if bus.high < INF}
+    usual = {i: high for i, high in limits.items() if high <= 10}
+    return [norm_of(network, each) for each in ([limits] if usual == limits else [limits, usual])]
+
+
+def norm_of(network: Network, voltage_limits: dict[int, Limit]) -> tuple[Form, Fraction]:
     """Return a form N, and a number R > 0 that it cannot exceed at a feasible point."""
     norm, most = Form(), 1
-    for i, bus in enumerate(network.buses):
-        if bus.high < INF:
-            norm.add(1, Form(squared(i)))
-            most += up(bus.high**2)
+    for i, high in voltage_limits.items():
+        norm.add(1, Form(squared(i)))
+        most += up(high**2)
     for branch in network.branches:
         if (share := times(branch.most_series**2, 1 / branch.admittance)) < 1:
             norm.add(1 / branch.admittance, branch.flow.squared_current)
@@ -1047,7 +1053,7 @@ class Duality:
         self.balances = balance_rows(network)
         self.rules = [Row(Form(), lower, upper) for _, lower, upper in network.rules]
         self.ratings = [None if end.rating == INF else up(end.rating) for end in network.ends]
-        self.norm, self.most_norm = norm_of(network)
+        self.norms = norms_of(network)
         self.ranges = implied_limits(network, self.balances)
         self.built: dict[tuple[str, int], tuple[Recipe, Row]] = {}
 
@@ -1105,15 +1111,17 @@ class Duality:
 
         # If form + shift N is never negative, the form is at least -shift R. The file's shift was
         # found in doubles. If it is too small, half of what the bound can spare is added to it.
-        bound, shift = Fraction(value, ONE), exact(certificate["shift"])
-        for _ in range(2):
-            bound -= shift * self.most_norm
-            if bound < needed:
-                break
-            form.add(shift, self.norm)
-            if form.is_never_negative():
-                return bound
-            shift = (bound - Fraction(needed)) / (2 * self.most_norm)
+        for norm, most in self.norms:
+            bound, shift = Fraction(value, ONE), exact(certificate["shift"])
+            shifted = weighted((1, form)) if len(self.norms) > 1 else form
+            for _ in range(2):
+                bound -= shift * most
+                if bound < needed:
+                    break
+                shifted.add(shift, norm)
+                if shifted.is_never_negative():
+                    return bound
+                shift = (bound - Fraction(needed)) / (2 * most)
         return -INF
 
     def least_cost(

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from opfcore.arrays import Bools, Complexes, Floats, Sparse
-from opfcore.certificates.quadratic_form import ROUNDING, form_of
+from opfcore.certificates.quadratic_form import ROUNDING, forms_of
 from opfcore.formulation.implied_bounds import implied_bounds
 from opfcore.formulation.opf import Formulation, Objective
 from opfcore.formulation.rows import Multipliers
@@ -144,15 +144,13 @@ def _least_of_voltages(
 ) -> tuple[float, float]:
     """Bound v* S v, where S also has the squared currents of the buses, which z lacks."""
     network, on_currents = formulation.network, _weights_on_currents(formulation, rows)
-    if not on_currents.any():
-        return form_of(network).least(weights, shift, errors)
-    # A bus's current is a sum with two parts for each branch end, and it enters twice.
-    ends = np.append(network.branches.from_bus, network.branches.to_bus)
-    steps = 2 * (2 * np.bincount(ends, minlength=len(on_currents)) + _OTHER_STEPS)
-    errors = np.append(errors, ROUNDING * steps * abs(on_currents))
-    return form_of(network, with_currents=True).least(
-        np.append(weights, on_currents), shift, errors
-    )
+    if with_currents := bool(on_currents.any()):
+        # A bus's current is a sum with two parts for each branch end, and it enters twice.
+        ends = np.append(network.branches.from_bus, network.branches.to_bus)
+        steps = 2 * (2 * np.bincount(ends, minlength=len(on_currents)) + _OTHER_STEPS)
+        errors = np.append(errors, ROUNDING * steps * abs(on_currents))
+        weights = np.append(weights, on_currents)
+    return max(form.least(weights, shift, errors) for form in forms_of(network, with_currents))
 
 
 def _weights_on_currents(formulation: Formulation, rows: Floats) -> Floats:
@@ -234,8 +232,12 @@ def _cap_prices(formulation: Formulation, objective: Objective, rows: Floats) ->
     straight = objective.quadratic[formulation.dispatch].reshape(2, -1) == 0
     if formulation.network.demand is not None:
         straight[:, -1] = False  # the load factor has no bus of its own
-    for kind, (name, low, high) in enumerate(kinds):
+    box = implied_bounds(formulation)
+    floors, caps = (side[formulation.dispatch].reshape(2, -1) for side in (box.lower, box.upper))
+    for kind, (name, *own_limits) in enumerate(kinds):
         prices, cost, margin = rows[stack.places[name]], marginal[kind], margins[kind]
-        no_cap, no_floor = straight[kind] & np.isinf(high), straight[kind] & np.isinf(low)
-        np.minimum.at(prices, units.bus[no_cap], (cost - margin)[no_cap])
-        np.maximum.at(prices, units.bus[no_floor], (cost + margin)[no_floor])
+        # Where two outputs at a bus disagree, one that lacks even an implied limit decides.
+        for low, high in (own_limits, (floors[kind], caps[kind])):
+            no_cap, no_floor = straight[kind] & np.isinf(high), straight[kind] & np.isinf(low)
+            np.minimum.at(prices, units.bus[no_cap], (cost - margin)[no_cap])
+            np.maximum.at(prices, units.bus[no_floor], (cost + margin)[no_floor])

@@ -10,8 +10,8 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
-from opfcore.arrays import Floats, Sparse
-from opfcore.formulation.implied_bounds import largest_drops, term_sizes
+from opfcore.arrays import Bools, Floats, Sparse
+from opfcore.formulation.implied_bounds import HIGH_VOLTAGE, largest_drops, term_sizes
 from opfcore.network.equations import currents_of, equations_of, injection_sizes
 from opfcore.network.model import Network
 from opfcore.solvers.patterns import entries_of_rows, entry_rows, merged_pattern
@@ -22,20 +22,24 @@ _SHORT_SUM = 8
 """The caller's allowance covers the rounding of an entry of S that is a sum of this many terms."""
 _SHIFTS = 2.0 ** (np.arange(400) / 4)
 """The shifts that may be tried, as multiples of the least that matters."""
+_USUAL_VOLTAGE = 1.5
 
 
 class QuadraticForm:
     """S as a real matrix on [Re v; Im v], for any weights on the terms.
 
     `with_currents` adds one more term for each bus, the square of the current that it injects.
+    `near_usual` takes limits above `HIGH_VOLTAGE` as missing, and measures the rounding at such
+    buses at a usual voltage.
     """
 
-    def __init__(self, network: Network, with_currents: bool) -> None:
+    def __init__(self, network: Network, with_currents: bool, near_usual: bool) -> None:
         buses, branches = network.buses, network.branches
         self._pattern, self._to_entries = _entries_from_terms(network, with_currents)
 
         # A solver's errors on a short branch grow with its admittance, so its drop counts in N too.
-        drops, limited = largest_drops(network), np.isfinite(buses.v_max)
+        drops = largest_drops(network)
+        limited: Bools = buses.v_max <= HIGH_VOLTAGE if near_usual else np.isfinite(buses.v_max)
         on_drops = np.where(abs(branches.admittance) * drops**2 < 1, abs(branches.admittance), 0.0)
         of_currents = np.zeros(len(buses) * with_currents)
         self._norm = np.concatenate([limited, np.zeros(2 * len(branches)), on_drops, of_currents])
@@ -45,7 +49,8 @@ class QuadraticForm:
         self._unlimited = np.flatnonzero(~limited)
         self._norm_entries = self._to_entries @ self._norm
 
-        self.term_sizes = term_sizes(network)
+        nominal = _USUAL_VOLTAGE if near_usual else HIGH_VOLTAGE
+        self.term_sizes = term_sizes(network, np.where(limited, buses.v_max, nominal))
         self._voltages = np.tile(np.sqrt(self.term_sizes[: len(buses)]), 2)
         if with_currents:
             currents = injection_sizes(network, self._voltages[: len(buses)])
@@ -121,8 +126,17 @@ class QuadraticForm:
 
 
 @lru_cache(maxsize=8)
-def form_of(network: Network, with_currents: bool = False) -> QuadraticForm:
-    return QuadraticForm(network, with_currents)
+def form_of(
+    network: Network, with_currents: bool = False, near_usual: bool = False
+) -> QuadraticForm:
+    return QuadraticForm(network, with_currents, near_usual)
+
+
+def forms_of(network: Network, with_currents: bool) -> list[QuadraticForm]:
+    """Return the forms to try. Each gives a true bound, and either can lose less to rounding."""
+    if (network.buses.v_max <= HIGH_VOLTAGE).all():
+        return [form_of(network, with_currents)]
+    return [form_of(network, with_currents), form_of(network, with_currents, near_usual=True)]
 
 
 def _entries_from_terms(network: Network, with_currents: bool) -> tuple[Sparse, Sparse]:

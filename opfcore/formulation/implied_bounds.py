@@ -18,7 +18,7 @@ from opfcore.solvers.patterns import entry_rows
 _WIDENING = 1e-9
 """Implied limits are widened by this share, far more than the rounding of their sums."""
 _PASSES = 2
-_LARGEST_VOLTAGE = 10.0
+HIGH_VOLTAGE = 10.0
 """A missing voltage limit counts as this many p.u., but only in the allowance for rounding."""
 
 
@@ -33,10 +33,14 @@ def largest_drops(network: Network) -> Floats:
     return (1 + _WIDENING) * largest_currents(network) / abs(network.branches.admittance)
 
 
-def term_sizes(network: Network) -> Floats:
-    """Return the size of each term if none of its products cancelled: what rounding acts on."""
+def term_sizes(network: Network, voltages: Floats | None = None) -> Floats:
+    """Return the size of each term if none of its products cancelled: what rounding acts on.
+
+    The `voltages` are magnitudes, by default the upper limits.
+    """
     branches, v_max = network.branches, network.buses.v_max
-    voltages = np.where(np.isfinite(v_max), v_max, _LARGEST_VOLTAGE)
+    if voltages is None:
+        voltages = np.where(np.isfinite(v_max), v_max, HIGH_VOLTAGE)
     sending = voltages[branches.from_bus] / abs(branches.tap)
     spans = sending + voltages[branches.to_bus]
     return np.concatenate([voltages**2, sending * spans, sending * spans, spans**2])

@@ -99,10 +99,11 @@ def test_opposed_multipliers_cannot_round_the_slope_of_an_unlimited_output_away(
     assert checked_bound(formulate(network_of(case)), forged).value <= 100 / 1.01
 
 
-def test_rounding_is_covered_at_any_voltage_without_a_limit():
+@pytest.mark.parametrize(("limit", "near_usual"), [(np.inf, False), (np.inf, True), (1e6, True)])
+def test_rounding_is_covered_at_any_voltage_without_a_limit(limit, near_usual):
     """The exact form is -1e-14 |v|^2 at bus 0, within the stated error of the weights."""
     case = one_bus_case().copy()
-    case.bus[:, col.VMAX] = np.inf
-    form = form_of(network_of(case))
+    case.bus[:, col.VMAX] = limit
+    form = form_of(network_of(case), near_usual=near_usual)
     assert form.least(np.array([1e-15]), errors=np.array([1.1e-14]))[0] == -np.inf
     assert form.least(np.array([1.0]), errors=np.array([1.1e-14]))[0] > -1e-9

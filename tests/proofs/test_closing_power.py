@@ -110,6 +110,28 @@ def test_an_optimum_at_a_voltage_of_zero_is_found_and_proven(seed, tmp_path):
     assert found.cost <= example.cost and abs(found.state.voltage).min() < 1e-6
 
 
+@pytest.mark.parametrize("seed", [20, 144, 379])
+def test_zero_impedance_branches_without_a_limit_on_their_current_close(seed, tmp_path):
+    example = planted(seed)
+    found = opfcore.prove(example.case, proof=tmp_path / "p.json", time_limit=60)
+    assert found.verdict == "optimal" and found.bound <= example.cost
+    assert opfcore.verify(example.case, tmp_path / "p.json").bound == found.bound
+
+
+def test_a_dc_line_into_the_bus_of_an_unlimited_unit_closes(tmp_path):
+    example = planted(288)
+    assert closed(example.case, tmp_path).bound <= example.cost
+
+
+@pytest.mark.parametrize("limit", [99.0, 1e6, np.inf])
+def test_a_huge_voltage_limit_closes_like_a_missing_one(limit, tmp_path):
+    """PYPOWER's optimum of case9 is 5296.69, and a wider limit cannot raise it."""
+    case = opfcore.load_case("case9")
+    bus = case.bus.copy()
+    bus[3:, col.VMAX] = limit
+    assert closed(replace(case, bus=bus), tmp_path).bound <= 5296.69
+
+
 def test_a_cost_of_nearly_zero_closes_by_an_absolute_gap(tmp_path):
     case = opfcore.load_case("case9")
     gen, gencost = case.gen.copy(), np.array([[2.0, 0, 0, 2, price, 0] for price in (0, 0, 90)])

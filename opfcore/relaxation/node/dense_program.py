@@ -35,6 +35,8 @@ _EASING, _EASING_OF_SIZE = 1e-6, 1e-13
 """A cut may be missed by this much, plus this share of its size. Without load it has no inside."""
 _FAR, _LARGEST_SQUARED_VOLTAGE = 1e3, 1e4
 """The method needs limits. Missing ones are put this far away, and the check ignores them."""
+_LARGEST_LIMIT = 1e6
+"""A row whose limits lie further out will not bind, and would swamp the others at the start."""
 _USUAL_ROOM, _ROOM_OF_POWERS, _ROOM_OF_RATINGS = 0.05, 1.0, 0.2
 """The slacks at the start: a share of the limit, a number of p.u., and a share again."""
 _ROWS_OF_POWERS = ("flow_min", "flow_max", "injection_min", "injection_max", "cost_cut")
@@ -48,7 +50,7 @@ class DenseLayout:
     ) -> None:
         self.whole, self.node, self._box = whole, within(whole, box), box
         ports, stack, terms = ports_of(whole), self.node.stack, whole.term_count
-        is_row = np.isfinite(stack.lower) | np.isfinite(stack.upper)
+        is_row = (stack.lower > -_LARGEST_LIMIT) | (stack.upper < _LARGEST_LIMIT)
         is_row[stack.places["active_power"]] = is_row[stack.places["reactive_power"]] = False
         self._rows = np.flatnonzero(is_row & imposed_rows(whole, self.node, watched))
         self._rated = imposed_ratings(whole, watched)
@@ -78,6 +80,7 @@ class DenseLayout:
         stack, ratings = self.node.stack, self.whole.ratings
         rows, flows = np.zeros(len(stack.lower)), np.zeros(len(ratings), dtype=complex)
         rows[self._rows] = of_rows[: len(self._rows)]
+        rows[self._far_voltage_rows] = np.minimum(rows[self._far_voltage_rows], 0)
         active, reactive = of_rows[len(self._rows) :][: 2 * len(self._rated)].reshape(2, -1)
         flows[self._rated] = active + 1j * reactive
         return Multipliers({name: rows[place] for name, place in stack.places.items()}, flows)
@@ -133,8 +136,8 @@ class DenseLayout:
     def _limits(self, linear_cost: Floats, quadratic_cost: Floats) -> tuple[Floats, Floats]:
         """Return the lower and the upper limits of the rows, and then of the variables."""
         whole, stack, rated = self.whole, self.node.stack, len(self._rated)
-        upper, voltages = stack.upper + self._easing, self._voltage_rows
-        upper[voltages] = np.nan_to_num(upper[voltages], posinf=_LARGEST_SQUARED_VOLTAGE)
+        upper = stack.upper + self._easing
+        upper[self._far_voltage_rows] = _LARGEST_SQUARED_VOLTAGE
         floors, caps = _output_limits(whole)
         largest = np.maximum(-floors, caps)
         squares = 2 * largest[self._squared] ** 2 + 1
@@ -162,6 +165,12 @@ class DenseLayout:
         places = self.node.stack.places
         return np.asarray(np.r_[places["voltage"], places["auxiliary_voltage"]])
 
+    @cached_property
+    def _far_voltage_rows(self) -> Ints:
+        """The rows of the voltages whose upper limit is missing, or as good as missing."""
+        rows = self._voltage_rows
+        return rows[self.node.stack.upper[rows] > _LARGEST_SQUARED_VOLTAGE]
+
     @property
     def _cut_rows(self) -> Ints:
         places = self.node.stack.places
@@ -170,6 +179,7 @@ class DenseLayout:
     def _usual_slacks(self) -> Floats:
         stack, closed = self.node.stack, cut_ports(self.whole, self._box)
         limits = np.where(np.isfinite(stack.upper), stack.upper, stack.lower)
+        limits[self._far_voltage_rows] = 1
         slacks = _USUAL_ROOM * np.maximum(abs(limits), 1)
         for name in _ROWS_OF_POWERS:
             slacks[stack.places[name]] = _ROOM_OF_POWERS

@@ -32,6 +32,7 @@ BENCHMARKS = (
     "loading",
     "proving",
     "proving_random",
+    "proving_large",
 )
 _JOURNALS = Path(__file__).parents[1] / "build" / "benchmarks"
 

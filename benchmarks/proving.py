@@ -21,8 +21,7 @@ _MOST_BUSES = 300
 
 def measure(run: Run, names: Iterable[str] = ()) -> list[Row]:
     jobs = ({"case": name} for name in names or cases())
-    rows, published = run.rows(partial(proven, seconds=120, workers=2), jobs), published_gaps()
-    return [row | {"published_percent": published.get(row["case"])} for row in rows]
+    return beside_published(run.rows(partial(proven, seconds=120, workers=2), jobs))
 
 
 def cases() -> Iterator[str]:
@@ -33,14 +32,19 @@ def cases() -> Iterator[str]:
             yield entry.name
 
 
-def proven(case: CaseSource, seconds: float, workers: int) -> Row:
+def beside_published(rows: list[Row]) -> list[Row]:
+    published = published_gaps()
+    return [row | {"published_percent": published.get(row["case"])} for row in rows]
+
+
+def proven(case: CaseSource, seconds: float, workers: int, exactly: bool = True) -> Row:
     before = sum(psutil.Process().cpu_times()[:4])
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "proof.json"
         found = opfcore.prove(case, time_limit=seconds, workers=workers, proof=file)
         cpu = sum(psutil.Process().cpu_times()[:4]) - before
         checked, size = opfcore.verify(case, file), file.stat().st_size
-        exact = _checked_exactly(file)
+        exact = _checked_exactly(file) if exactly else {}
     by_stage = {step.stage: step.gap_percent for step in found.history}
     gaps = {
         "sdp_percent": by_stage.get("relaxation"),

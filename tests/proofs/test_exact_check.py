@@ -134,7 +134,7 @@ def test_no_row_or_implied_limit_cuts_off_a_planted_point(seed):
                 value -= (known.point.dispatch[row.square[0]] - row.square[1]) ** 2
             assert row.lower is None or row.lower / ONE <= value + 1e-9
             assert row.upper is None or row.upper / ONE >= value - 1e-9
-    assert value_at(v, duality.norm) <= duality.most_norm
+    assert all(value_at(v, norm) <= most for norm, most in duality.norms)
     for (low, high), output in zip(duality.ranges, known.point.dispatch, strict=True):
         assert low - 1e-9 <= output <= high + 1e-9
 
